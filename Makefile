@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+EXT := $(wildcard ext/*.pyx ext/*.pxd ext/*/*)
+
+.PHONY: build demo test lint clean
+
+build: $(VENV)/built
+
+demo: build
+	$(BIN)/videohe enhance samples/demo.mp4 --overwrite
+
+test: $(VENV)/test-tools build
+	$(BIN)/python -m pytest -n auto
+
+lint: $(VENV)/test-tools $(VENV)/lint-tools build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint ext
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info videohe/_ext/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: pyproject.toml setup.py $(EXT) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/%-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ $(VENV)/built

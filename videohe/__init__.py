@@ -1,0 +1,40 @@
+"""Dynamic contrast for any video: more contrast, the same brightness, no flicker.
+
+The names in `__all__` are the public interface; every submodule but `metrics` is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from videohe.errors import UsageError, VideoHEError
+
+if TYPE_CHECKING:
+    from videohe.enhancer import Enhancer, equalize
+    from videohe.settings import Settings
+
+__version__ = "0.1.0"
+__all__ = [
+    "Enhancer",
+    "Settings",
+    "UsageError",
+    "VideoHEError",
+    "equalize",
+]
+
+# Loaded on first use, so that `videohe --help` does not wait for PyAV.
+_HOMES = {
+    "Enhancer": "videohe.enhancer",
+    "Settings": "videohe.settings",
+    "equalize": "videohe.enhancer",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'videohe' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,52 @@
+"""The `videohe` command. Command modules import PyAV, OpenCV and the web server only when run."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from videohe import UsageError, VideoHEError, __version__
+from videohe.cli.console import say
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"videohe {__version__}")
+        raise typer.Exit
+
+
+@app.callback(
+    epilog="Examples:\n\n"
+    "videohe enhance holiday.mp4\n\n"
+    "videohe enhance fog.mov --mode vivid -o clear.mp4"
+)
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Dynamic contrast for any video: more contrast, the same brightness, no flicker."""
+
+
+def main() -> None:
+    """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
+    try:
+        status = app(prog_name="videohe", standalone_mode=False)
+    except typer.TyperException as error:
+        if message := error.format_message():
+            say(f"videohe: {message}")
+        status = error.exit_code
+    except VideoHEError as error:
+        say(f"videohe: {error}")
+        status = 2 if isinstance(error, UsageError) else 1
+    except (KeyboardInterrupt, typer.Abort):
+        status = 130
+    sys.exit(status)

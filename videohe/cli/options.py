@@ -1,0 +1,76 @@
+"""Flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from videohe.settings import MODES, PANELS, Settings
+
+Command = Callable[..., None]
+
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Say what is decided and why.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON on stdout.")]
+
+
+def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Give a command the flags of `build`, and pass it what `build` returns as `argument`."""
+    flags = inspect.signature(build).parameters
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**values: Any) -> None:
+            values[argument] = build(**{name: values.pop(name) for name in flags})
+            command(**values)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != argument]
+        merged = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *flags.values())]
+        run.__signature__ = inspect.Signature(merged)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in merged}
+        return run
+
+    return decorate
+
+
+def _picture(*names: str, metavar: str | None = None, about: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Picture")
+
+
+def _settings(
+    mode: Annotated[str, _picture(metavar="NAME", about=f"{', '.join(MODES)}.")] = "standard",
+    method: Annotated[
+        str, _picture(metavar="NAME", about="NAME or NAME:key=value,... See `videohe methods`.")
+    ] = "auto",
+    strength: Annotated[
+        float | None, _picture(metavar="X", about="0 changes nothing, 1 is the full curve.")
+    ] = None,
+    smoothing: Annotated[
+        float | None,
+        _picture(metavar="SECONDS", about="Time to adapt; 0 treats each frame alone."),
+    ] = None,
+    local: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Local contrast, 0 to 1.")
+    ] = None,
+    lift: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Brighten dark footage, 0 to 1.")
+    ] = None,
+    saturation: Annotated[
+        float | None,
+        _picture(metavar="X", about="0 leaves chroma alone, 1 holds saturation, 2 adds colour."),
+    ] = None,
+    guard: Annotated[
+        bool, _picture("--guard", about="Bound a named method's slope and keep the mean.")
+    ] = False,
+    panel: Annotated[
+        str, _picture(metavar="NAME", about=f"Emulate a display: {', '.join(PANELS)}.")
+    ] = "none",
+    split: Annotated[bool, _picture("--split", about="Show the original on the left.")] = False,
+) -> Settings:
+    return Settings(**locals())
+
+
+picture_flags = flag_group("settings", _settings)

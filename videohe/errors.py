@@ -1,0 +1,9 @@
+"""The failures that users are meant to see. Each message is one line that names the cause."""
+
+
+class VideoHEError(Exception):
+    """An expected failure. The command prints it and exits with status 1."""
+
+
+class UsageError(VideoHEError, ValueError):
+    """A setting or argument that cannot be right. The command exits with status 2."""

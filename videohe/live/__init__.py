@@ -1,0 +1,1 @@
+"""Live pictures: the newest-frame loop, the window and the web service."""

@@ -1,0 +1,1 @@
+"""All knowledge of PyAV: frames, sources, sinks, timestamps and tracks."""

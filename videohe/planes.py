@@ -1,0 +1,82 @@
+"""A picture as the processing code sees it: YCbCr planes and what their codes mean."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[Any]  # uint8 or uint16
+Floats = NDArray[np.float64]
+
+
+class Coding(NamedTuple):
+    """What a plane's codes mean."""
+
+    depth: int = 8
+    limited: bool = False
+    hdr: bool = False  # PQ or HLG
+    red_weight: float = 0.299  # of the matrix that made the luma; BT.601 unless told
+    blue_weight: float = 0.114
+
+    @property
+    def black(self) -> int:
+        return 16 << (self.depth - 8) if self.limited else 0
+
+    @property
+    def white(self) -> int:
+        return 235 << (self.depth - 8) if self.limited else (1 << self.depth) - 1
+
+    @property
+    def levels(self) -> int:
+        """How many 8-bit levels lie from black to white. Histograms and curves have this length."""
+        return 220 if self.limited else 256
+
+    @property
+    def codes_per_level(self) -> float:
+        return (self.white - self.black) / (self.levels - 1)
+
+
+class Box(NamedTuple):
+    """A rectangle of luma pixels; `bottom` and `right` lie just outside it."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass(slots=True)
+class Planes:
+    """Views of one picture. Chroma is absent from grey, and may be halved in either direction."""
+
+    luma: Pixels
+    chroma: tuple[Pixels, ...] = ()
+    coding: Coding = Coding()  # noqa: RUF009 (immutable)
+
+    @property
+    def whole(self) -> Box:
+        return Box(0, self.luma.shape[0], 0, self.luma.shape[1])
+
+    def crop(self, box: Box) -> "Planes":
+        """Return views of a box that starts on an even row and column."""
+        if box == self.whole:
+            return self
+        top, bottom, left, right = box
+        chroma = []
+        for plane in self.chroma:
+            down, across = (int(c < y) for c, y in zip(plane.shape, self.luma.shape, strict=True))
+            rows = slice(top >> down, (bottom + down) >> down)
+            chroma.append(plane[rows, left >> across : (right + across) >> across])
+        return Planes(self.luma[top:bottom, left:right], tuple(chroma), self.coding)
+
+    def empty_like(self) -> "Planes":
+        return Planes(np.empty_like(self.luma), tuple(map(np.empty_like, self.chroma)), self.coding)
+
+    def copy_from(self, source: "Planes") -> None:
+        self.luma[...] = source.luma
+        self.copy_chroma_from(source)
+
+    def copy_chroma_from(self, source: "Planes") -> None:
+        for mine, theirs in zip(self.chroma, source.chroma, strict=True):
+            mine[...] = theirs

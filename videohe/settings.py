@@ -1,0 +1,99 @@
+"""How the picture should look: declared and checked once, for the command, the API and the web."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from videohe.choices import Parameter, in_range, one_of, parse_spec
+from videohe.errors import UsageError
+from videohe.methods import choose_method
+
+LIMITS = {
+    "strength": (0, 1),
+    "smoothing": (0, 60),
+    "local": (0, 1),
+    "lift": (0, 1),
+    "saturation": (0, 2),
+}
+
+_STANDARD = {"strength": 1.0, "smoothing": 1.5, "local": 0.0, "lift": 0.0, "saturation": 1.0}
+MODES = {
+    "standard": _STANDARD,
+    "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
+    "vivid": _STANDARD | {"local": 1.0},
+    "night": _STANDARD | {"strength": 0.6, "lift": 1.0},
+}
+
+_CONTRAST = Parameter(1000.0, "the panel's native contrast ratio", (10, 1_000_000))
+PANELS: dict[str, dict[str, Parameter]] = {
+    "none": {},
+    "lcd": {"contrast": _CONTRAST},
+    "dimming": {"contrast": _CONTRAST},
+    "zones": {
+        "contrast": _CONTRAST,
+        "columns": Parameter(16, "dimming zones across", (1, 64)),
+        "rows": Parameter(9, "dimming zones down", (1, 64)),
+    },
+    "oled": {"full": Parameter(0.6, "light of a white screen, as a share of the peak", (0.1, 1))},
+}
+
+
+@dataclass(frozen=True, init=False)
+class Settings:
+    """How the picture should look. A number that is left out comes from the mode.
+
+    Attributes:
+        mode: `standard`, `cinema`, `vivid` or `night`.
+        method: `NAME` or `NAME:key=value,...`; see `videohe methods`.
+        strength: 0 leaves the picture as it is, 1 is the method's full curve.
+        smoothing: Seconds over which the curve adapts; 0 treats each frame alone.
+        local: How much each region follows its own histogram, from 0 (off) to 1.
+        lift: How far dark footage is brightened, from 0 (off) to 1.
+        saturation: 0 leaves chroma alone, 1 holds saturation as luma moves, 2 adds colour.
+        guard: Bound the slope of a named method's curve and keep the mean.
+        panel: The display to emulate, `NAME` or `NAME:key=value,...`.
+        split: Show the original on the left half.
+    """
+
+    mode: str
+    method: str
+    strength: float
+    smoothing: float
+    local: float
+    lift: float
+    saturation: float
+    guard: bool
+    panel: str
+    split: bool
+
+    def __init__(
+        self,
+        *,
+        mode: str = "standard",
+        method: str = "auto",
+        strength: float | None = None,
+        smoothing: float | None = None,
+        local: float | None = None,
+        lift: float | None = None,
+        saturation: float | None = None,
+        guard: bool = False,
+        panel: str = "none",
+        split: bool = False,
+    ) -> None:
+        mode = one_of("mode", mode, MODES)
+        choose_method(method)
+        parse_spec("panel", panel, PANELS)
+        values: dict[str, Any] = {"mode": mode, "method": method, "panel": panel}
+        for name, number in [
+            ("strength", strength),
+            ("smoothing", smoothing),
+            ("local", local),
+            ("lift", lift),
+            ("saturation", saturation),
+        ]:
+            given = MODES[mode][name] if number is None else number
+            values[name] = in_range(name, given, *LIMITS[name])
+        for name, switch in [("guard", guard), ("split", split)]:
+            if not isinstance(switch, bool):
+                raise UsageError(f"{name} must be true or false, not {switch!r}")
+            values[name] = switch
+        self.__dict__.update(values)  # the class is frozen
