@@ -1,0 +1,45 @@
+/* Helpers for the portable kernels. A loop that takes `wide` as a constant is inlined once for
+ * each pixel size, which is as near as C comes to a template. */
+#ifndef VIDEOHE_COMMON_H
+#define VIDEOHE_COMMON_H
+
+#include "kernels.h"
+
+#ifdef _MSC_VER
+#define INLINE static __forceinline
+#define restrict __restrict
+#else
+#define INLINE static inline __attribute__((always_inline))
+#endif
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Calls loop(..., wide) with the constant that suits the coding. */
+#define BY_DEPTH(coding, loop, ...) \
+    ((coding)->depth > 8 ? loop(__VA_ARGS__, 1) : loop(__VA_ARGS__, 0))
+
+INLINE int load(const void *row, int x, int wide)
+{
+    return wide ? ((const uint16_t *)row)[x] : ((const uint8_t *)row)[x];
+}
+
+INLINE void store(void *row, int x, int value, int wide)
+{
+    if (wide)
+        ((uint16_t *)row)[x] = (uint16_t)value;
+    else
+        ((uint8_t *)row)[x] = (uint8_t)value;
+}
+
+INLINE int clamp(int value, int low, int high)
+{
+    value = MAX(value, low);
+    return MIN(value, high);
+}
+
+INLINE float least(float a, float b) { return MIN(a, b); }
+INLINE float most(float a, float b) { return MAX(a, b); }
+INLINE int to_code(float value, int top) { return clamp((int)(value + 0.5f), 0, top); }
+
+#endif

@@ -1,0 +1,57 @@
+# The kernel table, and the choice of its CPU level.
+
+cdef extern from "pixels/kernels.h" nogil:
+    enum:
+        SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
+
+    ctypedef struct Coding:
+        int depth, black, white
+        float chroma_zero, chroma_span, red_weight, blue_weight
+
+    ctypedef struct Kernels:
+        void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
+        void (*lookup16)(uint16_t *, const uint16_t *, int, const uint16_t *, int) nogil
+        void (*count8)(uint32_t *, const uint8_t *, int) nogil
+        void (*count16)(uint32_t *, const uint16_t *, int, int) nogil
+        void (*to_levels)(uint8_t *, const void *, int, const Coding *) nogil
+        void (*weigh_detail)(uint8_t *, const uint8_t *, int) nogil
+        void (*add_columns)(uint32_t *, const uint8_t *, int) nogil
+        void (*site_luma)(float *, const void *, const void *, int, int, const Coding *) nogil
+        void (*scale_chroma)(void *, void *, const void *, const void *, const float *,
+                             const float *, int, float, const Coding *) nogil
+        void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
+        void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
+                           const uint16_t *, int, int) nogil
+        void (*blend_tables)(int16_t *, const int16_t *, const int16_t *, int, int) nogil
+        void (*fetch_offsets)(int32_t *, const int16_t *, const uint16_t *, const int16_t *,
+                              int) nogil
+        void (*add_offsets)(void *, const void *, const int32_t *, int, float, const Coding *) nogil
+        void (*split_rgb)(void **, const void *, int, int, const Coding *) nogil
+        void (*merge_rgb)(void *, const void *, void **, void **, int, int, const Coding *) nogil
+
+    int init_kernels(Kernels *, const char *)
+
+cdef Kernels kernels
+cdef str level_in_use = None
+
+
+def cpu_levels():
+    """Return the levels that this CPU can run, the best last."""
+    cdef Kernels trial
+    return [n for n in ("c", "avx2", "avx512", "neon") if init_kernels(&trial, n.encode())]
+
+
+def use_cpu_level(level):
+    global level_in_use
+    if level not in cpu_levels():
+        levels = ", ".join(cpu_levels())
+        raise UsageError(f"VIDEOHE_CPU is {level!r}, but this CPU has only {levels}")
+    init_kernels(&kernels, level.encode())
+    level_in_use = level
+
+
+def cpu_level():
+    """Return the level in use. The first call chooses it: VIDEOHE_CPU, or else the best."""
+    if level_in_use is None:
+        use_cpu_level(os.environ.get("VIDEOHE_CPU", "").lower() or cpu_levels().pop())
+    return level_in_use

@@ -1,0 +1,75 @@
+/* Every kernel works on one row, of uint8_t or, beyond 8 bits, uint16_t.
+ * A table of them is filled once per CPU level, and all levels give identical pixels. */
+#ifndef VIDEOHE_KERNELS_H
+#define VIDEOHE_KERNELS_H
+
+#include <stdint.h>
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define ARCH_X86 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define ARCH_ARM 1
+#endif
+
+enum {
+    SURVEY_LEVELS = 220, /* the survey sees every depth and range as 8-bit limited range */
+    SURVEY_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
+    DETAIL_FULL = 8,     /* the largest weight that it gives */
+    FINE_LEVELS = 1024,  /* entries in a tile's table */
+    OFFSET_BITS = 7,     /* a tile's table holds offsets in 1/128 of an 8-bit code */
+    BLEND_BITS = 8,      /* the two column weights of a pixel add up to 256 */
+};
+
+typedef struct {
+    int depth, black, white;
+    float chroma_zero, chroma_span; /* the neutral code, and codes from -0.5 to +0.5 */
+    float red_weight, blue_weight;
+} Coding;
+
+typedef struct {
+    /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
+    void (*lookup8)(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table);
+    void (*lookup16)(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table, int top);
+
+    /* count8 adds to 8 tables of 256 bins, count16 to 2 tables of top + 1. */
+    void (*count8)(uint32_t *tables, const uint8_t *src, int width);
+    void (*count16)(uint32_t *tables, const uint16_t *src, int width, int top);
+
+    void (*to_levels)(uint8_t *levels, const void *src, int width, const Coding *coding);
+    void (*weigh_detail)(uint8_t *weights, const uint8_t *levels, int width);
+    void (*add_columns)(uint32_t *sums, const uint8_t *levels, int width);
+
+    /* Mean luma above black under each chroma sample, from two rows that may be the same. */
+    void (*site_luma)(float *luma, const void *upper, const void *lower, int width, int halved,
+                      const Coding *coding);
+    void (*scale_chroma)(void *cb_out, void *cr_out, const void *cb, const void *cr,
+                         const float *before, const float *after, int width, float amount,
+                         const Coding *coding);
+
+    void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
+    void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,
+                       const int16_t *below, const uint16_t *starts, int width, int grain);
+    void (*blend_tables)(int16_t *dst, const int16_t *upper, const int16_t *lower, int size,
+                         int lower_share);
+    /* Blends the pair of offsets at each index by its pair of weights. */
+    void (*fetch_offsets)(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
+                          const int16_t *weights, int width);
+    void (*add_offsets)(void *dst, const void *src, const int32_t *offsets, int width,
+                        float threshold, const Coding *coding);
+
+    /* Full range, 3 or 4 channels. For BGR, swap the weights and the chroma planes. */
+    void (*split_rgb)(void *const ycc[3], const void *rgb, int width, int channels,
+                      const Coding *coding);
+    void (*merge_rgb)(void *dst, const void *rgb, void *const before[3], void *const after[3],
+                      int width, int channels, const Coding *coding);
+} Kernels;
+
+/* Fills the table for "c", "avx2", "avx512" or "neon". Returns 0 if this CPU lacks the level. */
+int init_kernels(Kernels *kernels, const char *level);
+
+void init_kernels_c(Kernels *kernels);
+void init_kernels_avx2(Kernels *kernels);
+void init_kernels_avx512(Kernels *kernels);
+void init_kernels_neon(Kernels *kernels);
+
+#endif

@@ -1,0 +1,81 @@
+/* AVX-512 with VBMI: Ice Lake, Zen 4 and later. */
+#include "kernels.h"
+
+#if ARCH_X86
+/* With EMULATE_AVX512, the tests supply these intrinsics for a CPU that lacks them. */
+#ifndef EMULATE_AVX512
+#include <immintrin.h>
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx512bw,avx512vl,avx512vbmi"))), \
+                             apply_to = function)
+#elif defined(__GNUC__)
+#pragma GCC target("avx512bw,avx512vl,avx512vbmi")
+#endif
+#endif
+
+#include "portable.h"
+
+/* vpermi2b reads 128 entries, and the top bit picks one of two. */
+static void lookup8_avx512(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table)
+{
+    __m512i quarters[4];
+    for (int i = 0; i < 4; i++)
+        quarters[i] = _mm512_loadu_si512(table + 64 * i);
+    int x = 0;
+    for (; x + 64 <= width; x += 64) {
+        const __m512i pixels = _mm512_loadu_si512(src + x);
+        const __m512i low = _mm512_permutex2var_epi8(quarters[0], pixels, quarters[1]);
+        const __m512i high = _mm512_permutex2var_epi8(quarters[2], pixels, quarters[3]);
+        _mm512_storeu_si512(dst + x, _mm512_mask_blend_epi8(_mm512_movepi8_mask(pixels), low, high));
+    }
+    lookup8(dst + x, src + x, width - x, table);
+}
+
+INLINE __m512i pick_by_bit(__m512i codes, short bit, __m512i clear, __m512i set)
+{
+    return _mm512_mask_blend_epi16(_mm512_test_epi16_mask(codes, _mm512_set1_epi16(bit)), clear, set);
+}
+
+INLINE __m512i lookup_among_64(__m512i codes, const uint16_t *table)
+{
+    return _mm512_permutex2var_epi16(_mm512_loadu_si512(table), codes, _mm512_loadu_si512(table + 32));
+}
+
+INLINE __m512i lookup_among_256(__m512i codes, const uint16_t *table)
+{
+    const __m512i low =
+        pick_by_bit(codes, 64, lookup_among_64(codes, table), lookup_among_64(codes, table + 64));
+    const __m512i high = pick_by_bit(codes, 64, lookup_among_64(codes, table + 128),
+                                     lookup_among_64(codes, table + 192));
+    return pick_by_bit(codes, 128, low, high);
+}
+
+/* A 10-bit table is small enough for a tree of permutes. Deeper ones go one pixel at a time. */
+static void lookup16_avx512(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table,
+                            int top)
+{
+    int x = 0;
+    for (; top == 1023 && x + 32 <= width; x += 32) {
+        const __m512i codes = _mm512_min_epu16(_mm512_loadu_si512(src + x), _mm512_set1_epi16(1023));
+        const __m512i low = pick_by_bit(codes, 256, lookup_among_256(codes, table),
+                                        lookup_among_256(codes, table + 256));
+        const __m512i high = pick_by_bit(codes, 256, lookup_among_256(codes, table + 512),
+                                         lookup_among_256(codes, table + 768));
+        _mm512_storeu_si512(dst + x, pick_by_bit(codes, 512, low, high));
+    }
+    lookup16(dst + x, src + x, width - x, table, top);
+}
+
+void init_kernels_avx512(Kernels *kernels)
+{
+    const Kernels avx2 = *kernels;
+    init_portable(kernels);
+    kernels->lookup8 = lookup8_avx512;
+    kernels->lookup16 = lookup16_avx512;
+    kernels->fetch_offsets = avx2.fetch_offsets; /* a gather costs by the element, at any width */
+}
+
+#if defined(__clang__) && !defined(EMULATE_AVX512)
+#pragma clang attribute pop
+#endif
+#endif

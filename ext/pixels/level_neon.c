@@ -1,0 +1,49 @@
+/* NEON. Every 64-bit ARM has it, so the plain C level is already vectorized for it. */
+#include "kernels.h"
+
+#if ARCH_ARM
+#include <arm_neon.h>
+
+#include "portable.h"
+
+/* tbl reads 64 entries; tbx does too, and leaves alone the lanes whose index lies beyond them. */
+static void lookup8_neon(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table)
+{
+    const uint8x16x4_t first = vld1q_u8_x4(table), second = vld1q_u8_x4(table + 64);
+    const uint8x16x4_t third = vld1q_u8_x4(table + 128), fourth = vld1q_u8_x4(table + 192);
+    int x = 0;
+    for (; x + 16 <= width; x += 16) {
+        const uint8x16_t pixels = vld1q_u8(src + x);
+        uint8x16_t result = vqtbl4q_u8(first, pixels);
+        result = vqtbx4q_u8(result, second, vsubq_u8(pixels, vdupq_n_u8(64)));
+        result = vqtbx4q_u8(result, third, vsubq_u8(pixels, vdupq_n_u8(128)));
+        result = vqtbx4q_u8(result, fourth, vsubq_u8(pixels, vdupq_n_u8(192)));
+        vst1q_u8(dst + x, result);
+    }
+    lookup8(dst + x, src + x, width - x, table);
+}
+
+/* NEON has no gather, so the pairs are fetched singly and blended four at a time. */
+static void fetch_offsets_neon(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
+                               const int16_t *weights, int width)
+{
+    int x = 0;
+    for (; x + 4 <= width; x += 4) {
+        int16x4x2_t both = vld2_dup_s16(pairs + 2 * indices[x]);
+        both = vld2_lane_s16(pairs + 2 * indices[x + 1], both, 1);
+        both = vld2_lane_s16(pairs + 2 * indices[x + 2], both, 2);
+        both = vld2_lane_s16(pairs + 2 * indices[x + 3], both, 3);
+        const int16x4x2_t shares = vld2_s16(weights + 2 * x);
+        const int32x4_t left = vmull_s16(both.val[0], shares.val[0]);
+        vst1q_s32(offsets + x, vmlal_s16(left, both.val[1], shares.val[1]));
+    }
+    fetch_offsets(offsets + x, pairs, indices + x, weights + 2 * x, width - x);
+}
+
+void init_kernels_neon(Kernels *kernels)
+{
+    init_portable(kernels);
+    kernels->lookup8 = lookup8_neon;
+    kernels->fetch_offsets = fetch_offsets_neon;
+}
+#endif

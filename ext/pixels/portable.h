@@ -1,0 +1,28 @@
+/* The kernels in plain C. Each CPU level includes this file under its own target, so the compiler
+ * vectorizes them for it, and then replaces the look-ups, which no compiler vectorizes well. */
+#include "chroma.h"
+#include "histogram.h"
+#include "lookup.h"
+#include "rgb.h"
+#include "survey.h"
+#include "tiles.h"
+
+static void init_portable(Kernels *kernels)
+{
+    kernels->lookup8 = lookup8;
+    kernels->lookup16 = lookup16;
+    kernels->count8 = count8;
+    kernels->count16 = count16;
+    kernels->to_levels = to_levels;
+    kernels->weigh_detail = weigh_detail;
+    kernels->add_columns = add_columns;
+    kernels->site_luma = site_luma;
+    kernels->scale_chroma = scale_chroma;
+    kernels->to_fine = to_fine;
+    kernels->index_base = index_base;
+    kernels->blend_tables = blend_tables;
+    kernels->fetch_offsets = fetch_offsets;
+    kernels->add_offsets = add_offsets;
+    kernels->split_rgb = split_rgb;
+    kernels->merge_rgb = merge_rgb;
+}
