@@ -1,0 +1,147 @@
+"""The picture engine on what users have: PyAV frames and NumPy arrays."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import overload
+
+import av
+
+from videohe.errors import UsageError
+from videohe.media.frames import blank_like, planes_of, to_format_of, to_planar
+from videohe.methods import choose_method
+from videohe.picture.analysis import Analysis
+from videohe.picture.arrays import ArrayAdapter
+from videohe.picture.engine import Engine
+from videohe.picture.sequence import Pending, PictureSequence
+from videohe.planes import Pixels, Planes
+from videohe.settings import Settings
+
+_AHEAD_SECONDS = 0.3
+_AHEAD_PIXELS = 20 * 1920 * 1080  # bounds the memory held, whatever the size
+_AHEAD_FRAMES = 40  # and whatever the timestamps say
+
+
+class Enhancer:
+    """Enhances the frames of one video, in order, from the past alone. One thread at a time."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        if not isinstance(settings, Settings | None):
+            raise UsageError(f"settings must be a videohe.Settings, not {settings!r}")
+        self._settings = settings or Settings()
+        self._arrays = ArrayAdapter()
+        self._sequence = PictureSequence(self._settings)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    def reset(self) -> None:
+        """Forget the earlier frames, as after a seek."""
+        self._sequence = PictureSequence(self._settings)
+
+    @overload
+    def process(self, frame: av.VideoFrame, time: float | None = None) -> av.VideoFrame: ...
+
+    @overload
+    def process(
+        self,
+        frame: Pixels,
+        time: float | None = None,
+        *,
+        out: Pixels | None = None,
+        order: str = "rgb",
+    ) -> Pixels: ...
+
+    def process(
+        self,
+        frame: av.VideoFrame | Pixels,
+        time: float | None = None,
+        *,
+        out: Pixels | None = None,
+        order: str = "rgb",
+    ) -> av.VideoFrame | Pixels:
+        """Return the enhanced frame, of the same kind. The input is left as it is.
+
+        Args:
+            frame: An `av.VideoFrame`, or a full-range uint8 or uint16 array: HxW or HxWx3/4.
+            time: In seconds. Without it, the frame's own time, or else 1/30 s after the last.
+            out: An array like `frame` to fill and return.
+            order: `rgb`, or `bgr` for OpenCV's arrays.
+        """
+        sequence = self._sequence
+        if not isinstance(frame, av.VideoFrame):
+            return self._arrays.run(
+                lambda before, after: sequence.render(sequence.read(before, time), after),
+                frame,
+                out,
+                order,
+            )
+        if out is not None:
+            raise UsageError("out is for arrays; a frame comes back as a new frame")
+        return to_format_of(enhance_frame(sequence, to_planar(frame), time)[0], frame)
+
+
+def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixels:
+    """Return a still enhanced from its exact histogram, as the method's paper defines it.
+
+    Args:
+        image: A full-range uint8 or uint16 array: HxW, or HxWx3/4.
+        method: `NAME` or `NAME:key=value,...`.
+        order: `rgb`, or `bgr` for OpenCV's arrays.
+    """
+    from_a_paper = choose_method(method)[0].name != "auto"  # the papers leave chroma alone
+    settings = Settings(method=method, smoothing=0, saturation=0 if from_a_paper else 1)
+
+    def step(before: Planes, after: Planes) -> None:
+        engine = Engine(settings, before.coding, exact=True)
+        engine.render(engine.read(before, 0), before, after)
+
+    return ArrayAdapter().run(step, image, None, order)
+
+
+def enhance_frame(
+    sequence: PictureSequence, frame: av.VideoFrame, time: float | None = None
+) -> tuple[av.VideoFrame, Analysis]:
+    """Enhance the sequence's next frame, which is planar, at once."""
+    return _render(sequence, frame, _read(sequence, frame, time))
+
+
+def enhance_ahead(
+    frames: Iterable[av.VideoFrame], settings: Settings, *, look_ahead: bool = True
+) -> Iterator[tuple[av.VideoFrame, Analysis]]:
+    """Enhance planar frames, each with the knowledge of the few that follow it."""
+    sequence = PictureSequence(settings)
+    seconds = min(_AHEAD_SECONDS, settings.smoothing) if look_ahead else 0
+    held: deque[tuple[av.VideoFrame, Pending]] = deque()
+
+    def release() -> tuple[av.VideoFrame, Analysis]:
+        frame, pending = held.popleft()
+        until = pending.reading.time + seconds
+        return _render(sequence, frame, pending, [p for _, p in held if p.reading.time <= until])
+
+    for frame in frames:
+        held.append((frame, newest := _read(sequence, frame)))
+        most = min(_AHEAD_PIXELS // (frame.width * frame.height), _AHEAD_FRAMES)
+        while held and (
+            len(held) > most or newest.reading.time - held[0][1].reading.time >= seconds
+        ):
+            yield release()
+    while held:
+        yield release()
+
+
+def _read(sequence: PictureSequence, frame: av.VideoFrame, time: float | None = None) -> Pending:
+    if time is None and frame.pts is not None and frame.time_base:
+        time = frame.time
+    return sequence.read(planes_of(frame), time)
+
+
+def _render(
+    sequence: PictureSequence,
+    frame: av.VideoFrame,
+    pending: Pending,
+    ahead: Iterable[Pending] = (),
+) -> tuple[av.VideoFrame, Analysis]:
+    result = blank_like(frame)
+    rotation = frame.rotation if sequence.settings.split else 0
+    return result, sequence.render(pending, planes_of(result), ahead, rotation)

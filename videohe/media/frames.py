@@ -1,0 +1,108 @@
+"""PyAV frames as planes, and new frames like them."""
+
+import re
+from fractions import Fraction
+from functools import cache
+
+import av
+import numpy as np
+from av.video.plane import VideoPlane
+from av.video.reformatter import ColorRange
+
+from videohe.planes import Coding, Pixels, Planes
+
+_PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
+_HDR_TRANSFERS = (16, 18)  # PQ and HLG
+_LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020, by FFmpeg's number
+_TAGS = ("colorspace", "color_range", "color_trc", "color_primaries")
+
+
+def is_planar(pixel_format: av.VideoFormat | str) -> bool:
+    """Say whether frames of this format are enhanced in their own planes."""
+    name = pixel_format if isinstance(pixel_format, str) else pixel_format.name
+    return bool(_PLANAR.fullmatch(name))
+
+
+def planes_of(frame: av.VideoFrame) -> Planes:
+    """Return views of a planar frame. Never write to a decoder's: it still predicts from them."""
+    coding = _coding(frame.format.name, frame.color_range, frame.color_trc, frame.colorspace)
+    luma, *chroma = (_view(plane, coding.depth) for plane in frame.planes[:3])
+    return Planes(luma, tuple(chroma), coding)
+
+
+def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
+    """Return a frame with a planar frame's times, tags and alpha, and planes of its own to fill."""
+    if frame.interlaced_frame:
+        return _clone(frame)
+    blank = av.VideoFrame(frame.width, frame.height, frame.format.name)
+    blank.pts, blank.duration = frame.pts, frame.duration
+    if frame.time_base:
+        blank.time_base = frame.time_base
+    for tag in _TAGS:
+        setattr(blank, tag, getattr(frame, tag))
+    if len(frame.planes) == 4:
+        depth = frame.format.components[0].bits
+        _view(blank.planes[3], depth)[...] = _view(frame.planes[3], depth)
+    return blank
+
+
+def to_planar(frame: av.VideoFrame) -> av.VideoFrame:
+    """Return the frame itself if it is planar, or else converted so that it loses the least."""
+    source = frame.format
+    if is_planar(source):
+        return frame
+    from_rgb = source.is_rgb or source.has_palette
+    has_alpha = source.has_palette or any(component.is_alpha for component in source.components)
+    halved = (source.chroma_width(2) == 1, source.chroma_height(2) == 1)
+    sampling = {(True, True): "420", (True, False): "422"}.get(halved, "444")
+    depth = "16le" if source.components[0].bits > 8 else ""
+    return frame.reformat(
+        format=f"yuv{'a' * has_alpha}{sampling}p{depth}",
+        dst_colorspace="itu601" if from_rgb else None,
+        dst_color_range=ColorRange.JPEG if from_rgb else None,
+    )
+
+
+def to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFrame:
+    """Undo `to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
+    if frame.format.name == original.format.name:
+        return frame
+    result = frame.reformat(format="rgba" if original.format.has_palette else original.format.name)
+    for tag in _TAGS:
+        setattr(result, tag, getattr(original, tag))
+    return result
+
+
+@cache
+def _coding(name: str, color_range: int, transfer: int, matrix: int) -> Coding:
+    untagged_full = name.startswith("gray") and color_range != ColorRange.MPEG
+    full = color_range == ColorRange.JPEG or name.startswith("yuvj") or untagged_full
+    depth = av.VideoFormat(name).components[0].bits
+    return Coding(depth, not full, transfer in _HDR_TRANSFERS, *_LUMA_WEIGHTS.get(matrix, ()))
+
+
+def _view(plane: VideoPlane, depth: int) -> Pixels:
+    size = 1 + (depth > 8)
+    shape, strides = (plane.height, plane.width), (plane.line_size, size)
+    return np.ndarray(shape, f"u{size}", memoryview(plane), strides=strides)
+
+
+def _clone(frame: av.VideoFrame) -> av.VideoFrame:
+    """Copy through an empty filter graph: PyAV has no other way to carry the field order."""
+    graph = av.filter.Graph()
+    graph.threads = 1
+    time_base = frame.time_base or Fraction(1, 1000)
+    source = graph.add(
+        "buffer",
+        video_size=f"{frame.width}x{frame.height}",
+        pix_fmt=frame.format.name,
+        time_base=f"{time_base.numerator}/{time_base.denominator}",
+        colorspace=str(frame.colorspace),
+        range=str(frame.color_range),
+    )
+    graph.link_nodes(source, graph.add("buffersink")).configure()
+    graph.vpush(frame)
+    clone = graph.vpull()
+    clone.make_writable()
+    clone.pict_type = 0
+    return clone

@@ -1,0 +1,35 @@
+"""The default method: a fuzzy histogram of detail, a plateau limit and a preserved mean."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from videohe._ext.curves import auto_curves
+from videohe.methods import steps
+from videohe.methods.partition import Partition
+from videohe.planes import Floats
+
+LEVELS = 220  # the survey's scale, on which all of a recipe's levels are given
+
+
+class Recipe(NamedTuple):
+    blur: float  # sigma across levels; less, and the curve grows kinks that posterize faces
+    power: float  # of the detail density: 1 is plain equalization, 0 the identity
+    faint: float  # detail granted to every picture, so that a blank one is left alone
+    min_slope: float  # less, and shadows and highlights lose their texture
+    max_slope: float
+    flat_slope: float  # the limit on levels without detail: sky and walls, where bands show
+    textured: float  # mean detail weight from which a level may have max_slope
+    toe: float  # no gain this near black, and the full gain from twice as far
+
+
+GLOBAL = Recipe(6, 0.62, 0.002, 0.42, 2.2, 1.3, 0.1, 6)
+LOCAL = Recipe(6, 0.7, 0.004, 0.4, 2.8, 1.6, 0.1, 6)
+
+
+def auto(histogram: Floats, partition: Partition) -> Floats:
+    """Return the curve for a histogram alone, as if every pixel held detail."""
+    levels = np.linspace(0, LEVELS - 1, len(histogram))
+    shares = np.zeros((1, LEVELS))
+    np.add.at(shares[0], np.rint(levels).astype(int), histogram / histogram.sum())
+    return steps.resample(auto_curves(shares, shares, shares, GLOBAL)[0], len(histogram))

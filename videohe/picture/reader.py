@@ -1,0 +1,43 @@
+"""Measures each frame: bars, histograms, and its place in the shot."""
+
+import numpy as np
+
+from videohe._ext.pixels import histogram, survey
+from videohe.picture.bars import Bars
+from videohe.picture.reading import Likeness, Reading
+from videohe.picture.shots import Shots
+from videohe.planes import Box, Planes
+
+
+class Reader:
+    """Reads frames of one size and coding, in order."""
+
+    def __init__(self, grid: int, exact_levels: int | None, whole_image: bool) -> None:
+        """`whole_image` counts every pixel, bars and all."""
+        self._grid = grid
+        self._exact_levels = exact_levels
+        self._whole_image = whole_image
+        self._bars = Bars()
+        self._shots = Shots()
+
+    def read(self, planes: Planes, time: float, alone: bool) -> Reading:
+        """`alone` takes nothing over from earlier frames."""
+        reading = self._survey(planes, self._bars.box(planes), time)
+        novelty, distance = self._shots.novelty(reading.likeness)
+        if not self._whole_image:
+            if alone:
+                self._bars = Bars()
+            self._bars.update(planes, time, cut=alone or novelty == 1)
+            if (box := self._bars.box(planes)) != reading.box:
+                reading = self._survey(planes, box, time)
+        self._shots.follow(reading, novelty, distance)
+        if self._exact_levels:
+            luma = planes.crop(reading.box).luma
+            reading.counts = histogram(luma, planes.coding, self._exact_levels)
+        return reading
+
+    def _survey(self, planes: Planes, box: Box, time: float) -> Reading:
+        luma = planes.luma[box.top : box.bottom, box.left : box.right]
+        tiles, thumbnail = survey(luma, planes.coding, self._grid, self._whole_image)
+        whole = tiles[:, 0, 0] if self._grid == 1 else tiles.mean(axis=(1, 2))
+        return Reading(time, box, whole, tiles, Likeness(thumbnail, np.cumsum(whole[0])))

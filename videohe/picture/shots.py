@@ -1,0 +1,51 @@
+"""Tells cuts from motion and from camera flashes."""
+
+import numpy as np
+
+from videohe.picture.reading import Likeness, Reading
+
+_CUT = 9.0  # levels of difference at which a frame is wholly new
+_FLAT_CUT = 3.0  # the same for a featureless picture, where even a cut differs little
+_SUDDEN = 2.2  # times the previous difference: a pan differs as much, but does so on every frame
+_RAMP = 0.3  # a near miss resets in part, which shows less than all or nothing
+_FLASH = 0.25  # seconds within which a shot that comes back was never left
+
+
+class Shots:
+    def __init__(self) -> None:
+        self._previous: Likeness | None = None
+        self._motion = 0.0
+        self._left: Likeness | None = None  # the last frame before a cut that may yet be a flash
+        self._since: list[Reading] = []
+
+    def novelty(self, likeness: Likeness) -> tuple[float, float]:
+        """Return how new a picture is, from 0 to 1, and its distance from the one before."""
+        if self._previous is None:
+            return 1.0, 0.0
+        distance = likeness.distance(self._previous)
+        if distance < _FLAT_CUT * (1 - _RAMP):
+            return 0.0, distance
+        contrast = max(float(np.std(p.thumbnail)) for p in (likeness, self._previous))
+        threshold = max(min(_FLAT_CUT + contrast / 4, _CUT), _SUDDEN * self._motion + _FLAT_CUT)
+        return min(max((distance / threshold - 1) / _RAMP + 1, 0), 1), distance
+
+    def follow(self, reading: Reading, novelty: float, distance: float) -> None:
+        """Mark the reading, and the ones before it if they turn out to have been a flash."""
+        if self._since and not 0 < reading.time - self._since[0].time <= _FLASH:
+            self._left, self._since = None, []
+        if self._left and self._comes_back(self._left, reading):
+            for earlier in self._since:
+                earlier.flash, earlier.novelty = True, 0.0
+            reading.ends_flash = True
+            self._left, self._since = None, []
+        else:
+            reading.novelty = novelty
+            if novelty and self._previous and not self._left:
+                self._left, reading.may_be_flash = self._previous, True
+            if self._left:
+                self._since.append(reading)
+            self._motion = distance
+        self._previous = reading.likeness
+
+    def _comes_back(self, left: Likeness, reading: Reading) -> bool:
+        return reading.likeness.distance(left) < 0.35 * self._since[0].likeness.distance(left)

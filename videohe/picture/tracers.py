@@ -1,0 +1,57 @@
+"""Traces the curves of the default method through time.
+
+`window` is the frame at hand, followed by any later frames of its shot that are already known.
+"""
+
+from collections.abc import Sequence
+
+from videohe._ext.curves import auto_curves
+from videohe.methods import auto, steps
+from videohe.picture.pace import MEAN_LAG, Pace
+from videohe.picture.reading import Reading, average, ease
+from videohe.planes import Floats
+
+_TILE_MEAN_LAG = 2 * MEAN_LAG  # more comes and goes in a tile than in the whole picture
+
+
+class AutoTracer:
+    """The default method, for the whole picture."""
+
+    def __init__(self) -> None:
+        self.points: list[float] = []  # as shares of the range
+        self._recent: Floats | None = None
+        self._lasting: Floats | None = None
+
+    def trace(self, window: Sequence[Reading], pace: Pace) -> Floats:
+        now = average([reading.whole for reading in window])
+        self._recent = ease(self._recent, now[:1], pace.weight(MEAN_LAG))
+        self._lasting = ease(self._lasting, now, pace.weight())
+        self.points = [steps.mean(self._recent[0]) / (auto.LEVELS - 1)]
+        return auto_curves(self._recent, self._lasting[:1], self._lasting[1:], auto.GLOBAL).ravel()
+
+
+class TileTracer:
+    """The default method, for each tile together with its neighbours."""
+
+    def __init__(self) -> None:
+        self._recent: Floats | None = None
+        self._lasting: Floats | None = None
+
+    def trace(self, window: Sequence[Reading], pace: Pace) -> Floats:
+        now = _overlap(average([reading.tiles for reading in window]))
+        self._recent = ease(self._recent, now[0], pace.weight(_TILE_MEAN_LAG))
+        self._lasting = ease(self._lasting, now, pace.weight())
+        recent, plain, detail = (h.reshape(-1, auto.LEVELS) for h in (self._recent, *self._lasting))
+        return auto_curves(recent, plain, detail, auto.LOCAL).reshape(self._recent.shape)
+
+
+def _overlap(tiles: Floats) -> Floats:
+    """Mix into each tile the neighbours that its curve reaches, by how far it reaches them."""
+    for axis in (1, 2):
+        lines = tiles.swapaxes(0, axis)
+        flow = (lines[1:] - lines[:-1]) / 8
+        tiles = tiles.copy()
+        lines = tiles.swapaxes(0, axis)
+        lines[:-1] += flow
+        lines[1:] -= flow
+    return tiles
