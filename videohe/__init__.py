@@ -9,22 +9,33 @@ from typing import TYPE_CHECKING
 from videohe.errors import UsageError, VideoHEError
 
 if TYPE_CHECKING:
+    from videohe.encoding import Encoding
     from videohe.enhancer import Enhancer, equalize
+    from videohe.jobs.file import enhance
+    from videohe.jobs.report import Progress, Report
     from videohe.settings import Settings
 
 __version__ = "0.1.0"
 __all__ = [
+    "Encoding",
     "Enhancer",
+    "Progress",
+    "Report",
     "Settings",
     "UsageError",
     "VideoHEError",
+    "enhance",
     "equalize",
 ]
 
 # Loaded on first use, so that `videohe --help` does not wait for PyAV.
 _HOMES = {
+    "Encoding": "videohe.encoding",
     "Enhancer": "videohe.enhancer",
+    "Progress": "videohe.jobs.report",
+    "Report": "videohe.jobs.report",
     "Settings": "videohe.settings",
+    "enhance": "videohe.jobs.file",
     "equalize": "videohe.enhancer",
 }
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
+from videohe.cli import enhance
 from videohe.cli.console import say
 
 app = typer.Typer(
@@ -14,6 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command(epilog=enhance.EXAMPLES)(enhance.enhance)
 
 
 def _print_version(wanted: bool) -> None:

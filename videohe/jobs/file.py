@@ -1,0 +1,70 @@
+"""One file, whatever it holds: the public call, and the private one beneath it."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from videohe.choices import in_range
+from videohe.encoding import Encoding
+from videohe.errors import UsageError
+from videohe.jobs.job import Job, locate
+from videohe.jobs.report import Progress, Report
+from videohe.jobs.video import enhance_video
+from videohe.media.source import Excerpt
+from videohe.settings import Settings
+
+_LONGEST = 1e7  # seconds
+
+
+def enhance(
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    settings: Settings | None = None,
+    encoding: Encoding | None = None,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    overwrite: bool = False,
+    start: float = 0.0,
+    duration: float | None = None,
+    stats: str | os.PathLike[str] | None = None,
+) -> Report:
+    """Enhance a file, keeping its sound, subtitles, times and tags.
+
+    Args:
+        source: The file to read; `"-"` is stdin.
+        output: The file to write, or a folder for it; `"-"` is stdout. By default it is
+            `NAME.enhanced.EXT` beside the source. It appears only when it is complete.
+        settings: How the picture should look.
+        encoding: How it is compressed.
+        progress: Called on the caller's thread after each frame. An exception from it cancels
+            the job and leaves nothing behind.
+        overwrite: Replace an existing output.
+        start: Seconds of the source to skip.
+        duration: Seconds to enhance; all by default.
+        stats: A CSV file to write, with each frame's means, cuts and partition points.
+
+    Raises:
+        VideoHEError: For every expected failure.
+        KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
+    """
+    for name, value, kind in [("settings", settings, Settings), ("encoding", encoding, Encoding)]:
+        if value is not None and not isinstance(value, kind):
+            raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
+    excerpt = Excerpt(
+        in_range("start", start, 0, _LONGEST),
+        None if duration is None else in_range("duration", duration, 0.001, _LONGEST),
+    )
+    job = Job(
+        locate(source),
+        None if output is None else locate(output),
+        settings or Settings(),
+        encoding or Encoding(),
+        overwrite,
+        excerpt,
+        None if stats is None else Path(stats),
+    )
+    return run(job, progress)
+
+
+def run(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
+    return enhance_video(job, progress)

@@ -1,0 +1,103 @@
+"""Writes under a temporary name, so that only a whole file ever has the final one."""
+
+import itertools
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Self
+
+from videohe.errors import UsageError, VideoHEError
+
+
+class OutputExistsError(VideoHEError):
+    """The output is there already, and may not be replaced."""
+
+
+def default_output(source: Path, suffix: str | None = None) -> Path:
+    """Return NAME.enhanced.EXT beside the source."""
+    return source.with_name(f"{source.stem}.enhanced{suffix or source.suffix}")
+
+
+class PendingFile:
+    """A hidden file beside `path`, which is removed on leaving the block unless published.
+
+    ```
+    with PendingFile(path, source=source, overwrite=False) as pending:
+        pending.temporary.write_bytes(data)
+        pending.publish()
+    ```
+    """
+
+    def __init__(self, path: Path, *, source: Path | None = None, overwrite: bool = False) -> None:
+        self.path, self._source, self._overwrite = path, source, overwrite
+        self.temporary = path.parent / f".videohe-{secrets.token_hex(6)}.tmp"
+
+    def __enter__(self) -> Self:
+        with self.explaining():
+            self._check()
+            self.temporary.touch(exist_ok=False)
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        with suppress(OSError):
+            self.temporary.unlink()
+
+    def publish(self) -> None:
+        with self.explaining():
+            self._sync()
+            if self._overwrite:
+                self.temporary.replace(self.path)
+            elif not self._claim(self.path):
+                raise self._exists()
+
+    def publish_partial(self) -> Path:
+        """Keep unfinished work as NAME.partial.EXT, or under the next such name that is free."""
+        marks = itertools.chain(["partial"], (f"{n}.partial" for n in itertools.count(2)))
+        paths = (self.path.with_suffix(f".{mark}{self.path.suffix}") for mark in marks)
+        with self.explaining():
+            self._sync()
+            return next(filter(self._claim, paths))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Turn the system's errors into one line about this output."""
+        try:
+            yield
+        except OSError as error:
+            cause = (error.strerror or str(error)).lower()
+            raise VideoHEError(f"cannot write {self.path}: {cause}") from None
+
+    def _check(self) -> None:
+        if "\0" in str(self.path):
+            raise UsageError(f"{str(self.path)!r} is not a file name")
+        try:
+            self.path.lstat()
+        except FileNotFoundError:
+            return
+        if self.path.exists() and self._source and self.path.samefile(self._source):
+            raise UsageError(f"{self.path} is the input; choose another output")
+        if self.path.exists() and not self.path.is_file():
+            raise UsageError(f"{self.path} is not a regular file")
+        if not self._overwrite:
+            raise self._exists()
+
+    def _exists(self) -> OutputExistsError:
+        return OutputExistsError(f"{self.path} already exists; use --overwrite to replace it")
+
+    def _sync(self) -> None:
+        with self.temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    def _claim(self, path: Path) -> bool:
+        """Give the file this name unless something has it, even since a moment ago."""
+        try:
+            path.hardlink_to(self.temporary)
+        except FileExistsError:
+            return False
+        except OSError:  # a file system without links
+            if os.path.lexists(path):
+                return False
+            self.temporary.rename(path)
+        return True

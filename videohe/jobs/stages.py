@@ -1,0 +1,64 @@
+"""Runs the steps of a pipeline side by side, each a few items ahead of the next."""
+
+from collections import deque
+from collections.abc import Iterable
+from threading import Condition, Event, Thread
+from typing import Generic, Self, TypeVar
+
+Item = TypeVar("Item")
+
+_DEPTH = 2  # enough to ride out uneven frames; each 1080p frame in waiting costs 3 MB
+_PATIENCE = 2.0  # seconds to wait for a thread that may be stuck on a pipe
+
+
+class Stage(Generic[Item]):
+    """Iterates over `items` on a thread of its own. Its exceptions reach whoever iterates here.
+
+    Once `hurry` is set, a thread that goes silent is taken to have ended.
+    """
+
+    def __init__(self, items: Iterable[Item], hurry: Event | None = None) -> None:
+        self._ready: deque[Item] = deque()
+        self._changed = Condition()
+        self._ended = False
+        self._error: BaseException | None = None
+        self._hurry = hurry or Event()
+        self._thread = Thread(target=self._run, args=(items,), name="videohe", daemon=True)
+        self._thread.start()
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Item:
+        with self._changed:
+            while not (self._ready or self._ended):
+                hurried = self._hurry.is_set()
+                if not self._changed.wait(_PATIENCE) and hurried:
+                    break
+            if self._ready:
+                self._changed.notify_all()
+                return self._ready.popleft()
+            raise self._error or StopIteration
+
+    def stop(self) -> None:
+        """Ask the thread to end after the item that it is working on."""
+        with self._changed:
+            self._ended = True
+            self._changed.notify_all()
+
+    def join(self) -> None:
+        self._thread.join(_PATIENCE)
+
+    def _run(self, items: Iterable[Item]) -> None:
+        try:
+            for item in items:
+                with self._changed:
+                    self._changed.wait_for(lambda: len(self._ready) < _DEPTH or self._ended)
+                    if self._ended:
+                        return
+                    self._ready.append(item)
+                    self._changed.notify_all()
+        except BaseException as error:
+            self._error = error
+        finally:
+            self.stop()

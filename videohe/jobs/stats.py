@@ -1,0 +1,41 @@
+"""A CSV file with one row of figures for each frame."""
+
+import csv
+from contextlib import suppress
+
+from videohe.enhancer import Analysis
+from videohe.jobs.outputs import PendingFile
+
+_COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
+
+
+class StatsFile:
+    def __init__(self, pending: PendingFile) -> None:
+        self.pending = pending
+        self._frames = 0
+        with pending.explaining():
+            self._file = pending.temporary.open("w", newline="", encoding="utf-8")
+            self._rows = csv.writer(self._file)
+            self._rows.writerow(_COLUMNS)
+
+    def add(self, analysis: Analysis) -> None:
+        row = (
+            self._frames,
+            f"{analysis.time:.6f}",
+            f"{analysis.mean_in:.3f}",
+            f"{analysis.mean_out:.3f}",
+            int(analysis.cut),
+            " ".join(f"{point:.2f}" for point in analysis.points),
+            "" if analysis.backlight is None else f"{analysis.backlight:.4f}",
+        )
+        self._frames += 1
+        with self.pending.explaining():
+            self._rows.writerow(row)
+
+    def finish(self) -> None:
+        with self.pending.explaining():
+            self._file.close()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._file.close()

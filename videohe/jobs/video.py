@@ -1,0 +1,161 @@
+"""One video, end to end. Decoding, enhancing and encoding each have a thread.
+
+The caller's thread only watches, so Ctrl-C always finds it at a safe place.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+import av
+
+from videohe.enhancer import Analysis, enhance_ahead
+from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.destination import choose_output, named_container
+from videohe.jobs.job import Job
+from videohe.jobs.outputs import PendingFile
+from videohe.jobs.report import Progress, Report
+from videohe.jobs.stages import Stage
+from videohe.jobs.stats import StatsFile
+from videohe.media.compat import reason
+from videohe.media.conform import Conformer
+from videohe.media.opening import PIPE, Location, name_of
+from videohe.media.plan import VideoPlan
+from videohe.media.sink import Sink
+from videohe.media.source import Source
+
+log = logging.getLogger(__name__)
+
+OnProgress = Callable[[Progress], object]
+
+
+def enhance_video(job: Job, progress: OnProgress | None = None) -> Report:
+    named_container(job)  # wrong usage is refused before anything is read
+    try:
+        with ExitStack() as cleanup:
+            return _Run(job, cleanup).to_end(progress or (lambda _: None))
+    except av.FFmpegError as error:
+        raise VideoHEError(f"{name_of(job.source)}: {reason(error)}") from error
+
+
+class _Run:
+    def __init__(self, job: Job, cleanup: ExitStack) -> None:
+        self._job, self._cleanup = job, cleanup
+        self._began = time.monotonic()
+        self._warnings: list[str] = []
+        self._files: list[PendingFile] = []
+        self._written = Progress(0, 0.0, None, 0.0)
+        self._backlight: float | None = None  # summed over frames
+        self._source = cleanup.enter_context(closing(self._open_source()))
+        self._output, self._plan = choose_output(job, self._source, self._warn)
+        _log_plan(self._source, self._plan)
+        url = "pipe:1" if self._output == PIPE else f"file:{self._reserve(self._output).temporary}"
+        self._stats = self._open_stats(self._output)
+        name = "stdout" if self._output == PIPE else str(self._output)
+        sink = Sink(url, name, self._source, self._plan, self._warn, job.limits.threads)
+        self._sink = cleanup.enter_context(closing(sink))
+
+    def to_end(self, progress: OnProgress) -> Report:
+        written = self._start()
+        try:
+            for step in written:
+                progress(step)
+        except KeyboardInterrupt:
+            self._keep_partial(written)
+            raise
+        if self._source.damage:
+            self._warn(f"the input is damaged or cut short: {self._source.damage}")
+        progress(replace(self._written, fraction=1.0))
+        for file in self._files:
+            file.publish()
+        return self._report()
+
+    def _open_source(self) -> Source:
+        job, stop = self._job, Event()
+        self._cleanup.callback(stop.set)
+        # On a thread, because FFmpeg would not let Ctrl-C through while a pipe is silent.
+        return next(Stage(Source.open(job.source, job.limits, job.excerpt, stop) for _ in [0]))
+
+    def _reserve(self, path: Path) -> PendingFile:
+        file = PendingFile(path, source=self._job.source_file, overwrite=self._job.overwrite)
+        self._files.append(self._cleanup.enter_context(file))
+        return file
+
+    def _open_stats(self, output: Location) -> StatsFile | None:
+        if not (path := self._job.stats):
+            return None
+        if output != PIPE and path.resolve() == output.resolve():
+            raise UsageError(f"{path} cannot be both the video and its statistics")
+        return self._cleanup.enter_context(closing(StatsFile(self._reserve(path))))
+
+    def _start(self) -> Stage[Progress]:
+        source = self._source
+        conformer = Conformer(source.traits, self._plan.traits, self._warn)
+        decoded = Stage(source.frames(conformer, self._sink.carry), hurry=source.stop)
+        enhanced = Stage(enhance_ahead(decoded, self._job.settings))
+        written = Stage(self._write(enhanced))
+        # Callbacks run last first: all are stopped before any is waited for.
+        for stage in (decoded, enhanced, written):
+            self._cleanup.callback(stage.join)
+        for stage in (decoded, enhanced, written):
+            self._cleanup.callback(stage.stop)
+        self._cleanup.callback(source.stop.set)
+        return written
+
+    def _write(self, enhanced: Iterable[tuple[av.VideoFrame, Analysis]]) -> Iterator[Progress]:
+        length = self._source.length
+        for count, (frame, analysis) in enumerate(enhanced, 1):
+            end = analysis.time + float(frame.duration * self._plan.traits.time_base)
+            seconds = end - self._source.first_time
+            if self._stats:
+                self._stats.add(analysis)
+            if analysis.backlight is not None:
+                self._backlight = (self._backlight or 0.0) + analysis.backlight
+            self._sink.write(frame)
+            fraction = min(seconds / length, 1.0) if length else None
+            self._written = Progress(count, seconds, fraction, time.monotonic() - self._began)
+            yield self._written
+        self._sink.finish()
+        if self._stats:
+            self._stats.finish()
+
+    def _keep_partial(self, written: Stage[Progress]) -> None:
+        """End the input here, and let the frames on their way reach the file."""
+        self._source.stop.set()
+        for _ in written:
+            pass
+        for file in self._files if self._written.frames else ():
+            kept = file.publish_partial()
+            log.warning("interrupted: the first %.1f s are in %s", self._written.seconds, kept)
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warnings:
+            self._warnings.append(text)
+            log.warning("%s: %s", self._source.name, text)
+
+    def _report(self) -> Report:
+        frames = self._written.frames
+        return Report(
+            source=Path(self._job.source),
+            output=Path(self._output),
+            width=self._plan.traits.width,
+            height=self._plan.traits.height,
+            codec=self._plan.codec,
+            frames=frames,
+            seconds=self._written.seconds,
+            elapsed=time.monotonic() - self._began,
+            backlight=self._backlight and self._backlight / frames,
+            warnings=tuple(self._warnings),
+        )
+
+
+def _log_plan(source: Source, plan: VideoPlan) -> None:
+    old, new = source.traits, plan.traits
+    rate = f"{float(old.rate):.5g}"
+    log.info("reading %s %dx%d %s at %s fps", old.codec, old.width, old.height, old.format, rate)
+    muxer = plan.container.muxer
+    log.info("writing %s %dx%d %s in %s", plan.codec, new.width, new.height, plan.format, muxer)

@@ -1,0 +1,90 @@
+"""Decodes one video track, carrying on past damage."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+import av
+from av.video import VideoStream
+from av.video.codeccontext import VideoCodecContext
+
+from videohe.media.compat import fraction
+from videohe.media.damage import Damage
+from videohe.media.limits import Limits
+from videohe.media.opening import decoder_limits
+from videohe.media.timestamps import Packet, Sorter, rising
+
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
+_USUAL_RATE = Fraction(30)
+_HIGHEST_GUESS = 240  # above this, FFmpeg has taken the time base for the rate
+
+
+def frame_rate(stream: VideoStream) -> Fraction:
+    """Return the nominal rate: the regular one if the average bears it out."""
+    average, guessed = fraction(stream.average_rate), fraction(stream.guessed_rate)
+    if average and abs(guessed / average - 1) > 0.05:
+        return average.limit_denominator(1001)
+    return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE
+
+
+class Decoder:
+    """Turns a track's packets into frames whose times rise."""
+
+    def __init__(self, stream: VideoStream, name: str, limits: Limits, damage: Damage) -> None:
+        self.pixel_shapes: dict[tuple[int, int], Fraction] = {}  # by size; frames do not tell
+        self._name, self._limits, self._damage = name, limits, damage
+        self._step = max(1, round(1 / (frame_rate(stream) * fraction(stream.time_base))))
+        self._time_base = fraction(stream.time_base)
+        self._knows_only_dts = stream.container.format.name == "avi"
+        self._context = _context_for(stream)
+        self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
+        self._context.thread_count = limits.threads
+        self._context.options = decoder_limits(limits)
+
+    def frames(self, packets: Iterable[Packet]) -> Iterator[av.VideoFrame]:
+        sorter = Sorter()
+        return rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
+
+    def _decode_all(self, packets: Iterable[Packet], sorter: Sorter) -> Iterator[av.VideoFrame]:
+        for packet in packets:
+            if self._knows_only_dts:
+                packet.pts = packet.dts
+            if packet.is_corrupt and self._needs_whole_packets():
+                self._damage.skipped += 1
+                continue
+            sorter.expect(packet)
+            yield from self._decode(packet)
+        yield from self._decode(None)
+
+    def _needs_whole_packets(self) -> bool:
+        """H.264 and HEVC in MP4 refuse a cut packet, and the frames held back are lost with it."""
+        header = self._context.extradata or b""
+        return self._context.name in ("h264", "hevc") and header.startswith(b"\x01")
+
+    def _decode(self, packet: Packet | None) -> list[av.VideoFrame]:
+        try:
+            frames = self._context.decode(packet)
+        except av.FFmpegError as error:
+            self._limits.check_size(self._name, self._context.width, self._context.height)
+            self._damage.skipped += 1
+            if isinstance(error, BlockingIOError):  # stuck on the damage
+                self._context.flush_buffers()
+            return []
+        for frame in frames:
+            frame.time_base = self._time_base
+            self._damage.patched += frame.is_corrupt
+            if (size := (frame.width, frame.height)) not in self.pixel_shapes:
+                self._limits.check_size(self._name, *size)
+                self.pixel_shapes[size] = fraction(self._context.sample_aspect_ratio)
+        return frames
+
+
+def _context_for(stream: VideoStream) -> VideoCodecContext:
+    own = stream.codec_context
+    tags = {key.lower(): value for key, value in stream.metadata.items()}
+    if tags.get("alpha_mode") != "1" or own.name not in _ALPHA_DECODERS:
+        return own
+    context = av.CodecContext.create(_ALPHA_DECODERS[own.name], "r")
+    assert isinstance(context, VideoCodecContext)
+    for tag in ("color_range", "colorspace", "color_primaries", "color_trc"):
+        setattr(context, tag, getattr(own, tag))
+    return context

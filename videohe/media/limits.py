@@ -1,0 +1,33 @@
+"""What one job may read and use."""
+
+from dataclasses import dataclass
+
+from videohe.errors import VideoHEError
+
+MAX_SIDE = 16384
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What one job may read and use.
+
+    Attributes:
+        pixels: The largest frame. The default holds 12K.
+        threads: For the decoder and for the encoder; 0 means one a core.
+        untrusted: The input comes from a stranger, so it must not lead to other files or URLs.
+    """
+
+    pixels: int = 90_000_000
+    threads: int = 0
+    untrusted: bool = False
+
+    def check_size(self, name: str, width: int, height: int) -> None:
+        if width * height > self.pixels or max(width, height) > MAX_SIDE:
+            raise VideoHEError(
+                f"{name}: {width}x{height} is over the limit of "
+                f"{self.pixels / 1e6:.3g} megapixels and {MAX_SIDE} pixels a side"
+            )
+
+
+DEFAULT = Limits()
+UPLOAD = Limits(pixels=4096 * 2304, untrusted=True)

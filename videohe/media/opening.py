@@ -1,0 +1,103 @@
+"""Opens a file or stdin as a container, and says plainly why when it cannot."""
+
+import stat
+import sys
+from pathlib import Path
+from typing import Any, Literal
+
+import av
+from av.container import InputContainer
+from av.stream import Disposition
+from av.video import VideoStream
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.media.compat import ANY_TAGS, reason
+from videohe.media.limits import Limits
+
+PIPE: Literal["-"] = "-"
+Location = Path | Literal["-"]  # Path("-") is a file of that name
+
+# Formats that hold their own media. Playlists, concat scripts and image sequences do not.
+_SELF_CONTAINED = (
+    "mov,matroska,avi,mpegts,mpeg,mpegvideo,asf,flv,ogg,mxf,dv,rm,nut,ivf,gif,yuv4mpegpipe,"
+    "h264,hevc,m4v,obu"
+)
+_TEXT_ART = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these files as video
+_ROW_PADDING = 1.1  # decoders count the padding of their buffers against max_pixels
+
+
+def open_input(source: Location, limits: Limits) -> InputContainer:
+    """Open `source`, which is then known to hold a video within the limits."""
+    name = name_of(source)
+    _check_readable(source)
+    container = _open(source, limits, decoder_limits(limits))
+    try:
+        picture = main_video(container, name).codec_context
+        limits.check_size(name, picture.width, picture.height)
+        if not picture.width and source != PIPE and source.is_file():
+            # A decoder forgets a size that it refuses, so ask again without decoders.
+            with _open(source, limits, {"codec_whitelist": "none"}) as headers:
+                picture = main_video(headers, name).codec_context
+                limits.check_size(name, picture.width, picture.height)
+    except VideoHEError:
+        container.close()
+        raise
+    return container
+
+
+def name_of(source: Location) -> str:
+    return "stdin" if source == PIPE else str(source)
+
+
+def decoder_limits(limits: Limits) -> dict[str, Any]:
+    return {"max_pixels": str(round(limits.pixels * _ROW_PADDING))}
+
+
+def main_video(container: InputContainer, name: str) -> VideoStream:
+    """Return the track to enhance: the first video that is not cover art."""
+    videos = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
+    if container.format.name in _TEXT_ART:
+        raise VideoHEError(f"{name}: not a video file")
+    if not videos:
+        found = ", only audio" if container.streams.audio else ""
+        raise VideoHEError(f"{name}: has no video{found}")
+    for stream in videos:
+        if stream.codec_context is not None:
+            return stream
+    raise VideoHEError(f"{name}: there is no decoder for its video codec")
+
+
+def _check_readable(source: Location) -> None:
+    if source == PIPE:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise UsageError("nothing is piped to stdin")
+        return
+    try:
+        status = source.stat()
+    except (OSError, ValueError) as error:
+        raise VideoHEError(f"{source}: {reason(error)}") from None
+    if stat.S_ISDIR(status.st_mode):
+        raise VideoHEError(f"{source}: is a folder, not a video file")
+    if stat.S_ISREG(status.st_mode) and not status.st_size:
+        raise VideoHEError(f"{source}: the file is empty")
+
+
+def _open(source: Location, limits: Limits, options: dict[str, Any]) -> InputContainer:
+    # With the protocol spelt out, a colon is just a part of the name; so is % without patterns.
+    url = "fd:" if source == PIPE else f"file:{source}"
+    demuxing = {"pattern_type": "none"}
+    if limits.untrusted:
+        demuxing |= {
+            "format_whitelist": _SELF_CONTAINED,
+            "protocol_whitelist": url.partition(":")[0],
+            "enable_drefs": "0",  # a MOV's references to other files
+        }
+    try:
+        container: InputContainer = av.open(
+            url, "r", options=options, container_options=demuxing, **ANY_TAGS
+        )
+    except (av.FFmpegError, UnicodeError) as error:
+        refused = isinstance(error, PermissionError)
+        cause = reason(error) if refused else "not a video file, or too damaged to open"
+        raise VideoHEError(f"{name_of(source)}: {cause}") from None
+    return container

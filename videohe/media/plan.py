@@ -1,0 +1,161 @@
+"""Chooses the encoder and pixel format that keep most of a video in a given container."""
+
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from fractions import Fraction
+
+import av
+
+from videohe.encoding import Encoding
+from videohe.errors import UsageError
+from videohe.media.compat import CAN_TAG_PIXEL_SHAPE
+from videohe.media.conform import is_sideways
+from videohe.media.containers import Container, Holds
+from videohe.media.frames import is_planar
+from videohe.media.layouts import Layout, layout_of, nearest_format
+from videohe.media.traits import FULL, LIMITED, Traits
+
+_ENCODERS = {
+    "h264": "libx264",
+    "x264": "libx264",
+    "hevc": "libx265",
+    "h265": "libx265",
+    "x265": "libx265",
+    "vp8": "libvpx",
+    "vp9": "libvpx-vp9",
+    "av1": "libsvtav1",
+    "prores": "prores_ks",
+}
+KEPT = ("prores", "ffv1")  # masters: whoever has one wants one back
+_FULL_CHROMA = {"prores", "ffv1", "gif", "rawvideo"}  # the rest are for players, which want 4:2:0
+_FIELDS = {"h264", "mpeg2video", "mpeg4", "prores", "ffv1", "dnxhd", "dvvideo", "rawvideo"}
+_ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2video", "mpeg4"}
+_LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
+_STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4", "ffv1"}
+_SMALLEST_HEVC = 16
+
+
+@dataclass(frozen=True)
+class VideoPlan:
+    """How a video will be written.
+
+    Attributes:
+        encoder: FFmpeg's name for it.
+        codec: FFmpeg's name for what it makes.
+        format: The pixel format that it is given.
+        traits: The frames that are enhanced. Their format is planar, and usually the encoder's.
+        losses: What the output will lack.
+    """
+
+    container: Container
+    encoding: Encoding
+    encoder: str
+    codec: str
+    format: str
+    traits: Traits
+    losses: tuple[str, ...]
+
+
+def plan_video(source: Traits, container: Container, encoding: Encoding) -> VideoPlan | None:
+    """Return the plan that loses least, or None if the container refuses the codec asked for."""
+    if encoding.lossless:
+        names = ["ffv1"] if "ffv1" in container.codecs else []
+    elif encoding.codec:
+        fits = container.takes(find_encoder(encoding.codec).canonical_name)
+        names = [encoding.codec] if fits else []
+    else:
+        names = _suitable_codecs(source, container)
+    plans = [_plan(source, container, encoding, find_encoder(name)) for name in names]
+    return min(plans, key=lambda plan: len(plan.losses), default=None)
+
+
+def find_encoder(name: str) -> av.Codec:
+    try:
+        encoder = av.Codec(_ENCODERS.get(name.lower(), name.lower()), "w")
+    except ValueError:
+        near = get_close_matches(name, {*_ENCODERS, *av.codecs_available} - {name}, n=1)
+        hint = "".join(f": did you mean {match!r}?" for match in near)
+        raise UsageError(f"PyAV has no encoder {name!r}{hint}") from None
+    if encoder.type != "video":
+        raise UsageError(f"{name} is not a video encoder")
+    return encoder
+
+
+def _suitable_codecs(source: Traits, container: Container) -> list[str]:
+    if source.codec in KEPT and source.codec in container.codecs:
+        return [source.codec]
+    # Phones play 10-bit HEVC but not 10-bit H.264.
+    deep = source.hdr or (source.layout.depth > 8 and source.codec != "h264")
+    first = ["hevc", "av1"] if deep and min(source.width, source.height) >= _SMALLEST_HEVC else []
+    if container.muxer == "avi":  # whose players are old, and known to take only what was there
+        first = [source.codec]
+    return sorted(container.codecs, key=lambda codec: codec not in first)
+
+
+def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.Codec) -> VideoPlan:
+    codec = encoder.canonical_name
+    wanted = _wanted_layout(source, codec)
+    offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
+    chosen = "pal8" if codec == "gif" else nearest_format(wanted, source.format, offered)
+    layout = layout_of(chosen)
+    layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
+    traits = source.in_format(chosen if is_planar(av.VideoFormat(chosen)) else layout.planar)
+    if codec == "mjpeg" or (source.layout.rgb and (layout.rgb or codec == "ffv1")):
+        traits = replace(traits, color_range=FULL)
+    elif codec in _LIMITED_ONLY and traits.color_range == FULL:
+        traits = replace(traits, color_range=LIMITED)
+
+    losses = _picture_losses(source, wanted, layout, encoder)
+    if not source.layout.rgb and (traits.color_range == FULL) != (source.color_range == FULL):
+        losses.append("the range of levels (it is converted)")
+    if codec not in _FIELDS:
+        traits = replace(traits, interlaced=False, field_order=0)
+    if Holds.ROTATION not in container.holds:
+        traits = _upright(traits)
+    if traits.pixel_shape not in (0, 1) and not _holds_pixel_shape(container, codec):
+        width = round(traits.width * traits.pixel_shape)
+        traits = replace(traits, width=width, pixel_shape=Fraction(1))
+        losses.append(f"non-square pixels (the picture is stretched to {width} across instead)")
+    if codec not in _ANY_SIZE:
+        traits = _padded(traits)
+    return VideoPlan(container, encoding, encoder.name, codec, chosen, traits, tuple(losses))
+
+
+def _wanted_layout(source: Traits, codec: str) -> Layout:
+    layout = source.layout
+    if codec != "ffv1":
+        layout = layout._replace(depth=min(layout.depth, 10 if layout.rgb else 12))
+    if codec not in _FULL_CHROMA and (layout.rgb or layout.chroma == "400"):
+        layout = layout._replace(chroma="420")
+    return layout._replace(rgb=False)
+
+
+def _picture_losses(source: Traits, wanted: Layout, got: Layout, encoder: av.Codec) -> list[str]:
+    checks = {
+        "transparency": wanted.alpha and not got.alpha,
+        f"{wanted.depth} bits (it gets {got.depth})": got.depth < wanted.depth,
+        f"{':'.join(wanted.chroma)} chroma": not got.has_chroma_of(wanted),
+        "interlacing": source.interlaced and encoder.canonical_name not in _FIELDS,
+        "HDR mastering data": source.hdr_data and not source.hdr_data.parameters(encoder.name),
+    }
+    return [what for what, lost in checks.items() if lost]
+
+
+def _holds_pixel_shape(container: Container, codec: str) -> bool:
+    if codec in _STATES_SHAPE or container.muxer in ("mp4", "mov", "asf"):
+        return True
+    return CAN_TAG_PIXEL_SHAPE and container.muxer not in ("ivf", "gif")
+
+
+def _upright(traits: Traits) -> Traits:
+    if is_sideways(traits.display_matrix):
+        shape = traits.pixel_shape and 1 / traits.pixel_shape
+        traits = replace(traits, width=traits.height, height=traits.width, pixel_shape=shape)
+    return replace(traits, display_matrix=None)
+
+
+def _padded(traits: Traits) -> Traits:
+    across, down = traits.layout.block
+    down *= 1 + traits.interlaced
+    width, height = traits.width + -traits.width % across, traits.height + -traits.height % down
+    return replace(traits, width=width, height=height)

@@ -1,0 +1,107 @@
+"""Each encoder's options for a quality that does not band, at a speed near real time."""
+
+import os
+
+import av
+
+from videohe.choices import in_range, one_of
+from videohe.errors import UsageError
+from videohe.media.plan import VideoPlan
+
+# Each preset's counterpart in libvpx (cpu-used) and in SVT-AV1.
+_PRESETS = {
+    "ultrafast": (8, 12),
+    "superfast": (7, 11),
+    "veryfast": (6, 10),
+    "faster": (5, 9),
+    "fast": (4, 8),
+    "medium": (3, 6),
+    "slow": (2, 5),
+    "slower": (1, 4),
+    "veryslow": (0, 2),
+    "placebo": (0, 0),
+}
+_DEFAULT_PRESET = "veryfast"
+_CRF = {"libx264": 18, "libx264rgb": 18, "libx265": 20, "libvpx-vp9": 22, "libsvtav1": 24}
+_PARAMETERS = {"libx264": "x264-params", "libx265": "x265-params", "libsvtav1": "svtav1-params"}
+_QUANTIZED = {"mpeg1video", "mpeg2video", "mpeg4", "msmpeg4v3", "wmv1", "wmv2", "mjpeg", "flv1"}
+_PRORES_PROFILES = ("apco", "apcs", "apcn", "apch", "ap4h", "ap4x")
+_BITS_PER_PIXEL = 0.2  # for encoders that know only bit rates
+
+Options = dict[str, str]
+
+
+def encoder_options(plan: VideoPlan, threads: int) -> Options:
+    """Return the options for the plan's encoder. The user's own have the last word."""
+    asked = dict(plan.encoding.options)
+    supported = av.CodecContext.create(plan.encoder, "w").supported_options
+    known = {option.name for option in (*supported.generic, *supported.private)}
+    if unknown := sorted(asked.keys() - known):
+        raise UsageError(f"{plan.encoder} has no option {unknown[0]!r}")
+    options = _codec_options(plan) | _speed(plan, known) | _quality(plan, known) | asked
+    if own := _own_parameters(plan, threads):
+        key = _PARAMETERS[plan.encoder]
+        options[key] = ":".join([*own, *filter(None, [asked.get(key)])])
+    return options
+
+
+def _speed(plan: VideoPlan, known: set[str]) -> Options:
+    preset = plan.encoding.preset or _DEFAULT_PRESET
+    if plan.encoder.startswith("libx26"):
+        return {"preset": one_of("preset", preset, _PRESETS)}
+    if plan.encoder.startswith("libvpx"):
+        speed = _PRESETS[one_of("preset", preset, _PRESETS)][0]
+        return {"cpu-used": str(speed), "deadline": "realtime" if speed > 5 else "good"}
+    if plan.encoder == "libsvtav1" and not preset.isdigit():
+        return {"preset": str(_PRESETS[one_of("preset", preset, _PRESETS)][1])}
+    if plan.encoding.preset and "preset" not in known:
+        raise UsageError(f"{plan.encoder} has no presets")
+    return {"preset": preset} if plan.encoding.preset else {}
+
+
+def _quality(plan: VideoPlan, known: set[str]) -> Options:
+    crf, traits = plan.encoding.crf, plan.traits
+    if crf is None and plan.encoding.options.keys() & {"b", "qp", "qmin", "qmax"}:
+        return {}
+    if crf is None and plan.encoder in _CRF:
+        crf = _CRF[plan.encoder]
+    if crf is None and plan.codec in _QUANTIZED:
+        return {"qmin": "2", "qmax": "2"}
+    rate = round(min(traits.width * traits.height * traits.rate * _BITS_PER_PIXEL, 1e9))
+    bit_rate = {"b": str(max(rate, 200_000))}
+    if crf is None:
+        return bit_rate
+    if plan.encoder.startswith("libx26"):
+        in_range(f"{plan.encoder}'s crf", crf, 0, 51)
+    for name in ("crf", "cq"):
+        if name in known:
+            return {name: f"{crf:g}"} | (bit_rate if plan.codec == "vp8" else {})
+    raise UsageError(f"{plan.encoder} has no crf")
+
+
+def _codec_options(plan: VideoPlan) -> Options:
+    if plan.codec == "prores":
+        tag, needs_4444 = plan.traits.codec_tag, plan.traits.layout.chroma == "444"
+        profiles = _PRORES_PROFILES[4:] if needs_4444 else _PRORES_PROFILES[:4]
+        usual = "ap4h" if needs_4444 else "apch"
+        return {"profile": str(_PRORES_PROFILES.index(tag if tag in profiles else usual))}
+    if plan.container.muxer == "avi" and plan.codec != "ffv1":
+        return {"bf": "0"}  # AVI has no way to say when a reordered frame is shown
+    return {
+        "ffv1": {"level": "3", "g": "1"},
+        "libvpx-vp9": {"row-mt": "1"},
+        "libvpx": {"auto-alt-ref": "0"},  # which alpha cannot have
+        "dnxhd": {"profile": "dnxhr_hqx" if plan.traits.layout.depth > 8 else "dnxhr_hq"},
+    }.get(plan.encoder, {})
+
+
+def _own_parameters(plan: VideoPlan, threads: int) -> list[str]:
+    hdr_data = plan.traits.hdr_data
+    items = hdr_data.parameters(plan.encoder) if hdr_data else []
+    # These two print to stderr by themselves, and ignore FFmpeg's thread count.
+    if plan.encoder == "libx265":
+        items += ["log-level=none", *[f"pools={threads}"] * bool(threads)]
+    if plan.encoder == "libsvtav1":
+        os.environ.setdefault("SVT_LOG", "0")
+        items += [f"lp={min(threads, 6)}"] * bool(threads)
+    return items
