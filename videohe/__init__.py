@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from videohe.errors import UsageError, VideoHEError
 
 if TYPE_CHECKING:
+    from videohe import metrics
     from videohe.encoding import Encoding
     from videohe.enhancer import Enhancer, equalize
     from videohe.jobs.file import enhance
@@ -26,6 +27,7 @@ __all__ = [
     "VideoHEError",
     "enhance",
     "equalize",
+    "metrics",
 ]
 
 # Loaded on first use, so that `videohe --help` does not wait for PyAV.
@@ -42,6 +44,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "metrics":
+            return import_module("videohe.metrics")
         if name not in _HOMES:
             raise AttributeError(f"module 'videohe' has no attribute {name!r}")
         return getattr(import_module(_HOMES[name]), name)
