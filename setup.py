@@ -7,8 +7,10 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 # No -march: each CPU level names its own target and is chosen at run time.
-# Fused multiply-adds would round differently from one level to the next.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-trapping-math"]
+# Fused multiply-adds would round differently from one level to the next, and the -fwrapv that
+# Python passes on keeps loops from being vectorized.
+GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
+FLAGS = ["/O2"] if sys.platform == "win32" else GNU_FLAGS
 
 
 def extension(source: Path) -> Extension:

@@ -5,9 +5,13 @@ cdef enum:
     STRIDE = 3  # levels a slope: after the blur there is nothing finer to follow
     STEPS = (LEVELS - 1) // STRIDE
     REACH = 24  # of the blur, in levels
+    PADDED_STEPS = STEPS + 2 * REACH // STRIDE + 1
+
+cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed into them
+cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:
-    double blur, power, faint, min_slope, max_slope, flat_slope, textured, toe
+    double blur, power, faint, min_slope, max_slope, flat_slope, textured, toe, anchor
 
 
 cdef inline double ramp(double x) noexcept nogil:
@@ -15,52 +19,79 @@ cdef inline double ramp(double x) noexcept nogil:
 
 
 cdef void blur_to_steps(double *steps, const double *histogram, const double *bell) noexcept nogil:
-    cdef double[LEVELS + 2 * REACH] padded
+    # Dealt into one row for each level of a step, the taps are contiguous and vectorize.
+    cdef double[STRIDE][PADDED_STEPS] padded
+    cdef const double *source
     cdef int k, i
-    for i in range(REACH):
-        padded[i] = padded[LEVELS + REACH + i] = 0
+    memset(padded, 0, sizeof(padded))
     for i in range(LEVELS):
-        padded[REACH + i] = histogram[i]
+        padded[(REACH + i) % STRIDE][(REACH + i) // STRIDE] = histogram[i]
     for k in range(STEPS):
         steps[k] = 0
     for i in range(2 * REACH):
+        source = &padded[(i + 2) % STRIDE][(i + 2) // STRIDE]
         for k in range(STEPS):
-            steps[k] += bell[i] * padded[k * STRIDE + 2 + i]
+            steps[k] += bell[i] * source[k]
 
 
-cdef void shape_curve(double *curve, const double *recent, const double *plain,
+cdef void shape_curve(double *curve, const double *base, const double *recent, const double *plain,
                       const double *detail, const double *bell, const Recipe *r) noexcept nogil:
-    cdef double[STEPS] wanted, above, low, high, pixels, slopes
-    cdef Guard guard = Guard(STEPS, &wanted[0], &above[0], &low[0], &high[0])
-    cdef double total = 0, texture, clear_of_black, faint = r.faint / LEVELS
+    cdef double[STEPS] wanted, based, above, low, high, pixels, hold, slopes
+    cdef double[LEVELS] anchored
+    cdef Guard guard = Guard(STEPS, &wanted[0], &based[0], &above[0], &low[0], &high[0])
+    cdef double total = 0, texture, flat, clear_of_black, at_an_end, faint = r.faint / LEVELS
     cdef int k
     blur_to_steps(wanted, detail, bell)
     blur_to_steps(pixels, plain, bell)
     for k in range(STEPS):
         texture = ramp(wanted[k] / (pixels[k] * r.textured + 1e-12))
         clear_of_black = ramp(k * STRIDE / r.toe - 1)
-        low[k] = r.min_slope
+        based[k] = (base[(k + 1) * STRIDE] - base[k * STRIDE]) / STRIDE
+        at_an_end = ramp(2 - min(k / 2.0, STEPS - 1.0 - k) * STRIDE / r.toe)
+        low[k] = min(r.min_slope + at_an_end * (END_SLOPE - r.min_slope), based[k])
         high[k] = 1 + clear_of_black * (r.flat_slope + texture * (r.max_slope - r.flat_slope) - 1)
-        wanted[k] = pow(wanted[k] + faint, r.power)
+        high[k] = max(high[k], based[k])
+        flat = 1 - ramp(wanted[k] / (pixels[k] * 3 * r.textured + 1e-12))
+        hold[k] = 1 + r.anchor * flat * flat
+        wanted[k] = wanted[k] + faint if r.power == 1 else pow(wanted[k] + faint, r.power)
         total += wanted[k]
     for k in range(STEPS):
         wanted[k] *= STEPS / total
-    shares_above(above, recent, LEVELS, STRIDE)
+    for k in range(LEVELS):
+        anchored[k] = recent[k] * hold[min(k // STRIDE, STEPS - 1)]
+    shares_above(above, anchored, LEVELS, STRIDE)
     solve(&guard, slopes)
-    curve[0] = 0
+    curve[0] = base[0]
     for k in range(LEVELS - 1):
         curve[k + 1] = curve[k] + slopes[k // STRIDE]
 
 
-def auto_curves(const double[:, ::1] recent, const double[:, ::1] plain,
+cdef void restore_mean(double[:, ::1] curves, const double *base,
+                       const double[:, ::1] recent) noexcept nogil:
+    """Undo what anchoring did to the mean, with one bend for all tiles, so that no halo returns."""
+    cdef double error = 0, give = 0, bend, value
+    cdef int i, k
+    for i in range(curves.shape[0]):
+        for k in range(LEVELS):
+            value = curves[i, k]
+            error += recent[i, k] * (value - base[k])
+            give += recent[i, k] * value * (LEVELS - 1 - value)
+    bend = min(max(-error / (give + 1e-9), -MAX_BEND), MAX_BEND)
+    for i in range(curves.shape[0]):
+        for k in range(LEVELS):
+            curves[i, k] += bend * curves[i, k] * (LEVELS - 1 - curves[i, k])
+
+
+def auto_curves(const double[::1] base, const double[:, ::1] recent, const double[:, ::1] plain,
                 const double[:, ::1] detail, recipe):
-    """Return a curve for each row of histograms. It keeps the mean of `recent`."""
+    """Return a curve for each row of histograms. It gives `recent` the mean that `base` does."""
     cdef int count = recent.shape[0], i
     if not (count == plain.shape[0] == detail.shape[0]
-            and LEVELS == recent.shape[1] == plain.shape[1] == detail.shape[1]):
+            and LEVELS == base.shape[0] == recent.shape[1] == plain.shape[1] == detail.shape[1]):
         raise ValueError("needs the survey's histograms")
     cdef Recipe r
-    r.blur, r.power, r.faint, r.min_slope, r.max_slope, r.flat_slope, r.textured, r.toe = recipe
+    (r.blur, r.power, r.faint, r.min_slope, r.max_slope, r.flat_slope, r.textured, r.toe,
+     r.anchor) = recipe
     result = np.empty((count, LEVELS))
     cdef double[:, ::1] curves = result
     cdef double[2 * REACH] bell
@@ -68,5 +99,8 @@ def auto_curves(const double[:, ::1] recent, const double[:, ::1] plain,
         for i in range(2 * REACH):
             bell[i] = exp(-0.5 * ((i - REACH + 0.5) / r.blur) ** 2) / (r.blur * 2.5066)
         for i in range(count):
-            shape_curve(&curves[i, 0], &recent[i, 0], &plain[i, 0], &detail[i, 0], bell, &r)
+            shape_curve(&curves[i, 0], &base[0], &recent[i, 0], &plain[i, 0], &detail[i, 0],
+                        bell, &r)
+        if r.anchor:
+            restore_mean(curves, &base[0], recent)
     return result

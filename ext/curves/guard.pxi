@@ -3,11 +3,13 @@
 #
 # The output mean is sum(slope[k] * above[k]), where above[k] is the share of pixels beyond step k.
 # Both conditions are thus linear, and the nearest slopes in the chi-square sense are
-# clip(wanted[k] * (a + b * above[k])). The identity always qualifies, so a and b exist.
+# clip(wanted[k] * (a + b * above[k])). Range and mean are those of a base curve, usually the
+# identity. The base is within the bounds, so it qualifies, and a and b exist.
 
 ctypedef struct Guard:
     int steps
     double *wanted
+    double *base
     double *above
     double *low
     double *high
@@ -30,8 +32,8 @@ cdef Residual residual(const Guard *g, double a, double b) noexcept nogil:
     for k in range(g.steps):
         slope = slope_at(g, k, a, b)
         give = g.wanted[k] * (1.0 if g.low[k] < slope < g.high[k] else 1e-7)
-        r.span += slope - 1
-        r.mean += (slope - 1) * g.above[k]
+        r.span += slope - g.base[k]
+        r.mean += (slope - g.base[k]) * g.above[k]
         r.aa += give
         r.ab += give * g.above[k]
         r.bb += give * g.above[k] * g.above[k]
@@ -87,10 +89,10 @@ def guard_slopes(double[::1] wanted, const double[::1] histogram, double low, do
     cdef int steps = wanted.shape[0]
     if histogram.shape[0] != steps + 1 or not steps:
         raise ValueError("needs one slope between each two levels")
-    work = np.empty((4, steps))
-    work[2], work[3] = low, high
+    work = np.empty((5, steps))
+    work[1], work[3], work[4] = 1, low, high
     cdef double[:, ::1] w = work
-    cdef Guard guard = Guard(steps, &wanted[0], &w[1, 0], &w[2, 0], &w[3, 0])
+    cdef Guard guard = Guard(steps, &wanted[0], &w[1, 0], &w[2, 0], &w[3, 0], &w[4, 0])
     with nogil:
         shares_above(guard.above, &histogram[0], steps + 1, 1)
         solve(&guard, &w[0, 0])

@@ -11,7 +11,7 @@ def compensate_chroma(before, after, float amount):
     cdef int down = cb.height < was.height, half = cb.width < was.width, y, upper, lower
     if cb.height != (was.height + down) >> down or cb.width != (was.width + half) >> half:
         raise ValueError("chroma must be whole or halved")
-    cdef float[:, ::1] luma = np.empty((2, cb.width), np.float32)
+    cdef int16_t[:, ::1] luma = np.empty((2, cb.width), np.int16)
     with nogil:
         for y in range(cb.height):
             upper = y << down

@@ -5,6 +5,9 @@
 
 #include "kernels.h"
 
+#include <stddef.h>
+#include <string.h>
+
 #ifdef _MSC_VER
 #define INLINE static __forceinline
 #define restrict __restrict
@@ -19,12 +22,12 @@
 #define BY_DEPTH(coding, loop, ...) \
     ((coding)->depth > 8 ? loop(__VA_ARGS__, 1) : loop(__VA_ARGS__, 0))
 
-INLINE int load(const void *row, int x, int wide)
+INLINE int load(const void *row, ptrdiff_t x, int wide)
 {
     return wide ? ((const uint16_t *)row)[x] : ((const uint8_t *)row)[x];
 }
 
-INLINE void store(void *row, int x, int value, int wide)
+INLINE void store(void *row, ptrdiff_t x, int value, int wide)
 {
     if (wide)
         ((uint16_t *)row)[x] = (uint16_t)value;
@@ -39,7 +42,14 @@ INLINE int clamp(int value, int low, int high)
 }
 
 INLINE float least(float a, float b) { return MIN(a, b); }
-INLINE float most(float a, float b) { return MAX(a, b); }
+INLINE int16_t min16(int16_t a, int16_t b) { return MIN(a, b); }
+INLINE int16_t max16(int16_t a, int16_t b) { return MAX(a, b); }
 INLINE int to_code(float value, int top) { return clamp((int)(value + 0.5f), 0, top); }
+
+/* Returns value * share / 32768, rounded. Compilers know this form as one instruction. */
+INLINE int16_t share_of(int16_t value, int16_t share)
+{
+    return (int16_t)((((value * share) >> 14) + 1) >> 1);
+}
 
 #endif

@@ -16,9 +16,9 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*to_levels)(uint8_t *, const void *, int, const Coding *) nogil
         void (*weigh_detail)(uint8_t *, const uint8_t *, int) nogil
         void (*add_columns)(uint32_t *, const uint8_t *, int) nogil
-        void (*site_luma)(float *, const void *, const void *, int, int, const Coding *) nogil
-        void (*scale_chroma)(void *, void *, const void *, const void *, const float *,
-                             const float *, int, float, const Coding *) nogil
+        void (*site_luma)(int16_t *, const void *, const void *, int, int, const Coding *) nogil
+        void (*scale_chroma)(void *, void *, const void *, const void *, const int16_t *,
+                             const int16_t *, int, float, const Coding *) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
                            const uint16_t *, int, int) nogil

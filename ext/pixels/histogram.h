@@ -1,25 +1,24 @@
-/* Exact histograms. Neighbours go to different tables: they often share a level, and an increment
+/* Exact histograms. Neighbours go to different counters: they often share a level, and an increment
  * would otherwise wait for the one before it. */
 #include "common.h"
 
-static void count8(uint32_t *restrict tables, const uint8_t *restrict src, int width)
+static void count8(uint32_t *restrict counters, const uint8_t *restrict src, int width)
 {
-    int x = 0;
+    ptrdiff_t x = 0;
     for (; x + 8 <= width; x += 8)
-        for (int lane = 0; lane < 8; lane++)
-            tables[lane * 256 + src[x + lane]]++;
+        for (size_t lane = 0; lane < 8; lane++)
+            counters[8 * (size_t)src[x + lane] + lane]++;
     for (; x < width; x++)
-        tables[src[x]]++;
+        counters[8 * src[x]]++;
 }
 
-static void count16(uint32_t *restrict tables, const uint16_t *restrict src, int width, int top)
+static void count16(uint32_t *restrict counters, const uint16_t *restrict src, int width, int top)
 {
-    uint32_t *odd = tables + top + 1;
-    int x = 0;
-    for (; x + 2 <= width; x += 2) {
-        tables[MIN(src[x], top)]++;
-        odd[MIN(src[x + 1], top)]++;
-    }
-    if (x < width)
-        tables[MIN(src[x], top)]++;
+    const size_t last = top;
+    ptrdiff_t x = 0;
+    for (; x + 4 <= width; x += 4)
+        for (size_t lane = 0; lane < 4; lane++)
+            counters[4 * MIN(src[x + lane], last) + lane]++;
+    for (; x < width; x++)
+        counters[4 * MIN(src[x], last)]++;
 }

@@ -31,19 +31,19 @@ typedef struct {
     void (*lookup8)(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table);
     void (*lookup16)(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table, int top);
 
-    /* count8 adds to 8 tables of 256 bins, count16 to 2 tables of top + 1. */
-    void (*count8)(uint32_t *tables, const uint8_t *src, int width);
-    void (*count16)(uint32_t *tables, const uint16_t *src, int width, int top);
+    /* count8 adds to 8 counters for each code, count16 to 4 for each code up to top. */
+    void (*count8)(uint32_t *counters, const uint8_t *src, int width);
+    void (*count16)(uint32_t *counters, const uint16_t *src, int width, int top);
 
     void (*to_levels)(uint8_t *levels, const void *src, int width, const Coding *coding);
     void (*weigh_detail)(uint8_t *weights, const uint8_t *levels, int width);
     void (*add_columns)(uint32_t *sums, const uint8_t *levels, int width);
 
-    /* Mean luma above black under each chroma sample, from two rows that may be the same. */
-    void (*site_luma)(float *luma, const void *upper, const void *lower, int width, int halved,
+    /* Mean luma, as a 10-bit code, under each chroma sample, from two rows that may be the same. */
+    void (*site_luma)(int16_t *luma, const void *upper, const void *lower, int width, int halved,
                       const Coding *coding);
     void (*scale_chroma)(void *cb_out, void *cr_out, const void *cb, const void *cr,
-                         const float *before, const float *after, int width, float amount,
+                         const int16_t *before, const int16_t *after, int width, float amount,
                          const Coding *coding);
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);

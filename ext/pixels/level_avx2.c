@@ -3,6 +3,7 @@
 
 #if ARCH_X86
 #include <immintrin.h>
+#include <string.h>
 
 #if defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx2"))), apply_to = function)
@@ -26,7 +27,7 @@ static void lookup8_avx2(uint8_t *dst, const uint8_t *src, int width, const uint
         const __m128i previous = i % 8 ? load128(table + 16 * (i - 1)) : _mm_setzero_si128();
         slices[i] = _mm256_broadcastsi128_si256(_mm_xor_si128(load128(table + 16 * i), previous));
     }
-    int x = 0;
+    ptrdiff_t x = 0;
     for (; x + 32 <= width; x += 32) {
         const __m256i pixels = load256(src + x);
         __m256i index = _mm256_and_si256(pixels, _mm256_set1_epi8(127));
@@ -46,7 +47,7 @@ static void lookup8_avx2(uint8_t *dst, const uint8_t *src, int width, const uint
 static void lookup16_avx2(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table,
                           int top)
 {
-    int x = 0;
+    ptrdiff_t x = 0;
     for (; x + 16 <= width; x += 16) {
         const __m256i codes = _mm256_min_epu16(load256(src + x), _mm256_set1_epi16((short)top));
         const __m256i evens = _mm256_and_si256(codes, _mm256_set1_epi32(0xffff));
@@ -57,13 +58,27 @@ static void lookup16_avx2(uint16_t *dst, const uint16_t *src, int width, const u
     lookup16(dst + x, src + x, width - x, table, top);
 }
 
+INLINE __m256i broadcast_pair(const int16_t *pairs, size_t index)
+{
+    int32_t pair;
+    memcpy(&pair, pairs + 2 * index, sizeof pair);
+    return _mm256_set1_epi32(pair);
+}
+
+/* Loads and blends are quicker than the gather instruction. */
 static void fetch_offsets_avx2(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
                                const int16_t *weights, int width)
 {
-    int x = 0;
+    ptrdiff_t x = 0;
     for (; x + 8 <= width; x += 8) {
-        const __m256i index = _mm256_cvtepu16_epi32(load128(indices + x));
-        const __m256i both = _mm256_i32gather_epi32((const int *)pairs, index, 4);
+        __m256i both = broadcast_pair(pairs, indices[x]);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 1]), 1 << 1);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 2]), 1 << 2);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 3]), 1 << 3);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 4]), 1 << 4);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 5]), 1 << 5);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 6]), 1 << 6);
+        both = _mm256_blend_epi32(both, broadcast_pair(pairs, indices[x + 7]), 1 << 7);
         store256(offsets + x, _mm256_madd_epi16(both, load256(weights + 2 * x)));
     }
     fetch_offsets(offsets + x, pairs, indices + x, weights + 2 * x, width - x);

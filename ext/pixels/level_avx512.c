@@ -3,6 +3,7 @@
 
 #if ARCH_X86
 /* With EMULATE_AVX512, the tests supply these intrinsics for a CPU that lacks them. */
+#include <string.h>
 #ifndef EMULATE_AVX512
 #include <immintrin.h>
 #if defined(__clang__)
@@ -72,7 +73,7 @@ void init_kernels_avx512(Kernels *kernels)
     init_portable(kernels);
     kernels->lookup8 = lookup8_avx512;
     kernels->lookup16 = lookup16_avx512;
-    kernels->fetch_offsets = avx2.fetch_offsets; /* a gather costs by the element, at any width */
+    kernels->fetch_offsets = avx2.fetch_offsets; /* it is bound by its loads, at any width */
 }
 
 #if defined(__clang__) && !defined(EMULATE_AVX512)

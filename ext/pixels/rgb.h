@@ -8,7 +8,7 @@ INLINE void split_rgb_loop(void *restrict luma, void *restrict cb, void *restric
 {
     const float kr = coding.red_weight, kb = coding.blue_weight, kg = 1 - kr - kb;
     const float to_cb = 0.5f / (1 - kb), to_cr = 0.5f / (1 - kr);
-    for (int x = 0; x < width; x++) {
+    for (ptrdiff_t x = 0; x < width; x++) {
         const float red = (float)load(rgb, channels * x, wide);
         const float green = (float)load(rgb, channels * x + 1, wide);
         const float blue = (float)load(rgb, channels * x + 2, wide);
@@ -35,8 +35,8 @@ INLINE void merge_rgb_loop(void *restrict dst, const void *restrict rgb, void *c
     const void *y1 = after[0], *cb1 = after[1], *cr1 = after[2];
     const float kr = coding.red_weight, kb = coding.blue_weight, kg = 1 - kr - kb;
     const float red_to_green = -kr / kg, blue_to_green = -kb / kg;
-    for (int x = 0; x < width; x++) {
-        const int at = channels * x;
+    for (ptrdiff_t x = 0; x < width; x++) {
+        const ptrdiff_t at = channels * x;
         const float y = (float)(load(y1, x, wide) - load(y0, x, wide));
         const float blue = 2 * (1 - kb) * (load(cb1, x, wide) - load(cb0, x, wide));
         const float red = 2 * (1 - kr) * (load(cr1, x, wide) - load(cr0, x, wide));

@@ -8,10 +8,10 @@ static void to_fine(int16_t *restrict fine, const void *restrict src, int width,
 {
     if (coding->depth > 8) {
         const int up = MAX(10 - coding->depth, 0), down = MAX(coding->depth - 10, 0);
-        for (int x = 0; x < width; x++)
+        for (ptrdiff_t x = 0; x < width; x++)
             fine[x] = (int16_t)MIN(load(src, x, 1) << up >> down, FINE_LEVELS - 1);
     } else {
-        for (int x = 0; x < width; x++)
+        for (ptrdiff_t x = 0; x < width; x++)
             fine[x] = (int16_t)(load(src, x, 0) << 2);
     }
     fine[-1] = fine[0];
@@ -24,20 +24,12 @@ INLINE int16_t blur_across(const int16_t *p) { return (int16_t)(p[-1] + 2 * p[0]
 static void index_base(uint16_t *restrict indices, const int16_t *above, const int16_t *row,
                        const int16_t *below, const uint16_t *starts, int width, int grain)
 {
-    for (int x = 0; x < width; x++) {
+    for (ptrdiff_t x = 0; x < width; x++) {
         const int16_t sum =
             blur_across(above + x) + 2 * blur_across(row + x) + blur_across(below + x) + 8;
-        const int16_t low = (int16_t)(row[x] - grain), high = (int16_t)(row[x] + grain);
-        int16_t base = sum >> 4;
-        base = MAX(base, low);
-        base = MIN(base, high);
+        const int16_t base = min16(max16(sum >> 4, row[x] - grain), row[x] + grain);
         indices[x] = (uint16_t)(starts[x] + base);
     }
-}
-
-INLINE int16_t share_of(int16_t value, int16_t share)
-{
-    return (int16_t)((((value * share) >> 14) + 1) >> 1);
 }
 
 /* `lower_share` runs from 0 to 32767. */
@@ -52,8 +44,8 @@ static void blend_tables(int16_t *restrict dst, const int16_t *upper, const int1
 static void fetch_offsets(int32_t *restrict offsets, const int16_t *pairs, const uint16_t *indices,
                           const int16_t *weights, int width)
 {
-    for (int x = 0; x < width; x++) {
-        const int16_t *pair = pairs + 2 * indices[x];
+    for (ptrdiff_t x = 0; x < width; x++) {
+        const int16_t *pair = pairs + 2 * (ptrdiff_t)indices[x];
         offsets[x] = pair[0] * weights[2 * x] + pair[1] * weights[2 * x + 1];
     }
 }
@@ -66,7 +58,7 @@ static void add_offsets(void *restrict dst, const void *restrict src, const int3
     const int bias = (int)(threshold * (1 << shift));
     if (coding->depth > 8) {
         const int black = coding->black, white = coding->white;
-        for (int x = 0; x < width; x++) {
+        for (ptrdiff_t x = 0; x < width; x++) {
             const int code = load(src, x, 1);
             const int moved = clamp(code + ((offsets[x] + bias) >> shift), black, white);
             store(dst, x, code < black || code > white ? code : moved, 1);
@@ -75,11 +67,10 @@ static void add_offsets(void *restrict dst, const void *restrict src, const int3
     }
     /* Narrow types keep this in 16-bit lanes. */
     const int16_t black = (int16_t)coding->black, white = (int16_t)coding->white;
-    for (int x = 0; x < width; x++) {
+    for (ptrdiff_t x = 0; x < width; x++) {
         const int16_t code = (int16_t)load(src, x, 0);
-        int16_t moved = code + (int16_t)((offsets[x] + bias) >> (OFFSET_BITS + BLEND_BITS));
-        moved = MAX(moved, black);
-        moved = MIN(moved, white);
+        const int16_t offset = (int16_t)((offsets[x] + bias) >> (OFFSET_BITS + BLEND_BITS));
+        const int16_t moved = min16(max16(code + offset, black), white);
         store(dst, x, (code < black) | (code > white) ? code : moved, 0);
     }
 }

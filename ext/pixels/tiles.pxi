@@ -2,7 +2,7 @@
 
 cdef enum:
     MAX_COLUMNS = 65536 // FINE_LEVELS  # an index is 16 bits
-    BLENDS_PER_TILE = 96  # rows closer than this share of a tile share one blended table
+    BLENDS_PER_TILE = 48  # rows closer than this share of a tile share one blended table
 
 
 cdef inline double between_centres(int pixel, int pixels, int tiles) noexcept nogil:

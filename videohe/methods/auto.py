@@ -21,10 +21,11 @@ class Recipe(NamedTuple):
     flat_slope: float  # the limit on levels without detail: sky and walls, where bands show
     textured: float  # mean detail weight from which a level may have max_slope
     toe: float  # no gain this near black, and the full gain from twice as far
+    anchor: float  # extra weight of flat levels in the mean that is kept; it prevents halos
 
 
-GLOBAL = Recipe(6, 0.62, 0.002, 0.42, 2.2, 1.3, 0.1, 6)
-LOCAL = Recipe(6, 0.7, 0.004, 0.4, 2.8, 1.6, 0.1, 6)
+GLOBAL = Recipe(6, 0.75, 0.002, 0.42, 2.2, 1.0, 0.18, 6, 0)
+LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.7, 1.1, 0.1, 6, 20)
 
 
 def auto(histogram: Floats, partition: Partition) -> Floats:
@@ -32,4 +33,5 @@ def auto(histogram: Floats, partition: Partition) -> Floats:
     levels = np.linspace(0, LEVELS - 1, len(histogram))
     shares = np.zeros((1, LEVELS))
     np.add.at(shares[0], np.rint(levels).astype(int), histogram / histogram.sum())
-    return steps.resample(auto_curves(shares, shares, shares, GLOBAL)[0], len(histogram))
+    curves = auto_curves(steps.identity(LEVELS), shares, shares, shares, GLOBAL)
+    return steps.resample(curves[0], len(histogram))

@@ -41,8 +41,8 @@ class Tone:
         curve = self.tracer.trace(window, pace)
         curves = curve[None, None]
         if settings.local:
-            tiles = self._tiles.trace(window, pace)
-            curves = ease(steps.resample(curve, auto.LEVELS), tiles, settings.local)
+            base = steps.resample(curve, auto.LEVELS)
+            curves = ease(base, self._tiles.trace(window, pace, base), settings.local)
         if settings.lift or self._hdr:
             self._histogram = ease(self._histogram, window[0].whole[0], pace.weight())
             if settings.lift:

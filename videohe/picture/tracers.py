@@ -27,7 +27,10 @@ class AutoTracer:
         self._recent = ease(self._recent, now[:1], pace.weight(MEAN_LAG))
         self._lasting = ease(self._lasting, now, pace.weight())
         self.points = [steps.mean(self._recent[0]) / (auto.LEVELS - 1)]
-        return auto_curves(self._recent, self._lasting[:1], self._lasting[1:], auto.GLOBAL).ravel()
+        plain, detail = self._lasting[:, None]
+        return auto_curves(
+            steps.identity(auto.LEVELS), self._recent, plain, detail, auto.GLOBAL
+        ).ravel()
 
 
 class TileTracer:
@@ -37,12 +40,13 @@ class TileTracer:
         self._recent: Floats | None = None
         self._lasting: Floats | None = None
 
-    def trace(self, window: Sequence[Reading], pace: Pace) -> Floats:
+    def trace(self, window: Sequence[Reading], pace: Pace, base: Floats) -> Floats:
+        """Each tile keeps the mean that `base` gives it, so a sky does not glow beside a tree."""
         now = _overlap(average([reading.tiles for reading in window]))
         self._recent = ease(self._recent, now[0], pace.weight(_TILE_MEAN_LAG))
         self._lasting = ease(self._lasting, now, pace.weight())
         recent, plain, detail = (h.reshape(-1, auto.LEVELS) for h in (self._recent, *self._lasting))
-        return auto_curves(recent, plain, detail, auto.LOCAL).reshape(self._recent.shape)
+        return auto_curves(base, recent, plain, detail, auto.LOCAL).reshape(self._recent.shape)
 
 
 def _overlap(tiles: Floats) -> Floats:
