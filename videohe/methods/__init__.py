@@ -4,6 +4,7 @@ A histogram counts pixels on L even levels from black to white. A curve gives, f
 levels, a real number from 0 to L - 1.
 """
 
-from videohe.methods.registry import METHODS, Method, choose_method
+from videohe.methods.method import Method
+from videohe.methods.registry import METHODS, choose_method, describe_methods
 
-__all__ = ["METHODS", "Method", "choose_method"]
+__all__ = ["METHODS", "Method", "choose_method", "describe_methods"]

@@ -1,10 +1,28 @@
-"""Methods that clip each part of the histogram at a plateau."""
+"""Methods that clip the histogram, or each part of it, at a plateau."""
 
 import numpy as np
 
 from videohe.methods import steps
+from videohe.methods.bisection import bisect
 from videohe.methods.partition import Partition
+from videohe.methods.whole import ghe
 from videohe.planes import Floats
+
+
+def che(histogram: Floats, partition: Partition, limit: float) -> Floats:
+    """Takes one histogram, or one for each tile."""
+    clipped = np.minimum(histogram, limit * histogram.mean(axis=-1, keepdims=True))
+    return ghe(clipped + (histogram - clipped).mean(axis=-1, keepdims=True), partition)
+
+
+def bhepl(histogram: Floats, partition: Partition) -> Floats:
+    edges = bisect(histogram, partition, steps.means)
+    return steps.equalize_in_place(steps.clip_at_mean_bin(histogram, edges), edges, centred=True)
+
+
+def dqhepl(histogram: Floats, partition: Partition) -> Floats:
+    """Khalid and Kamran, eqs. 5-18."""
+    return _quantile_plateaus(histogram, partition, parts=4)
 
 
 def edqhepl(histogram: Floats, partition: Partition) -> Floats:

@@ -12,7 +12,8 @@ from videohe._ext.curves import equalize_parts
 from videohe.methods.partition import Levels
 from videohe.planes import Floats
 
-_PRESENT = 0.01  # of a pixel: a histogram smoothed in time never quite empties a bin
+PRESENT = 0.01  # of a pixel: a histogram smoothed in time never quite empties a bin
+_TINY = 1e-12  # stands in for the mass of an empty part
 
 
 @cache
@@ -44,7 +45,7 @@ def quantiles(histogram: Floats, shares: ArrayLike) -> Levels:
 
 def extent(histogram: Floats) -> tuple[int, int]:
     """Return the darkest and the brightest level in use."""
-    used = np.flatnonzero(histogram >= min(_PRESENT, histogram.max()))
+    used = _occupied(histogram)
     return int(used[0]), int(used[-1])
 
 
@@ -53,13 +54,52 @@ def smooth(histogram: Floats, kernel: Floats) -> Floats:
     return np.convolve(histogram, kernel)[reach : reach + len(histogram)]
 
 
+def gaussian(sigma: float, taps: int = 9) -> Floats:
+    return np.exp(-0.5 * ((identity(taps) - taps // 2) / sigma) ** 2)
+
+
+def fill_gaps(histogram: Floats) -> Floats:
+    """Bridge the empty bins between occupied ones with straight lines."""
+    used = _occupied(histogram)
+    return np.interp(identity(len(histogram)), used, histogram[used], left=0, right=0)
+
+
+def maxima(values: Floats) -> Levels:
+    """Return where a rise turns into a fall; of a flat top, its middle."""
+    slopes = values[1:] - values[:-1]
+    moving = np.flatnonzero(slopes)
+    rising = slopes[moving] > 0
+    turns = np.flatnonzero(rising[:-1] > rising[1:])
+    return (moving[turns] + 1 + moving[turns + 1]) // 2
+
+
+def minima(values: Floats) -> Levels:
+    return maxima(-values)
+
+
+def means(histogram: Floats, edges: Levels) -> Levels:
+    """Return the point that cuts each part at its mean, which goes to the lower side."""
+    moments = masses(histogram * identity(len(histogram)), edges)
+    return (moments / np.maximum(masses(histogram, edges), _TINY)).astype(np.intp)
+
+
+def medians(histogram: Floats, edges: Levels) -> Levels:
+    """Return the point that cuts each part at its median, which goes to the upper side."""
+    below = _below(histogram)
+    halves = (below[edges[:-1]] + below[edges[1:]]) / 2
+    return np.searchsorted(below[1:], halves) - 1
+
+
 def edges_of(points: Levels, first: int, last: int) -> Levels:
     """Return the edges of the parts that `points` cut from the levels `first` to `last`."""
-    return np.concatenate([[first], np.clip(points, first - 1, last) + 1, [last + 1]])
+    return np.concatenate(
+        [[first], np.minimum(np.maximum(points + 1, first), last + 1), [last + 1]]
+    )
 
 
 def masses(histogram: Floats, edges: Levels) -> Floats:
-    return np.diff(np.concatenate([[0], np.cumsum(histogram)])[edges])
+    below = _below(histogram)[edges]
+    return below[1:] - below[:-1]
 
 
 def clip_at_mean_bin(histogram: Floats, edges: Levels) -> Floats:
@@ -72,12 +112,12 @@ def clip_at_mean_bin(histogram: Floats, edges: Levels) -> Floats:
     return clipped
 
 
-def allot_by_mass(histogram: Floats, edges: Levels) -> Floats:
-    """Share the whole range by span * log10(mass). Return the bounds of the output ranges."""
-    spans = np.maximum(np.diff(edges) - 1, 0)
-    factors = spans * np.log10(np.maximum(masses(histogram, edges), 1))
-    ends = np.cumsum(factors if factors.any() else np.diff(edges))
-    return np.concatenate([[0], ends / ends[-1] * (len(histogram) - 1)])
+def allot(histogram: Floats, edges: Levels, spans: Levels, power: float = 1) -> Floats:
+    """Share the whole range by span * log10(mass) ** power. Return the bounds of the shares."""
+    factors = np.maximum(spans, 0) * np.log10(np.maximum(masses(histogram, edges), 1)) ** power
+    ends = _below(factors if factors.any() else np.diff(edges))
+    bounds: Floats = ends / ends[-1] * (len(histogram) - 1)
+    return bounds
 
 
 def equalize(histogram: Floats, edges: Levels, bounds: Floats) -> Floats:
@@ -85,7 +125,34 @@ def equalize(histogram: Floats, edges: Levels, bounds: Floats) -> Floats:
     return equalize_parts(histogram, edges, bounds[:-1], bounds[1:])
 
 
+def equalize_in_place(histogram: Floats, edges: Levels, centred: bool = False) -> Floats:
+    """Equalize each part onto its own levels. `centred` maps by cdf - pdf / 2."""
+    return equalize_parts(histogram, edges, edges[:-1] + 0.0, edges[1:] - 1.0, centred)
+
+
+def equalized_sums(
+    histogram: Floats, first: Levels | int, end: Levels | int, low: ArrayLike, high: ArrayLike
+) -> Floats:
+    """Return the sum of the pixels in each trial part, were it equalized onto `low`..`high`."""
+    below, squares = _below(histogram), _below(histogram * histogram)
+    mass = below[end] - below[first]
+    ties = np.minimum((squares[end] - squares[first]) / np.maximum(mass, _TINY), mass)
+    sums: Floats = mass * low + np.subtract(high, low) * (mass + ties) / 2
+    return sums
+
+
 def restore_mean(curve: Floats, histogram: Floats) -> Floats:
     """Scale the curve so that the mean is the input's, then clip it."""
     after = mean(histogram, curve)
-    return np.minimum(curve * (mean(histogram) / after if after > 0 else 1), len(curve) - 1)
+    return np.minimum(curve * (mean(histogram) / after if after > _TINY else 1), len(curve) - 1)
+
+
+def _occupied(histogram: Floats) -> Levels:
+    return np.flatnonzero(histogram >= min(PRESENT, histogram.max()))
+
+
+def _below(histogram: Floats | Levels) -> Floats:
+    """Return the mass before each edge."""
+    below = np.zeros(len(histogram) + 1)
+    np.add.accumulate(histogram, out=below[1:])
+    return below

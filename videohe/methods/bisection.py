@@ -1,0 +1,54 @@
+"""Methods that cut the histogram in two, once or again, and equalize each part in place."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from videohe.methods import steps
+from videohe.methods.partition import Levels, Partition
+from videohe.planes import Floats
+
+Cut = Callable[[Floats, Levels], Levels]  # from a histogram and its edges to a point in each part
+
+
+def bbhe(histogram: Floats, partition: Partition) -> Floats:
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.means))
+
+
+def dsihe(histogram: Floats, partition: Partition) -> Floats:
+    """Baqer, eqs. 6-12."""
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.medians))
+
+
+def mmbebhe(histogram: Floats, partition: Partition) -> Floats:
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, _least_mean_error))
+
+
+def rmshe(histogram: Floats, partition: Partition, depth: int) -> Floats:
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.means, depth))
+
+
+def rsihe(histogram: Floats, partition: Partition, depth: int) -> Floats:
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.medians, depth))
+
+
+def bisect(histogram: Floats, partition: Partition, cut: Cut, depth: int = 1) -> Levels:
+    """Return the edges of the 2 ** depth parts that are left when every part is cut in turn."""
+    edges = np.array([0, len(histogram)], np.intp)
+    for turn in range(depth):
+        inner = partition.slide(_within(cut(histogram, edges) + 1, edges) - 1, f"turn {turn}") + 1
+        edges = np.sort(np.concatenate([edges, _within(inner, edges)]))
+    return edges
+
+
+def _within(inner: Levels, edges: Levels) -> Levels:
+    return np.minimum(np.maximum(inner, edges[:-1]), edges[1:])
+
+
+def _least_mean_error(histogram: Floats, edges: Levels) -> Levels:
+    first, end = edges
+    trials = np.arange(first + 1, end)
+    lower = steps.equalized_sums(histogram, first, trials, first, trials - 1)
+    upper = steps.equalized_sums(histogram, trials, end, trials, end - 1)
+    errors = np.abs((lower + upper) / histogram.sum() - steps.mean(histogram))
+    return trials[[errors.argmin()]] - 1
