@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.clips import make_clip
 
 from tests.browser import page  # noqa: F401 (a fixture)
 
@@ -13,3 +16,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def clip_bytes(tmp_path_factory):
+    return make_clip(tmp_path_factory.mktemp("clip") / "clip.mp4", sound=True).read_bytes()
+
+
+@pytest.fixture
+def clip(tmp_path, clip_bytes):
+    """One second of flat 96x64 H.264 with sound, alone in the test's folder."""
+    (tmp_path / "clip.mp4").write_bytes(clip_bytes)
+    return tmp_path / "clip.mp4"

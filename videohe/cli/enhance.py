@@ -71,7 +71,7 @@ def enhance(
             "--output",
             "-o",
             metavar="OUTPUT",
-            help="A file, a folder, or - for stdout. By default NAME.enhanced.EXT beside the input.",
+            help="A file, a folder, or - for stdout. Default: NAME.enhanced.EXT beside INPUT.",
         ),
     ] = None,
     start: Annotated[

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 from videohe.errors import UsageError
@@ -26,7 +26,7 @@ def named_container(job: Job) -> Container | None:
         if sys.stdout is None or sys.stdout.isatty():
             raise UsageError("will not write video to a terminal; name an output with -o")
         return MATROSKA
-    if output is None or (job.source_file and _is_folder(output)):
+    if output is None or (job.source_file and os.path.isdir(output)):  # noqa: PTH112
         return None
     try:
         return container_for(output.suffix)
@@ -47,34 +47,30 @@ def choose_output(
     own = job.source_file.suffix
     suffix, plan = _best_container(job, source, own)
     if suffix != own and not job.encoding.lossless:
-        warn(f"writing {suffix}, since {own or 'its own container'} cannot hold the result")
+        cause = "cannot hold the result" if own.lower() in CONTAINERS else "cannot be written"
+        warn(f"writing {suffix}, since {own or 'a name without an extension'} {cause}")
     output = default_output(job.source_file, suffix)
     return Path(job.output, output.name) if job.output else output, plan
 
 
-def _is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
-
-
 def _best_container(job: Job, source: Source, own: str) -> tuple[str, VideoPlan]:
     """Stay in the source's container unless another one loses less."""
+    first = ".mkv" if job.encoding.lossless and own.lower() != ".mkv" else own
+    choices = []
+    for suffix in (first, *_FALLBACKS):
+        container = CONTAINERS.get(suffix.lower())
+        if container and (plan := plan_video(source.traits, container, job.encoding)):
+            cost = _cost(source, plan)
+            if not cost or (suffix == first and plan.codec in KEPT):
+                return suffix, plan
+            choices.append((cost, suffix, plan))
+    if not choices:
+        raise UsageError(f"found no container for {job.encoding.codec}")
+    return min(choices, key=lambda choice: choice[0])[1:]
 
-    def candidates() -> Iterator[tuple[int, str, VideoPlan]]:
-        mine = [own] if own.lower() in CONTAINERS else []
-        if job.encoding.lossless and own.lower() != ".mkv":
-            mine = [".mkv"]
-        for suffix in (*mine, *_FALLBACKS):
-            container = CONTAINERS[suffix.lower()]
-            if not (plan := plan_video(source.traits, container, job.encoding)):
-                continue
-            if suffix in mine and (not plan.losses or plan.codec in KEPT):
-                yield 0, suffix, plan
-                return
-            routes = [r for r in plan_routes(source, container) if r.stream.type != "data"]
-            changes = sum(2 if not r.maker else bool(r.converted_to) for r in routes)
-            yield 2 * len(plan.losses) + changes, suffix, plan
 
-    best = min(candidates(), key=lambda candidate: candidate[0], default=None)
-    if best is None:
-        raise UsageError(f"found no container for {job.encoding.codec}; name one with -o")
-    return best[1:]
+def _cost(source: Source, plan: VideoPlan) -> int:
+    """Count a loss as two conversions. Data tracks rarely fit anywhere else, so they are free."""
+    routes = [r for r in plan_routes(source, plan.container) if r.stream.type != "data"]
+    lost = len(plan.losses) + sum(not route.maker for route in routes)
+    return 2 * lost + sum(bool(route.converted_to) for route in routes)

@@ -46,8 +46,8 @@ class Stage(Generic[Item]):
             self._ended = True
             self._changed.notify_all()
 
-    def join(self) -> None:
-        self._thread.join(_PATIENCE)
+    def join(self, may_be_stuck: bool = False) -> None:
+        self._thread.join(_PATIENCE if may_be_stuck else None)
 
     def _run(self, items: Iterable[Item]) -> None:
         try:

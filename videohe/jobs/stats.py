@@ -3,8 +3,8 @@
 import csv
 from contextlib import suppress
 
-from videohe.enhancer import Analysis
 from videohe.jobs.outputs import PendingFile
+from videohe.picture.analysis import Analysis
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
 

@@ -13,7 +13,7 @@ from threading import Event
 
 import av
 
-from videohe.enhancer import Analysis, enhance_ahead
+from videohe.enhancer import enhance_ahead
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
@@ -21,12 +21,14 @@ from videohe.jobs.outputs import PendingFile
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.stages import Stage
 from videohe.jobs.stats import StatsFile
+from videohe.media.captions import Captions
 from videohe.media.compat import reason
 from videohe.media.conform import Conformer
 from videohe.media.opening import PIPE, Location, name_of
 from videohe.media.plan import VideoPlan
 from videohe.media.sink import Sink
 from videohe.media.source import Source
+from videohe.picture.analysis import Analysis
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +50,7 @@ class _Run:
         self._began = time.monotonic()
         self._warnings: list[str] = []
         self._files: list[PendingFile] = []
+        self._captions = Captions()
         self._written = Progress(0, 0.0, None, 0.0)
         self._backlight: float | None = None  # summed over frames
         self._source = cleanup.enter_context(closing(self._open_source()))
@@ -64,14 +67,15 @@ class _Run:
         try:
             for step in written:
                 progress(step)
+            if self._source.damage:
+                self._warn(f"the input is damaged or cut short: {self._source.damage}")
+            progress(replace(self._written, fraction=1.0))
+            while self._files:
+                self._files[-1].publish()
+                self._files.pop()
         except KeyboardInterrupt:
             self._keep_partial(written)
             raise
-        if self._source.damage:
-            self._warn(f"the input is damaged or cut short: {self._source.damage}")
-        progress(replace(self._written, fraction=1.0))
-        for file in self._files:
-            file.publish()
         return self._report()
 
     def _open_source(self) -> Source:
@@ -95,12 +99,14 @@ class _Run:
     def _start(self) -> Stage[Progress]:
         source = self._source
         conformer = Conformer(source.traits, self._plan.traits, self._warn)
-        decoded = Stage(source.frames(conformer, self._sink.carry), hurry=source.stop)
+        frames = source.frames(conformer, self._sink.carry)
+        decoded = Stage(self._captions.note(frames), hurry=source.stop)
         enhanced = Stage(enhance_ahead(decoded, self._job.settings))
         written = Stage(self._write(enhanced))
         # Callbacks run last first: all are stopped before any is waited for.
-        for stage in (decoded, enhanced, written):
-            self._cleanup.callback(stage.join)
+        self._cleanup.callback(decoded.join, may_be_stuck=True)
+        self._cleanup.callback(enhanced.join)
+        self._cleanup.callback(written.join, may_be_stuck=self._output == PIPE)
         for stage in (decoded, enhanced, written):
             self._cleanup.callback(stage.stop)
         self._cleanup.callback(source.stop.set)
@@ -115,7 +121,7 @@ class _Run:
                 self._stats.add(analysis)
             if analysis.backlight is not None:
                 self._backlight = (self._backlight or 0.0) + analysis.backlight
-            self._sink.write(frame)
+            self._sink.write(self._captions.restore(frame))
             fraction = min(seconds / length, 1.0) if length else None
             self._written = Progress(count, seconds, fraction, time.monotonic() - self._began)
             yield self._written

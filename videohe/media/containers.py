@@ -91,7 +91,7 @@ CONTAINERS = {
     ".webm": Container("webm", ("vp9", "av1"), _EDITING, "libopus", "webvtt"),
     ".avi": Container(
         "avi",
-        ("mpeg4", "mjpeg", "h264", "ffv1"),
+        ("mpeg4", "mjpeg", "ffv1", "h264"),
         Holds.MORE_VIDEO,
         "ac3",
         plays=("mp3", "mp2", "ac3", "pcm_s16le"),
@@ -102,7 +102,7 @@ CONTAINERS = {
     ".mpg": _PROGRAM,
     ".mpeg": _PROGRAM,
     ".vob": _PROGRAM,
-    ".mxf": Container("mxf", ("h264", "prores"), Holds.TIMECODE, "pcm_s24le"),
+    ".mxf": Container("mxf", ("mpeg2video", "prores", "h264"), Holds.TIMECODE, "pcm_s24le"),
     ".wmv": _ASF,
     ".asf": _ASF,
     ".flv": Container("flv", ("h264",), Holds.TIMES, "aac", plays=("aac", "mp3")),

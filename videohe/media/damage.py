@@ -21,6 +21,7 @@ class Damage:
         self.patched = 0  # frames that it made up in part
         self.unreadable = 0  # stretches that the demuxer passed over
         self.missing = 0  # frames after a premature end
+        self.whole = False  # read to its end, with nothing missing
         self._container, self._video, self._rate = container, video, rate
         self._reached = Fraction(0)
         self._next_byte: int | None = None
@@ -55,6 +56,7 @@ class Damage:
             self._fall_short(self._video.frames * fraction(self._video.time_base))
         elif stated and self._is_matroska:
             self._fall_short(Fraction(stated, 1_000_000))
+        self.whole = not self
 
     def _fall_short(self, stated: Fraction) -> None:
         if stated - self._reached > max(_SLACK, 2 / self._rate):

@@ -35,6 +35,7 @@ class Decoder:
         self._step = max(1, round(1 / (frame_rate(stream) * fraction(stream.time_base))))
         self._time_base = fraction(stream.time_base)
         self._knows_only_dts = stream.container.format.name == "avi"
+        self._end = _stated_end(stream)
         self._context = _context_for(stream)
         self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
         self._context.thread_count = limits.threads
@@ -42,7 +43,11 @@ class Decoder:
 
     def frames(self, packets: Iterable[Packet]) -> Iterator[av.VideoFrame]:
         sorter = Sorter()
-        return rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
+        frames = rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
+        for frame, is_last in frames:
+            if is_last and self._damage.whole and self._end > (frame.pts or 0):
+                frame.duration = self._end - (frame.pts or 0)
+            yield frame
 
     def _decode_all(self, packets: Iterable[Packet], sorter: Sorter) -> Iterator[av.VideoFrame]:
         for packet in packets:
@@ -76,6 +81,12 @@ class Decoder:
                 self._limits.check_size(self._name, *size)
                 self.pixel_shapes[size] = fraction(self._context.sample_aspect_ratio)
         return frames
+
+
+def _stated_end(stream: VideoStream) -> int:
+    """MP4 times frames in decoding order, so only the track's length tells of a held last one."""
+    is_exact = "mp4" in stream.container.format.name
+    return (stream.start_time or 0) + (stream.duration or 0) if is_exact else 0
 
 
 def _context_for(stream: VideoStream) -> VideoCodecContext:

@@ -12,7 +12,7 @@ from av.video import VideoStream
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import ANY_TAGS, reason
-from videohe.media.limits import Limits
+from videohe.media.limits import MAX_SIDE, Limits
 
 PIPE: Literal["-"] = "-"
 Location = Path | Literal["-"]  # Path("-") is a file of that name
@@ -23,7 +23,7 @@ _SELF_CONTAINED = (
     "h264,hevc,m4v,obu"
 )
 _TEXT_ART = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these files as video
-_ROW_PADDING = 1.1  # decoders count the padding of their buffers against max_pixels
+_ROW_PADDING = 64 * MAX_SIDE  # pixels; decoders count the padding of their rows as picture
 
 
 def open_input(source: Location, limits: Limits) -> InputContainer:
@@ -50,7 +50,7 @@ def name_of(source: Location) -> str:
 
 
 def decoder_limits(limits: Limits) -> dict[str, Any]:
-    return {"max_pixels": str(round(limits.pixels * _ROW_PADDING))}
+    return {"max_pixels": str(limits.pixels + _ROW_PADDING)}
 
 
 def main_video(container: InputContainer, name: str) -> VideoStream:

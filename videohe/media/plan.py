@@ -8,12 +8,13 @@ import av
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.media.captions import CAPTION_ENCODERS
 from videohe.media.compat import CAN_TAG_PIXEL_SHAPE
 from videohe.media.conform import is_sideways
 from videohe.media.containers import Container, Holds
 from videohe.media.frames import is_planar
 from videohe.media.layouts import Layout, layout_of, nearest_format
-from videohe.media.traits import FULL, LIMITED, Traits
+from videohe.media.traits import BT470, BT601, FULL, LIMITED, UNSPECIFIED, Traits
 
 _ENCODERS = {
     "h264": "libx264",
@@ -33,6 +34,7 @@ _ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2v
 _LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
 _STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4", "ffv1"}
 _SMALLEST_HEVC = 16
+_NEARLY_SQUARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def _suitable_codecs(source: Traits, container: Container) -> list[str]:
     # Phones play 10-bit HEVC but not 10-bit H.264.
     deep = source.hdr or (source.layout.depth > 8 and source.codec != "h264")
     first = ["hevc", "av1"] if deep and min(source.width, source.height) >= _SMALLEST_HEVC else []
-    if container.muxer == "avi":  # whose players are old, and known to take only what was there
+    if container.muxer == source.demuxer == "avi":  # old players: offer what they already had
         first = [source.codec]
     return sorted(container.codecs, key=lambda codec: codec not in first)
 
@@ -96,6 +98,8 @@ def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.
     codec = encoder.canonical_name
     wanted = _wanted_layout(source, codec)
     offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
+    if codec == "hevc":  # x265 lists alpha, but is built without it
+        offered = [name for name in offered if not name.startswith("yuva")]
     chosen = "pal8" if codec == "gif" else nearest_format(wanted, source.format, offered)
     layout = layout_of(chosen)
     layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
@@ -108,11 +112,15 @@ def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.
     losses = _picture_losses(source, wanted, layout, encoder)
     if not source.layout.rgb and (traits.color_range == FULL) != (source.color_range == FULL):
         losses.append("the range of levels (it is converted)")
+    if container.muxer in ("avi", "asf") and codec != "h264" and _needs_colour_tags(source):
+        losses.append("the colour tags")
     if codec not in _FIELDS:
         traits = replace(traits, interlaced=False, field_order=0)
     if Holds.ROTATION not in container.holds:
         traits = _upright(traits)
-    if traits.pixel_shape not in (0, 1) and not _holds_pixel_shape(container, codec):
+    if abs(float(traits.pixel_shape or 1) - 1) > _NEARLY_SQUARE and not _holds_pixel_shape(
+        container, codec
+    ):
         width = round(traits.width * traits.pixel_shape)
         traits = replace(traits, width=width, pixel_shape=Fraction(1))
         losses.append(f"non-square pixels (the picture is stretched to {width} across instead)")
@@ -136,9 +144,16 @@ def _picture_losses(source: Traits, wanted: Layout, got: Layout, encoder: av.Cod
         f"{wanted.depth} bits (it gets {got.depth})": got.depth < wanted.depth,
         f"{':'.join(wanted.chroma)} chroma": not got.has_chroma_of(wanted),
         "interlacing": source.interlaced and encoder.canonical_name not in _FIELDS,
+        "closed captions": source.captions and encoder.name not in CAPTION_ENCODERS,
         "HDR mastering data": source.hdr_data and not source.hdr_data.parameters(encoder.name),
     }
     return [what for what, lost in checks.items() if lost]
+
+
+def _needs_colour_tags(source: Traits) -> bool:
+    """Say whether the tags are other than the BT.601 that players assume of old codecs."""
+    tags = {source.colorspace, source.color_primaries, source.color_trc}
+    return not source.layout.rgb and not tags <= {UNSPECIFIED, BT470, BT601}
 
 
 def _holds_pixel_shape(container: Container, codec: str) -> bool:

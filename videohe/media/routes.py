@@ -52,14 +52,14 @@ def plan_routes(source: Source, container: Container) -> list[Route]:
     return [
         _route(source, stream, container)
         for stream in source.container.streams
-        if stream.index != source.video.index and not _is_made_again(stream)
+        if stream.index != source.video.index and not _is_structure(stream)
     ]
 
 
-def _is_made_again(stream: Stream) -> bool:
-    """MP4's chapter and timecode tracks are written from the chapters and the timecode tag."""
-    is_chapters = stream.discard == Discard.all
-    return stream.type == "data" and (is_chapters or "timecode" in stream.metadata)
+def _is_structure(stream: Stream) -> bool:
+    """Say whether it is one of MP4's own tracks: chapters, timecode or GoPro's repair index."""
+    is_internal = stream.discard == Discard.all
+    return stream.type == "data" and (is_internal or "timecode" in stream.metadata)
 
 
 def _route(source: Source, stream: Stream, container: Container) -> Route:
@@ -91,9 +91,8 @@ def _may_copy(source: Source, kind: str, codec: str | None, container: Container
     if kind == "video":
         return container.takes(codec)
     if kind in ("audio", "subtitle") and container.plays:
-        native = container.muxer in came_from and container.muxer != "mp4"
-        native |= container.muxer == "mp4" and source.name.lower().endswith((".mp4", ".m4v"))
-        return codec in container.plays or native
+        is_quicktime = source.container.metadata.get("major_brand", "").startswith("qt")
+        return codec in container.plays or (container.muxer in came_from and not is_quicktime)
     return True
 
 

@@ -43,13 +43,14 @@ class Sink:
     ) -> None:
         self._name, self._plan, self._warn = name, plan, warn
         self._lock = Lock()
+        self._closed = False
         self._tracks: dict[int, Track] = {}
         self._labels: dict[int, str] = {}
         self._undecodable: Counter[str] = Counter()
         self._last_dts: dict[int, int] = {}
         routes = plan_routes(source, plan.container)
         file_tags = tags.fresh_tags(source.container.metadata, source)
-        options = self._muxer_options(file_tags, routes)
+        options = self._muxer_options(source, file_tags, routes)
         muxer = plan.container.muxer
         self._output = av.open(url, "w", muxer, container_options=options, **ANY_TAGS)
         self._output.metadata.update(file_tags)
@@ -75,24 +76,28 @@ class Sink:
             self._mux(packets)
             for index in self._tracks:
                 self._carry(index, None)
-            self._tracks.clear()
+            self._closed = True
             self._output.close()
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")
-        if self._video.moved > _NOTICEABLE_MOVE:
-            moved = f"{self._video.moved * 1000:.0f} ms"
+        if self._video.clock.moved > _NOTICEABLE_MOVE:
+            moved = f"{self._video.clock.moved * 1000:.0f} ms"
             self._warn(f"the container's clock moved some frames, by up to {moved}")
 
     def close(self) -> None:
         """Let go of the output, finished or not, unless a thread is stuck in writing it."""
         if self._lock.acquire(blocking=False):
-            self._tracks.clear()
+            self._closed = True
             with suppress(av.FFmpegError):
                 self._output.close()
             self._lock.release()
 
-    def _muxer_options(self, file_tags: Mapping[str, str], routes: list[Route]) -> dict[str, str]:
+    def _muxer_options(
+        self, source: Source, file_tags: Mapping[str, str], routes: list[Route]
+    ) -> dict[str, str]:
         options = dict(self._plan.container.options)
+        if self._plan.container.muxer == "gif":
+            options["loop"] = str(tags.gif_loops(source))
         if "movflags" in options and (keys := tags.without_mp4_field(file_tags)):
             if any(route.maker and kind_of(route.stream) == "cover" for route in routes):
                 self._warn(f"left out tags that MP4 cannot hold beside a cover: {', '.join(keys)}")
@@ -151,7 +156,7 @@ class Sink:
                 log.info("copying %s", route)
 
     def _carry(self, index: int, packet: Packet | None) -> None:
-        if not (track := self._tracks.get(index)):
+        if self._closed or not (track := self._tracks.get(index)):
             return
         try:
             packets = track.carry(packet)
@@ -167,7 +172,7 @@ class Sink:
 
     def _mux(self, packets: list[Packet]) -> None:
         with self._writing():
-            self._output.mux(packets)
+            self._output.mux([] if self._closed else packets)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

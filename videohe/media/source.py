@@ -9,6 +9,7 @@ from threading import Event, Lock
 
 import av
 from av.container import InputContainer
+from av.format import Flags
 from av.stream import Disposition
 
 from videohe.errors import UsageError, VideoHEError
@@ -64,7 +65,7 @@ class Source:
         self._deliver: Callable[[Packet], None] = self.early.append
         self._reading = Lock()
         self._tick = fraction(self.video.time_base)
-        self._is_broadcast = bool(container.format.flags & av.format.Flags.ts_discont.value)
+        self._is_broadcast = Flags.ts_discont in Flags(container.format.flags)
         self.origin = self._find_origin()
         self.length = self._find_length()
         self._decoder = Decoder(self.video, name, limits, self.damage)
@@ -112,8 +113,8 @@ class Source:
     def _find_origin(self) -> Fraction:
         if not self.excerpt.start and not self._is_broadcast:
             return Fraction(0)
-        start = Fraction(self.container.start_time or 0, 1_000_000)
-        wanted = max(start, 0) + Fraction(self.excerpt.start).limit_denominator(1_000_000)
+        microseconds = max(self.container.start_time or 0, 0) + round(self.excerpt.start * 1e6)
+        wanted = Fraction(microseconds, 1_000_000)
         return round(wanted / self._tick) * self._tick
 
     def _find_length(self) -> float | None:

@@ -1,8 +1,10 @@
 """Copies tags and chapters, which FFmpeg leaves to its caller."""
 
 import re
+from collections import ChainMap
 from collections.abc import Mapping
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from videohe.media.compat import fraction
@@ -38,9 +40,19 @@ def without_mp4_field(tags: Mapping[str, str]) -> list[str]:
 
 
 def timecode_of(source: Source) -> str | None:
-    owners = (source.video, source.container, *source.container.streams.data)
-    tags = (item for owner in owners for item in owner.metadata.items())
+    streams = (source.video, *source.container.streams.data)
+    tags = ChainMap(*(stream.metadata for stream in streams), source.container.metadata).items()
     return next((value for key, value in tags if key.lower() == "timecode"), None)
+
+
+def gif_loops(source: Source) -> int:
+    """Return how often a GIF repeats, which FFmpeg does not tell: 0 for ever, -1 never."""
+    protocol, _, path = source.container.name.partition(":")
+    if source.traits.demuxer != "gif" or protocol != "file" or not Path(path).is_file():
+        return 0
+    with Path(path).open("rb") as file:
+        found = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(1 << 16), re.DOTALL)
+    return int.from_bytes(found[1], "little") if found else -1
 
 
 def chapters_of(source: Source) -> list[Any]:

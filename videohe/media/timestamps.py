@@ -81,27 +81,32 @@ class Sorter:
         return frame
 
 
-def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[av.VideoFrame]:
-    """Fill in missing and repeated times, and durations. `step` is the usual frame's length."""
+def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[tuple[av.VideoFrame, bool]]:
+    """Fill in missing and repeated times, and durations. `step` is the usual frame's length.
+
+    Each frame comes with whether it is the last.
+    """
     last: int | None = None
     expected = 0
     for frame, following in pairwise(chain(frames, [None])):
         assert frame is not None
         upcoming = following.pts if following else None
         if frame.pts is None or (last is not None and frame.pts <= last):
-            crowded = last is not None and upcoming is not None and last + 1 < upcoming <= expected
-            frame.pts = (last + upcoming) // 2 if crowded else expected  # type: ignore[operator]
+            frame.pts = expected
+            if last is not None and upcoming is not None and last + 1 < upcoming <= expected:
+                frame.pts = (last + upcoming) // 2  # so that the next keeps its own time
         if upcoming is not None and upcoming > frame.pts:
             frame.duration = upcoming - frame.pts
         elif frame.duration <= 0:
             frame.duration = step
         last, expected = frame.pts, frame.pts + frame.duration
-        yield frame
+        yield frame, following is None
 
 
 def keep_rising(packet: Packet, tick: Fraction, last_dts: int | None) -> None:
     """Put a packet on the muxer's clock, and after the one before it, as muxers demand."""
-    if scale := fraction(packet.time_base) / (tick or 1) * bool(tick):
+    if tick:  # cover art has no clock
+        scale = fraction(packet.time_base) / tick
         packet.pts, packet.dts, packet.duration = (
             None if value is None else round(value * scale)
             for value in (packet.pts, packet.dts, packet.duration or 0)

@@ -43,6 +43,8 @@ class Copy:
 class Sound:
     """Sound, encoded again."""
 
+    stream: Stream
+
     def __init__(self, output: OutputContainer, source: Stream, encoder: str) -> None:
         self._decoder = source.codec_context
         own = self._decoder.sample_rate or 48000
@@ -50,7 +52,7 @@ class Sound:
         rates = [48000] if fixed else av.Codec(encoder, "w").audio_rates or [own]
         channels = min(self._decoder.channels or 2, _MOST_CHANNELS.get(encoder, len(_LAYOUTS)))
         rate = min((rate for rate in rates if rate >= own), default=max(rates))
-        self.stream: Stream = output.add_stream(encoder, rate, layout=_LAYOUTS[channels - 1])
+        self.stream = output.add_stream(encoder, rate, layout=_LAYOUTS[channels - 1])
         self.stream.codec_context.bit_rate = _BITS_PER_CHANNEL * channels
         if encoder == "flac" and self._decoder.format and self._decoder.format.bits > 16:
             self.stream.codec_context.format = "s32"
@@ -79,10 +81,12 @@ class Sound:
 class Text:
     """Text subtitles, in another format."""
 
+    stream: Stream
+
     def __init__(self, output: OutputContainer, source: Stream, encoder: str) -> None:
         self._decoder = source.codec_context
         self._decoder.open(strict=False)
-        self.stream: Stream = output.add_stream(encoder)
+        self.stream = output.add_stream(encoder)
         self.stream.codec_context.time_base = fraction(source.time_base)
         self.stream.codec_context.subtitle_header = self._decoder.subtitle_header
 

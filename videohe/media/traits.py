@@ -14,7 +14,7 @@ from videohe.media.hdr import HdrData
 from videohe.media.layouts import Layout, layout_of
 
 LIMITED, FULL = 1, 2  # color_range
-RGB, BT709, UNSPECIFIED, BT601, BT2020 = 0, 1, 2, 6, 9  # colorspace
+RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
 _PQ, _HLG = 16, 18  # color_trc
 _PROGRESSIVE = 1  # field_order; the interlaced orders follow it
 _UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
@@ -28,7 +28,6 @@ _EXTRAS = {
     "SPHERICAL": "360-degree projection",
     "STEREO3D": "stereo 3D layout",
     "ICC_PROFILE": "ICC profile",
-    "A53_CC": "closed captions",
 }
 
 
@@ -41,6 +40,8 @@ class Traits:
     format: str
     rate: Fraction
     time_base: Fraction
+    steady: bool = True  # the frames seem evenly spaced
+    demuxer: str = ""
     codec: str = ""
     codec_tag: str = ""
     alpha: bool = False
@@ -53,6 +54,7 @@ class Traits:
     field_order: int = 0
     display_matrix: tuple[int, ...] | None = None
     hdr_data: HdrData | None = None
+    captions: bool = False
     extras: tuple[str, ...] = ()
 
     @classmethod
@@ -67,6 +69,8 @@ class Traits:
             frame.format.name,
             frame_rate(stream),
             fraction(stream.time_base),
+            steady=abs(fraction(stream.guessed_rate) / frame_rate(stream) - 1) < 0.01,
+            demuxer=stream.container.format.name,
             codec=context.codec.canonical_name,
             codec_tag=context.codec_tag if context.name == "prores" else "",
             alpha=_has_alpha(frame, context.name),
@@ -79,6 +83,7 @@ class Traits:
             field_order=context.field_order,
             display_matrix=None if matrix == _UPRIGHT else matrix,
             hdr_data=HdrData.of(side_data),
+            captions="A53_CC" in side_data,
             extras=tuple(dict.fromkeys(_EXTRAS[k] for k in side_data if k in _EXTRAS)),
         )
 

@@ -89,6 +89,7 @@ def _codec_options(plan: VideoPlan) -> Options:
         return {"bf": "0"}  # AVI has no way to say when a reordered frame is shown
     return {
         "ffv1": {"level": "3", "g": "1"},
+        "libx265": {"a53cc": "1"},
         "libvpx-vp9": {"row-mt": "1"},
         "libvpx": {"auto-alt-ref": "0"},  # which alpha cannot have
         "dnxhd": {"profile": "dnxhr_hqx" if plan.traits.layout.depth > 8 else "dnxhr_hq"},

@@ -1,0 +1,123 @@
+"""`videohe enhance`, as a person or a script runs it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests.clips import assert_same_timing, make_clip, probe
+from tests.tools import COMMAND, videohe
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
+
+
+def test_says_one_line(clip):
+    done = videohe("enhance", clip)
+    assert (done.returncode, done.stdout) == (0, "")
+    (line,) = done.stderr.splitlines()
+    assert "clip.enhanced.mp4: 25 frames of 96x64 h264" in line
+
+
+def test_json_and_quiet(clip):
+    done = videohe("enhance", clip, "--json", "--quiet", "--lossless", "--duration", "0.2")
+    report = json.loads(done.stdout)
+    assert done.stderr == ""
+    assert (report["frames"], report["codec"], report["warnings"]) == (5, "ffv1", [])
+    assert report["output"] == str(clip.with_name("clip.enhanced.mkv"))
+
+
+def test_verbose_warnings_and_night(clip):
+    done = videohe("enhance", clip, "-o", clip.with_suffix(".gif"), "-v", "--mode", "night")
+    assert "reading h264 96x64 yuv420p at 25 fps" in done.stderr
+    assert "warning: " in done.stderr
+    assert "moves on purpose" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        (["new\nline.mp4"], 1, "new\\nline.mp4: no such file"),
+        (["clip.mp4", "--crf", "low"], 2, "--crf"),
+        (["clip.mp4", "--start", "-1"], 2, "start must be"),
+        (["clip.mp4", "--method", "edqhelp"], 2, "did you mean 'edqhepl'"),
+        (["clip.mp4", "--encoder-option", "g"], 2, "KEY=VALUE"),
+        (["clip.mp4", "-o", "-", "--json"], 2, "stdout"),
+        ([], 2, "INPUT"),
+    ],
+)
+def test_a_mistake_gets_one_line(clip, arguments, status, cause):
+    done = videohe("enhance", *arguments, cwd=clip.parent)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == status
+    assert cause in line
+
+
+def test_help_has_examples_and_imports_no_video_library():
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], "enhance", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.split()[-1] for line in done.stderr.splitlines()}
+    assert "videohe enhance holiday.mp4" in done.stdout
+    assert imported & {"typer", "av", "cv2"} == {"typer"}
+
+
+def test_sits_in_a_pipe(tmp_path):
+    source = make_clip(tmp_path / "in.mkv", sound=True)
+    done = videohe("enhance", "-", "-o", "-", input=source.read_bytes(), text=False)
+    (output := tmp_path / "out.mkv").write_bytes(done.stdout)
+    assert_same_timing(probe(source), probe(output))
+
+
+@posix
+def test_a_terminal_gets_a_progress_bar(clip):
+    ours, theirs = os.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen([*COMMAND, "enhance", clip], stderr=theirs, env=environment):
+        os.close(theirs)
+        shown = b""
+        while b" frames of " not in shown:
+            shown += os.read(ours, 1 << 16)
+    os.close(ours)
+    assert b"100%" in shown
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_while_the_input_is_silent(tmp_path, name):
+    data = make_clip(tmp_path / "in.mkv", size="320x240", seconds=3).read_bytes()
+    (output := tmp_path / "out.mp4").write_bytes(b"earlier")
+    command = [*COMMAND, "enhance", "-", "-o", output, "--overwrite", "--crf", "0"]
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(data)
+        process.stdin.flush()
+        while process.poll() is None and not any(f.stat().st_size for f in tmp_path.glob(".*")):
+            time.sleep(0.02)
+        process.send_signal(getattr(signal, name))
+        said, status = process.stderr.read().decode(), process.wait()
+    assert output.read_bytes() == b"earlier"
+    if name != "SIGKILL":
+        assert status == 130
+        assert "out.partial.mp4" in said
+        assert len(probe(tmp_path / "out.partial.mp4").frames) > 10
+
+
+@posix
+def test_a_full_disk(clip):
+    def limit():
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
+
+    done = videohe("enhance", clip, preexec_fn=limit)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1
+    assert "cannot write" in line
+    assert list(clip.parent.iterdir()) == [clip]

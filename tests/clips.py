@@ -1,0 +1,100 @@
+"""Makes tiny inter-coded clips with the ffmpeg command, and reads files back with ffprobe.
+
+Neither shares code with the product, so they are an independent witness.
+"""
+
+import json
+import shlex
+import subprocess
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from tests.tools import need
+
+# A moving test card squeezed into the middle greys, so that there is contrast to gain.
+FLAT = "lutyuv=y=val/3+80"
+
+
+def ffmpeg(*arguments, **options):
+    command = [need("ffmpeg"), "-v", "error", "-nostdin", "-y", *arguments]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
+
+
+def make_clip(path, options="", *, size="96x64", rate=25, seconds=1, sound=False):
+    """Write a clip. `options` go to ffmpeg after the picture (input 0) and the sound (input 1).
+
+    They may name files in the clip's folder. The codecs are ffmpeg's defaults for the extension.
+    """
+    inputs = ["-f", "lavfi", "-i", f"testsrc2=s={size}:r={rate}:d={seconds},{FLAT}"]
+    inputs += ["-f", "lavfi", "-i", f"sine=r=48000:d={seconds}"] * sound
+    ffmpeg(*inputs, *shlex.split(options), f"file:{path.name}", cwd=path.parent)
+    return path
+
+
+@dataclass
+class Probe:
+    """What ffprobe says of a file. `frames` are those of its first video."""
+
+    format: dict
+    streams: list
+    chapters: list
+    frames: list
+    errors: str
+
+    def of_type(self, kind):
+        return [stream for stream in self.streams if stream["codec_type"] == kind]
+
+    @property
+    def video(self):
+        return self.of_type("video")[0]
+
+    @property
+    def codecs(self):
+        return [stream.get("codec_name") for stream in self.streams]
+
+    @property
+    def times(self):
+        """Seconds from the first frame to each."""
+        times = [float(frame["pts_time"]) for frame in self.frames]
+        return [time - times[0] for time in times]
+
+    @property
+    def sound_offset(self):
+        return float(self.of_type("audio")[0]["start_time"]) - float(self.frames[0]["pts_time"])
+
+    def side_data(self, name):
+        entries = self.video.get("side_data_list", []) + self.frames[0].get("side_data_list", [])
+        return next((entry for entry in entries if name in entry["side_data_type"]), None)
+
+
+def probe(path):
+    shown = ["-show_format", "-show_streams", "-show_chapters", "-show_frames"]
+    command = [need("ffprobe"), "-v", "error", "-of", "json", *shown, f"file:{path}"]
+    done = subprocess.run(command, capture_output=True, check=True)
+    found = json.loads(done.stdout.decode(errors="replace"))
+    first = next(s["index"] for s in found["streams"] if s["codec_type"] == "video")
+    frames = [frame for frame in found["frames"] if frame.get("stream_index") == first]
+    errors = done.stderr.decode(errors="replace")
+    return Probe(found["format"], found["streams"], found["chapters"], frames, errors)
+
+
+def assert_same_timing(before, after):
+    """Check that every frame is there at its time, and that the sound has not moved."""
+    assert after.errors == ""
+    assert after.times == pytest.approx(before.times, abs=0.002)
+    if before.of_type("audio"):
+        assert after.sound_offset == pytest.approx(before.sound_offset, abs=0.025)
+
+
+def pixels(path, shape, pixel_format="gray", decoder=()):
+    """Return the frames as a player shows them, in an array of frames by `shape`."""
+    output = ["-map", "0:v:0", "-vsync", "passthrough", "-pix_fmt", pixel_format, "-f", "rawvideo"]
+    raw = ffmpeg(*decoder, "-i", f"file:{path}", *output, "-")
+    return np.frombuffer(raw, np.uint8).reshape(-1, *shape).astype(float)
+
+
+def track_bytes(path, track):
+    """Return the payload of a track such as `a:0`."""
+    return ffmpeg("-i", f"file:{path}", "-map", f"0:{track}", "-c", "copy", "-f", "data", "-")

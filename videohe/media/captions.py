@@ -1,0 +1,32 @@
+"""Carries the closed captions that ride on a broadcast's frames."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+import av
+
+from videohe.media.frames import planes_of
+
+CAPTION_ENCODERS = ("libx264", "libx265", "mpeg2video", "h264_nvenc", "hevc_nvenc")
+
+
+class Captions:
+    """PyAV cannot attach side data, so the new picture is copied into the frame that has it."""
+
+    def __init__(self) -> None:
+        self._carriers: deque[av.VideoFrame] = deque()
+
+    def note(self, frames: Iterable[av.VideoFrame]) -> Iterator[av.VideoFrame]:
+        for frame in frames:
+            if frame.side_data.get("A53_CC") is not None:
+                self._carriers.append(frame)
+            yield frame
+
+    def restore(self, enhanced: av.VideoFrame) -> av.VideoFrame:
+        """Return the enhanced picture with its captions. This uses up the source's frame."""
+        if not self._carriers or self._carriers[0].pts != enhanced.pts:
+            return enhanced
+        carrier = self._carriers.popleft()
+        carrier.make_writable()
+        planes_of(carrier).copy_from(planes_of(enhanced))
+        return carrier
