@@ -7,7 +7,7 @@ cdef enum:
     REACH = 24  # of the blur, in levels
     PADDED_STEPS = STEPS + 2 * REACH // STRIDE + 1
 
-cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed into them
+cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed there
 cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:

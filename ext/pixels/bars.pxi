@@ -42,7 +42,7 @@ def dark_margins(luma, coding, int dark):
     cdef Coding c = coding_of(coding)
     cdef Plane src = plane_of(luma, &c)
     cdef bint wide = c.depth > 8
-    cdef int size = 1 + wide, top = 0, bottom = 0, left, right, inner
+    cdef int size = 1 + wide, top = src.height // 2, bottom = top, left, right, inner
     cdef Side side
     with nogil:
         side = Side(src.data, size, src.stride, src.height)

@@ -49,6 +49,8 @@ def survey(luma, coding, int grid=1, bint every_pixel=False):
                 sampled += 1
                 first = i * span // count
                 y = top + first + scatter(sampled, (i + 1) * span // count - first)
+                if span >= 2 * count:  # take the two fields of interlaced video in turn
+                    y = min((y & ~1) | (sampled & 1), src.height - 1)
                 kernels.to_levels(levels, row(&src, y), src.width, &c)
                 memset(levels - SURVEY_REACH, levels[0], SURVEY_REACH)
                 memset(levels + src.width, levels[src.width - 1], SURVEY_REACH)
@@ -58,7 +60,7 @@ def survey(luma, coding, int grid=1, bint every_pixel=False):
                     left = tile * src.width // grid
                     right = max((tile + 1) * src.width // grid, left + 1)
                     tally(&bins[cell * grid // CELLS, tile, 0], levels, weights,
-                          left + sampled % step, right, step)
+                          left + sampled // 2 % step, right, step)
             average_cells(&means[cell, 0], &sums[0], src.width, count)
         for y in range(grid):
             for tile in range(grid):

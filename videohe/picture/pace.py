@@ -3,23 +3,27 @@
 import math
 from typing import NamedTuple
 
-from videohe.picture.reading import Likeness, Reading
+from videohe.picture.reading import Likeness, Reading, brightness_gap, ease
+from videohe.planes import Floats
 
 FRAME = 1 / 30  # seconds a frame, where time is missing or runs backwards
 MEAN_LAG = 1 / 6  # in smoothing times; short, because lag in the mean is a shift in brightness
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
+_LEASH = 5.0  # levels by which the memory may trail a fade or a change of exposure
 
 
 class Pace(NamedTuple):
     elapsed: float  # in smoothing times
     novelty: float
+    catch_up: float = 0.0  # the least weight that keeps the memory on its leash
 
     def weight(self, lag: float = 1.0) -> float:
         """Return the new frame's weight in a memory of `lag` smoothing times; 1 forgets all."""
-        return 1 - (1 - self.novelty) * math.exp(-self.elapsed / lag)
+        return max(1 - (1 - self.novelty) * math.exp(-self.elapsed / lag), self.catch_up)
 
 
-ALONE = Pace(0.0, 1.0)
+ALONE = Pace(0.0, novelty=1.0)
+HOLD = Pace(0.0, novelty=0.0)
 
 
 class Pacer:
@@ -29,15 +33,21 @@ class Pacer:
         self._smoothing = smoothing
         self._time = 0.0
         self._scene: Likeness | None = None  # what the curve has adapted to
+        self._recent: Floats | None = None  # the thumbnail whose mean it keeps
 
     def pace(self, reading: Reading) -> Pace:
         seconds = reading.time - self._time if reading.time >= self._time else FRAME
         self._time = reading.time
-        if self._scene is None or not self._smoothing:
-            self._scene = reading.likeness
+        now = reading.likeness
+        if self._scene is None or self._recent is None or not self._smoothing:
+            self._scene, self._recent = now, now.thumbnail
             return ALONE
-        drift = 0 if reading.flash else reading.likeness.distance(self._scene)
-        moving = min(max((drift - _STILL) / (_MOVING - _STILL), 0), 1)
-        pace = Pace(moving * seconds / self._smoothing, reading.novelty)
-        self._scene = self._scene.toward(reading.likeness, pace.weight())
+        moving = min((now.distance(self._scene) - _STILL) / (_MOVING - _STILL), 1)
+        if reading.flash or (moving <= 0 and not reading.novelty):
+            return HOLD
+        trail = brightness_gap(now.thumbnail, self._recent)
+        elapsed = max(moving, 0) * seconds / self._smoothing
+        pace = Pace(elapsed, reading.novelty, 1 - _LEASH / max(trail, _LEASH))
+        self._scene = self._scene.toward(now, pace.weight())
+        self._recent = ease(self._recent, now.thumbnail, pace.weight(MEAN_LAG))
         return pace

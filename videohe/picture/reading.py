@@ -46,6 +46,13 @@ class Reading:
     ends_flash: bool = False
 
 
+def brightness_gap(thumbnail: Floats, other: Floats) -> float:
+    """Return by how many levels the picture as a whole is brighter or darker: a median."""
+    cells = (thumbnail - other).ravel()
+    cells.partition(len(cells) // 2)
+    return abs(float(cells[len(cells) // 2]))
+
+
 def average(arrays: Sequence[Floats]) -> Floats:
     return arrays[0] if len(arrays) == 1 else sum(arrays[1:], arrays[0]) / len(arrays)
 

@@ -16,6 +16,7 @@ class Shots:
         self._previous: Likeness | None = None
         self._motion = 0.0
         self._left: Likeness | None = None  # the last frame before a cut that may yet be a flash
+        self._motion_left = 0.0
         self._since: list[Reading] = []
 
     def novelty(self, likeness: Likeness) -> tuple[float, float]:
@@ -42,10 +43,14 @@ class Shots:
             reading.novelty = novelty
             if novelty and self._previous and not self._left:
                 self._left, reading.may_be_flash = self._previous, True
+                self._motion_left = self._motion
             if self._left:
                 self._since.append(reading)
             self._motion = distance
         self._previous = reading.likeness
 
     def _comes_back(self, left: Likeness, reading: Reading) -> bool:
-        return reading.likeness.distance(left) < 0.35 * self._since[0].likeness.distance(left)
+        """Say whether the picture is as near to the shot it left as motion alone would leave it."""
+        moved = _FLAT_CUT + self._motion_left * (len(self._since) + 1)
+        jumped = self._since[0].likeness.distance(left)
+        return reading.likeness.distance(left) < min(moved, jumped / 2)

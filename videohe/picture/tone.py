@@ -7,14 +7,15 @@ import numpy as np
 from videohe.methods import auto, choose_method, steps
 from videohe.picture.named import NamedTracer
 from videohe.picture.pace import Pacer
-from videohe.picture.reading import Reading, ease
+from videohe.picture.reading import Reading, brightness_gap, ease
 from videohe.picture.tracers import AutoTracer, TileTracer
 from videohe.planes import Floats
 from videohe.settings import Settings
 
+_FADING = 1.5  # levels of change within the look ahead
 _WATCHABLE = 0.4  # the mean, as a share of the range, toward which dark footage is lifted
-_MAX_LIFT = 3.0  # gain in the shadows
-_LIFT_TOE = (0.015, 0.1)  # lift sets in between these, so black and the noise on it stay black
+_MAX_LIFT = 4.0  # gain in the shadows
+_LIFT_TOE = (0.02, 0.08)  # lift sets in between these, so black and the noise on it stay black
 _HDR_STRENGTH = 0.35  # a step in PQ or HLG is several times the light of the same step in SDR
 
 
@@ -38,6 +39,8 @@ class Tone:
         """Return curves indexed [tile row, tile column, level]; without local contrast, one."""
         settings = self._settings
         pace = self._pacer.pace(window[0])
+        if len(window) > 1 and _fades(window):
+            window = window[:1]
         curve = self.tracer.trace(window, pace)
         curves = curve[None, None]
         if settings.local:
@@ -50,6 +53,11 @@ class Tone:
             if self._hdr:
                 curves = _gentle(curves, self._histogram)
         return ease(steps.identity(curves.shape[-1]), curves, settings.strength)
+
+
+def _fades(window: Sequence[Reading]) -> bool:
+    """Say whether the brightness is about to change. To anticipate that would be to fight it."""
+    return brightness_gap(window[0].likeness.thumbnail, window[-1].likeness.thumbnail) > _FADING
 
 
 def _lifted(curves: Floats, histogram: Floats, amount: float) -> Floats:
