@@ -9,6 +9,7 @@ from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
 from videohe.jobs.report import Progress, Report
+from videohe.jobs.still import enhance_still, is_still_job
 from videohe.jobs.video import enhance_video
 from videohe.media.source import Excerpt
 from videohe.settings import Settings
@@ -67,4 +68,4 @@ def enhance(
 
 
 def run(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
-    return enhance_video(job, progress)
+    return (enhance_still if is_still_job(job) else enhance_video)(job, progress)

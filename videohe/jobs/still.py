@@ -1,0 +1,185 @@
+"""One still, end to end."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from videohe.encoding import Encoding
+from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.job import Job
+from videohe.jobs.outputs import PendingFile, default_output
+from videohe.jobs.report import Progress, Report
+from videohe.jobs.stats import StatsFile
+from videohe.media.compat import reason
+from videohe.media.containers import CONTAINERS
+from videohe.media.opening import PIPE, Location
+from videohe.media.source import WHOLE
+from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format, is_still
+from videohe.media.stills.reading import read_still
+from videohe.media.stills.still import Picture, Still, as_stored, upright
+from videohe.media.stills.writing import check_fits, encode_still
+from videohe.methods import choose_method
+from videohe.picture.analysis import Analysis
+from videohe.picture.arrays import ArrayAdapter
+from videohe.picture.engine import Engine
+from videohe.picture.sequence import PictureSequence
+from videohe.planes import Pixels, Planes
+from videohe.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+def is_still_job(job: Job) -> bool:
+    """A still that is to become a video, as an animated PNG may, is a video's job."""
+    to_video = isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS
+    return bool(job.source_file and is_still(job.source_file)) and not to_video
+
+
+def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
+    assert job.source_file
+    began, warnings = time.monotonic(), list[str]()
+
+    def warn(text: str) -> None:
+        if text not in warnings:
+            warnings.append(text)
+            log.warning("%s: %s", job.source, text)
+
+    still = read_still(job.source_file, job.limits, warn)
+    output, kind = _destination(job, still)
+    check_fits(still, kind, str(output))
+    if job.excerpt != WHOLE or job.encoding != Encoding(lossless=job.encoding.lossless):
+        warn("start, duration and the encoder's settings are for video, and are ignored")
+    height, width = still.pictures[0].colour.shape[:2]
+    log.info("reading %s %dx%d, writing %s", still.format.name, width, height, kind.name)
+
+    with ExitStack() as cleanup:
+        file = None if output == PIPE else cleanup.enter_context(_reserve(job, output))
+        stats = _open_stats(job, output, cleanup)
+        pictures, lights, seconds = list[Picture](), list[float](), 0.0
+        for picture, analysis in _enhance_all(still, job.settings):
+            pictures.append(picture)
+            seconds += picture.seconds
+            if analysis.backlight is not None:
+                lights.append(analysis.backlight)
+            if stats:
+                stats.add(analysis)
+            if progress:
+                done = len(pictures)
+                progress(
+                    Progress(done, seconds, done / len(still.pictures), time.monotonic() - began)
+                )
+        result = replace(still, pictures=pictures, lossless=still.lossless or job.encoding.lossless)
+        _write(encode_still(result, kind, warn), file, stats)
+    return Report(
+        source=job.source_file,
+        output=Path(output),
+        width=width,
+        height=height,
+        codec=kind.codec,
+        frames=len(pictures),
+        seconds=seconds,
+        elapsed=time.monotonic() - began,
+        backlight=fmean(lights) if lights else None,
+        warnings=tuple(warnings),
+    )
+
+
+def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, Analysis]:
+    """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
+    plain = Settings(method=settings.method, smoothing=settings.smoothing)
+    if settings != plain or choose_method(settings.method)[0].name == "auto":
+        return _next_in(PictureSequence(settings), image, 0)
+
+    def step(before: Planes, after: Planes) -> Analysis:
+        engine = Engine(replace(settings, smoothing=0, saturation=0), before.coding, exact=True)
+        return engine.render(engine.read(before, 0), before, after)
+
+    return _run(step, image)
+
+
+def _next_in(sequence: PictureSequence, image: Pixels, at: float) -> tuple[Pixels, Analysis]:
+    return _run(lambda before, after: sequence.render(sequence.read(before, at), after), image)
+
+
+def _run(step: Callable[[Planes, Planes], Analysis], image: Pixels) -> tuple[Pixels, Analysis]:
+    analyses = []
+    result = ArrayAdapter().run(lambda *planes: analyses.append(step(*planes)), image, None, "rgb")
+    return result, analyses[0]
+
+
+def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, Analysis]]:
+    """An animation is enhanced as a video is; pages have nothing to do with one another."""
+    sequence, at = PictureSequence(settings), 0.0
+    for picture in still.pictures:
+        turn = picture.tags.orientation if settings.split else 1  # left is the viewer's left
+        image = upright(picture.colour, turn)
+        if still.animated:
+            result, analysis = _next_in(sequence, image, at)
+        else:
+            result, analysis = enhance_image(image, settings)
+        at += picture.seconds
+        yield replace(picture, colour=as_stored(result, turn)), analysis
+
+
+def _destination(job: Job, still: Still) -> tuple[Location, Format]:
+    assert job.source_file
+    output, lossless = job.output, job.encoding.lossless
+    if output not in (None, PIPE) and not os.path.isdir(output):  # noqa: PTH112 (any name)
+        return output, _named_format(Path(output), lossless)
+    kind = BY_SUFFIX.get(job.source_file.suffix.lower(), still.format)
+    if len(still.pictures) > 1:
+        kind = still.format
+    if lossless and kind == JPEG:
+        kind = PNG
+    if output == PIPE:
+        if sys.stdout is None or sys.stdout.isatty():
+            raise UsageError("will not write an image to a terminal; name an output with -o")
+        return PIPE, kind
+    fits = job.source_file.suffix.lower() in kind.suffixes
+    beside = default_output(job.source_file, None if fits else kind.suffixes[0])
+    return (Path(output, beside.name) if output else beside), kind
+
+
+def _named_format(output: Path, lossless: bool) -> Format:
+    kind = BY_SUFFIX.get(output.suffix.lower())
+    if kind is None:
+        raise UsageError(f"{output}: a still is written as .png, .jpg, .tif or .webp")
+    if lossless and kind == JPEG:
+        raise UsageError(f"{output}: JPEG is never lossless; try .png")
+    return kind
+
+
+def _reserve(job: Job, path: Path) -> PendingFile:
+    return PendingFile(path, source=job.source_file, overwrite=job.overwrite)
+
+
+def _open_stats(job: Job, output: Location, cleanup: ExitStack) -> StatsFile | None:
+    if not job.stats:
+        return None
+    if output != PIPE and job.stats.resolve() == output.resolve():
+        raise UsageError(f"{output} cannot be both the image and its statistics")
+    pending = cleanup.enter_context(_reserve(job, job.stats))
+    return cleanup.enter_context(closing(StatsFile(pending)))
+
+
+def _write(data: bytes, file: PendingFile | None, stats: StatsFile | None) -> None:
+    if stats:
+        stats.finish()
+    if file:
+        with file.explaining():
+            file.temporary.write_bytes(data)
+        file.publish()
+    else:
+        try:
+            with open(sys.stdout.fileno(), "wb", closefd=False) as stdout:
+                stdout.write(data)
+        except OSError as error:
+            raise VideoHEError(f"cannot write stdout: {reason(error)}") from None
+    if stats:
+        stats.pending.publish()
