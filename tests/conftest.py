@@ -3,9 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.clips import make_clip
-
 from tests.browser import page  # noqa: F401 (a fixture)
+from tests.clips import make_clip
 
 settings.register_profile(
     "seeded",

@@ -1,6 +1,7 @@
 """The picture's traits are kept, in a container and a codec that suit them."""
 
 import shutil
+from fractions import Fraction
 
 import av
 import numpy as np
@@ -108,10 +109,15 @@ def test_another_container_is_chosen_and_told(tmp_path, name, options):
     assert "writing .mp4" in report.warnings[0]
 
 
-def test_non_square_pixels_in_webm_keep_their_aspect(tmp_path):
-    source = make_clip(tmp_path / "in.mp4", "-vf setsar=4/3", seconds=0.2)
-    video = probe(videohe.enhance(source, tmp_path / "out.webm").output).video
-    assert video["display_aspect_ratio"] == "2:1"
+@pytest.mark.parametrize("sound", [False, True])
+@pytest.mark.parametrize(("name", "width"), [("out.webm", 96), ("out.mkv", 96), ("out.y4m", 128)])
+def test_non_square_pixels_keep_their_aspect(tmp_path, name, width, sound):
+    source = make_clip(tmp_path / "in.mp4", "-vf setsar=4/3", seconds=0.2, sound=sound)
+    encoding = Encoding(lossless=name == "out.mkv")
+    after = probe(videohe.enhance(source, tmp_path / name, encoding=encoding).output)
+    shape = Fraction(after.video.get("sample_aspect_ratio", "1:1").replace(":", "/"))
+    assert (after.video["width"], shape * width) == (width, 128)
+    assert (len(after.frames), after.errors) == (5, "")
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".avi"])

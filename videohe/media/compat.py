@@ -1,6 +1,7 @@
 """What differs between PyAV 18 and 19, and PyAV's errors in plain words."""
 
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import av
@@ -9,8 +10,11 @@ _IS_18 = av.__version__.startswith("18.")
 
 # Tags in any encoding pass through byte for byte. PyAV 19 always does this.
 ANY_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _IS_18 else {}
-# PyAV 18 can tell the pixel shape only to the encoder, not to the container.
-CAN_TAG_PIXEL_SHAPE = not _IS_18
+
+
+def file_of(url: str) -> Path | None:
+    """Return the file that one of FFmpeg's URLs names, if it does."""
+    return Path(url.removeprefix("file:")) if url.startswith("file:") else None
 
 
 def fraction(ratio: Any) -> Fraction:

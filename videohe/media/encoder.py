@@ -15,6 +15,7 @@ from videohe.media.timestamps import Packet
 from videohe.media.traits import FULL, RGB
 from videohe.media.tuning import encoder_options
 
+_CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
 _HARDWARE = ("nvenc", "qsv", "amf", "vaapi", "v4l2m2m", "videotoolbox", "vulkan", "mf")
 
 
@@ -71,7 +72,7 @@ class VideoEncoder:
         if traits.interlaced:
             context.flags |= Flags.interlaced_dct | Flags.interlaced_me
         if traits.pixel_shape:
-            context.sample_aspect_ratio = self.stream.sample_aspect_ratio = traits.pixel_shape
+            context.sample_aspect_ratio = traits.pixel_shape
         if traits.display_matrix:
             self.stream.set_display_matrix(traits.display_matrix)
         if plan.codec == "hevc" and plan.container.muxer in ("mp4", "mov"):
@@ -91,10 +92,5 @@ class VideoEncoder:
 def _last_filters(plan: VideoPlan) -> list[str]:
     """Return what must still be done to an enhanced frame."""
     if plan.codec == "gif":
-        return ["scale=flags=bicubic+accurate_rnd+full_chroma_int", "format=bgra", PALETTE]
-    filters = []
-    if plan.format != plan.traits.format:
-        filters += ["scale=flags=bicubic+accurate_rnd+full_chroma_int", f"format={plan.format}"]
-    if plan.codec == "ffv1" and plan.traits.pixel_shape not in (0, 1):
-        filters += [f"setsar={plan.traits.pixel_shape}:max=65535"]  # it reads the frame's
-    return filters
+        return [_CONVERT, "format=bgra", PALETTE]
+    return [] if plan.format == plan.traits.format else [_CONVERT, f"format={plan.format}"]

@@ -83,15 +83,11 @@ def _check_readable(source: Location) -> None:
 
 
 def _open(source: Location, limits: Limits, options: dict[str, Any]) -> InputContainer:
-    # With the protocol spelt out, a colon is just a part of the name; so is % without patterns.
+    # With the protocol spelt out, a colon is just a part of the name.
     url = "fd:" if source == PIPE else f"file:{source}"
-    demuxing = {"pattern_type": "none"}
-    if limits.untrusted:
-        demuxing |= {
-            "format_whitelist": _SELF_CONTAINED,
-            "protocol_whitelist": url.partition(":")[0],
-            "enable_drefs": "0",  # a MOV's references to other files
-        }
+    # FFmpeg does not follow a MOV's references to other files unless it is asked to.
+    allowed = {"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": url.partition(":")[0]}
+    demuxing = allowed if limits.untrusted else {}
     try:
         container: InputContainer = av.open(
             url, "r", options=options, container_options=demuxing, **ANY_TAGS

@@ -9,7 +9,6 @@ import av
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.media.captions import CAPTION_ENCODERS
-from videohe.media.compat import CAN_TAG_PIXEL_SHAPE
 from videohe.media.conform import is_sideways
 from videohe.media.containers import Container, Holds
 from videohe.media.frames import is_planar
@@ -32,7 +31,7 @@ _FULL_CHROMA = {"prores", "ffv1", "gif", "rawvideo"}  # the rest are for players
 _FIELDS = {"h264", "mpeg2video", "mpeg4", "prores", "ffv1", "dnxhd", "dvvideo", "rawvideo"}
 _ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2video", "mpeg4"}
 _LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
-_STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4", "ffv1"}
+STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4"}  # in their own headers
 _SMALLEST_HEVC = 16
 _NEARLY_SQUARE = 0.01
 
@@ -157,9 +156,7 @@ def _needs_colour_tags(source: Traits) -> bool:
 
 
 def _holds_pixel_shape(container: Container, codec: str) -> bool:
-    if codec in _STATES_SHAPE or container.muxer in ("mp4", "mov", "asf"):
-        return True
-    return CAN_TAG_PIXEL_SHAPE and container.muxer not in ("ivf", "gif")
+    return codec in STATES_SHAPE or container.muxer in ("mp4", "mov", "asf", "matroska", "webm")
 
 
 def _upright(traits: Traits) -> Traits:

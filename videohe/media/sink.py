@@ -11,10 +11,11 @@ from av.stream import Disposition
 
 from videohe.errors import VideoHEError
 from videohe.media import tags
-from videohe.media.compat import ANY_TAGS, fraction, reason
+from videohe.media.compat import ANY_TAGS, file_of, fraction, reason
 from videohe.media.containers import Holds
 from videohe.media.encoder import VideoEncoder
-from videohe.media.plan import VideoPlan
+from videohe.media.matroska import set_display_aspect
+from videohe.media.plan import STATES_SHAPE, VideoPlan
 from videohe.media.routes import Route, kind_of, plan_routes
 from videohe.media.source import Source
 from videohe.media.timestamps import Packet, keep_rising
@@ -78,6 +79,7 @@ class Sink:
                 self._carry(index, None)
             self._closed = True
             self._output.close()
+        self._state_pixel_shape()
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")
         if self._video.clock.moved > _NOTICEABLE_MOVE:
@@ -91,6 +93,15 @@ class Sink:
             with suppress(av.FFmpegError):
                 self._output.close()
             self._lock.release()
+
+    def _state_pixel_shape(self) -> None:
+        plan, traits = self._plan, self._plan.traits
+        is_matroska = plan.container.muxer in ("matroska", "webm")
+        if is_matroska and plan.codec not in STATES_SHAPE and traits.pixel_shape not in (0, 1):
+            path = file_of(self._output.name)
+            aspect = traits.pixel_shape * traits.width / traits.height
+            if not path or not set_display_aspect(path, aspect, traits.height):
+                self._warn(f"could not state the pixel shape, {traits.pixel_shape}")
 
     def _muxer_options(
         self, source: Source, file_tags: Mapping[str, str], routes: list[Route]

@@ -4,10 +4,9 @@ import re
 from collections import ChainMap
 from collections.abc import Mapping
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from videohe.media.compat import fraction
+from videohe.media.compat import file_of, fraction
 from videohe.media.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
@@ -47,10 +46,10 @@ def timecode_of(source: Source) -> str | None:
 
 def gif_loops(source: Source) -> int:
     """Return how often a GIF repeats, which FFmpeg does not tell: 0 for ever, -1 never."""
-    protocol, _, path = source.container.name.partition(":")
-    if source.traits.demuxer != "gif" or protocol != "file" or not Path(path).is_file():
+    path = file_of(source.container.name)
+    if source.traits.demuxer != "gif" or not path or not path.is_file():
         return 0
-    with Path(path).open("rb") as file:
+    with path.open("rb") as file:
         found = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(1 << 16), re.DOTALL)
     return int.from_bytes(found[1], "little") if found else -1
 
