@@ -1,8 +1,7 @@
 """The curve maths that runs every frame, where NumPy's overhead would cost more than the pixels."""
 
 from libc.math cimport ceil, exp, fabs, floor, pow, sqrt
-from libc.string cimport memset
-from libc.string cimport memmove
+from libc.string cimport memmove, memset
 
 import numpy as np
 

@@ -46,6 +46,10 @@ class Parameter:
         return value
 
 
+def defaults(parameters: Mapping[str, Parameter]) -> dict[str, Any]:
+    return {key: parameter.default for key, parameter in parameters.items()}
+
+
 def parse_spec(
     what: str, spec: object, known: Mapping[str, Mapping[str, Parameter]]
 ) -> tuple[str, dict[str, Any]]:
@@ -53,7 +57,7 @@ def parse_spec(
     head, _, tail = str(spec).partition(":")
     name = one_of(what, head, known)
     parameters = known[name]
-    values = {key: parameter.default for key, parameter in parameters.items()}
+    values = defaults(parameters)
     for pair in filter(None, tail.split(",")):
         key, _, text = (part.strip() for part in pair.partition("="))
         if key not in parameters:

@@ -5,7 +5,8 @@ from typing import Any
 
 from videohe.choices import Parameter, in_range, one_of, parse_spec
 from videohe.errors import UsageError
-from videohe.methods import choose_method
+from videohe.methods import Method, choose_method
+from videohe.methods.method import CLASHES
 
 LIMITS = {
     "strength": (0, 1),
@@ -50,6 +51,7 @@ class Settings:
         lift: How far dark footage is brightened, from 0 (off) to 1.
         saturation: 0 leaves chroma alone, 1 holds saturation as luma moves, 2 adds colour.
         guard: Bound the slope of a named method's curve and keep the mean.
+        denoise: Take noise out of the result by wavelet thresholding.
         panel: The display to emulate, `NAME` or `NAME:key=value,...`.
         split: Show the original on the left half.
     """
@@ -62,6 +64,7 @@ class Settings:
     lift: float
     saturation: float
     guard: bool
+    denoise: bool
     panel: str
     split: bool
 
@@ -76,11 +79,12 @@ class Settings:
         lift: float | None = None,
         saturation: float | None = None,
         guard: bool = False,
+        denoise: bool = False,
         panel: str = "none",
         split: bool = False,
     ) -> None:
         mode = one_of("mode", mode, MODES)
-        choose_method(method)
+        chosen, _ = choose_method(method)
         parse_spec("panel", panel, PANELS)
         values: dict[str, Any] = {"mode": mode, "method": method, "panel": panel}
         for name, number in [
@@ -92,8 +96,17 @@ class Settings:
         ]:
             given = MODES[mode][name] if number is None else number
             values[name] = in_range(name, given, *LIMITS[name])
-        for name, switch in [("guard", guard), ("split", split)]:
+        for name, switch in [("guard", guard), ("denoise", denoise), ("split", split)]:
             if not isinstance(switch, bool):
                 raise UsageError(f"{name} must be true or false, not {switch!r}")
             values[name] = switch
+        _refuse_clashes(chosen, values)
         self.__dict__.update(values)  # the class is frozen
+
+
+def _refuse_clashes(method: Method, values: dict[str, Any]) -> None:
+    for name, reason in CLASHES.get(method.scope, {}).items():
+        if values[name]:
+            mode = values["mode"]
+            origin = f", which mode {mode} turns on" if MODES[mode].get(name) else ""
+            raise UsageError(f"{method.name} cannot take {name}{origin}: it {reason}")

@@ -65,6 +65,9 @@ def _settings(
     guard: Annotated[
         bool, _picture("--guard", about="Bound a named method's slope and keep the mean.")
     ] = False,
+    denoise: Annotated[
+        bool, _picture("--denoise", about="Take out noise by wavelet thresholding.")
+    ] = False,
     panel: Annotated[
         str, _picture(metavar="NAME", about=f"Emulate a display: {', '.join(PANELS)}.")
     ] = "none",

@@ -15,6 +15,15 @@ Curve = Callable[[Floats, Partition], Floats]
 # What the curve is made from and applied to. Only "levels" is one table for the whole picture.
 Scope = Literal["levels", "tiles", "windows", "sub-bins", "lightness"]
 
+# The settings that have no meaning in a scope, and why.
+_LOCAL_ALREADY = {"local": "works locally already"}
+CLASHES: dict[Scope, dict[str, str]] = {
+    "tiles": _LOCAL_ALREADY,
+    "windows": _LOCAL_ALREADY | dict.fromkeys(("lift", "guard"), "has no tone curve to change"),
+    "sub-bins": _LOCAL_ALREADY,
+    "lightness": {"local": "works on CIELAB lightness, and local contrast on luma"},
+}
+
 # How far a definition can be trusted to be the published one: its mark, and what that means.
 DEFINITIONS = {
     "paper": ("", "follows the paper's equations"),
@@ -52,6 +61,7 @@ class Method:
             "mark": DEFINITIONS[self.definition][0],
             "keeps_brightness": self.keeps_brightness,
             "scope": self.scope,
+            "refuses": list(CLASHES.get(self.scope, ())),
             "parameters": {key: _describe(value) for key, value in self.parameters.items()},
         }
 

@@ -52,7 +52,7 @@ class Partition:
         if self._weight < 1 and name in self._peaks:
             peaks = _follow(self._peaks[name], found, self._weight)
         else:
-            peaks = _Peaks(found + 0.0, np.ones(len(found)), np.ones(len(found), bool))
+            peaks = _Peaks(found.astype(np.float64), np.ones(len(found)), np.ones(len(found), bool))
         self._peaks[name] = peaks
         return self._give(np.sort(peaks.positions[peaks.counts]))
 

@@ -8,11 +8,11 @@ from videohe.methods.method import Method
 
 _LIMIT = Parameter(2.0, "the plateau, in mean bins", (1, 256))
 _DEPTH = Parameter(2, "times that each part is cut", (1, 8))
-_POWER = Parameter(1.0, "of log10(mass) in a part's share of the range", (0, 5))
+_POWER = Parameter(1.0, "power of log10(mass) in a part's share of the range", (0, 5))
 RULES = ("hard", "soft", "semi-soft", "semi-hard")
 WAVELET = {
     "rule": Parameter("hard", "how coefficients shrink", choices=RULES),
-    "threshold": Parameter(3.0, "in deviations of the noise", (0, 20)),
+    "threshold": Parameter(3.0, "the limit, in deviations of the noise", (0, 20)),
 }
 
 _ALL = [
@@ -104,7 +104,7 @@ _ALL = [
     Method(
         "dhe",
         "Cut at the valleys, give each part a range by its span and mass",
-        "Abdullah-Al-Wadud et al., 2007",
+        "Wadud et al., 2007",
         dynamic.dhe,
         definition="outlined",
         parameters={"power": _POWER},
@@ -117,7 +117,7 @@ _ALL = [
         definition="outlined",
         keeps_brightness=True,
         parameters={
-            "sigma": Parameter(2.0, "of the Gaussian that smooths the histogram", (0.1, 4))
+            "sigma": Parameter(2.0, "width of the histogram's Gaussian blur", (0.1, 4))
         },
     ),
     Method(
@@ -135,6 +135,18 @@ _ALL = [
         dynamic.mmbedhe,
         definition="interpreted",
         parameters={"power": _POWER},
+    ),
+    Method(
+        "mmbedhe-lab",
+        "Cut CIELAB lightness at its valleys and spread the parts; keep a* and b*",
+        "Varshini et al.",
+        dynamic.mmbedhe_lab,
+        parameters={
+            "ranges": Parameter(
+                "new", "new as in section 2.4, or each part's own as in eq. 7", choices=("new", "own")
+            )
+        },
+        scope="lightness",
     ),
     Method(
         "bpheme",
@@ -157,6 +169,41 @@ _ALL = [
             "ratio": Parameter(0.1, "a cluster this much lighter than the next joins it"),
             "width": Parameter(0.35, "share of the range that a cluster may span"),
         },
+    ),
+    Method(
+        "bhenm",
+        "As bbhe, with each level's pixels ordered by how they stand out",
+        "Rajagopal and Santhi",
+        bisection.bbhe,
+        scope="sub-bins",
+    ),
+    Method(
+        "lhe",
+        "Map each pixel through the CDF of the window around it; no smoothing in time",
+        "Baqer",
+        whole.ghe,
+        parameters={
+            "radius": Parameter(31, "pixels from the centre of the window to its edge", (1, 127))
+        },
+        scope="windows",
+    ),
+    Method(
+        "clahe",
+        "As che on each tile, blended between the tiles",
+        "OpenCV",
+        plateau.che,
+        definition="outlined",
+        parameters={"limit": _LIMIT, "tiles": Parameter(8, "tiles each way", (1, 32))},
+        scope="tiles",
+    ),
+    Method(
+        "dsihe-wavelet",
+        "As dsihe, then take out noise by wavelet thresholding",
+        "Baqer, eqs. 6-16",
+        bisection.dsihe,
+        parameters=WAVELET,
+        any_depth=True,
+        denoises=True,
     ),
 ]
 METHODS = {method.name: method for method in _ALL}

@@ -127,7 +127,8 @@ def equalize(histogram: Floats, edges: Levels, bounds: Floats) -> Floats:
 
 def equalize_in_place(histogram: Floats, edges: Levels, centred: bool = False) -> Floats:
     """Equalize each part onto its own levels. `centred` maps by cdf - pdf / 2."""
-    return equalize_parts(histogram, edges, edges[:-1] + 0.0, edges[1:] - 1.0, centred)
+    bounds = edges.astype(np.float64)
+    return equalize_parts(histogram, edges, bounds[:-1], bounds[1:] - 1, centred)
 
 
 def equalized_sums(

@@ -12,7 +12,7 @@ from videohe.picture.pace import MEAN_LAG, Pace
 from videohe.picture.reading import Reading, average, ease
 from videohe.planes import Floats
 
-_LAG = 1 / 2  # in smoothing times, and twice over: before the method and after it
+LAG = 1 / 2  # in smoothing times, and twice over: before the method and after it
 
 
 class NamedTracer:
@@ -24,8 +24,7 @@ class NamedTracer:
 
     def __init__(self, method: Method, parameters: dict[str, Any], guarded: bool) -> None:
         self.points: list[float] = []  # as shares of the range
-        self._method = method
-        self._parameters = parameters
+        self._method = method.bind(parameters)
         self._guarded = guarded
         self._partition = Partition()
         self._histogram: Floats | None = None
@@ -33,17 +32,26 @@ class NamedTracer:
         self._curve: Floats | None = None
 
     def trace(self, window: Sequence[Reading], pace: Pace) -> Floats:
+        """Return a curve for each histogram that the readings hold: one, or a grid of tiles."""
         now = average([reading.counts for reading in window if reading.counts is not None])
-        weight = pace.weight(_LAG)
-        self._histogram = ease(self._histogram, now, weight)
-        self._partition.advance(weight)
-        if np.count_nonzero(self._histogram) > 1:
-            curve = self._method.curve(self._histogram, self._partition, **self._parameters)
-        else:
-            curve = steps.identity(len(now))
-        self._curve = ease(self._curve, curve, weight)
-        self.points = sorted({point / (len(now) - 1) for point in self._partition.points})
+        weight = pace.weight(LAG)
+        if weight or self._curve is None:
+            self._histogram = ease(self._histogram, now, weight)
+            self._partition.advance(weight)
+            self._curve = ease(self._curve, self._curve_for(self._histogram), weight)
+            white = now.shape[-1] - 1
+            self.points = sorted({max(point, 0) / white for point in self._partition.points})
         if not self._guarded:
             return self._curve
         self._recent = ease(self._recent, now, pace.weight(MEAN_LAG))
-        return guard(self._curve, self._recent)
+        pairs = zip(_rows(self._curve), _rows(self._recent), strict=True)
+        return np.array([guard(*pair) for pair in pairs]).reshape(now.shape)
+
+    def _curve_for(self, histogram: Floats) -> Floats:
+        if np.count_nonzero(_rows(histogram).sum(axis=0)) > 1:
+            return self._method(histogram, self._partition)
+        return np.zeros_like(histogram) + steps.identity(histogram.shape[-1])
+
+
+def _rows(array: Floats) -> Floats:
+    return array.reshape(-1, array.shape[-1])

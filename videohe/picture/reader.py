@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from videohe._ext.pixels import histogram, survey
+from videohe._ext.pixels import survey
 from videohe.picture.bars import Bars
 from videohe.picture.reading import Likeness, Reading
 from videohe.picture.shots import Shots
@@ -12,10 +12,9 @@ from videohe.planes import Box, Planes
 class Reader:
     """Reads frames of one size and coding, in order."""
 
-    def __init__(self, grid: int, exact_levels: int | None, whole_image: bool) -> None:
+    def __init__(self, grid: int, whole_image: bool) -> None:
         """`whole_image` counts every pixel, bars and all."""
         self._grid = grid
-        self._exact_levels = exact_levels
         self._whole_image = whole_image
         self._bars = Bars()
         self._shots = Shots()
@@ -31,9 +30,6 @@ class Reader:
             if (box := self._bars.box(planes)) != reading.box:
                 reading = self._survey(planes, box, time)
         self._shots.follow(reading, novelty, distance)
-        if self._exact_levels:
-            luma = planes.crop(reading.box).luma
-            reading.counts = histogram(luma, planes.coding, self._exact_levels)
         return reading
 
     def _survey(self, planes: Planes, box: Box, time: float) -> Reading:

@@ -6,7 +6,7 @@ import numpy as np
 
 from videohe.methods import auto, choose_method, steps
 from videohe.picture.named import NamedTracer
-from videohe.picture.pace import Pacer
+from videohe.picture.pace import ALONE, Pacer
 from videohe.picture.reading import Reading, brightness_gap, ease
 from videohe.picture.tracers import AutoTracer, TileTracer
 from videohe.planes import Floats
@@ -29,6 +29,8 @@ class Tone:
             if method.name == "auto"
             else NamedTracer(method, parameters, settings.guard)
         )
+        self.pace = ALONE  # of the latest frame
+        self.strength = settings.strength * (_HDR_STRENGTH if hdr else 1)
         self._settings = settings
         self._hdr = hdr
         self._pacer = Pacer(settings.smoothing)
@@ -38,11 +40,11 @@ class Tone:
     def curves(self, window: Sequence[Reading]) -> Floats:
         """Return curves indexed [tile row, tile column, level]; without local contrast, one."""
         settings = self._settings
-        pace = self._pacer.pace(window[0])
+        self.pace = pace = self._pacer.pace(window[0])
         if len(window) > 1 and _fades(window):
             window = window[:1]
         curve = self.tracer.trace(window, pace)
-        curves = curve[None, None]
+        curves = curve if curve.ndim == 3 else curve[None, None]
         if settings.local:
             base = steps.resample(curve, auto.LEVELS)
             curves = ease(base, self._tiles.trace(window, pace, base), settings.local)

@@ -1,0 +1,135 @@
+"""What a method counts and how its curves reach the pixels: one painter for each `Scope`."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from videohe._ext import spatial
+from videohe._ext.pixels import apply_curve, apply_tile_curves, histogram
+from videohe.methods import choose_method, steps
+from videohe.planes import Coding, Floats, Planes
+from videohe.settings import Settings
+
+_GRAIN = 2.0  # 8-bit codes of difference from its neighbours that a pixel keeps without gain
+
+
+class Stroke(NamedTuple):
+    """What was decided for one frame."""
+
+    curves: Floats  # [tile row, tile column, level], with strength and all else applied
+    strength: float  # for what a method does beyond its curves
+    weight: float  # of this frame, against a painter's memory of earlier ones
+    points: list[float]  # the partition points, as shares of the range
+    counts: Floats | None  # what the painter counted in this frame
+
+
+class Painter:
+    """One curve for the whole picture, or with local contrast a grid of them."""
+
+    paints_chroma = False
+
+    def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
+        method, self._values = choose_method(settings.method)
+        self._settings = settings
+        self._named = method.name != "auto"
+        every_code = exact and method.any_depth
+        self._levels = coding.white - coding.black + 1 if every_code else coding.levels
+        self._dither = not exact and (not self._named or settings.guard or settings.local > 0)
+
+    def count(self, planes: Planes) -> Floats | None:
+        """Return the exact histogram that the method takes. The default method needs none."""
+        return histogram(planes.luma, planes.coding, self._levels) if self._named else None
+
+    def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
+        curves, coding = stroke.curves, before.coding
+        if self._settings.local or self._settings.lift:
+            apply_tile_curves(before.luma, after.luma, curves, coding, _GRAIN, self._dither)
+        else:
+            apply_curve(before.luma, after.luma, curves[0, 0], coding, self._dither)
+
+
+class TilePainter(Painter):
+    """A histogram and a curve for each tile, blended between the tiles' centres."""
+
+    def count(self, planes: Planes) -> Floats:
+        rows, columns = (_spans(size, self._values["tiles"]) for size in planes.luma.shape)
+        luma, coding = planes.luma, planes.coding
+        return np.array(
+            [[histogram(luma[r, c], coding, self._levels) for c in columns] for r in rows]
+        )
+
+    def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
+        grain = _GRAIN if self._settings.lift else 0
+        apply_tile_curves(
+            before.luma, after.luma, stroke.curves, before.coding, grain, self._dither
+        )
+
+
+class WindowPainter(Painter):
+    """Each pixel through the CDF of its own window. Nothing is carried from frame to frame."""
+
+    def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
+        radius = self._values["radius"]
+        spatial.equalize_windows(before.luma, after.luma, before.coding, radius, _beyond(stroke))
+
+
+class SubBinPainter(Painter):
+    """The curve moves all of a level's pixels across one step. This spreads them along it."""
+
+    def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
+        super().__init__(settings, coding, exact)
+        self._memory = spatial.sub_bin_memory(coding)
+
+    def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
+        curve = stroke.curves[0, 0]
+        # A part's first level rises from the start of its range, not from the level before.
+        rises = np.full(len(curve), stroke.strength)
+        rises[[0, *((round(p * (len(curve) - 1)) + 1) % len(curve) for p in stroke.points)]] = 0
+        widths = np.diff(curve - steps.identity(len(curve)), prepend=0) + rises
+        spatial.apply_sub_bins(
+            before.luma,
+            after.luma,
+            before.coding,
+            curve,
+            np.maximum(widths, 0) * bool(_beyond(stroke)),
+            self._memory,
+            stroke.weight,
+            centred=self._settings.guard,
+        )
+
+
+class LightnessPainter(Painter):
+    """One curve on L* of CIELAB. To keep a* and b*, it has to move Cb and Cr."""
+
+    paints_chroma = True
+
+    def count(self, planes: Planes) -> Floats:
+        return spatial.lightness_histogram(planes)
+
+    def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
+        spatial.apply_lightness_curve(before, after, stroke.curves[0, 0])
+
+
+_PAINTERS = {
+    "levels": Painter,
+    "tiles": TilePainter,
+    "windows": WindowPainter,
+    "sub-bins": SubBinPainter,
+    "lightness": LightnessPainter,
+}
+
+
+def painter_for(settings: Settings, coding: Coding, exact: bool) -> Painter:
+    return _PAINTERS[choose_method(settings.method)[0].scope](settings, coding, exact)
+
+
+def _spans(size: int, tiles: int) -> list[slice]:
+    """Cut a side into tiles. Each gets a pixel at least, even if it must share it."""
+    starts = [size * tile // tiles for tile in range(tiles + 1)]
+    return [slice(start, max(end, start + 1)) for start, end in pairwise(starts)]
+
+
+def _beyond(stroke: Stroke) -> float:
+    """Return the strength for what goes beyond the curves, which a constant picture is spared."""
+    return stroke.strength if stroke.counts is None or np.count_nonzero(stroke.counts) > 1 else 0
