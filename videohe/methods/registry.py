@@ -116,9 +116,7 @@ _ALL = [
         dynamic.bpdhe,
         definition="outlined",
         keeps_brightness=True,
-        parameters={
-            "sigma": Parameter(2.0, "width of the histogram's Gaussian blur", (0.1, 4))
-        },
+        parameters={"sigma": Parameter(2.0, "width of the histogram's Gaussian blur", (0.1, 4))},
     ),
     Method(
         "bpdfhe",
@@ -143,7 +141,7 @@ _ALL = [
         dynamic.mmbedhe_lab,
         parameters={
             "ranges": Parameter(
-                "new", "new as in section 2.4, or each part's own as in eq. 7", choices=("new", "own")
+                "new", "new as in section 2.4, own as in eq. 7", choices=("new", "own")
             )
         },
         scope="lightness",
