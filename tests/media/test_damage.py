@@ -12,6 +12,7 @@ CLIPS = [
     ("in.mkv", "-g 10 -cluster_time_limit 300"),
     ("in.ts", "-g 10 -c:v libx264"),
     ("in.avi", "-g 10"),
+    ("in.mov", "-c:v libx265 -preset ultrafast -x265-params log-level=none -movflags faststart"),
 ]
 
 

@@ -11,6 +11,7 @@ from videohe.media.traits import FULL, Traits, range_of
 
 _MATRICES = {1: "bt709", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
 _PADDING = 4  # an encoder may need this many pixels less one added to a side
+_FORGET_TURN = "sidedata=mode=delete:type=DISPLAYMATRIX"
 # By the signs of a display matrix's a, b, c and d.
 _TURNS = {
     (-1, 0, 0, 1): ["hflip"],
@@ -27,7 +28,7 @@ def turn_filters(matrix: tuple[int, ...] | None) -> list[str]:
     """Return the filters that do to the pixels what a display matrix asks of a player."""
     if matrix is None:
         return []
-    a, b, c, d = (round(matrix[i] / 65536 / (abs(matrix[i] / 65536) or 1)) for i in (0, 1, 3, 4))
+    a, b, c, d = ((matrix[i] > 0) - (matrix[i] < 0) for i in (0, 1, 3, 4))
     return _TURNS.get((a, b, c, d), [])
 
 
@@ -75,7 +76,7 @@ class Conformer:
             size, shape = (size[1], size[0]), 1 / shape
         fitted = self._fit(size, shape)
         colours = self._colour_options(frame)
-        filters = turn_filters(self._turn)
+        filters = [*turn_filters(self._turn), _FORGET_TURN] if self._turn else []
         if fitted != size or colours or frame.format.name != target.format:
             range_ = "pc" if target.color_range == FULL else "tv"
             options = [f"out_range={range_}", "interl=-1", "flags=bicubic+accurate_rnd", *colours]

@@ -9,7 +9,8 @@ from av.video import VideoStream
 from videohe.media.compat import fraction
 from videohe.media.timestamps import Packet
 
-_SLACK = Fraction(1, 2)  # seconds by which a sound file may fall short of its stated length
+# Seconds by which a sound file may fall short of its stated length.
+_SLACK = {"matroska,webm": 0.2, "avi": 0.2, "flv": 1, "asf": 1}
 _MATROSKA_OVERHEAD = 200  # bytes between two blocks, at most
 
 
@@ -23,6 +24,7 @@ class Damage:
         self.missing = 0  # frames after a premature end
         self.whole = False  # read to its end, with nothing missing
         self._container, self._video, self._rate = container, video, rate
+        self._has_sought = False
         self._reached = Fraction(0)
         self._next_byte: int | None = None
         self._is_matroska = "matroska" in container.format.name
@@ -34,7 +36,14 @@ class Damage:
         return "; ".join(self._findings())
 
     def forget(self) -> None:
+        """Start afresh after a seek: a decoder complains until it meets a key frame."""
         self.skipped = self.patched = self.unreadable = 0
+        self._has_sought = True
+
+    def tally(self, packets: int, frames: int) -> None:
+        """Count the frames that the decoder dropped without a word."""
+        if not self._has_sought:
+            self.skipped = max(self.skipped, packets - frames)
 
     def watch(self, packet: Packet) -> None:
         if packet.pts is not None:
@@ -48,18 +57,19 @@ class Damage:
     def reach_end(self) -> None:
         """Compare what was read with what the file's index or header promised."""
         size, stated = self._container.size or 0, self._container.duration
-        if "mp4" in self._container.format.name and size:
+        demuxer = self._container.format.name
+        if "mp4" in demuxer and size:
             index = self._video.index_entries
             if len(index) and index[-1].pos >= size:
                 self.missing = sum(entry.pos >= size for entry in index)
-        elif "avi" in self._container.format.name and self._video.frames:
+        elif demuxer == "avi" and self._video.frames:
             self._fall_short(self._video.frames * fraction(self._video.time_base))
-        elif stated and self._is_matroska:
+        elif stated and demuxer in _SLACK:
             self._fall_short(Fraction(stated, 1_000_000))
         self.whole = not self
 
     def _fall_short(self, stated: Fraction) -> None:
-        if stated - self._reached > max(_SLACK, 2 / self._rate):
+        if stated - self._reached > max(_SLACK[self._container.format.name], 2 / self._rate):
             self.missing = round((stated - self._reached) * self._rate)
 
     def _watch_position(self, packet: Packet) -> None:

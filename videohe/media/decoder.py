@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import av
+from av.codec.context import Flags
 from av.video import VideoStream
 from av.video.codeccontext import VideoCodecContext
 
@@ -40,6 +41,10 @@ class Decoder:
         self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
         self._context.thread_count = limits.threads
         self._context.options = decoder_limits(limits)
+        if self._context.name == "hevc":  # or it drops all up to the next key frame
+            self._context.flags |= Flags.output_corrupt
+        self._has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
+        self._received = 0
 
     def frames(self, packets: Iterable[Packet]) -> Iterator[av.VideoFrame]:
         sorter = Sorter()
@@ -50,6 +55,7 @@ class Decoder:
             yield frame
 
     def _decode_all(self, packets: Iterable[Packet], sorter: Sorter) -> Iterator[av.VideoFrame]:
+        sent = 0
         for packet in packets:
             if self._knows_only_dts:
                 packet.pts = packet.dts
@@ -57,8 +63,11 @@ class Decoder:
                 self._damage.skipped += 1
                 continue
             sorter.expect(packet)
+            sent += not packet.is_discard
             yield from self._decode(packet)
         yield from self._decode(None)
+        if self._has_a_frame_a_packet:
+            self._damage.tally(sent, self._received)
 
     def _needs_whole_packets(self) -> bool:
         """H.264 and HEVC in MP4 refuse a cut packet, and the frames held back are lost with it."""
@@ -76,6 +85,8 @@ class Decoder:
             return []
         for frame in frames:
             frame.time_base = self._time_base
+            self._received += 1
+            self._has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
             self._damage.patched += frame.is_corrupt
             if (size := (frame.width, frame.height)) not in self.pixel_shapes:
                 self._limits.check_size(self._name, *size)

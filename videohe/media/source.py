@@ -138,7 +138,7 @@ class Source:
         if frame is None:
             raise VideoHEError(f"{self.name}: no frame of its video can be decoded")
         if self.excerpt.start:
-            self.damage.forget()  # a decoder complains until it meets a key frame
+            self.damage.forget()
         return frame
 
     def _read(self) -> Generator[av.VideoFrame, None, None]:
