@@ -1,0 +1,103 @@
+"""Finds the cameras of this machine."""
+
+import os
+import re
+import struct
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+
+from videohe.errors import UsageError, VideoHEError
+
+DRIVER = {"darwin": "avfoundation", "win32": "dshow"}.get(sys.platform, "v4l2")
+
+_DEVICES = Path("/dev")
+_V4L2_PATH = re.compile(r"/dev/(video\d+|v4l/.+)")
+_QUERY_CAPABILITIES = 0x80685600  # VIDIOC_QUERYCAP
+_CAPABILITIES = struct.Struct("16x32s40xI12x")  # of v4l2_capability: card and device_caps
+_CAPTURES = 0x1001  # V4L2_CAP_VIDEO_CAPTURE and its multi-planar twin
+
+
+@dataclass(frozen=True)
+class Camera:
+    """One camera. `device` is what its driver calls it; on Linux, /dev/video and its number."""
+
+    number: int | None
+    name: str
+    device: str
+
+    def __str__(self) -> str:
+        return self.device if self.number is None else f"camera {self.number} ({self.name})"
+
+
+def list_cameras() -> list[Camera]:
+    if DRIVER == "v4l2":
+        return _video_nodes()
+    try:
+        devices = av.enumerate_input_devices(DRIVER)
+    except (av.FFmpegError, ValueError):
+        return []
+    cameras = [
+        device
+        for device in devices
+        if "video" in device.media_types and not device.description.startswith("Capture screen")
+    ]
+    return [Camera(number, each.description, each.name) for number, each in enumerate(cameras)]
+
+
+def first_camera() -> Camera:
+    if cameras := list_cameras():
+        return cameras[0]
+    raise VideoHEError("no camera found: plug one in, or name a file or a stream URL")
+
+
+def find_camera(text: str) -> Camera | None:
+    """Return the camera with this number, name or path, or None if `text` means a file."""
+    if _V4L2_PATH.fullmatch(text):
+        known = (each for each in list_cameras() if each.device == os.path.realpath(text))
+        return next(known, Camera(None, text, text))
+    if not text.strip() or os.path.lexists(text):
+        return None
+    cameras = list_cameras()
+    if text.isdecimal():
+        return _numbered(text, cameras)
+    exact = [each for each in cameras if text.casefold() == each.name.casefold()]
+    found = exact or [each for each in cameras if text.casefold() in each.name.casefold()]
+    if len(found) > 1:
+        raise UsageError(f"{text!r} fits {' and '.join(map(str, found))}: give its number")
+    return found[0] if found else None
+
+
+def _numbered(number: str, cameras: list[Camera]) -> Camera:
+    for camera in cameras:
+        if str(camera.number) == number:
+            return camera
+    others = f"there is only {', '.join(map(str, cameras))}" if cameras else "none is plugged in"
+    raise VideoHEError(f"no camera {number} found: {others}")
+
+
+def _video_nodes() -> list[Camera]:
+    """FFmpeg's own list has each webcam's metadata node, and lacks cameras that are locked."""
+    cameras = []
+    for node in _DEVICES.glob("video*"):
+        number = node.name.removeprefix("video")
+        with suppress(OSError):
+            if number.isdecimal() and (name := _name_if_camera(node)):
+                cameras.append(Camera(int(number), name, str(node)))
+    return sorted(cameras, key=lambda camera: camera.number or 0)
+
+
+def _name_if_camera(node: Path) -> str | None:
+    import fcntl  # which Windows lacks
+
+    try:
+        with node.open("rb", buffering=0) as device:
+            answer = fcntl.ioctl(device, _QUERY_CAPABILITIES, bytes(_CAPABILITIES.size))
+    except PermissionError:
+        return "no permission"
+    card, abilities = _CAPABILITIES.unpack(answer)
+    name: str = card.partition(b"\0")[0].decode(errors="replace")
+    return (name or node.name) if abilities & _CAPTURES else None

@@ -1,0 +1,50 @@
+"""Stream URLs, which never show their secrets."""
+
+import re
+from dataclasses import dataclass
+
+_SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
+_SECRETS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(://).*(?=@)",  # to the last @: people leave @, / and spaces in passwords unescaped
+        r"((?:pass|pwd|secret|token|key|auth|sig|credential)[\w-]*=)[^&\s]*[^&\s:]",
+        r"(rtmp\w*://[^/\s]+/[^/\s]+/)\S*[^\s:]",  # the stream key
+    )
+]
+
+
+def redact(text: str) -> str:
+    """Hide the credentials, tokens and stream key of a URL in `text`."""
+    if not (url := _SCHEME.search(text)):
+        return text
+    before, rest = text[: url.start()], text[url.start() :]
+    for secret in _SECRETS:
+        rest = secret.sub(r"\1***", rest)
+    return before + rest
+
+
+def is_url(name: object) -> bool:
+    return isinstance(name, str) and bool(_SCHEME.match(name))
+
+
+@dataclass(frozen=True, repr=False)
+class Url:
+    """Only FFmpeg is given `secret`; printed in any way, a URL is redacted."""
+
+    secret: str
+
+    def __repr__(self) -> str:
+        return redact(self.secret)
+
+    @property
+    def scheme(self) -> str:
+        return self.secret.partition(":")[0].lower()
+
+    @property
+    def for_ffmpeg(self) -> str:
+        return self.scheme + self.secret[len(self.scheme) :]
+
+    @property
+    def is_playlist(self) -> bool:
+        return ".m3u" in self.secret.lower()
