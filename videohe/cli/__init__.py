@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
-from videohe.cli import enhance, methods
+from videohe.cli import compare, enhance, methods
 from videohe.cli.console import say
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 )
 app.command(epilog=enhance.EXAMPLES)(enhance.enhance)
 app.command(epilog=methods.EXAMPLES)(methods.methods)
+app.command(epilog=compare.EXAMPLES)(compare.compare)
 
 
 def _print_version(wanted: bool) -> None:

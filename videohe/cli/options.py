@@ -17,9 +17,11 @@ Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Say what is deci
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON on stdout.")]
 
 
-def flag_group(argument: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+def flag_group(
+    argument: str, build: Callable[..., object], without: tuple[str, ...] = ()
+) -> Callable[[Command], Command]:
     """Give a command the flags of `build`, and pass it what `build` returns as `argument`."""
-    flags = inspect.signature(build).parameters
+    flags = {n: p for n, p in inspect.signature(build).parameters.items() if n not in without}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -77,3 +79,4 @@ def _settings(
 
 
 picture_flags = flag_group("settings", _settings)
+tone_flags = flag_group("settings", _settings, without=("method", "split"))

@@ -10,7 +10,7 @@ _PLANAR = {"gbrp16": (2, 0, 1), "gbrap16": (2, 0, 1, 3)}  # the planes of R, G, 
 
 
 def decode_deep(data: bytes, codec: str) -> Pixels:
-    """Return the first picture in a file, as HxWxC. Let Pillow load it first: FFmpeg hides damage."""
+    """Return a file's first picture as HxWxC. Let Pillow load it first: FFmpeg hides damage."""
     decoder = av.CodecContext.create(codec, "r")
     assert isinstance(decoder, av.VideoCodecContext)
     frame, *_ = decoder.decode(av.Packet(data)) + decoder.decode(None)

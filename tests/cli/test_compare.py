@@ -1,0 +1,106 @@
+import io
+import json
+import os
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.measure.inputs import blinking, scene, still, video
+from tests.tools import videohe
+from videohe import equalize, metrics
+from videohe.cli.compare import split_methods
+from videohe.methods import METHODS
+
+
+def test_methods_are_split_at_commas_but_their_parameters_are_not():
+    specs = split_methods(["ghe, a:x=1,y=2,b:z=3", "c", "ghe"])
+    assert specs == ["ghe", "a:x=1,y=2", "b:z=3", "c"]
+
+
+def test_the_table_has_every_method(tmp_path):
+    done = videohe("compare", still(tmp_path / "a.png"))
+    heading, *rows = (line.split() for line in done.stdout.splitlines())
+    table = {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
+    assert list(table) == ["original", *METHODS]
+    assert table["ghe"]["AMBE"] == f"{metrics.ambe(scene(), equalize(scene(), 'ghe')):.2f}"
+    assert done.stderr == "All of 64x48.\n"
+    assert max(map(len, done.stdout.splitlines())) <= 100
+
+
+def test_json_is_strict_and_picture_flags_apply(tmp_path):
+    source = video(tmp_path / "a.mp4", blinking(3))
+    done = videohe("compare", source, "--json", "-q", "--strength", 0)
+    result = json.loads(done.stdout, parse_constant=pytest.fail)
+    assert [row["method"] for row in result["methods"]] == list(METHODS)
+    for row in result["methods"]:
+        assert (row["mse"], row["psnr"], row["flicker"]) == (0, None, 0)
+        assert row["entropy"] == result["original"]["entropy"]
+        assert row["milliseconds"] > 0
+    assert result["sampled"].startswith("All 3 frames")
+    assert done.stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        (["absent.mp4", "-o", "new.html"], 1, "no such file"),
+        (["a.png", "--method", "ghe,bbhee"], 2, "did you mean 'bbhe'"),
+        (["a.png", "-o", "b.png"], 2, "must end in .html"),
+        (["a.png", "-o", "old.html"], 1, "already exists"),
+    ],
+)
+def test_refusals(tmp_path, arguments, status, cause):
+    still(tmp_path / "a.png")
+    (tmp_path / "old.html").write_text("precious")
+    done = videohe("compare", *arguments, cwd=tmp_path)
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, cause in line, done.stdout) == (status, True, "")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.png", "old.html"]
+    assert (tmp_path / "old.html").read_text() == "precious"
+
+
+def open_report(page, source, methods):
+    report, requests = source.parent / "report.html", []
+    assert videohe("compare", source, "--method", methods, "-o", report).returncode == 0
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(report.as_uri())
+    assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
+
+
+def test_the_page_of_a_folder(tmp_path, page):
+    name = "<img src=x onerror=fail()>&amp;\"'{{ 1 }}"
+    (folder := tmp_path / name).mkdir()
+    still(folder / f"{name}.png")
+    still(folder / os.fsdecode(b"caf\xe9.png"), np.tile(np.arange(60, 80, dtype=np.uint8), (20, 1)))
+    open_report(page, folder, "ghe,rmshe:depth=2,auto")
+    assert page.inner_text("h1") == name
+    assert page.locator(".scenes button").all_inner_texts() == [f"{name}.png", "caf?.png"]
+    assert page.locator("#method-2 .histogram:visible .point").count() == 3
+
+    page.click("text=caf?.png")
+    wipe = page.locator("#method-1 .wipe:visible")
+    box = wipe.bounding_box()
+
+    def shown_with_boundary_at(x):
+        wipe.click(position={"x": x, "y": 100})
+        row = np.asarray(Image.open(io.BytesIO(wipe.screenshot())).convert("L"))[100]
+        return row[len(row) * 3 // 4]
+
+    assert shown_with_boundary_at(box["width"] - 2) == pytest.approx(75, abs=3)  # before
+    assert shown_with_boundary_at(2) == pytest.approx(197, abs=12)  # after
+
+    for descending in (False, True):
+        page.click("th >> text=MSE")
+        errors = [float(text) for text in page.locator("tbody td:nth-child(5)").all_inner_texts()]
+        assert errors == sorted(errors, reverse=descending)
+
+
+def test_the_page_of_a_video_shows_brightness_over_time_and_fits_a_phone(tmp_path, page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    open_report(page, video(tmp_path / "a.mp4", blinking(8)), "auto,ghe")
+    lines = page.locator(".timeline .line")
+    assert [line.get_attribute("d").count(",") for line in lines.all()] == [8] * 4
+    assert lines.nth(2).bounding_box() != lines.nth(3).bounding_box()
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [64] * 8
+    assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -1,0 +1,87 @@
+"""`videohe compare`."""
+
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from videohe.cli.console import say
+from videohe.cli.options import Json, Overwrite, Quiet, Verbose, tone_flags
+from videohe.errors import UsageError
+from videohe.methods import METHODS
+from videohe.settings import Settings
+
+EXAMPLES = """Examples:
+
+videohe compare holiday.mp4 -o report.html
+
+videohe compare photos --method auto,bpdfhe --method rmshe:depth=3 --json"""
+
+
+@tone_flags
+def compare(
+    source: Annotated[
+        Path, typer.Argument(metavar="INPUT", help="A still, a folder of stills, or a video.")
+    ],
+    settings: Settings,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="REPORT.html", help="Also write a page with pictures."
+        ),
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME,...",
+            help="The methods to compare, each NAME or NAME:key=value; all by default.",
+        ),
+    ] = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+    as_json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Measure the methods on your own pictures, to see which suits them."""
+    from videohe.cli.progress import showing_log
+    from videohe.jobs.outputs import PendingFile
+    from videohe.measure.compare import Comparison, measure, measure_original
+    from videohe.measure.report import page, text
+    from videohe.measure.sample import take_sample
+
+    candidates = [replace(settings, method=spec) for spec in split_methods(method or METHODS)]
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"{output}: the report is a page, so its name must end in .html")
+    with showing_log(verbose), ExitStack() as cleanup:
+        if output:
+            report = cleanup.enter_context(PendingFile(output, source=source, overwrite=overwrite))
+        sample = take_sample(source)
+        results = [measure(sample, candidate) for candidate in _tracked(candidates, quiet)]
+        comparison = Comparison(str(source), sample, measure_original(sample), results)
+        if output:
+            with report.explaining():
+                report.temporary.write_bytes(page.as_page(comparison))
+            report.publish()
+    print(text.as_json(comparison) if as_json else text.as_table(comparison), flush=True)
+    if not quiet:
+        say(" ".join(comparison.notes) + (f" Wrote {output}" if output else ""))
+
+
+def split_methods(lists: Iterable[str]) -> list[str]:
+    """Split at each comma that is not followed by a parameter: `a:x=1,y=2,b` is two methods."""
+    specs = (spec.strip() for text in lists for spec in re.split(r",(?![^,:]*=)", text))
+    return list(dict.fromkeys(specs))
+
+
+def _tracked(candidates: list[Settings], quiet: bool) -> Iterable[Settings]:
+    from rich.console import Console
+    from rich.progress import track
+
+    if quiet or not sys.stderr.isatty():
+        return candidates
+    return track(candidates, "Comparing", console=Console(stderr=True), transient=True)

@@ -1,0 +1,143 @@
+"""Runs methods on a sample, as `videohe enhance` would, and measures what each one does."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import av
+import numpy as np
+
+from videohe import metrics
+from videohe.enhancer import Enhancer, enhance_ahead
+from videohe.jobs.still import enhance_image
+from videohe.measure import columns
+from videohe.measure.columns import COLUMNS, Column, Figures
+from videohe.measure.sample import Clips, Stills, spread
+from videohe.measure.views import View, luma_codes
+from videohe.media.stills.still import eight_bit
+from videohe.media.traits import Traits
+from videohe.picture.analysis import Analysis
+from videohe.planes import Floats, Pixels
+from videohe.settings import Settings
+
+SCENES = 4  # pictures that the page shows
+MEASURED_FRAMES = 12  # frames that get every metric; AMBE and flicker see all
+_TIMING_SECONDS = 0.1
+_TIMING_RUNS = 5
+
+
+@dataclass
+class Result:
+    """One method's figures, a view for each scene, and for video, its mean luma in each run."""
+
+    method: str
+    figures: Figures = field(default_factory=dict)
+    views: list[View] = field(default_factory=list)
+    brightness: list[Floats] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    source: str
+    sample: Stills | Clips
+    original: Result
+    results: list[Result]
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in COLUMNS if column.key in self.results[0].figures]
+
+    @property
+    def notes(self) -> list[str]:
+        if isinstance(self.sample, Stills):
+            return self.sample.notes
+        measured = len(_measured(self.sample))
+        return [*self.sample.notes, f"AMBE and flicker see every frame, the rest {measured}."]
+
+    @property
+    def scenes(self) -> list[str]:
+        """The names of the pictures that the views show."""
+        if isinstance(self.sample, Stills):
+            return [name for name, _ in spread(self.sample.images, SCENES)]
+        return [f"{frame.time:.2f} s" for frame in spread(_measured(self.sample), SCENES)]
+
+
+def measure(sample: Stills | Clips, settings: Settings) -> Result:
+    return (
+        _on_stills(sample, settings) if isinstance(sample, Stills) else _on_clips(sample, settings)
+    )
+
+
+def measure_original(sample: Stills | Clips) -> Result:
+    """Return the sample as it is, with only the figures that need no second image."""
+    untouched = measure(sample, Settings(strength=0))
+    figures = {key: untouched.figures[key] for key in columns.OF_ONE_IMAGE}
+    return Result("original", figures, untouched.views, untouched.brightness)
+
+
+def _on_stills(sample: Stills, settings: Settings) -> Result:
+    result, figures = Result(settings.method), []
+    shown = spread(range(len(sample.images)), SCENES)
+    for index, (_, image) in enumerate(sample.images):
+        began = time.perf_counter()
+        enhanced, analysis = enhance_image(image, settings)
+        seconds = time.perf_counter() - began
+        if len(sample.images) == 1:
+            seconds = _fastest(partial(enhance_image, image, settings))
+        after = eight_bit(enhanced)
+        figures.append(columns.of_change(eight_bit(image), after) | {"milliseconds": 1e3 * seconds})
+        if index in shown:
+            result.views.append(View.of(after, analysis))
+    result.figures = columns.average(figures)
+    return result
+
+
+def _on_clips(sample: Clips, settings: Settings) -> Result:
+    result, figures, shifts = Result(settings.method), [], []
+    measured = _measured(sample)
+    shown = spread(measured, SCENES)
+    for run in sample.runs:
+        sources, outputs = [], []
+        for frame, (enhanced, analysis) in zip(run, enhance_ahead(run, settings), strict=True):
+            sources.append(luma_codes(analysis.before))
+            outputs.append(luma_codes(analysis.after))
+            if frame in measured:
+                rgb = enhanced.to_ndarray(format="rgb24")
+                error = metrics.rgb_brightness_error(frame.to_ndarray(format="rgb24"), rgb)
+                change = columns.of_change(sources[-1], outputs[-1])
+                figures.append(change | {"rgb_brightness_error": error})
+            if frame in shown:
+                result.views.append(_view_of_frame(rgb, analysis, sample.traits))
+        before, after = (np.array([y.mean() for y in lumas]) for lumas in (sources, outputs))
+        result.brightness.append(after)
+        shifts.extend(abs(after - before))
+        figures.append({"flicker": metrics.flicker(sources, outputs) if run[1:] else math.nan})
+    seconds = _fastest(partial(Enhancer(settings).process, sample.full_size))
+    whole = {"ambe": float(np.mean(shifts)), "milliseconds": 1e3 * seconds}
+    result.figures = columns.average(figures) | whole
+    return result
+
+
+def _measured(sample: Clips) -> list[av.VideoFrame]:
+    return spread([frame for run in sample.runs for frame in run], MEASURED_FRAMES)
+
+
+def _view_of_frame(rgb: Pixels, analysis: Analysis, traits: Traits) -> View:
+    """Show the frame as a player would: turned, mirrored and with its pixels' shape."""
+    a, b, _, c, d, *_ = traits.display_matrix or (1, 0, 0, 0, 1)
+    shape = float(traits.pixel_shape or 1)
+    if abs(b) > abs(a):
+        rgb, a, d, shape = rgb.swapaxes(0, 1), c, b, 1 / shape
+    return View.of(rgb[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], analysis, shape)
+
+
+def _fastest(work: Callable[[], object]) -> float:
+    """Return the best of a few times: the first is slowed by setting up, any by other programs."""
+    times: list[float] = []
+    while len(times) < 2 or (len(times) < _TIMING_RUNS and sum(times) < _TIMING_SECONDS):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)

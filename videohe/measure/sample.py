@@ -1,0 +1,157 @@
+"""The part of an input on which methods are compared: bounded, however large the input is."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import TypeVar
+
+import av
+
+from videohe.errors import VideoHEError
+from videohe.media.compat import reason
+from videohe.media.conform import Conformer
+from videohe.media.limits import DEFAULT
+from videohe.media.source import Excerpt, Source
+from videohe.media.stills.formats import is_still
+from videohe.media.stills.reading import read_still
+from videohe.media.stills.still import upright
+from videohe.media.traits import Traits
+from videohe.planes import Pixels
+
+log = logging.getLogger(__name__)
+
+T = TypeVar("T")
+
+MOST_STILLS = 50
+STILL_PIXELS = 2_100_000  # 1080p
+FOLDER_PIXELS = 16_000_000
+MOST_FRAMES = 240
+EXCERPTS = 4
+FRAME_PIXELS = 640 * 360
+
+
+@dataclass(frozen=True)
+class Stills:
+    """Upright images by name, and the sentences that say what was sampled."""
+
+    images: list[tuple[str, Pixels]]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Clips:
+    """Runs of small frames, timed from the start of the video, and one frame at full size."""
+
+    runs: list[list[av.VideoFrame]]
+    full_size: av.VideoFrame
+    traits: Traits
+    notes: list[str]
+
+
+def take_sample(path: Path) -> Stills | Clips:
+    try:
+        if is_still(path):
+            return _one_still(path)
+        return _folder(path) if path.is_dir() else _video(path)
+    except (OSError, av.FFmpegError) as error:
+        raise VideoHEError(f"{path}: {reason(error)}") from None
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """Return the middle item of each of up to `most` equal stretches."""
+    count = min(most, len(items))
+    return [items[(2 * i + 1) * len(items) // (2 * count)] for i in range(count)]
+
+
+def _one_still(path: Path) -> Stills:
+    image, step = _read(path, STILL_PIXELS)
+    size = f"{image.shape[1]}x{image.shape[0]}"
+    note = f"One pixel in {step} each way, which makes {size}." if step > 1 else f"All of {size}."
+    return Stills([(path.name, image)], [note])
+
+
+def _folder(folder: Path) -> Stills:
+    paths = sorted(p for p in folder.iterdir() if not p.name.startswith(".") and is_still(p))
+    chosen = spread(paths, MOST_STILLS)
+    images, reduced = [], 0
+    for path in chosen:
+        try:
+            image, step = _read(path, min(STILL_PIXELS, FOLDER_PIXELS // len(chosen)))
+        except VideoHEError as error:
+            log.warning("skipped %s", error)
+            continue
+        images.append((path.name, image))
+        reduced += step > 1
+    if not images:
+        raise VideoHEError(f"{folder}: holds no PNG, JPEG, TIFF or WebP image that can be read")
+    how = ", evenly spread by name" if len(chosen) < len(paths) else ""
+    notes = [f"Means over {len(images)} of {len(paths)} images{how}."]
+    if reduced:
+        notes.append(f"Rows and columns are skipped in the {reduced} largest.")
+    return Stills(images, notes)
+
+
+def _read(path: Path, most_pixels: int) -> tuple[Pixels, int]:
+    """Return the first picture, thinned by a whole step: averaging would narrow its histogram."""
+    still = read_still(path, DEFAULT, lambda text: None, first_only=True)
+    picture = still.pictures[0]
+    image = upright(picture.colour, picture.tags.orientation)
+    step = math.ceil(math.sqrt(image.shape[0] * image.shape[1] / most_pixels))
+    return image[::step, ::step].copy(), step
+
+
+def _video(path: Path) -> Clips:
+    with closing(Source.open(path)) as source:
+        traits, length = source.traits, source.length or 0
+        frames = _frames(source)
+        full_size = next(frames)
+        is_long = path.is_file() and length * traits.rate > MOST_FRAMES + 1
+        wanted = MOST_FRAMES // EXCERPTS if is_long else MOST_FRAMES
+        runs = [[_small(frame) for frame in islice(chain([full_size], frames), wanted)]]
+        is_whole = not is_long and next(frames, None) is None
+        if source.damage:
+            log.warning("%s: the input is damaged or cut short: %s", path, source.damage)
+    for start in [length * i / EXCERPTS for i in range(1, EXCERPTS)] if is_long else ():
+        try:
+            runs.append(_excerpt(path, start, wanted))
+        except VideoHEError as error:
+            log.warning("skipped an excerpt: %s", error)
+    return Clips(runs, full_size, traits, _describe(runs, full_size, is_whole, length))
+
+
+def _frames(source: Source) -> Iterator[av.VideoFrame]:
+    return source.frames(Conformer(source.traits, source.traits.planar()))
+
+
+def _excerpt(path: Path, start: float, count: int) -> list[av.VideoFrame]:
+    with closing(Source.open(path, excerpt=Excerpt(start))) as source:
+        run = [_small(frame) for frame in islice(_frames(source), count)]
+    for frame in run:
+        assert frame.pts is not None
+        assert frame.time_base
+        frame.pts += round(start / float(frame.time_base))
+    return run
+
+
+def _small(frame: av.VideoFrame) -> av.VideoFrame:
+    scale = math.sqrt(FRAME_PIXELS / (frame.width * frame.height))
+    if scale >= 1:
+        return frame
+    width, height = (2 * max(round(side * scale / 2), 1) for side in (frame.width, frame.height))
+    return frame.reformat(width, height, interpolation="AREA")
+
+
+def _describe(
+    runs: list[list[av.VideoFrame]], full_size: av.VideoFrame, is_whole: bool, length: float
+) -> list[str]:
+    count, small = sum(map(len, runs)), runs[0][0]
+    which = f"{'All' if is_whole else 'The first'} {count} frames" if count > 1 else "One frame"
+    if len(runs) > 1:
+        which = f"{count} frames in {len(runs)} excerpts spread over {length:.0f} s"
+    size = f"{full_size.width}x{full_size.height}"
+    scaled = f"scaled to {small.width}x{small.height}" if small is not full_size else f"of {size}"
+    return [f"{which}, {scaled}.", f"Speed is for {size}."]

@@ -1,0 +1,63 @@
+"""What the page shows of one picture, kept small enough to hold for every method."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+from videohe.picture.analysis import Analysis
+from videohe.planes import Coding, Floats, Pixels, Planes
+
+_PREVIEW = (720, 540)
+_QUALITY = 82
+
+
+@dataclass(frozen=True)
+class View:
+    """All on 256 codes. The curve is measured, so methods that have none of their own show one.
+
+    Attributes:
+        histograms: The share of pixels at each code, before and after.
+        curve: Rows of (input, lowest output, mean output, highest output) for the codes in use.
+    """
+
+    jpeg: bytes
+    size: tuple[int, int]
+    histograms: tuple[Floats, Floats]
+    curve: Floats
+    points: tuple[float, ...]
+
+    @classmethod
+    def of(cls, picture: Pixels, analysis: Analysis, pixel_shape: float = 1) -> "View":
+        before, after = luma_codes(analysis.before), luma_codes(analysis.after)
+        pairs = (before.astype(np.uint16) * 256 + after).ravel()
+        joint = np.bincount(pairs, minlength=256 * 256).reshape(256, 256) / pairs.size
+        histograms = (joint.sum(axis=1), joint.sum(axis=0))
+        return cls(*_preview(picture, pixel_shape), histograms, _curve(joint), analysis.points)
+
+
+def luma_codes(planes: Planes) -> Pixels:
+    """Return the luma as 8-bit codes, in the range that it has."""
+    coding = planes.coding
+    if coding.depth == 8:
+        return planes.luma
+    scale = np.float32(Coding(limited=coding.limited).white / coding.white)
+    codes: Pixels = np.minimum(planes.luma * scale + 0.5, 255).astype(np.uint8)
+    return codes
+
+
+def _curve(joint: Floats) -> Floats:
+    (used,) = np.nonzero(joint.any(axis=1))
+    rows = joint[used]
+    lowest, highest = (rows > 0).argmax(axis=1), 255 - (rows[:, ::-1] > 0).argmax(axis=1)
+    return np.column_stack([used, lowest, rows @ np.arange(256) / rows.sum(axis=1), highest])
+
+
+def _preview(picture: Pixels, pixel_shape: float) -> tuple[bytes, tuple[int, int]]:
+    width, height = picture.shape[1] * pixel_shape, picture.shape[0]
+    scale = min(_PREVIEW[0] / width, _PREVIEW[1] / height, 1)
+    size = (max(round(width * scale), 1), max(round(height * scale), 1))
+    file = io.BytesIO()
+    Image.fromarray(picture).resize(size).save(file, "JPEG", quality=_QUALITY, optimize=True)
+    return file.getvalue(), size
