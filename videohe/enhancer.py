@@ -7,7 +7,14 @@ from typing import overload
 import av
 
 from videohe.errors import UsageError
-from videohe.media.frames import blank_like, planes_of, to_format_of, to_planar
+from videohe.media.frames import (
+    PACKED_RGB,
+    blank_like,
+    packed_rgb,
+    planes_of,
+    to_format_of,
+    to_planar,
+)
 from videohe.methods import choose_method
 from videohe.picture.analysis import Analysis
 from videohe.picture.arrays import ArrayAdapter
@@ -68,17 +75,25 @@ class Enhancer:
             out: An array like `frame` to fill and return.
             order: `rgb`, or `bgr` for OpenCV's arrays.
         """
-        sequence = self._sequence
         if not isinstance(frame, av.VideoFrame):
-            return self._arrays.run(
-                lambda before, after: sequence.render(sequence.read(before, time), after),
-                frame,
-                out,
-                order,
-            )
+            return self._process_array(frame, time, out, order)
         if out is not None:
             raise UsageError("out is for arrays; a frame comes back as a new frame")
-        return to_format_of(enhance_frame(sequence, to_planar(frame), time)[0], frame)
+        if not frame.width or not frame.height:
+            raise UsageError("the frame has no pixels")
+        if frame.format.name not in PACKED_RGB:
+            return to_format_of(enhance_frame(self._sequence, to_planar(frame), time)[0], frame)
+        result, order = blank_like(frame), frame.format.name[:3]
+        self._process_array(packed_rgb(frame), _time_of(frame, time), packed_rgb(result), order)
+        return result
+
+    def _process_array(
+        self, image: Pixels, time: float | None, out: Pixels | None, order: str
+    ) -> Pixels:
+        def step(before: Planes, after: Planes) -> None:
+            self._sequence.render(self._sequence.read(before, time), after)
+
+        return self._arrays.run(step, image, out, order)
 
 
 def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixels:
@@ -131,9 +146,11 @@ def enhance_ahead(
 
 
 def _read(sequence: PictureSequence, frame: av.VideoFrame, time: float | None = None) -> Pending:
-    if time is None and frame.pts is not None and frame.time_base:
-        time = frame.time
-    return sequence.read(planes_of(frame), time)
+    return sequence.read(planes_of(frame), _time_of(frame, time))
+
+
+def _time_of(frame: av.VideoFrame, given: float | None) -> float | None:
+    return frame.time if given is None and frame.pts is not None and frame.time_base else given
 
 
 def _render(

@@ -19,13 +19,13 @@ static void to_levels(uint8_t *restrict levels, const void *restrict src, int wi
         return;
     }
     /* Narrow types keep this in 16-bit lanes. */
-    const uint16_t scale = (uint16_t)((((SURVEY_LEVELS - 1) << 8) + range / 2) / range);
+    const int16_t half_scale = (int16_t)((((SURVEY_LEVELS - 1) << 14) + range / 2) / range);
     const uint8_t low = (uint8_t)black, high = (uint8_t)white;
     for (int x = 0; x < width; x++) {
         uint8_t code = ((const uint8_t *)src)[x];
         code = MAX(code, low);
         code = MIN(code, high) - low;
-        levels[x] = (uint8_t)((uint16_t)(code * scale + 128) >> 8);
+        levels[x] = (uint8_t)share_of(2 * code, half_scale);
     }
 }
 

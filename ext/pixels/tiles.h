@@ -71,6 +71,6 @@ static void add_offsets(void *restrict dst, const void *restrict src, const int3
         const int16_t code = (int16_t)load(src, x, 0);
         const int16_t offset = (int16_t)((offsets[x] + bias) >> (OFFSET_BITS + BLEND_BITS));
         const int16_t moved = min16(max16(code + offset, black), white);
-        store(dst, x, (code < black) | (code > white) ? code : moved, 0);
+        store(dst, x, ((code < black) | (code > white)) ? code : moved, 0);
     }
 }

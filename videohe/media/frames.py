@@ -11,6 +11,8 @@ from av.video.reformatter import ColorRange
 
 from videohe.planes import Coding, Pixels, Planes
 
+PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
+
 _PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
 _HDR_TRANSFERS = (16, 18)  # PQ and HLG
 _LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020, by FFmpeg's number
@@ -31,7 +33,7 @@ def planes_of(frame: av.VideoFrame) -> Planes:
 
 
 def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
-    """Return a frame with a planar frame's times, tags and alpha, and planes of its own to fill."""
+    """Return a frame with this one's times, tags and planar alpha, and planes of its own to fill."""
     if frame.interlaced_frame:
         return _clone(frame)
     blank = av.VideoFrame(frame.width, frame.height, frame.format.name)
@@ -44,6 +46,14 @@ def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
         depth = frame.format.components[0].bits
         _view(blank.planes[3], depth)[...] = _view(frame.planes[3], depth)
     return blank
+
+
+def packed_rgb(frame: av.VideoFrame) -> Pixels:
+    """Return an HxWxC view of a frame whose format is in `PACKED_RGB`."""
+    plane, channels = frame.planes[0], len(frame.format.components)
+    size = frame.format.components[0].bits // 8
+    shape, strides = (frame.height, frame.width, channels), (plane.line_size, channels * size, size)
+    return np.ndarray(shape, f"u{size}", memoryview(plane), strides=strides)
 
 
 def to_planar(frame: av.VideoFrame) -> av.VideoFrame:

@@ -69,7 +69,7 @@ def _lifted(curves: Floats, histogram: Floats, amount: float) -> Floats:
     # Short of what is needed, so that darker stays darker and a fade is not undone.
     gain = min(max(needed, 1) ** 0.8, _MAX_LIFT) ** amount
     straight = steps.identity(curves.shape[-1])
-    x = ease(straight, curves, 1 / gain) / straight[-1]  # lift brings contrast of its own
+    x = ease(straight, curves, gain**-0.5) / straight[-1]  # lift brings contrast of its own
     onset = np.interp(straight / straight[-1], _LIFT_TOE, (0, 1))
     lifted: Floats = (x + onset * (gain * x / (1 + (gain - 1) * x) - x)) * straight[-1]
     return lifted

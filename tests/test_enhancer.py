@@ -1,0 +1,143 @@
+import tracemalloc
+from fractions import Fraction
+
+import av
+import numpy as np
+import pytest
+
+import videohe
+from tests.scenes import apart, frame_of, grey, live, pan, photo, to_bytes
+from tests.tools import ROOT
+from videohe import Enhancer, Settings, UsageError
+from videohe.enhancer import enhance_ahead
+from videohe.media.frames import planes_of
+
+COLOUR = to_bytes(photo("coffee"))
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize("channels", [None, 3, 4])
+def test_an_array_comes_back_as_the_same_kind_and_is_left_alone(dtype, channels):
+    image = np.dstack([COLOUR, grey("rocket")])[..., :channels] if channels else grey("coffee")
+    image = image.astype(dtype) * dtype(np.iinfo(dtype).max // 255)
+    image.flags.writeable = False
+    result = Enhancer().process(image)
+    assert (result.shape, result.dtype) == (image.shape, image.dtype)
+    assert result.std() > 1.1 * image.std()
+    if channels == 4:
+        assert (result[..., 3] == image[..., 3]).all()
+
+
+def test_bgr_is_rgb_backwards():
+    flipped = Enhancer().process(COLOUR[..., ::-1], order="bgr")[..., ::-1]
+    assert apart(flipped, Enhancer().process(COLOUR)) < 0.01
+
+
+@pytest.mark.parametrize("view", [np.s_[::-1], np.s_[::2, ::3], np.s_[:1, :1], np.s_[5:90, 7:8]])
+@pytest.mark.parametrize("mode", ["standard", "vivid"])
+def test_any_view_gives_what_its_copy_does(view, mode):
+    for image in (COLOUR, grey("coffee"), grey("coffee").T, grey("coffee").astype(">u2") << 8):
+        one, other = (Enhancer(Settings(mode=mode)) for _ in range(2))
+        assert (one.process(image[view]) == other.process(image[view].copy())).all()
+
+
+def test_out_may_be_strided_or_the_image_itself():
+    image, expected = COLOUR.copy(), Enhancer().process(COLOUR)
+    strided = np.empty((216, 768, 3), np.uint8)[:, ::2]
+    assert Enhancer().process(image, out=strided) is strided
+    assert Enhancer().process(image, out=image) is image
+    assert (strided == expected).all()
+    assert (image == expected).all()
+
+
+def test_with_out_no_plane_is_allocated():
+    image = np.tile(COLOUR, (4, 4, 1))
+    enhancer, out = Enhancer(), np.empty_like(image)
+    enhancer.process(image, out=out)
+    tracemalloc.start()
+    enhancer.process(image, out=out)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < image[..., 0].size / 10
+
+
+@pytest.mark.parametrize(
+    ("image", "options", "cause"),
+    [
+        ([[1, 2]], {}, "NumPy array, not list"),
+        (np.zeros((4, 4)), {}, "not float64"),
+        (np.zeros((4, 4, 2), np.uint8), {}, r"\(4, 4, 2\)"),
+        (np.zeros((0, 4), np.uint8), {}, r"\(0, 4\)"),
+        (COLOUR, {"order": "hsv"}, "unknown order 'hsv'"),
+        (COLOUR, {"out": np.zeros((4, 4), np.uint8)}, r"out is uint8 \(4, 4\)"),
+        (COLOUR, {"time": float("nan")}, "time must be"),
+        (av.VideoFrame(8, 8), {"out": COLOUR}, "out is for arrays"),
+        (av.VideoFrame(), {}, "no pixels"),
+    ],
+)
+def test_bad_input_names_its_cause(image, options, cause):
+    with pytest.raises(UsageError, match=cause):
+        Enhancer().process(image, **options)
+
+
+@pytest.mark.parametrize(
+    "name", ["yuv420p", "yuva444p", "yuv422p10le", "nv12", "yuyv422", "rgb24", "bgra", "gbrp"]
+)
+def test_a_frame_keeps_its_format_time_and_tags(name):
+    frame = av.VideoFrame.from_ndarray(COLOUR).reformat(format=name)
+    frame.pts, frame.time_base, frame.duration = 7, Fraction(1, 25), 2
+    frame.color_trc, frame.color_primaries = 1, 9
+    before = frame.to_ndarray(format="rgba").copy()
+    result = Enhancer().process(frame)
+    for kept in ("pts", "time", "duration", "color_trc", "color_primaries", "color_range"):
+        assert getattr(result, kept) == getattr(frame, kept), kept
+    after = result.to_ndarray(format="rgba")
+    assert result.format.name == name
+    assert apart(after[..., :3], Enhancer().process(COLOUR)) < 3
+    assert (after[..., 3] == 255).all()
+    assert (frame.to_ndarray(format="rgba") == before).all()
+
+
+def test_enhancing_does_not_disturb_the_decoder():
+    def sums(enhance):
+        with av.open(ROOT / "samples/demo.mp4") as file:
+            for frame, _ in zip(file.decode(video=0), range(20), strict=False):
+                enhance(frame)
+                yield planes_of(frame).luma.sum()
+
+    assert list(sums(Enhancer().process)) == list(sums(id))
+
+
+def test_time_comes_from_the_frame_or_else_steps_by_a_thirtieth():
+    frames = pan("astronaut", 8, step=5)
+    untimed, timed = Enhancer(), Enhancer()
+    assert (np.array([untimed.process(f) for f in frames]) == live(frames, 30)).all()
+    results = [planes_of(timed.process(frame_of(f, i, 5))).luma for i, f in enumerate(frames)]
+    assert (np.array(results) == live(frames, 5)).all()
+    assert (live(frames, 5) != live(frames, 30)).any()
+
+
+def test_reset_and_a_new_size_both_start_afresh():
+    enhancer, (first, second) = Enhancer(), pan("astronaut", 2, step=3)
+    enhancer.process(first)
+    enhancer.reset()
+    assert (enhancer.process(second) == Enhancer().process(second)).all()
+    assert (enhancer.process(first[:99]) == Enhancer().process(first[:99])).all()
+
+
+@pytest.mark.parametrize(("fps", "most"), [(30, 10), (100_000, 41)])
+def test_the_look_ahead_is_bounded(fps, most):
+    taken = []
+
+    def frames():
+        for index in range(100):
+            taken.append(index)
+            yield frame_of(grey("coffee"), index, fps)
+
+    lags = [len(taken) - frame.pts for frame, _ in enhance_ahead(frames(), Settings())]
+    assert len(lags) == 100
+    assert most <= max(lags) <= most + 1
+
+
+def test_every_public_name_exists():
+    assert all(hasattr(videohe, name) for name in videohe.__all__)

@@ -1,0 +1,26 @@
+import subprocess
+import sys
+
+from tests.tools import ROOT
+
+SAMPLES = ROOT / "samples"
+
+
+def run(script, *arguments):
+    command = [sys.executable, SAMPLES / script, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+
+
+def test_enhance_file(tmp_path):
+    assert run("enhance_file.py", SAMPLES / "demo.mp4", tmp_path / "a.mp4")[0].startswith("180 f")
+    assert (tmp_path / "a.mp4").exists()
+
+
+def test_enhance_frames():
+    *_, before, _, after = run("enhance_frames.py", SAMPLES / "demo.mp4")[90].split()
+    assert float(after) > 1.2 * float(before)
+
+
+def test_equalize_still():
+    shifts = [float(line.split()[-2]) for line in run("equalize_still.py", SAMPLES / "still.jpg")]
+    assert shifts[0] > 1 > shifts[2]

@@ -1,0 +1,40 @@
+import dataclasses
+import pickle
+
+import pytest
+
+from videohe import Settings, VideoHEError
+
+
+def test_a_value_overrides_the_mode():
+    assert Settings(mode="vivid").local == 1
+    assert Settings(mode="vivid", local=0).local == 0
+    assert Settings(mode="cinema", local=0.5).strength == Settings(mode="cinema").strength < 1
+
+
+def test_settings_are_values():
+    settings = Settings(mode="night", method="bpdfhe:width=5")
+    assert pickle.loads(pickle.dumps(settings)) == settings
+    assert dataclasses.replace(settings, strength=0.5).lift == 1
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        settings.strength = 2
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"method": "bpdfe"}, "unknown method 'bpdfe': did you mean 'bpdfhe'"),
+        ({"method": "bpdfhe:wide=5"}, r"bpdfhe has no parameter 'wide' \(it takes width\)"),
+        ({"method": "bpdfhe:width=2.5"}, "bpdfhe's width must be a whole number"),
+        ({"method": "bpdfhe:width=0"}, "from 1 to 32, not 0"),
+        ({"mode": "vivd"}, "did you mean 'vivid'"),
+        ({"panel": "lcd:contrast=nan"}, "lcd's contrast must be a number from 10"),
+        ({"strength": 1.5}, "strength must be a number from 0 to 1, not 1.5"),
+        ({"smoothing": float("nan")}, "smoothing must be a number"),
+        ({"local": "1"}, "local must be a number"),
+        ({"split": "no"}, "split must be true or false"),
+    ],
+)
+def test_a_wrong_value_is_named(values, message):
+    with pytest.raises(VideoHEError, match=message):
+        Settings(**values)
