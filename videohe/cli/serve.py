@@ -1,0 +1,106 @@
+"""`videohe serve`."""
+
+import json
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from videohe.cli.console import say
+from videohe.cli.options import Json, Quiet, Verbose, flag_group, picture_flags
+from videohe.live.service.quotas import MB, Quotas
+from videohe.settings import Settings
+
+EXAMPLES = """Examples:
+
+videohe serve
+
+videohe serve rtsp://camera.local/stream --mode night
+
+videohe serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem"""
+
+_MOST = 10**9
+
+
+def _access(*names: str, metavar: str, about: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Access", **more)
+
+
+def _limit(metavar: str, about: str) -> Any:
+    return typer.Option(metavar=metavar, help=about, min=1, max=_MOST, rich_help_panel="Limits")
+
+
+def _quotas(
+    max_upload: Annotated[int, _limit("MB", "The largest file.")] = Quotas.upload // MB,
+    max_disk: Annotated[int, _limit("MB", "All uploads and results.")] = Quotas.disk // MB,
+    max_queue: Annotated[int, _limit("N", "Unfinished jobs.")] = Quotas.queue,
+    max_viewers: Annotated[int, _limit("N", "Live connections.")] = Quotas.viewers,
+    jobs: Annotated[int, _limit("N", "Jobs that run at once.")] = Quotas.workers,
+    keep: Annotated[int, _limit("SECONDS", "How long a result is kept.")] = int(Quotas.keep),
+) -> Quotas:
+    return Quotas(max_upload * MB, max_disk * MB, max_queue, jobs, max_viewers, keep)
+
+
+@flag_group("quotas", _quotas)
+@picture_flags
+def serve(
+    settings: Settings,
+    quotas: Quotas,
+    source: Annotated[
+        str | None,
+        typer.Argument(metavar="[SOURCE]", help="A camera, file or stream URL for all to watch."),
+    ] = None,
+    host: Annotated[
+        str, _access("--host", metavar="HOST", about="Any but this machine's own needs a token.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, _access(metavar="N", about="0 takes any that is free.", min=0, max=65535)
+    ] = 8000,
+    token: Annotated[
+        str | None,
+        _access(metavar="TEXT", about="What clients must show.", envvar="VIDEOHE_TOKEN"),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        _access(metavar="NAME", about="A further name that clients call it by; repeatable."),
+    ] = None,
+    tls_cert: Annotated[
+        Path | None, _access(metavar="FILE", about="Serve HTTPS with this PEM certificate.")
+    ] = None,
+    tls_key: Annotated[
+        Path | None, _access(metavar="FILE", about="Its key, if that is in another file.")
+    ] = None,
+    quiet: Quiet = False,
+    as_json: Json = False,
+    verbose: Verbose = False,
+) -> None:
+    """Enhance from a browser or over HTTP."""
+    from videohe.cli.progress import showing_log
+    from videohe.live.feed import Feed
+    from videohe.live.service.app import build_app
+    from videohe.live.service.guards import Access
+    from videohe.live.service.server import listen, load_tls, make_server, page_address
+    from videohe.live.service.storage import job_storage
+
+    access = Access.for_host(host, token, allow_host or ())
+    tls = load_tls(tls_cert, tls_key)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # by way of the cleaning up
+    with showing_log(verbose), listen(host, port) as listener, ExitStack() as cleanup:
+        feed = None if source is None else cleanup.enter_context(Feed(source, loop=True))
+        folder = cleanup.enter_context(job_storage())
+        server = make_server(build_app(folder, access, quotas, settings, feed), tls)
+        generated = None if token else access.token  # one that was given stays out of logs
+        url = page_address(host, listener.getsockname()[1], generated, bool(tls))
+        if as_json:
+            print(json.dumps({"url": url.partition("?")[0], "token": generated}), flush=True)
+        if not quiet or (generated and not as_json):
+            say(f"videohe is serving at {url} (Ctrl-C stops it)")
+        if access.any_address and not tls:
+            say(
+                "warning: without --tls-cert the token and the video travel in the clear, "
+                "and browsers on other machines will refuse the camera"
+            )
+        server.run([listener])

@@ -1,0 +1,1 @@
+"""`videohe serve`: the page, the HTTP API and the live WebSocket."""

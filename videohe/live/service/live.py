@@ -1,0 +1,180 @@
+"""The live WebSocket. docs/service.md has the protocol."""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any, NamedTuple, TypeVar
+
+from starlette import status
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.live.service.broadcast import Broadcast, Original
+from videohe.live.service.parameters import PICTURE, read_query, read_settings
+from videohe.live.service.quotas import MB, Quotas
+from videohe.live.service.viewer import Viewer
+from videohe.settings import Settings
+
+LARGEST_MESSAGE = 4 * MB
+
+_LONGEST_TEXT = 4096
+_MOST_ASKED = 8  # frames of the source that one viewer may ask for in advance
+_SILENCE = 10  # seconds without a picture after which the viewer is told
+_PAUSE = 0.5  # seconds between reports of a source's trouble
+
+T = TypeVar("T")
+
+
+class _Arrival(NamedTuple):
+    number: int
+    time: float
+    jpeg: bytes
+
+
+class LiveRoom:
+    """Lets viewers in while there are seats."""
+
+    def __init__(self, defaults: Settings, quotas: Quotas, broadcast: Broadcast | None) -> None:
+        self.defaults, self.quotas, self.broadcast = defaults, quotas, broadcast
+        self._seats = asyncio.Semaphore(quotas.viewers)
+
+    async def admit(self, socket: WebSocket) -> None:
+        # A page cannot read why a handshake failed, so it is accepted first and then told.
+        with suppress(WebSocketDisconnect):
+            await socket.accept()
+            try:
+                settings = read_settings(read_query(socket.query_params, PICTURE), self.defaults)
+            except UsageError as error:
+                await _turn_away(socket, status.WS_1008_POLICY_VIOLATION, str(error))
+                return
+            if self._seats.locked():
+                cause = f"the service is full: the limit is {self.quotas.viewers} viewers"
+                await _turn_away(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
+                return
+            async with self._seats:
+                await _Session(self, socket, settings).run()
+
+
+class _Session:
+    """One task listens, and keeps only the newest frame; the others enhance and answer.
+
+    Each session has a thread, so a slow method or a slow reader holds up only itself.
+    """
+
+    def __init__(self, room: LiveRoom, socket: WebSocket, settings: Settings) -> None:
+        self._room, self._socket = room, socket
+        self._viewer = Viewer(settings)
+        self._thread = ThreadPoolExecutor(1, "viewer")
+        self._newest: asyncio.Queue[_Arrival] = asyncio.Queue(1)
+        self._asked: asyncio.Queue[None] = asyncio.Queue(_MOST_ASKED)
+        self._sending = asyncio.Lock()
+
+    async def run(self) -> None:
+        try:
+            await self._confirm_settings()
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._listen())
+                tasks.create_task(self._return_frames())
+                if self._room.broadcast:
+                    tasks.create_task(self._relay(self._room.broadcast))
+        except* (WebSocketDisconnect, TimeoutError):
+            pass
+        finally:
+            self._thread.shutdown(wait=False)
+
+    async def _listen(self) -> None:
+        count = 0
+        while (message := await self._socket.receive())["type"] == "websocket.receive":
+            if message.get("bytes") is None:
+                try:
+                    await self._obey(message["text"])
+                except UsageError as error:
+                    await self._send({"type": "error", "error": str(error)})
+                continue
+            count += 1
+            if self._newest.full():
+                self._newest.get_nowait()
+            self._newest.put_nowait(_Arrival(count, time.monotonic(), message["bytes"]))
+        raise WebSocketDisconnect
+
+    async def _obey(self, text: str) -> None:
+        match _parse(text):
+            case {"type": "settings", "settings": dict(values)}:
+                self._viewer.settings = read_settings(values, self._room.defaults)
+                await self._confirm_settings()
+            case {"type": "next"} if self._room.broadcast:
+                with suppress(asyncio.QueueFull):
+                    self._asked.put_nowait(None)
+            case {"type": "next"}:
+                raise UsageError("this service was started without a SOURCE")
+            case _:
+                raise UsageError(
+                    'text must be {"type":"settings","settings":{}} or {"type":"next"}'
+                )
+
+    async def _return_frames(self) -> None:
+        while True:
+            number, arrival, jpeg = await self._newest.get()
+            try:
+                facts, enhanced = await self._on_thread(self._viewer.enhance_jpeg, jpeg, arrival)
+            except VideoHEError as error:
+                await self._send({"type": "error", "number": number, "error": str(error)})
+            else:
+                await self._send(_frame(number, arrival) | facts, enhanced)
+
+    async def _relay(self, broadcast: Broadcast) -> None:
+        """Send a frame only when it is asked for, so that none grows old in a socket's buffer."""
+        number = 0
+        await self._asked.get()
+        with broadcast.watched():
+            while True:
+                try:
+                    shot, frame, original = await self._wait_for_picture(broadcast, number)
+                    facts, enhanced = await self._on_thread(self._viewer.enhance, frame, shot.time)
+                except VideoHEError as error:
+                    await self._send({"type": "error", "source": True, "error": str(error)})
+                    await asyncio.sleep(_PAUSE)
+                else:
+                    number = shot.number
+                    message = _frame(number, shot.arrival) | facts | {"source": True}
+                    await self._send(message, enhanced, original)
+                await self._asked.get()
+
+    async def _wait_for_picture(self, broadcast: Broadcast, after: int) -> Original:
+        deadline = time.monotonic() + _SILENCE
+        while time.monotonic() < deadline:
+            if original := await self._on_thread(broadcast.newer_than, after):
+                return original
+        raise VideoHEError(f"{broadcast.name}: no new picture for {_SILENCE} s")
+
+    async def _on_thread(self, work: Callable[..., T], *arguments: object) -> T:
+        return await asyncio.wrap_future(self._thread.submit(work, *arguments))
+
+    async def _confirm_settings(self) -> None:
+        await self._send({"type": "settings", "settings": asdict(self._viewer.settings)})
+
+    async def _send(self, message: dict[str, Any], *pictures: bytes) -> None:
+        async with asyncio.timeout(self._room.quotas.patience), self._sending:
+            await self._socket.send_text(json.dumps(message, separators=(",", ":")))
+            for picture in pictures:
+                await self._socket.send_bytes(picture)
+
+
+def _frame(number: int, arrival: float) -> dict[str, Any]:
+    return {"type": "frame", "number": number, "delay": round(time.monotonic() - arrival, 4)}
+
+
+def _parse(text: str) -> object:
+    # As floats, numbers of any length are out of range and not an overflow.
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_int=float) if len(text) <= _LONGEST_TEXT else None
+    return None
+
+
+async def _turn_away(socket: WebSocket, code: int, cause: str) -> None:
+    await socket.send_text(json.dumps({"type": "error", "error": cause}))
+    await socket.close(code)

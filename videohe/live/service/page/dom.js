@@ -1,0 +1,17 @@
+// Small helpers. Text only ever enters the page as text, never as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+/** Set text only when it differs, so that a screen reader does not repeat it. */
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const sentence = (text) => capitalized(text).replace(/[^.?!]$/, "$&.");

@@ -1,0 +1,80 @@
+// Starts the page: the menu, the two tabs, and the command line.
+
+import { Choice } from "./choice.js";
+import { byId, make, sentence } from "./dom.js";
+import { startFiles } from "./files.js";
+import { Live } from "./live.js";
+import { buildMenu } from "./menu.js";
+
+const TABS = ["live", "files"];
+
+async function loadSetup() {
+  const answer = await fetch("page/setup.json");
+  const setup = await answer.json();
+  if (!answer.ok) throw new Error(setup.error);
+  return setup;
+}
+
+/** Return a function that shows a tab. The address keeps the choice, and loses any token. */
+function startTabs(onShow) {
+  let current;
+
+  function show(name) {
+    if (name === current) return;
+    current = name;
+    for (const each of TABS) {
+      const shown = each === name;
+      byId(each).hidden = !shown;
+      Object.assign(byId(`${each}-tab`), { ariaSelected: `${shown}`, tabIndex: shown ? 0 : -1 });
+    }
+    history.replaceState(null, "", location.pathname + (name === TABS[0] ? "" : `#${name}`));
+    onShow(name);
+  }
+
+  for (const name of TABS) {
+    byId(`${name}-tab`).onclick = () => show(name);
+    byId(`${name}-tab`).onkeydown = ({ key }) => {
+      if (key !== "ArrowLeft" && key !== "ArrowRight") return;
+      show(TABS.find((other) => other !== name));
+      byId(`${current}-tab`).focus();
+    };
+  }
+  show(TABS.find((name) => location.hash === `#${name}`) ?? TABS[0]);
+  return show;
+}
+
+function startCommandLine(choice) {
+  const [command, copy] = [byId("command"), byId("copy")];
+
+  function refresh() {
+    const flags = choice.flags.flatMap((flag) => [" ", make("span", {}, flag)]);
+    command.replaceChildren("videohe enhance video.mp4", ...flags);
+    copy.textContent = "Copy";
+  }
+
+  copy.onclick = async () => {
+    try {
+      await navigator.clipboard.writeText(command.textContent);
+      copy.textContent = "Copied";
+    } catch {
+      getSelection().selectAllChildren(command); // only a secure page has the clipboard
+    }
+  };
+  choice.addEventListener("change", refresh);
+  refresh();
+}
+
+function start(setup) {
+  const choice = new Choice(setup);
+  const live = new Live(setup.source, choice);
+  buildMenu(setup, choice);
+  startCommandLine(choice);
+  const showTab = startTabs((name) => live.setVisible(name === "live"));
+  startFiles(setup.quotas, choice, () => showTab("files"));
+  byId("version").textContent = `videohe ${setup.version}`;
+}
+
+loadSetup().then(start, (error) => {
+  const textContent = `The page could not start. ${sentence(error.message)}`;
+  Object.assign(byId("trouble"), { textContent, hidden: false });
+});

@@ -1,0 +1,41 @@
+"""One viewer's picture: their own settings, history and codecs. One thread at a time."""
+
+from typing import Any, NamedTuple
+
+import av
+
+from videohe.enhancer import enhance_frame
+from videohe.media.jpeg import JpegReader, JpegWriter
+from videohe.media.limits import Limits
+from videohe.picture.sequence import PictureSequence
+from videohe.settings import Settings
+
+LIVE = Limits(pixels=1920 * 1080, untrusted=True)
+
+
+class Enhanced(NamedTuple):
+    facts: dict[str, Any]
+    jpeg: bytes
+
+
+class Viewer:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings  # may be replaced from another thread
+        self._sequence = PictureSequence(settings)
+        self._reader, self._writer = JpegReader(LIVE), JpegWriter()
+
+    def enhance_jpeg(self, jpeg: bytes, time: float) -> Enhanced:
+        return self.enhance(self._reader.read(jpeg), time)
+
+    def enhance(self, frame: av.VideoFrame, time: float) -> Enhanced:
+        if self._sequence.settings != self.settings:
+            self._sequence = PictureSequence(self.settings)
+        result, analysis = enhance_frame(self._sequence, frame, time)
+        facts = {
+            "width": frame.width,
+            "height": frame.height,
+            "histogram": analysis.histogram.round(5).tolist(),
+            "curve": analysis.curve.round(4).tolist(),
+            "points": [round(float(share), 4) for share in analysis.point_shares],
+        }
+        return Enhanced(facts, self._writer.write(result))
