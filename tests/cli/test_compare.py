@@ -41,6 +41,14 @@ def test_json_is_strict_and_picture_flags_apply(tmp_path):
     assert done.stderr == ""
 
 
+def test_a_method_that_refuses_a_flag_is_left_out_unless_it_is_named(tmp_path):
+    source = still(tmp_path / "a.png")
+    done = videohe("compare", source, "--guard", "--json")
+    assert set(METHODS) - {row["method"] for row in json.loads(done.stdout)["methods"]} == {"lhe"}
+    assert "left out: lhe cannot take guard" in done.stderr
+    assert videohe("compare", source, "--guard", "--method", "ghe,lhe").returncode == 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [

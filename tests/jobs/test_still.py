@@ -125,7 +125,15 @@ def test_16_bit_png(tmp_path, channels):
 @pytest.mark.parametrize("channels", [1, 3, 4])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"byteorder": ">"}, {"compression": "zlib", "predictor": True}, {"rowsperstrip": 5}],
+    [
+        {},
+        {"byteorder": ">"},
+        {"byteorder": ">", "compression": "zlib", "predictor": True},
+        {"rowsperstrip": 5},
+        {"tile": (32, 32)},
+        {"bigtiff": True},
+        {"extratags": [(Base.Orientation, "H", 1, 6)]},
+    ],
 )
 def test_16_bit_tiff(tmp_path, channels, options):
     image = photo(channels, np.uint16, size=(37, 1300))  # more than one strip

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -48,15 +48,17 @@ def compare(
     verbose: Verbose = False,
 ) -> None:
     """Measure the methods on your own pictures, to see which suits them."""
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"{output}: the report is a page, so its name must end in .html")
+    named = [replace(settings, method=spec) for spec in split_methods(method or ())]
+    candidates = named or list(_all_that_take(settings))
+
     from videohe.cli.progress import showing_log
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.compare import Comparison, measure, measure_original
     from videohe.measure.report import page, text
     from videohe.measure.sample import take_sample
 
-    candidates = [replace(settings, method=spec) for spec in split_methods(method or METHODS)]
-    if output and output.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"{output}: the report is a page, so its name must end in .html")
     with showing_log(verbose), ExitStack() as cleanup:
         if output:
             report = cleanup.enter_context(PendingFile(output, source=source, overwrite=overwrite))
@@ -76,6 +78,14 @@ def split_methods(lists: Iterable[str]) -> list[str]:
     """Split at each comma that is not followed by a parameter: `a:x=1,y=2,b` is two methods."""
     specs = (spec.strip() for text in lists for spec in re.split(r",(?![^,:]*=)", text))
     return list(dict.fromkeys(specs))
+
+
+def _all_that_take(settings: Settings) -> Iterator[Settings]:
+    for name in METHODS:
+        try:
+            yield replace(settings, method=name)
+        except UsageError as clash:
+            say(f"warning: left out: {clash}")
 
 
 def _tracked(candidates: list[Settings], quiet: bool) -> Iterable[Settings]:

@@ -110,16 +110,11 @@ def _video(path: Path) -> Clips:
         frames = _frames(source)
         full_size = next(frames)
         is_long = path.is_file() and length * traits.rate > MOST_FRAMES + 1
-        wanted = MOST_FRAMES // EXCERPTS if is_long else MOST_FRAMES
-        runs = [[_small(frame) for frame in islice(chain([full_size], frames), wanted)]]
+        run = [] if is_long else [*map(_small, chain([full_size], islice(frames, MOST_FRAMES - 1)))]
         is_whole = not is_long and next(frames, None) is None
         if source.damage:
             log.warning("%s: the input is damaged or cut short: %s", path, source.damage)
-    for start in [length * i / EXCERPTS for i in range(1, EXCERPTS)] if is_long else ():
-        try:
-            runs.append(_excerpt(path, start, wanted))
-        except VideoHEError as error:
-            log.warning("skipped an excerpt: %s", error)
+    runs = list(_excerpts(path, length)) if is_long else [run]
     return Clips(runs, full_size, traits, _describe(runs, full_size, is_whole, length))
 
 
@@ -127,13 +122,23 @@ def _frames(source: Source) -> Iterator[av.VideoFrame]:
     return source.frames(Conformer(source.traits, source.traits.planar()))
 
 
-def _excerpt(path: Path, start: float, count: int) -> list[av.VideoFrame]:
-    with closing(Source.open(path, excerpt=Excerpt(start))) as source:
-        run = [_small(frame) for frame in islice(_frames(source), count)]
+def _excerpts(path: Path, length: float) -> Iterator[list[av.VideoFrame]]:
+    part = length / EXCERPTS
+    yield _read_excerpt(path, Excerpt(0, part))
+    for index in range(1, EXCERPTS):
+        try:
+            yield _read_excerpt(path, Excerpt(index * part, part))
+        except VideoHEError as error:  # a file cut short, or a frame held for long
+            log.warning("skipped an excerpt: %s", error)
+
+
+def _read_excerpt(path: Path, excerpt: Excerpt) -> list[av.VideoFrame]:
+    with closing(Source.open(path, excerpt=excerpt)) as source:
+        run = [_small(frame) for frame in islice(_frames(source), MOST_FRAMES // EXCERPTS)]
     for frame in run:
         assert frame.pts is not None
         assert frame.time_base
-        frame.pts += round(start / float(frame.time_base))
+        frame.pts += round(excerpt.start / float(frame.time_base))
     return run
 
 
@@ -153,5 +158,6 @@ def _describe(
     if len(runs) > 1:
         which = f"{count} frames in {len(runs)} excerpts spread over {length:.0f} s"
     size = f"{full_size.width}x{full_size.height}"
-    scaled = f"scaled to {small.width}x{small.height}" if small is not full_size else f"of {size}"
+    is_scaled = (small.width, small.height) != (full_size.width, full_size.height)
+    scaled = f"scaled to {small.width}x{small.height}" if is_scaled else f"of {size}"
     return [f"{which}, {scaled}.", f"Speed is for {size}."]

@@ -103,7 +103,7 @@ def _picture(page: Image.Image, kind: Format, data: bytes, native: bytes, warn: 
         page.load()  # tags may follow the pixels; a TIFF's are changed by loading
     tags = _tags(page, native)
     if isinstance(page, TiffImageFile) and tiff.is_deep_colour(page):
-        return Picture.unpack(tiff.deep_colour(page, data), tags)
+        return Picture.unpack(tiff.deep_colour(page, data, tags.orientation), tags)
     if kind == PNG and png.is_deep(data) and not getattr(page, "is_animated", False):
         return Picture.unpack(decode_deep(data, "png"), tags)
     if page.mode == "CMYK":

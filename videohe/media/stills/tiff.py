@@ -1,25 +1,29 @@
 """TIFF's pages. Pillow writes neither 16-bit colour nor, when it compresses, a camera's EXIF."""
 
 import ctypes
+import io
 import itertools
 import struct
+import sys
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 
+import av
 import numpy as np
 from PIL import TiffImagePlugin as Tiff
 from PIL import _imaging
 
 from videohe.media.stills import exif
 from videohe.media.stills.deep import decode_deep
-from videohe.media.stills.still import Picture
+from videohe.media.stills.still import Picture, as_stored
 from videohe.planes import Pixels
 
 _STRIP_BYTES = 1 << 18
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _PREMULTIPLIED, _STRAIGHT = 1, 2
-_DEFLATE, _DIFFERENCES, _INCHES = 8, 2, 2
+_DEFLATE, _DIFFERENCES, _INCHES, _PLANES = 8, 2, 2, 2
+_SWAPPED = {"L": "B", "B": "L", "N": "B" if sys.byteorder == "little" else "L"}
 
 # libtiff prints its errors as well as returning them, and Pillow has no switch for that.
 with suppress(OSError, AttributeError):
@@ -30,17 +34,40 @@ def is_deep_colour(page: Tiff.TiffImageFile) -> bool:
     return page.mode in ("RGB", "RGBA") and page.tag_v2[Tiff.BITSPERSAMPLE][0] == 16
 
 
-def deep_colour(page: Tiff.TiffImageFile, data: bytes) -> Pixels:
-    if Tiff.TILEWIDTH in page.tag_v2 or b"+" in data[:4]:
-        raise NotImplementedError("16-bit colour in tiles or in BigTIFF")
-    page.load()
-    assert page.tag_v2.offset is not None
-    first = page.tag_v2.offset.to_bytes(4, "little" if data.startswith(b"II") else "big")
-    pixels = decode_deep(data[:4] + first + data[8:], "tiff")[..., : len(page.mode)]
+def deep_colour(page: Tiff.TiffImageFile, data: bytes, orientation: int) -> Pixels:
+    if page.tag_v2.get(Tiff.PLANAR_CONFIGURATION) == _PLANES:
+        pixels = _from_planes(page, data)
+    else:
+        high, low = (_one_byte(data, page.tell(), swap) for swap in (False, True))
+        pixels = as_stored(high.astype(np.uint16) << 8 | low, orientation)
     if page.tag_v2.get(Tiff.EXTRASAMPLES) == (_PREMULTIPLIED,):
         straight = pixels[..., :3] * np.float32(65535) / np.maximum(pixels[..., 3:], 1)
         pixels[..., :3] = np.minimum(np.rint(straight), 65535)
     return pixels
+
+
+def _one_byte(data: bytes, index: int, swap: bool) -> Pixels:
+    """Pillow keeps each sample's high byte; told the wrong byte order, it keeps the low one."""
+    page = Tiff.TiffImageFile(io.BytesIO(data))
+    page.seek(index)
+    for number, tile in enumerate(page.tile):
+        assert isinstance(tile.args, tuple)
+        layout, *rest = tile.args
+        order = _SWAPPED[layout[-1]] if swap else layout[-1]
+        # "RGBa" would have Pillow divide by alpha, a byte at a time.
+        page.tile[number] = tile._replace(args=(layout[:-1].upper() + order, *rest))
+    return np.asarray(page)
+
+
+def _from_planes(page: Tiff.TiffImageFile, data: bytes) -> Pixels:
+    """Pillow cannot be told the byte order of planes. FFmpeg reads only a file's first page."""
+    page.load()
+    assert page.tag_v2.offset is not None
+    try:
+        first = page.tag_v2.offset.to_bytes(4, "little" if data.startswith(b"II") else "big")
+        return decode_deep(data[:4] + first + data[8:], "tiff")[..., : len(page.mode)]
+    except av.FFmpegError:
+        raise NotImplementedError("this layout of 16-bit planes") from None
 
 
 def deep_grey(page: Tiff.TiffImageFile, codes: Pixels) -> Pixels:
