@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from videohe.enhancer import Enhancer, equalize
     from videohe.jobs.file import enhance
     from videohe.jobs.report import Progress, Report
+    from videohe.reception import Reception
     from videohe.settings import Settings
 
 __version__ = "0.1.0"
@@ -21,6 +22,7 @@ __all__ = [
     "Encoding",
     "Enhancer",
     "Progress",
+    "Reception",
     "Report",
     "Settings",
     "UsageError",
@@ -35,6 +37,7 @@ _HOMES = {
     "Encoding": "videohe.encoding",
     "Enhancer": "videohe.enhancer",
     "Progress": "videohe.jobs.report",
+    "Reception": "videohe.reception",
     "Report": "videohe.jobs.report",
     "Settings": "videohe.settings",
     "enhance": "videohe.jobs.file",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
-from videohe.cli import compare, enhance, methods, serve
+from videohe.cli import cameras, compare, enhance, methods, preview, serve
 from videohe.cli.console import say
 
 app = typer.Typer(
@@ -16,8 +16,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(epilog=enhance.EXAMPLES)(enhance.enhance)
+app.command(epilog=preview.EXAMPLES)(preview.preview)
 app.command(epilog=serve.EXAMPLES)(serve.serve)
 app.command(epilog=methods.EXAMPLES)(methods.methods)
+app.command(epilog=cameras.EXAMPLES)(cameras.cameras)
 app.command(epilog=compare.EXAMPLES)(compare.compare)
 
 

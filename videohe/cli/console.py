@@ -2,9 +2,12 @@
 
 import sys
 
+from videohe.media.urls import redact
+
 
 def printable(text: str) -> str:
-    """Escape what a file name could use to break the line or to drive the terminal."""
+    """Hide the secrets of a URL, and escape what could break the line or drive the terminal."""
+    text = redact(text)
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 

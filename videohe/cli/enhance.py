@@ -10,10 +10,13 @@ import typer
 
 import videohe
 from videohe.cli.console import say
+from videohe.cli.live_options import VirtualCamera, reception_flags
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, flag_group, picture_flags
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.report import Report
+from videohe.media.urls import redact
+from videohe.reception import Reception
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
@@ -23,6 +26,8 @@ videohe enhance holiday.mp4
 videohe enhance fog.mov --mode vivid -o clear.mp4
 
 videohe enhance film.mkv --start 600 --duration 5 --split
+
+videohe enhance rtsp://camera.local/live -o porch.mp4
 
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
@@ -59,19 +64,23 @@ def _encoding(
 encoding_flags = flag_group("encoding", _encoding)
 
 
+@reception_flags
 @encoding_flags
 @picture_flags
 def enhance(
-    source: Annotated[str, typer.Argument(metavar="INPUT", help="A video file, or - for stdin.")],
+    source: Annotated[
+        str, typer.Argument(metavar="INPUT", help="A file, a camera, a stream URL, or - for stdin.")
+    ],
     settings: Settings,
     encoding: Encoding,
+    reception: Reception,
     output: Annotated[
         str | None,
         typer.Option(
             "--output",
             "-o",
             metavar="OUTPUT",
-            help="A file, a folder, or - for stdout. Default: NAME.enhanced.EXT beside INPUT.",
+            help="A file, folder or stream URL, or - for stdout. Default: NAME.enhanced.EXT.",
         ),
     ] = None,
     start: Annotated[
@@ -84,6 +93,7 @@ def enhance(
         Path | None,
         typer.Option(metavar="FILE.csv", help="Log each frame's means, cuts and partition points."),
     ] = None,
+    virtual_camera: VirtualCamera = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
     as_json: Json = False,
@@ -95,7 +105,7 @@ def enhance(
     if as_json and (output or source) == "-":
         raise UsageError("--json and the video cannot both go to stdout")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # finish the file, as for Ctrl-C
-    with showing_log(verbose), progress_bar(Path(source).name, quiet) as progress:
+    with showing_log(verbose, quiet), progress_bar(Path(redact(source)).name, quiet) as progress:
         report = videohe.enhance(
             source,
             output,
@@ -106,6 +116,8 @@ def enhance(
             start=start,
             duration=duration,
             stats=stats,
+            reception=reception,
+            virtual_camera=virtual_camera,
         )
     if as_json:
         print(json.dumps(asdict(report) | {"fps": report.fps}, default=str))

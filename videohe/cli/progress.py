@@ -11,7 +11,7 @@ from rich.progress import Progress as Bar
 from rich.table import Column
 
 from videohe.cli.console import printable, say
-from videohe.jobs.report import Progress
+from videohe.jobs.report import NOTICE, Progress
 
 
 @contextmanager
@@ -51,10 +51,10 @@ class _Lines(logging.Handler):
 
 
 @contextmanager
-def showing_log(verbose: bool) -> Iterator[None]:
+def showing_log(verbose: bool, quiet: bool = False) -> Iterator[None]:
     """Print the package's warnings as they come, and with `verbose` its decisions too."""
     log, handler = logging.getLogger("videohe"), _Lines()
-    log.setLevel(logging.INFO if verbose else logging.WARNING)
+    log.setLevel(logging.INFO if verbose else logging.WARNING if quiet else NOTICE)
     log.addHandler(handler)
     try:
         yield

@@ -10,8 +10,13 @@ from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.still import enhance_still, is_still_job
+from videohe.jobs.stream import LiveJob, enhance_live
 from videohe.jobs.video import enhance_video
+from videohe.media.cameras import Camera
+from videohe.media.capture import check_reception, origin_of
 from videohe.media.source import Excerpt
+from videohe.media.urls import Url, is_url
+from videohe.reception import Reception
 from videohe.settings import Settings
 
 _LONGEST = 1e7  # seconds
@@ -28,13 +33,16 @@ def enhance(
     start: float = 0.0,
     duration: float | None = None,
     stats: str | os.PathLike[str] | None = None,
+    reception: Reception | None = None,
+    virtual_camera: bool = False,
 ) -> Report:
-    """Enhance a file, keeping its sound, subtitles, times and tags.
+    """Enhance a file, a camera or a stream, keeping its sound, subtitles, times and tags.
 
     Args:
-        source: The file to read; `"-"` is stdin.
+        source: The file to read; `"-"` is stdin. Or a camera's number, name or path, or a URL.
         output: The file to write, or a folder for it; `"-"` is stdout. By default it is
-            `NAME.enhanced.EXT` beside the source. It appears only when it is complete.
+            `NAME.enhanced.EXT` beside the source. It appears only when it is complete. Or a URL
+            to stream to. A live source's recording appears at once, and is kept however it ends.
         settings: How the picture should look.
         encoding: How it is compressed.
         progress: Called on the caller's thread after each frame. An exception from it cancels
@@ -43,12 +51,18 @@ def enhance(
         start: Seconds of the source to skip.
         duration: Seconds to enhance; all by default.
         stats: A CSV file to write, with each frame's means, cuts and partition points.
+        reception: How a camera or a stream is received.
+        virtual_camera: Offer the picture to call software, instead of or besides `output`.
 
     Raises:
         VideoHEError: For every expected failure.
         KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
     """
-    for name, value, kind in [("settings", settings, Settings), ("encoding", encoding, Encoding)]:
+    for name, value, kind in [
+        ("settings", settings, Settings),
+        ("encoding", encoding, Encoding),
+        ("reception", reception, Reception),
+    ]:
         if value is not None and not isinstance(value, kind):
             raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
     excerpt = Excerpt(
@@ -64,6 +78,12 @@ def enhance(
         excerpt,
         None if stats is None else Path(stats),
     )
+    origin = origin_of(source)
+    if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
+        outlet = Url(str(output)) if is_url(output) else job.output
+        live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
+        return enhance_live(live, progress)
+    check_reception(origin, reception or Reception())
     return run(job, progress)
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+NOTICE = 25  # the level of log lines that are no warning, but that a user wants to see
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -30,8 +32,8 @@ class Report:
     """What a finished job did.
 
     Attributes:
-        source: The input; `-` for stdin.
-        output: The file written; `-` for stdout.
+        source: The input; `-` for stdin. A camera or a URL is text, without any password.
+        output: The file written; `-` for stdout. A URL is text, as for `source`.
         width: Of the output, in pixels.
         height: Of the output, in pixels.
         codec: Of the output's picture, by FFmpeg's name.
@@ -40,10 +42,11 @@ class Report:
         elapsed: Seconds that the job took.
         backlight: The emulated panel's mean backlight from 0 to 1, or None without one.
         warnings: One line for each thing that was converted, left out or found damaged.
+        dropped: Frames of a live source that were skipped to keep up.
     """
 
-    source: Path
-    output: Path
+    source: Path | str
+    output: Path | str
     width: int
     height: int
     codec: str
@@ -52,6 +55,7 @@ class Report:
     elapsed: float
     backlight: float | None = None
     warnings: tuple[str, ...] = ()
+    dropped: int = 0
 
     @property
     def fps(self) -> float:

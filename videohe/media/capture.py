@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
@@ -46,6 +46,11 @@ def origin_of(source: str | os.PathLike[str]) -> Origin:
     return (isinstance(source, str) and find_camera(source)) or Path(source)
 
 
+def check_reception(origin: Origin, reception: Reception) -> None:
+    if (reception.size or reception.fps) and not isinstance(origin, Camera):
+        raise UsageError(f"{origin} is not a camera, so its size and fps cannot be chosen")
+
+
 class Capture:
     """Opens a source at once. Only `stop` and `trouble` are for other threads.
 
@@ -67,12 +72,11 @@ class Capture:
         warn: Callable[[str], None] = log.warning,
     ) -> None:
         self.name = str(origin) if isinstance(origin, Camera | Url) else name_of(origin)
-        if (reception.size or reception.fps) and not isinstance(origin, Camera):
-            raise UsageError(f"{self.name} is not a camera, so its size and fps cannot be chosen")
+        check_reception(origin, reception)
         if start and isinstance(origin, Camera | Url):
             raise UsageError(f"{self.name} is not a file, so it has no start to choose")
-        self._origin, self._reception, self._start, self._warn = origin, reception, start, warn
-        self.stop = stop
+        self.origin, self.reception, self.stop = origin, reception, stop
+        self._start, self._warn = start, warn
         self.trouble: str | None = None
         self.first = self._connect()
         self.traits = _for_display(self.first.traits, isinstance(origin, Camera))
@@ -83,7 +87,7 @@ class Capture:
         coding = got.format if got.codec == "rawvideo" else got.codec
         return f"{self.name}: {got.width}x{got.height} {coding} at {float(got.rate):.4g} fps"
 
-    def frames(self, *, paced: bool = True, loop: bool = False) -> Iterator[Frame]:
+    def frames(self, *, paced: bool = True, loop: bool = False) -> Generator[Frame, None, None]:
         """Yield pictures and sound, with times that rise from 0. `paced` waits for each time."""
         timeline, pacer = Timeline(self.traits.rate), Pacer(self.stop)
         connection: Connection | None = self.first
@@ -102,11 +106,11 @@ class Capture:
             connection = self._after(lost, loop)
 
     def _connect(self) -> Connection:
-        if isinstance(self._origin, Camera):
-            return CameraConnection(self._origin, self._reception, self.stop)
-        if isinstance(self._origin, Url):
-            return connect(self._origin, self._reception.timeout, self.stop)
-        return FileConnection(self._origin, self._start)
+        if isinstance(self.origin, Camera):
+            return CameraConnection(self.origin, self.reception, self.stop)
+        if isinstance(self.origin, Url):
+            return connect(self.origin, self.reception.timeout, self.stop)
+        return FileConnection(self.origin, self._start)
 
     def _conformed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
         conformer = Conformer(connection.traits, self.traits, self._warn)
@@ -119,15 +123,15 @@ class Capture:
         """Return the connection that follows one that was lost, or that came to its end."""
         if self.stop.is_set():
             return None
-        if isinstance(self._origin, Url) and not self.first.finite:
+        if isinstance(self.origin, Url) and not self.first.finite:
             return self._reconnect(lost)
         if lost:
             raise lost
-        return self._connect() if loop and self._origin != PIPE else None
+        return self._connect() if loop and self.origin != PIPE else None
 
     def _reconnect(self, lost: LostError | None) -> Connection | None:
         cause = str(lost or f"{self.name}: the stream ended")
-        patience, wait = self._reception.reconnect, _FIRST_WAIT
+        patience, wait = self.reception.reconnect, _FIRST_WAIT
         deadline = time.monotonic() + patience
         if patience:
             self.trouble = f"{cause}; reconnecting"

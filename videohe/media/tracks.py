@@ -60,8 +60,11 @@ class Sound:
         self._resampler: av.AudioResampler | None = None
 
     def carry(self, packet: Packet | None) -> list[Packet]:
-        frames = [ready for each in self._decoder.decode(packet) for ready in self._resample(each)]
-        if packet is None:
+        return self.encode(self._decoder.decode(packet), last=packet is None)
+
+    def encode(self, decoded: list[av.AudioFrame], *, last: bool = False) -> list[Packet]:
+        frames = [ready for each in decoded for ready in self._resample(each)]
+        if last:
             frames += [*self._drain(), None]
         return [encoded for frame in frames for encoded in self.stream.encode(frame)]
 

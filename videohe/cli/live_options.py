@@ -1,0 +1,51 @@
+"""Flags for cameras and streams."""
+
+import math
+import re
+from typing import Annotated, Any
+
+import typer
+
+from videohe.cli.options import flag_group
+from videohe.errors import UsageError
+from videohe.reception import Reception
+
+
+def _live(*names: str, metavar: str | None = None, about: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Cameras and streams")
+
+
+VirtualCamera = Annotated[
+    bool, _live("--virtual-camera", about="Offer the enhanced picture to call software.")
+]
+_Size = Annotated[str | None, _live(metavar="WxH", about="Ask a camera for this size.")]
+_Fps = Annotated[float | None, _live(metavar="N", about="Ask a camera for this frame rate.")]
+_Timeout = Annotated[
+    float, _live(metavar="SECONDS", about="Silence after which a source counts as lost.")
+]
+_Reconnect = Annotated[
+    float, _live(metavar="SECONDS", about="How long to try for a lost stream; inf for ever.")
+]
+
+
+def _reception(
+    size: _Size = None,
+    fps: _Fps = None,
+    timeout: _Timeout = Reception.timeout,
+    reconnect: _Reconnect = Reception.reconnect,
+) -> Reception:
+    sides = re.fullmatch(r"(\d{1,9})[xX](\d{1,9})", size or "")
+    if size is not None and not sides:
+        raise UsageError(f"--size takes WIDTHxHEIGHT, such as 1280x720, not {size!r}")
+    wanted = (int(sides[1]), int(sides[2])) if sides else None
+    return Reception(size=wanted, fps=fps, timeout=timeout, reconnect=reconnect)
+
+
+def _tireless_reception(
+    size: _Size = None, fps: _Fps = None, timeout: _Timeout = Reception.timeout
+) -> Reception:
+    return _reception(size, fps, timeout, math.inf)
+
+
+reception_flags = flag_group("reception", _reception)
+tireless_reception_flags = flag_group("reception", _tireless_reception)

@@ -1,0 +1,56 @@
+"""`videohe preview`."""
+
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from videohe.choices import one_of
+from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
+from videohe.cli.options import Quiet, Verbose, picture_flags
+from videohe.live.preview.controls import VIEWS, Controls
+from videohe.reception import Reception
+from videohe.settings import Settings
+
+EXAMPLES = """Examples:
+
+videohe preview
+
+videohe preview 2 --size 1920x1080 --mode night
+
+videohe preview holiday.mp4 --loop --view side-by-side"""
+
+
+@tireless_reception_flags
+@picture_flags
+def preview(
+    settings: Settings,
+    reception: Reception,
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SOURCE]",
+            help="A camera's number, name or path, a file or a URL. Default: the first camera.",
+        ),
+    ] = None,
+    view: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(VIEWS)}.")] = VIEWS[0],
+    loop: Annotated[bool, typer.Option("--loop", help="Repeat a file.")] = False,
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FOLDER", help="For snapshots and recordings."),
+    ] = Path(),
+    virtual_camera: VirtualCamera = False,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
+    from videohe.cli.progress import showing_log
+    from videohe.live.preview.session import preview
+
+    controls = Controls(settings, one_of("view", view, VIEWS))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # finish a recording, as for Ctrl-C
+    with showing_log(verbose, quiet):
+        preview(
+            source, controls, reception, loop=loop, folder=output, virtual_camera=virtual_camera
+        )

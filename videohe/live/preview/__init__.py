@@ -1,0 +1,1 @@
+"""`videohe preview`: a feed, enhanced, in a window."""
