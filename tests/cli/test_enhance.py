@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -30,8 +31,10 @@ def test_json_and_quiet(clip):
     assert report["output"] == str(clip.with_name("clip.enhanced.mkv"))
 
 
-def test_verbose_warnings_and_night(clip):
-    done = videohe("enhance", clip, "-o", clip.with_suffix(".gif"), "-v", "--mode", "night")
+def test_verbose_warnings_night_and_backlight(clip):
+    picture = ["--mode", "night", "--panel", "dimming"]
+    done = videohe("enhance", clip, "-o", clip.with_suffix(".y4m"), "-v", *picture)
+    assert re.search(r"mean backlight [1-9]\d%", done.stderr)
     assert "reading h264 96x64 yuv420p at 25 fps" in done.stderr
     assert "warning: " in done.stderr
     assert "moves on purpose" in done.stderr

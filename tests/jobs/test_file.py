@@ -1,10 +1,12 @@
 """`videohe.enhance`, as a program calls it."""
 
 import csv
+import gc
 import pickle
 import threading
 from pathlib import Path
 
+import av
 import pytest
 
 import videohe
@@ -133,6 +135,21 @@ def test_an_interruption_keeps_a_partial_file_and_spares_earlier_ones(tmp_path):
     assert partial.errors == ""
     assert source.read_bytes() == original
     assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".webm", ".gif"])
+def test_codecs_are_freed_without_waiting_for_the_collector(clip, suffix):
+    def alive():
+        return sum(issubclass(type(each), av.CodecContext) for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        videohe.enhance(clip, clip.with_name(f"out{suffix}"))
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 def test_threads_can_be_capped(clip):

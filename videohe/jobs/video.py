@@ -44,16 +44,32 @@ def enhance_video(job: Job, progress: OnProgress | None = None) -> Report:
         raise VideoHEError(f"{name_of(job.source)}: {reason(error)}") from error
 
 
+class _Warnings:
+    """Logs each warning once.
+
+    It is no method of the run, since that cycle would keep codecs alive until a full collection.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.told: list[str] = []
+        self._name = name
+
+    def __call__(self, text: str) -> None:
+        if text not in self.told:
+            self.told.append(text)
+            log.warning("%s: %s", self._name, text)
+
+
 class _Run:
     def __init__(self, job: Job, cleanup: ExitStack) -> None:
         self._job, self._cleanup = job, cleanup
         self._began = time.monotonic()
-        self._warnings: list[str] = []
         self._files: list[PendingFile] = []
         self._captions = Captions()
         self._written = Progress(0, 0.0, None, 0.0)
         self._backlight: float | None = None  # summed over frames
         self._source = cleanup.enter_context(closing(self._open_source()))
+        self._warn = _Warnings(self._source.name)
         self._output, self._plan = choose_output(job, self._source, self._warn)
         _log_plan(self._source, self._plan)
         url = "pipe:1" if self._output == PIPE else f"file:{self._reserve(self._output).temporary}"
@@ -138,11 +154,6 @@ class _Run:
             kept = file.publish_partial()
             log.warning("interrupted: the first %.1f s are in %s", self._written.seconds, kept)
 
-    def _warn(self, text: str) -> None:
-        if text not in self._warnings:
-            self._warnings.append(text)
-            log.warning("%s: %s", self._source.name, text)
-
     def _report(self) -> Report:
         frames = self._written.frames
         return Report(
@@ -155,7 +166,7 @@ class _Run:
             seconds=self._written.seconds,
             elapsed=time.monotonic() - self._began,
             backlight=self._backlight and self._backlight / frames,
-            warnings=tuple(self._warnings),
+            warnings=tuple(self._warn.told),
         )
 
 
