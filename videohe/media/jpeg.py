@@ -1,6 +1,7 @@
 """Live frames as JPEG, which every browser writes and reads quickly."""
 
 import io
+import itertools
 from fractions import Fraction
 
 import av
@@ -13,6 +14,7 @@ from videohe.media.limits import Limits
 from videohe.media.opening import decoder_limits
 
 _FORMAT = "yuvj420p"
+_TICK = Fraction(1, 30)
 _QUANTIZER = "3"  # about libjpeg's quality 85
 
 
@@ -53,16 +55,17 @@ class JpegReader:
 
 
 class JpegWriter:
-    """Encodes what `JpegPlanes` makes, at any size, one frame at a time."""
+    """Encodes what `JpegPlanes` makes, at any size. It overwrites each frame's time."""
 
     def __init__(self) -> None:
         self._encoder: VideoCodecContext | None = None
+        self._count = itertools.count()
 
     def write(self, frame: av.VideoFrame) -> bytes:
         encoder = self._encoder
         if encoder is None or (encoder.width, encoder.height) != (frame.width, frame.height):
             encoder = self._encoder = _open_encoder(frame.width, frame.height)
-        frame.pts = None  # a source's times may run backwards, which an encoder refuses
+        frame.pts, frame.time_base = next(self._count), _TICK  # the encoder wants them to rise
         (packet,) = encoder.encode(frame)
         return bytes(packet)
 
@@ -71,7 +74,7 @@ def _open_encoder(width: int, height: int) -> VideoCodecContext:
     encoder = av.CodecContext.create("mjpeg", "w")
     assert isinstance(encoder, VideoCodecContext)
     encoder.width, encoder.height, encoder.pix_fmt = width, height, _FORMAT
-    encoder.time_base = Fraction(1, 30)
+    encoder.time_base = _TICK
     encoder.thread_count = 1
     # Fitting Huffman tables to each frame takes a second pass, to save a few percent.
     encoder.options = {"qmin": _QUANTIZER, "qmax": _QUANTIZER, "huffman": "default"}

@@ -108,7 +108,7 @@ class JobQueue:
             ticket.succeed(report)
         except VideoHEError as error:
             ticket.fail(str(error))
-        except OSError as error:
+        except Exception as error:  # whatever happens, no job stays "running"
             ticket.fail(f"cannot run the job: {reason(error)}")
 
     def _watch(self, ticket: Ticket, step: Progress) -> None:
