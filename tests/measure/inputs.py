@@ -19,7 +19,8 @@ def video(path, images, pix_fmt="yuv420p", rotation=0):
     """Write the images without loss, 10 a second."""
     with av.open(path, "w") as container:
         stream = container.add_stream("libx264", 10, {"qp": "0", "g": "10", "preset": "ultrafast"})
-        stream.height, stream.width, stream.pix_fmt = *images[0].shape[:2], pix_fmt
+        context = stream.codec_context
+        context.height, context.width, context.pix_fmt = *images[0].shape[:2], pix_fmt
         if rotation:
             stream.set_display_rotation(rotation)
         for image in images:
