@@ -9,12 +9,13 @@ from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
 from videohe.jobs.report import Progress, Report
-from videohe.jobs.still import enhance_still, is_still_job
 from videohe.jobs.stream import LiveJob, enhance_live
 from videohe.jobs.video import enhance_video
 from videohe.media.cameras import Camera
 from videohe.media.capture import check_reception, origin_of
+from videohe.media.containers import CONTAINERS
 from videohe.media.source import Excerpt
+from videohe.media.stills.formats import is_still
 from videohe.media.urls import Url, is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -88,4 +89,14 @@ def enhance(
 
 
 def run(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
-    return (enhance_still if is_still_job(job) else enhance_video)(job, progress)
+    if _is_still_job(job):
+        from videohe.jobs.still import enhance_still  # a video need not wait for Pillow
+
+        return enhance_still(job, progress)
+    return enhance_video(job, progress)
+
+
+def _is_still_job(job: Job) -> bool:
+    """A still that is to become a video, as an animated PNG may, is a video's job."""
+    to_video = isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS
+    return bool(job.source_file and is_still(job.source_file)) and not to_video

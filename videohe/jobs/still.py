@@ -17,10 +17,9 @@ from videohe.jobs.outputs import PendingFile, default_output
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.stats import StatsFile
 from videohe.media.compat import reason
-from videohe.media.containers import CONTAINERS
 from videohe.media.opening import PIPE, Location
 from videohe.media.source import WHOLE
-from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format, is_still
+from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
 from videohe.media.stills.writing import check_fits, encode_still
@@ -33,12 +32,6 @@ from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
-
-
-def is_still_job(job: Job) -> bool:
-    """A still that is to become a video, as an animated PNG may, is a video's job."""
-    to_video = isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS
-    return bool(job.source_file and is_still(job.source_file)) and not to_video
 
 
 def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
