@@ -4,6 +4,7 @@ Planes are 2-D arrays whose rows are contiguous and any distance apart. `coding`
 `videohe.planes.Coding`. Every loop runs without the GIL.
 """
 
+from libc.limits cimport INT_MAX
 from libc.math cimport floor
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset

@@ -10,7 +10,7 @@ cdef inline double between_centres(int pixel, int pixels, int tiles) noexcept no
 
 
 cdef void fill_pairs(int16_t[:, :, :, ::1] pairs, const double[:, :, ::1] curves,
-                     const Coding *c) noexcept nogil:
+                     int first_row, int end_row, const Coding *c) noexcept nogil:
     """Store each tile's offsets beside those of its right neighbour, so one read fetches both."""
     cdef int last = curves.shape[2] - 1, columns = curves.shape[1], down, across, level
     cdef double fine_per_code = FINE_LEVELS / <double>(1 << c.depth)
@@ -22,7 +22,7 @@ cdef void fill_pairs(int16_t[:, :, :, ::1] pairs, const double[:, :, ::1] curves
     cdef double offset
     for level in range(FINE_LEVELS):
         positions[level] = min(max((level - black) / fine_per_knot, 0.0), <double>last)
-    for down in range(curves.shape[0]):
+    for down in range(first_row, min(end_row, curves.shape[0])):
         for across in range(columns):
             for level in range(FINE_LEVELS):
                 offset = curve_at(&curves[down, across, 0], last, positions[level])
@@ -35,11 +35,11 @@ cdef void fill_pairs(int16_t[:, :, :, ::1] pairs, const double[:, :, ::1] curves
 
 
 def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, double grain=0,
-                      bint dither=False):
+                      bint dither=False, int top=0, int bottom=INT_MAX):
     """Map `source` into another plane through curves indexed [tile row, tile column, knot].
 
     Each curve is as `apply_curve` takes it. Differences from a pixel's neighbours of up to
-    `grain` 8-bit codes pass at their own size.
+    `grain` 8-bit codes pass at their own size. Only rows from `top` to before `bottom` are written.
     """
     cdef Coding c = coding_of(coding)
     cdef Plane src = plane_of(source, &c), dst = plane_like(target, &src, &c, True)
@@ -54,17 +54,22 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
     cdef int32_t[::1] offsets = np.empty(width, np.int32)
     cdef int x, y, tile, below, batch = max(src.height // (rows * BLENDS_PER_TILE), 1)
     cdef double position
+    top, bottom = max(top, 0), min(bottom, src.height)
+    if top >= bottom:
+        return
     with nogil:
-        fill_pairs(pairs, curves, &c)
+        fill_pairs(pairs, curves, <int>between_centres(top - batch, src.height, rows),
+                   <int>between_centres(bottom + batch, src.height, rows) + 2, &c)
         for x in range(width):
             position = between_centres(x, width, columns)
             starts[x] = <int>position * FINE_LEVELS
             weights[x, 1] = <int16_t>((position - floor(position)) * (1 << BLEND_BITS) + 0.5)
             weights[x, 0] = (1 << BLEND_BITS) - weights[x, 1]
-        kernels.to_fine(&fine[0, 1], row(&src, 0), width, &c)
-        for y in range(src.height):
-            if y % batch == 0:
-                position = between_centres(y + batch // 2, src.height, rows)
+        for y in range(max(top - 1, 0), top + 1):
+            kernels.to_fine(&fine[y % 3, 1], row(&src, y), width, &c)
+        for y in range(top, bottom):
+            if y % batch == 0 or y == top:
+                position = between_centres(y - y % batch + batch // 2, src.height, rows)
                 tile = <int>position
                 kernels.blend_tables(blended, &pairs[tile, 0, 0, 0],
                                      &pairs[min(tile + 1, rows - 1), 0, 0, 0],

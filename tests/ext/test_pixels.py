@@ -77,6 +77,16 @@ def test_apply_curve(random, shape, coding, dither):
     assert (result.base != around).sum() <= result.size
 
 
+@given(randoms, st.integers(1, 700), codings, st.integers(0, 700))
+def test_tile_curves_give_the_same_pixels_in_any_bands(random, height, coding, cut):
+    luma, whole, banded = (plane(random, (height, 9), coding) for _ in range(3))
+    curves = rising(random, 4, 2, 5)
+    pixels.apply_tile_curves(luma, whole, curves, coding, 2, True)
+    for band in [(cut, height), (0, cut)]:
+        pixels.apply_tile_curves(luma, banded, curves, coding, 2, True, *band)
+    assert (banded == whole).all()
+
+
 def test_codes_beyond_the_depth_count_as_the_top_code():
     luma = np.full((2, 70), 0xFFFF, np.uint16)
     assert pixels.histogram(luma, Coding(10), 256)[-1] == 140

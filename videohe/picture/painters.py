@@ -1,5 +1,6 @@
 """What a method counts and how its curves reach the pixels: one painter for each `Scope`."""
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from videohe._ext import spatial
 from videohe._ext.pixels import apply_curve, apply_tile_curves, histogram
 from videohe.methods import choose_method, steps
+from videohe.picture.bands import in_bands
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
 
@@ -44,9 +46,13 @@ class Painter:
     def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
         curves, coding = stroke.curves, before.coding
         if self._settings.local or self._settings.lift:
-            apply_tile_curves(before.luma, after.luma, curves, coding, _GRAIN, self._dither)
+            self._paint_tiles(before, after, curves, _GRAIN)
         else:
             apply_curve(before.luma, after.luma, curves[0, 0], coding, self._dither)
+
+    def _paint_tiles(self, before: Planes, after: Planes, curves: Floats, grain: float) -> None:
+        paint = partial(apply_tile_curves, before.luma, after.luma, curves, before.coding)
+        in_bands(partial(paint, grain, self._dither), *before.luma.shape)
 
 
 class TilePainter(Painter):
@@ -60,10 +66,7 @@ class TilePainter(Painter):
         )
 
     def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
-        grain = _GRAIN if self._settings.lift else 0
-        apply_tile_curves(
-            before.luma, after.luma, stroke.curves, before.coding, grain, self._dither
-        )
+        self._paint_tiles(before, after, stroke.curves, _GRAIN if self._settings.lift else 0)
 
 
 class WindowPainter(Painter):
