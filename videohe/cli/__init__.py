@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
-from videohe.cli import cameras, compare, enhance, methods, preview, serve
+from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
 from videohe.cli.console import say
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command(epilog=serve.EXAMPLES)(serve.serve)
 app.command(epilog=methods.EXAMPLES)(methods.methods)
 app.command(epilog=cameras.EXAMPLES)(cameras.cameras)
 app.command(epilog=compare.EXAMPLES)(compare.compare)
+app.command(epilog=bench.EXAMPLES)(bench.bench)
 
 
 def _print_version(wanted: bool) -> None:

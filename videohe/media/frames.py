@@ -33,7 +33,7 @@ def planes_of(frame: av.VideoFrame) -> Planes:
 
 
 def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
-    """Return a frame with this one's times, tags and planar alpha, and planes of its own to fill."""
+    """Return a frame with this one's times, tags and planar alpha, and its own planes to fill."""
     if frame.interlaced_frame:
         return _clone(frame)
     blank = av.VideoFrame(frame.width, frame.height, frame.format.name)

@@ -9,7 +9,7 @@ from videohe.errors import UsageError
 from videohe.media.plan import VideoPlan
 
 # Each preset's counterpart in libvpx (cpu-used) and in SVT-AV1.
-_PRESETS = {
+PRESETS = {
     "ultrafast": (8, 12),
     "superfast": (7, 11),
     "veryfast": (6, 10),
@@ -48,12 +48,12 @@ def encoder_options(plan: VideoPlan, threads: int) -> Options:
 def _speed(plan: VideoPlan, known: set[str]) -> Options:
     preset = plan.encoding.preset or _DEFAULT_PRESET
     if plan.encoder.startswith("libx26"):
-        return {"preset": one_of("preset", preset, _PRESETS)}
+        return {"preset": one_of("preset", preset, PRESETS)}
     if plan.encoder.startswith("libvpx"):
-        speed = _PRESETS[one_of("preset", preset, _PRESETS)][0]
+        speed = PRESETS[one_of("preset", preset, PRESETS)][0]
         return {"cpu-used": str(speed), "deadline": "realtime" if speed > 5 else "good"}
     if plan.encoder == "libsvtav1" and not preset.isdigit():
-        return {"preset": str(_PRESETS[one_of("preset", preset, _PRESETS)][1])}
+        return {"preset": str(PRESETS[one_of("preset", preset, PRESETS)][1])}
     if plan.encoding.preset and "preset" not in known:
         raise UsageError(f"{plan.encoder} has no presets")
     return {"preset": preset} if plan.encoding.preset else {}

@@ -1,0 +1,88 @@
+"""What the benchmark reports, never how fast this machine is."""
+
+import json
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from tests.tools import ROOT, need, videohe
+from videohe.measure.bench import pictures, report
+from videohe.measure.bench.results import Group, Results, Timing
+from videohe.media.frames import planes_of
+
+QUICK = ["--seconds", "0.01", "--preset", "ultrafast"]
+
+
+def test_a_clip_is_timed_beside_every_peer(tmp_path):
+    need("ffmpeg")
+    clip, chart = shutil.copy(ROOT / "samples/demo.mp4", tmp_path / "<a&b>.mp4"), tmp_path / "c.svg"
+    done = videohe("bench", clip, *QUICK, "--frames", "5", "--json", "-o", chart)
+    assert (done.returncode, done.stderr) == (0, "")
+    alone, whole = (
+        {timing["name"]: timing for timing in group["timings"]}
+        for group in json.loads(done.stdout)["groups"]
+    )
+    assert {"videohe, luma", "copy of the plane", "OpenCV CLAHE"} < alone.keys()
+    assert {"videohe", "FFmpeg normalize", "ffmpeg command, histeq"} < whole.keys()
+    ours, theirs = alone["videohe, whole frame"], alone["OpenCV equalizeHist"]
+    assert ours["ratio"] == pytest.approx(theirs["median_ms"] / ours["median_ms"])
+    assert list(whole["videohe"]["split_ms"]) == ["decode", "enhance", "encode"]
+    assert whole["videohe"]["peak_mb"] > 0
+    assert "<a&b>.mp4" in "".join(ElementTree.parse(chart).getroot().itertext())
+
+
+def test_the_table_has_each_format_and_candidate_that_was_asked_for():
+    asked = ["--size", "720p", "--depth", "8,10", "--mode", "cinema", "--method", "ghe,bbhe"]
+    table = videohe("bench", *asked, *QUICK, "--frames", "0").stdout
+    assert table.count("Enhancement alone, 1280x720") == 2
+    assert table.count("videohe cinema bbhe, whole frame") == 2
+    assert "Whole pipeline" not in table
+
+
+def test_a_rate_is_held_only_if_slow_frames_hold_it():
+    spiky = Timing("videohe", fps=500, ratio=1, median_ms=1, p99_ms=20)
+    assert spiky.holds == [24, 30]
+    assert Timing("videohe", fps=61, ratio=1).holds == [24, 30, 60]
+    results = Results(None, "c", 1, "", [Group("enhancement", "", "videohe", [spiky])], [])
+    assert report.as_table(results).splitlines()[4].split()[1:6] == [
+        "500",
+        "1.00",
+        "20.00",
+        "1.00x",
+        "30",
+    ]
+
+
+def test_the_built_in_frames_are_like_pictures_and_move():
+    first, second = (
+        planes_of(f).luma for f in pictures.frames(None, pictures.Format(1920, 1080, 8), 2)
+    )
+    assert first.std() > 20 > 5 > np.abs(np.diff(first.astype(int))).mean() > 0.5
+    assert (first[:, 6:] == second[:, :-6]).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "cause"),
+    [
+        (["--size", "8k"], 2, "unknown size"),
+        (["-o", "a.png"], 2, ".svg"),
+        (["no.mp4"], 1, "no.mp4"),
+    ],
+)
+def test_bad_input_gets_one_line(arguments, status, cause):
+    done = videohe("bench", *arguments)
+    assert (done.returncode, done.stderr.count("\n")) == (status, 1)
+    assert cause in done.stderr
+
+
+@pytest.mark.parametrize("flag", ["--version", "--help"])
+def test_asking_for_help_loads_nothing_heavy(flag):
+    command = [sys.executable, "-X", "importtime", "-m", "videohe", flag]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    loaded = {line.rpartition("|")[2].strip() for line in lines}
+    assert "typer" in loaded
+    assert not loaded & {"av", "cv2", "fastapi", "uvicorn", "starlette", "distributed"}

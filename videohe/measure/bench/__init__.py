@@ -1,0 +1,1 @@
+"""Will this machine hold my frame rate? Enhancement alone and the whole pipeline, beside peers."""

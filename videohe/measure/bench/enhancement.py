@@ -1,0 +1,93 @@
+"""Times enhancement alone, frame by frame, in turn with its peers."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from itertools import count, cycle
+
+import av
+import numpy as np
+
+from videohe.enhancer import Enhancer, equalize
+from videohe.measure.bench.results import Group, Timing
+from videohe.media.frames import planes_of
+from videohe.media.plain import FPS
+from videohe.picture.bands import usable_cores
+from videohe.planes import Pixels
+from videohe.settings import Settings
+
+EQUALIZE_HIST, COPY = "OpenCV equalizeHist", "copy of the plane"
+_TURN = 8  # frames that a contender runs before the next takes over
+
+Contender = Callable[[int], object]  # enhances the frame at an index
+
+
+def opencv_trouble() -> str | None:
+    try:
+        import cv2  # noqa: F401
+    except ImportError as error:
+        return f"OpenCV is left out: {error}"
+    return None
+
+
+def time_enhancement(
+    label: str, frames: Sequence[av.VideoFrame], candidates: Mapping[str, Settings], seconds: float
+) -> Group:
+    lumas = [planes_of(frame).luma.copy() for frame in frames]
+    contenders: dict[str, Contender] = {}
+    for name, settings in candidates.items():
+        contenders |= _ours(name, settings, frames, lumas)
+    contenders |= _peers(lumas)
+    times = _take_turns(contenders, len(frames), seconds)
+    reference = EQUALIZE_HIST if EQUALIZE_HIST in times else COPY
+    timings = []
+    for name, spent in times.items():
+        median, p99 = map(float, np.percentile(spent, [50, 99]))
+        ratio = float(np.median(times[reference])) / median
+        timings.append(Timing(name, 1 / float(np.mean(spent)), ratio, median * 1e3, p99 * 1e3))
+    return Group("enhancement", label, reference, timings)
+
+
+def _ours(
+    name: str, settings: Settings, frames: Sequence[av.VideoFrame], lumas: Sequence[Pixels]
+) -> dict[str, Contender]:
+    for_luma, for_frames, out = Enhancer(settings), Enhancer(settings), np.empty_like(lumas[0])
+    clock = count(0, 1 / FPS)
+    contenders: dict[str, Contender] = {
+        f"{name}, luma": lambda i: for_luma.process(lumas[i], out=out),
+        f"{name}, whole frame": lambda i: for_frames.process(frames[i], next(clock)),
+    }
+    if out.itemsize > 1:  # an array has 8 or 16 bits, so it would not measure this depth
+        del contenders[f"{name}, luma"]
+    elif settings.method != "auto":
+        contenders[f"{name}, still"] = lambda i: equalize(lumas[i], settings.method)
+    return contenders
+
+
+def _peers(lumas: Sequence[Pixels]) -> dict[str, Contender]:
+    out = np.empty_like(lumas[0])
+    peers: dict[str, Contender] = {COPY: lambda i: np.copyto(out, lumas[i])}
+    if out.itemsize == 1 and opencv_trouble() is None:  # OpenCV knows nothing of 10 bits
+        import cv2
+
+        cv2.setNumThreads(usable_cores())
+        clahe = cv2.createCLAHE(2.0, (8, 8))
+        peers[EQUALIZE_HIST] = lambda i: cv2.equalizeHist(lumas[i], out)
+        peers["OpenCV CLAHE"] = lambda i: clahe.apply(lumas[i], out)
+    return peers
+
+
+def _take_turns(
+    contenders: Mapping[str, Contender], frames: int, seconds: float
+) -> dict[str, list[float]]:
+    """Short turns spread the machine's noise over all. The frames run to and fro, with no cut."""
+    orders = {name: cycle([*range(frames), *range(frames - 2, 0, -1)]) for name in contenders}
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for name, run in contenders.items():
+        run(next(orders[name]))  # the first call pays for memory and threads
+    while sum(map(sum, times.values())) < seconds:
+        for name, run in contenders.items():
+            for _ in range(_TURN):
+                index, began = next(orders[name]), time.perf_counter()
+                run(index)
+                times[name].append(time.perf_counter() - began)
+    return times
