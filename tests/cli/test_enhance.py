@@ -90,9 +90,15 @@ def test_a_terminal_gets_a_progress_bar(clip):
 @posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_while_the_input_is_silent(tmp_path, name):
-    data = make_clip(tmp_path / "in.mkv", size="320x240", seconds=3).read_bytes()
+    data = make_clip(
+        tmp_path / "in.mkv", "-preset ultrafast -vf noise=alls=20:allf=t", size="320x240", seconds=3
+    ).read_bytes()
     (output := tmp_path / "out.mp4").write_bytes(b"earlier")
-    command = [*COMMAND, "enhance", "-", "-o", output, "--overwrite", "--crf", "0"]
+    command = [*COMMAND, "enhance", "-", "-o", output, "--overwrite", "--preset", "ultrafast"]
+
+    def has_frames():
+        return any(hidden.stat().st_size > 1000 for hidden in tmp_path.glob(".*"))
+
     with subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
@@ -101,15 +107,15 @@ def test_a_signal_while_the_input_is_silent(tmp_path, name):
     ) as process:
         process.stdin.write(data)
         process.stdin.flush()
-        while process.poll() is None and not any(f.stat().st_size for f in tmp_path.glob(".*")):
+        while process.poll() is None and not has_frames():
             time.sleep(0.02)
         process.send_signal(getattr(signal, name))
         said, status = process.stderr.read().decode(), process.wait()
     assert output.read_bytes() == b"earlier"
     if name != "SIGKILL":
         assert status == 130
-        assert "out.partial.mp4" in said
-        assert len(probe(tmp_path / "out.partial.mp4").frames) > 10
+        kept = len(probe(tmp_path / "out.partial.mp4").frames) / 25
+        assert f"the first {kept:.1f} s are in {tmp_path / 'out.partial.mp4'}" in said
 
 
 @posix

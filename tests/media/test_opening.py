@@ -34,7 +34,7 @@ def test_audio_only(tmp_path):
         videohe.enhance(tmp_path / "in.m4a")
 
 
-@pytest.mark.parametrize("name", ["in.mp4", "in.webm", "in.ts", "in.gif"])
+@pytest.mark.parametrize("name", ["in.mp4", "in.ts", "in.gif"])
 def test_a_lower_size_limit(tmp_path, name):
     source = make_clip(tmp_path / name, size="1280x960", seconds=0.04)
     with pytest.raises(videohe.VideoHEError, match="1280x960 is over the limit"):

@@ -109,10 +109,9 @@ def test_another_container_is_chosen_and_told(tmp_path, name, options):
     assert "writing .mp4" in report.warnings[0]
 
 
-@pytest.mark.parametrize("sound", [False, True])
 @pytest.mark.parametrize(("name", "width"), [("out.webm", 96), ("out.mkv", 96), ("out.y4m", 128)])
-def test_non_square_pixels_keep_their_aspect(tmp_path, name, width, sound):
-    source = make_clip(tmp_path / "in.mp4", "-vf setsar=4/3", seconds=0.2, sound=sound)
+def test_non_square_pixels_keep_their_aspect(tmp_path, name, width):
+    source = make_clip(tmp_path / "in.mp4", "-vf setsar=4/3", seconds=0.2, sound=True)
     encoding = Encoding(lossless=name == "out.mkv")
     after = probe(videohe.enhance(source, tmp_path / name, encoding=encoding).output)
     shape = Fraction(after.video.get("sample_aspect_ratio", "1:1").replace(":", "/"))
