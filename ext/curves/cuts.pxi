@@ -1,4 +1,4 @@
-# The two searches for partition points that go step by step, and so cannot be array operations.
+# The searches for partition points that go step by step.
 
 cdef double NORMAL_SHARE = 0.683  # of a normal distribution, within one deviation of its mean
 cdef double ON_THE_LEVEL = 1e-6  # two equal bins lie exactly one deviation from their mean
@@ -90,3 +90,50 @@ def merge_clusters(const double[::1] histogram, double weight, double ratio, dou
             memmove(&clusters[pair], &clusters[pair + 1], (count - pair) * sizeof(Cluster))
             pair = lightest_pair(clusters, count, weight, ratio, width)
     return np.array([clusters[level].last for level in range(count)], np.intp)
+
+
+cdef inline double equalized_sum(double mass, double squares, double low,
+                                 double high) noexcept nogil:
+    """Return the sum of a part's pixels once equalized. `squares` sums its squared counts."""
+    if not mass > 0:
+        return 0
+    return mass * low + (high - low) * (mass + min(max(squares / mass, 0.0), mass)) / 2
+
+
+cdef int best_split(const double *counts, int first, int end, double low, double high,
+                    double gap) noexcept nogil:
+    cdef double mass = 0, squares = 0, before = 0, lower_mass = 0, lower_squares = 0
+    cdef double middle, after, least = 0
+    cdef int k, best = first
+    for k in range(first, end):
+        mass += counts[k]
+        squares += counts[k] * counts[k]
+        before += counts[k] * k
+    for k in range(first, end):
+        lower_mass += counts[k]
+        lower_squares += counts[k] * counts[k]
+        middle = low + (high - low) * (k + 1 - first) / (end - first)
+        after = (equalized_sum(lower_mass, lower_squares, low, middle - gap)
+                 + equalized_sum(mass - lower_mass, squares - lower_squares, middle, high - gap))
+        if k == first or fabs(after - before) < least:
+            best, least = k, fabs(after - before)
+    return best
+
+
+def least_error_splits(const double[::1] histogram, const Py_ssize_t[::1] edges,
+                       const double[::1] bounds, double gap):
+    """Return for each part the point at which to split it, so that its mean moves least.
+
+    The part's range, between `bounds`, is split in proportion. Each side stops `gap` short.
+    """
+    check_edges(edges, histogram.shape[0])
+    if bounds.shape[0] != edges.shape[0]:
+        raise ValueError("needs a range for each part")
+    result = np.empty(edges.shape[0] - 1, np.intp)
+    cdef Py_ssize_t[::1] points = result
+    cdef Py_ssize_t part
+    with nogil:
+        for part in range(points.shape[0]):
+            points[part] = best_split(&histogram[0], edges[part], edges[part + 1], bounds[part],
+                                      bounds[part + 1], gap)
+    return result

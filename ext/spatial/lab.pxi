@@ -88,10 +88,13 @@ cdef inline float lightness_level(float root) noexcept nogil:
     return unit(<float>1.16 * root - <float>0.16) * (<int>LIGHTNESS_LEVELS - 1)
 
 
-cdef inline Triple relit(Triple rgb, const float *steps, const Colours *c) noexcept nogil:
+cdef inline Triple relit(Triple rgb, const float *steps, bint stepped,
+                         const Colours *c) noexcept nogil:
     """Return what the step in lightness adds to Y, Cb and Cr, in codes."""
     cdef Triple roots = through(CUBE_ROOT, times(TO_XYZ, through(TO_LIGHT, rgb)))
-    cdef float step = table_at(steps, LIGHTNESS_LEVELS - 1, lightness_level(roots.b))
+    cdef float level = lightness_level(roots.b)
+    cdef float step = table_at(steps, LIGHTNESS_LEVELS - 1,
+                               <int>(level + <float>0.5) if stepped else level)
     if step == 0:
         return Triple(0, 0, 0)
     cdef Triple xyz = Triple(cube(roots.a + step), cube(roots.b + step), cube(roots.c + step))
@@ -133,19 +136,22 @@ def _count_lightness(const pixel[:, :] luma, const pixel[:, :] cb, const pixel[:
     return np.asarray(counts, np.float64)
 
 
-def apply_lightness_curve(before, after, curve):
-    """Fill `after` with `before`, its L* mapped through a curve of 256 knots, a* and b* kept."""
+def apply_lightness_curve(before, after, curve, bint stepped):
+    """Fill `after` with `before`, its L* mapped through a curve of 256 knots, a* and b* kept.
+
+    `stepped` moves a pixel as far as its nearest knot moves, and reads nothing between knots.
+    """
     old, new = chroma_of(before), chroma_of(after)
     check_planes(before.coding, (before.luma, after.luma))
     check_planes(before.coding, old + new)
     steps = (curve - np.arange(LIGHTNESS_LEVELS)) / (1.16 * (LIGHTNESS_LEVELS - 1))
     _relight(before.luma, old[0], old[1], after.luma, new[0], new[1], steps.astype(np.float32),
-             before)
+             stepped, before)
 
 
 def _relight(const pixel[:, :] luma, const pixel[:, :] cb, const pixel[:, :] cr,
              pixel[:, :] new_luma, pixel[:, :] new_cb, pixel[:, :] new_cr,
-             const float[::1] steps, planes):
+             const float[::1] steps, bint stepped, planes):
     cdef Colours c = colours_of(planes)
     cdef Range any_code = Range(0, (1 << planes.coding.depth) - 1, 0, 0)
     cdef int height = luma.shape[0], width = luma.shape[1], row, column, x, y, code, pixels
@@ -160,7 +166,7 @@ def _relight(const pixel[:, :] luma, const pixel[:, :] cb, const pixel[:, :] cr,
                     for x in range(column << c.across, min((column + 1) << c.across, width)):
                         code = luma[y, x]
                         if in_range(code, c.luma):
-                            change = relit(rgb_of(code, blue, red, &c), &steps[0], &c)
+                            change = relit(rgb_of(code, blue, red, &c), &steps[0], stepped, &c)
                             code = to_code(code + change.a, c.luma)
                             bluer += change.b
                             redder += change.c

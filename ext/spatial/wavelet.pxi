@@ -62,9 +62,11 @@ cdef inline const sample *row_at(const sample[:, :] plane, int y) noexcept nogil
     return &plane[mirrored(y, plane.shape[0]), 0]
 
 
-def wavelet_split(const sample[:, :] plane, float[:, :, :, ::1] bands):
-    """Fill `bands` from the plane."""
-    check_bands(plane.base, bands.base)
+def wavelet_split(const sample[:, :] plane):
+    """Return the plane's four bands."""
+    result = np.empty(band_shape(plane.base.shape), np.float32)
+    check_bands(plane.base, result)
+    cdef float[:, :, :, ::1] bands = result
     cdef int width = plane.shape[1], y, half
     cdef float[:, ::1] rows = np.empty((2, width + 5), np.float32)
     with nogil:
@@ -73,6 +75,7 @@ def wavelet_split(const sample[:, :] plane, float[:, :, :, ::1] bands):
                        row_at(plane, 2 * y), row_at(plane, 2 * y + 1), width)
             for half in range(2):
                 split_across(&bands[half, 0, y, 0], &bands[half, 1, y, 0], &rows[half, 2], width)
+    return result
 
 
 cdef void shrink(float *kept, const float *details, int size, float limit, int rule) noexcept nogil:
@@ -141,11 +144,6 @@ def wavelet_join(sample[:, :] plane, const float[:, :, :, ::1] bands, coding, fl
             for line in range(max(2 * y - 2, 0), min(2 * y, height)):
                 join_down(&plane[line, 0], &rows[1 - now, 0, 0], &rows[1 - now, 1, 0],
                           &rows[now, 0, 0] - &rows[1 - now, 0, 0], line % 2, width, r)
-
-
-def wavelet_bands(shape):
-    """Return room for the bands of a plane of this shape."""
-    return np.empty(band_shape(shape), np.float32)
 
 
 cdef tuple band_shape(shape):

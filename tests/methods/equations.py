@@ -128,7 +128,7 @@ def dsihe(h):
 
 
 def mmbebhe(h):
-    trials = (in_place(h, [(0, m), (m + 1, len(h) - 1)]) for m in range(len(h) - 1))
+    trials = (in_place(h, [(0, m), (m + 1, len(h) - 1)]) for m in range(len(h)))
     return min(trials, key=lambda curve: brightness_error(h, curve))
 
 

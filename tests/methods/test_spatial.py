@@ -171,10 +171,10 @@ def test_mmbedhe_lab_agrees_with_scikit_image(dtype, ranges):
     white = np.iinfo(dtype).max
     image = colour_photo().astype(dtype) * (white // 255)
     lab = color.rgb2lab(image)
-    levels = lab[..., 0] * 2.55
-    counts = np.bincount(np.rint(levels).astype(int).ravel(), minlength=256)
+    levels = np.rint(lab[..., 0] * 2.55).astype(int)
+    counts = np.bincount(levels.ravel(), minlength=256)
     curve = equations.mmbedhe_lab(counts.tolist(), ranges)
-    lab[..., 0] = np.interp(levels, list(curve), list(curve.values())) / 2.55
+    lab[..., 0] += (np.vectorize(curve.get, [float])(levels) - levels) / 2.55
     with warnings.catch_warnings(action="ignore"):  # of colours that leave the gamut
         expected = color.lab2rgb(lab) * 255
     result = videohe.equalize(image, f"mmbedhe-lab:ranges={ranges}") / (white // 255)
@@ -199,7 +199,7 @@ def test_halved_chroma_is_the_mean_of_what_whole_chroma_becomes(shape, coding):
     whole = Planes(halved.luma, tuple(map(doubled, chroma)), coding)
     results = halved.empty_like(), whole.empty_like()
     for before, after in zip((halved, whole), results, strict=True):
-        spatial.apply_lightness_curve(before, after, np.linspace(0, 1, 256) ** 1.1 * 255)
+        spatial.apply_lightness_curve(before, after, np.linspace(0, 1, 256) ** 1.1 * 255, False)
     np.testing.assert_array_equal(*map(spatial.lightness_histogram, (halved, whole)))
     np.testing.assert_array_equal(results[0].luma, results[1].luma)
     for small, large in zip(results[0].chroma, results[1].chroma, strict=True):
@@ -216,6 +216,6 @@ def test_kernels_refuse_planes_that_do_not_fit():
     with pytest.raises(ValueError, match="contiguous"):
         spatial.equalize_windows(plane.T, plane.copy(), coding, 2, 1)
     with pytest.raises(ValueError, match="bands that fit"):
-        spatial.wavelet_split(plane, spatial.wavelet_bands((8, 6)))
+        spatial.wavelet_join(plane, spatial.wavelet_split(plane[:, :6]), coding, 1, "hard")
     with pytest.raises(ValueError, match="whole or halved"):
         spatial.lightness_histogram(Planes(plane, (noise((2, 2)),) * 2))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from videohe._ext.curves import least_error_splits
 from videohe.methods import steps
 from videohe.methods.partition import Levels, Partition
 from videohe.planes import Floats
@@ -46,9 +47,4 @@ def _within(inner: Levels, edges: Levels) -> Levels:
 
 
 def _least_mean_error(histogram: Floats, edges: Levels) -> Levels:
-    first, end = edges
-    trials = np.arange(first + 1, end)
-    lower = steps.equalized_sums(histogram, first, trials, first, trials - 1)
-    upper = steps.equalized_sums(histogram, trials, end, trials, end - 1)
-    errors = np.abs((lower + upper) / histogram.sum() - steps.mean(histogram))
-    return trials[[errors.argmin()]] - 1
+    return least_error_splits(histogram, edges, edges.astype(np.float64), gap=1)

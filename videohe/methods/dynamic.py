@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from videohe._ext.curves import merge_clusters, split_dominated
+from videohe._ext.curves import least_error_splits, merge_clusters, split_dominated
 from videohe.methods import steps
 from videohe.methods.partition import Levels, Partition
 from videohe.planes import Floats
@@ -15,8 +15,8 @@ def dhe(histogram: Floats, partition: Partition, power: float) -> Floats:
 def mmbedhe(histogram: Floats, partition: Partition, power: float) -> Floats:
     """Each part is split again where its own mean moves least, and its range in proportion."""
     edges, bounds = _dhe_parts(histogram, partition, power)
-    splits = partition.match(_least_error_splits(histogram, edges, bounds), "splits")
-    finer = np.sort(np.concatenate([edges, np.clip(splits + 1, edges[0], edges[-1])]))
+    splits = partition.match(least_error_splits(histogram, edges, bounds, gap=0), "splits")
+    finer = np.sort(np.concatenate([edges[1:-1], steps.edges_of(splits, edges[0], edges[-1] - 1)]))
     return steps.equalize(histogram, finer, np.interp(finer, edges, bounds))
 
 
@@ -49,7 +49,9 @@ def bpwche(
 ) -> Floats:
     present = np.where(histogram >= steps.PRESENT, histogram, 0)
     ends = merge_clusters(present, weight * histogram.sum(), ratio, width * len(histogram))
-    edges = _cut(histogram, partition, ends[:-1])
+    # A small change can move a cluster's end far. It is still the same cluster.
+    points = partition.match(ends[:-1], reach=width * len(histogram))
+    edges = steps.edges_of(points, *partition.slide(steps.extent(histogram), "extent"))
     return steps.equalize_in_place(histogram, np.concatenate([[0], edges, [len(histogram)]]))
 
 
@@ -65,20 +67,6 @@ def _dhe_parts(histogram: Floats, partition: Partition, power: float) -> tuple[L
     edges = _cut(histogram, partition, points)
     # Many parts hold one level. Spans count levels here, or all of those would get no range.
     return edges, steps.allot(histogram, edges, np.diff(edges), power)
-
-
-def _least_error_splits(histogram: Floats, edges: Levels, bounds: Floats) -> Levels:
-    """Try every level as the last of its part's lower side, and return the best of each part."""
-    widths = np.diff(edges)
-    part = np.repeat(np.arange(len(widths)), widths)
-    trials = np.arange(edges[0], edges[-1]) + 1
-    middles = np.interp(trials, edges, bounds)
-    lower = steps.equalized_sums(histogram, edges[part], trials, bounds[part], middles)
-    upper = steps.equalized_sums(histogram, trials, edges[part + 1], middles, bounds[part + 1])
-    before = steps.masses(histogram * steps.identity(len(histogram)), edges)[part]
-    best_first = np.lexsort((np.abs(lower + upper - before), part))
-    splits: Levels = edges[0] + best_first[edges[:-1][widths > 1] - edges[0]]
-    return splits
 
 
 def _fuzzy_maxima(fuzzy: Floats) -> Levels:

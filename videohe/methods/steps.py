@@ -131,17 +131,6 @@ def equalize_in_place(histogram: Floats, edges: Levels, centred: bool = False) -
     return equalize_parts(histogram, edges, bounds[:-1], bounds[1:] - 1, centred)
 
 
-def equalized_sums(
-    histogram: Floats, first: Levels | int, end: Levels | int, low: ArrayLike, high: ArrayLike
-) -> Floats:
-    """Return the sum of the pixels in each trial part, were it equalized onto `low`..`high`."""
-    below, squares = _below(histogram), _below(histogram * histogram)
-    mass = below[end] - below[first]
-    ties = np.minimum((squares[end] - squares[first]) / np.maximum(mass, _TINY), mass)
-    sums: Floats = mass * low + np.subtract(high, low) * (mass + ties) / 2
-    return sums
-
-
 def restore_mean(curve: Floats, histogram: Floats) -> Floats:
     """Scale the curve so that the mean is the input's, then clip it."""
     after = mean(histogram, curve)

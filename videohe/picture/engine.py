@@ -33,7 +33,7 @@ class Engine:
         self._reader = Reader(_GRID if settings.local else 1, exact)
         self._tone = Tone(settings, coding.hdr)
         self._painter = painter_for(settings, coding, exact)
-        self._before_cut: tuple[Tone, Painter] | None = None
+        self._before_cut: tuple[Tone, Painter, Denoiser | None] | None = None
         self._denoiser = _denoiser(settings)
         self._panel = Panel(settings.panel)
 
@@ -63,9 +63,10 @@ class Engine:
         if reading.flash:
             self._before_cut = None
         elif reading.may_be_flash:
-            self._before_cut = deepcopy((self._tone, self._painter))
+            self._before_cut = deepcopy((self._tone, self._painter, self._denoiser))
         elif reading.ends_flash and self._before_cut:
-            (self._tone, self._painter), self._before_cut = self._before_cut, None
+            self._tone, self._painter, self._denoiser = self._before_cut
+            self._before_cut = None
         shot = takewhile(lambda later: later.novelty < 0.5, ahead)
         return self._tone.curves([reading, *(later for later in shot if not later.flash)])
 
@@ -73,7 +74,7 @@ class Engine:
         settings, coding = self._settings, before.coding
         self._painter.paint(before, after, stroke)
         if self._denoiser and settings.strength:
-            self._denoiser.run(after, settings.strength)
+            self._denoiser.run(after, settings.strength, stroke.weight)
         if coding.hdr:
             np.minimum(after.luma, before.luma.max(), out=after.luma)
         # PQ and HLG are near logarithmic, so there a change of luma leaves saturation alone.

@@ -107,11 +107,15 @@ class LightnessPainter(Painter):
 
     paints_chroma = True
 
+    def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
+        super().__init__(settings, coding, exact)
+        self._stepped = exact or coding.depth == 8  # as in the paper; deep video would show bands
+
     def count(self, planes: Planes) -> Floats:
         return spatial.lightness_histogram(planes)
 
     def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
-        spatial.apply_lightness_curve(before, after, stroke.curves[0, 0])
+        spatial.apply_lightness_curve(before, after, stroke.curves[0, 0], self._stepped)
 
 
 _PAINTERS = {
