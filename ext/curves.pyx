@@ -1,7 +1,6 @@
 """The curve maths that runs every frame, where NumPy's overhead would cost more than the pixels."""
 
 from libc.math cimport ceil, exp, fabs, floor, pow, sqrt
-from libc.stdint cimport uint8_t
 from libc.string cimport memmove, memset
 
 import numpy as np

@@ -40,6 +40,16 @@ cdef inline float table_at(const float *table, int last, float position) noexcep
     return table[knot] + (position - knot) * (table[knot + 1] - table[knot])
 
 
+cdef void store_row(pixel *target, const pixel *source, const float *values, int width,
+                    Range r) noexcept nogil:
+    """Round the values into the range. Where the source lies outside it, that passes through."""
+    cdef pixel black = r.black, white = r.white, old, new
+    cdef Py_ssize_t x
+    for x in range(width):
+        old, new = source[x], <pixel>to_code(values[x], r)
+        target[x] = old if (old < black) | (old > white) else new
+
+
 cdef void to_levels(uint8_t *levels, const pixel *codes, int width, Range r) noexcept nogil:
     """Write the level nearest to each code."""
     cdef pixel black = r.black, white = r.white, above

@@ -48,6 +48,33 @@ cdef void spread(float *offsets, const float *counts, int size, double width,
         offsets[i] = <float>((below - end) * scale)
 
 
+cdef void count_row(uint32_t *counts, const uint8_t *levels, const uint16_t *distinctions,
+                    int width) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(width):
+        counts[<size_t>levels[x] * DISTINCTIONS + distinctions[x]] += 1
+
+
+cdef void fetch_row(float *values, const pixel *source, const uint8_t *levels,
+                    const uint16_t *distinctions, int width, const float *curve,
+                    const float *offsets) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(width):
+        values[x] = curve[source[x]] + offsets[<size_t>levels[x] * DISTINCTIONS + distinctions[x]]
+
+
+cdef void expand(float[::1] by_code, const double[::1] curve, Range r) noexcept nogil:
+    """Read the curve at every code, in codes."""
+    cdef double position, value
+    cdef int code, knot
+    by_code[:] = 0
+    for code in range(r.black, r.white + 1):
+        position = (code - r.black) * (r.levels - 1.0) / (r.white - r.black)
+        knot = min(<int>position, r.levels - 2)
+        value = curve[knot] + (position - knot) * (curve[knot + 1] - curve[knot])
+        by_code[code] = <float>(r.black + value * r.codes_per_level)
+
+
 def sub_bin_memory(coding):
     return np.zeros((coding.levels, DISTINCTIONS), np.float32)
 
@@ -69,10 +96,10 @@ def apply_sub_bins(const pixel[:, :] source, pixel[:, :] target, coding, const d
     cdef uint16_t[:, ::1] distinctions = np.empty((height, width), np.uint16)
     cdef uint32_t[:, ::1] counts = np.zeros((r.levels, DISTINCTIONS), np.uint32)
     cdef float[:, ::1] offsets = np.empty((r.levels, DISTINCTIONS), np.float32)
-    knots = np.linspace(0, r.white - r.black, r.levels)
-    moved = np.interp(np.arange(r.white - r.black + 1), knots, curve) * r.codes_per_level
-    cdef float[::1] codes = (moved + r.black).astype(np.float32)
+    cdef float[::1] values = np.empty(width, np.float32)
+    cdef float[::1] by_code = np.empty(1 << 8 * sizeof(pixel), np.float32)
     with nogil:
+        expand(by_code, curve, r)
         for y in range(height):
             distinguish(&distinctions[y, 0], &levels[y, 0], &levels[y + 1, 0], &levels[y + 2, 0],
                         width)
@@ -83,25 +110,6 @@ def apply_sub_bins(const pixel[:, :] source, pixel[:, :] target, coding, const d
             spread(&offsets[level, 0], &memory[level, 0], size, widths[level] * r.codes_per_level,
                    centred)
         for y in range(height):
-            map_row(&target[y, 0], &source[y, 0], &levels[y + 1, 1], &distinctions[y, 0], width,
-                    &codes[0], &offsets[0, 0], r)
-
-
-cdef void count_row(uint32_t *counts, const uint8_t *levels, const uint16_t *distinctions,
-                    int width) noexcept nogil:
-    cdef int x
-    for x in range(width):
-        counts[levels[x] * DISTINCTIONS + distinctions[x]] += 1
-
-
-cdef void map_row(pixel *target, const pixel *source, const uint8_t *levels,
-                  const uint16_t *distinctions, int width, const float *codes,
-                  const float *offsets, Range r) noexcept nogil:
-    cdef int x, code
-    cdef float offset
-    for x in range(width):
-        code = source[x]
-        if in_range(code, r):
-            offset = offsets[levels[x] * DISTINCTIONS + distinctions[x]]
-            code = to_code(codes[code - r.black] + offset, r)
-        target[x] = <pixel>code
+            fetch_row(&values[0], &source[y, 0], &levels[y + 1, 1], &distinctions[y, 0], width,
+                      &by_code[0], &offsets[0, 0])
+            store_row(&target[y, 0], &source[y, 0], &values[0], width, r)

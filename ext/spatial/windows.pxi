@@ -77,13 +77,15 @@ def equalize_windows(const pixel[:, :] source, pixel[:, :] target, coding, int r
     if not 1 <= radius <= MAX_RADIUS:
         raise ValueError(f"the radius must be 1 to {MAX_RADIUS}")
     cdef Range r = range_of(coding)
-    cdef int height = source.shape[0], width = source.shape[1], x, y, code
+    cdef int height = source.shape[0], width = source.shape[1], x, y
     cdef Py_ssize_t stride = width + 2 * radius  # with empty columns on both sides
     cdef uint8_t[:, ::1] levels = framed_levels(source, r)
     cdef uint16_t[:, :, ::1] memory = np.zeros((TIER + 1, stride, TIER), np.uint16)
     cdef Tier *columns = <Tier *>&memory[0, radius, 0]
     cdef uint16_t[::1] ranks = np.empty(width, np.uint16)
-    cdef float span = r.white - r.black, rows, equalized
+    cdef float span = r.white - r.black, scale, equalized
+    cdef float[::1] values = np.empty(width, np.float32)
+    cdef const pixel *codes
     with nogil:
         for y in range(min(radius, height)):
             count_in_columns(columns, stride, &levels[y + 1, 1], width, 1)
@@ -93,10 +95,9 @@ def equalize_windows(const pixel[:, :] source, pixel[:, :] target, coding, int r
             if y > radius:
                 count_in_columns(columns, stride, &levels[y - radius, 1], width, -1)
             rank_row(&ranks[0], columns, stride, &levels[y + 1, 1], width, radius)
-            rows = overlap(y, radius, height)
+            codes = &source[y, 0]
+            scale = span / overlap(y, radius, height)
             for x in range(width):
-                code = source[y, x]
-                if in_range(code, r):
-                    equalized = r.black + span * ranks[x] / (rows * overlap(x, radius, width))
-                    code = to_code(code + amount * (equalized - code), r)
-                target[y, x] = <pixel>code
+                equalized = r.black + scale * ranks[x] / overlap(x, radius, width)
+                values[x] = codes[x] + amount * (equalized - codes[x])
+            store_row(&target[y, 0], codes, &values[0], width, r)

@@ -26,13 +26,13 @@ def mmbedhe_lab(histogram: Floats, partition: Partition, ranges: str) -> Floats:
     edges = _cut(histogram, partition, valleys)
     if ranges == "own":  # eq. 7, which ignores the ranges that section 2.4 has just allotted
         return steps.equalize(histogram, edges, np.maximum(edges - 1.0, edges[0]))
-    return steps.equalize(histogram, edges, steps.allot(histogram, edges, np.diff(edges) - 1))
+    return steps.equalize(histogram, edges, steps.allot(histogram, edges, steps.widths(edges) - 1))
 
 
 def bpdhe(histogram: Floats, partition: Partition, sigma: float) -> Floats:
     peaks = steps.maxima(steps.smooth(steps.fill_gaps(histogram), steps.gaussian(sigma)))
     edges = _cut(histogram, partition, peaks)
-    curve = steps.equalize(histogram, edges, steps.allot(histogram, edges, np.diff(edges) - 1))
+    curve = steps.equalize(histogram, edges, steps.allot(histogram, edges, steps.widths(edges) - 1))
     return steps.restore_mean(curve, histogram)
 
 
@@ -40,7 +40,7 @@ def bpdfhe(histogram: Floats, partition: Partition, width: int) -> Floats:
     """Sheet et al., section II."""
     fuzzy = steps.smooth(histogram, 1 - np.abs(np.arange(1 - width, width)) / width)
     edges = _cut(fuzzy, partition, _fuzzy_maxima(fuzzy))
-    curve = steps.equalize(fuzzy, edges, steps.allot(fuzzy, edges, np.diff(edges) - 1))
+    curve = steps.equalize(fuzzy, edges, steps.allot(fuzzy, edges, steps.widths(edges) - 1))
     return steps.restore_mean(curve, histogram)
 
 
@@ -66,7 +66,7 @@ def _dhe_parts(histogram: Floats, partition: Partition, power: float) -> tuple[L
     points = split_dominated(histogram, steps.edges_of(valleys, *steps.extent(histogram)))
     edges = _cut(histogram, partition, points)
     # Many parts hold one level. Spans count levels here, or all of those would get no range.
-    return edges, steps.allot(histogram, edges, np.diff(edges), power)
+    return edges, steps.allot(histogram, edges, steps.widths(edges), power)
 
 
 def _fuzzy_maxima(fuzzy: Floats) -> Levels:

@@ -20,15 +20,22 @@ class Partition:
     """
 
     def __init__(self) -> None:
-        self.points: list[int] = []  # all that were given back since `advance`
+        self._given: list[Levels] = []
         self._weight = 1.0
         self._sliding: dict[str, Floats] = {}
         self._peaks: dict[str, Floats] = {}  # rows as ext/curves/peaks.pxi has them
 
+    @property
+    def points(self) -> Levels:
+        """All that were given back since `advance`, in order."""
+        if not self._given:
+            return np.empty(0, np.intp)
+        return np.bincount(np.maximum(np.concatenate(self._given), 0)).nonzero()[0]
+
     def advance(self, weight: float) -> None:
         """Start on the next histogram, whose own points will count by `weight`."""
         self._weight = weight
-        self.points = []
+        self._given = []
         if weight == 1:
             self._sliding, self._peaks = {}, {}
 
@@ -42,11 +49,11 @@ class Partition:
     def match(self, found: Levels, name: str = "points", reach: float = _MATCH_REACH) -> Levels:
         """Follow peaks or valleys, which come and go, by pairing each with a near earlier one."""
         earlier = self._peaks.get(name, _NO_PEAKS)
-        self._peaks[name] = follow_peaks(earlier, found.astype(np.float64), self._weight, reach)
+        self._peaks[name] = follow_peaks(earlier, found, self._weight, reach)
         positions, _, counts = self._peaks[name].T
-        return self._give(np.sort(positions[counts > 0]))
+        return self._give(positions[counts > 0])
 
     def _give(self, positions: Floats) -> Levels:
         levels = np.rint(positions).astype(np.intp)
-        self.points += levels.tolist()
+        self._given.append(levels)
         return levels

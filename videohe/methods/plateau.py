@@ -33,12 +33,12 @@ def edqhepl(histogram: Floats, partition: Partition) -> Floats:
 def _quantile_plateaus(histogram: Floats, partition: Partition, parts: int) -> Floats:
     first, last = partition.slide(steps.extent(histogram), "extent")
     points = partition.slide(steps.quantiles(histogram, np.arange(1, parts) / parts))
-    points = np.clip(points, first, last)
+    points = points.clip(first, last)
     median, white = points[parts // 2 - 1], len(histogram) - 1
     # Each half is stretched away from the median. As printed, eqs. 28-33 can run backwards.
     down = median / max(median - first, 1)
     up = (white - median) / max(last - median, 1)
     inner = median + (points - median) * np.where(points < median, down, up)
-    bounds = np.clip(np.concatenate([[0], inner, [white]]), 0, white)
+    bounds = np.concatenate([[0], inner, [white]])
     edges = steps.edges_of(points, first, last)
     return steps.equalize(steps.clip_at_mean_bin(histogram, edges), edges, bounds)

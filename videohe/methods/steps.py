@@ -54,8 +54,9 @@ def smooth(histogram: Floats, kernel: Floats) -> Floats:
     return np.convolve(histogram, kernel)[reach : reach + len(histogram)]
 
 
-def gaussian(sigma: float, taps: int = 9) -> Floats:
-    return np.exp(-0.5 * ((identity(taps) - taps // 2) / sigma) ** 2)
+def gaussian(sigma: float) -> Floats:
+    """Return a kernel of nine taps, as the papers have it."""
+    return np.exp((identity(9) - 4) ** 2 / (-2 * sigma**2))
 
 
 def fill_gaps(histogram: Floats) -> Floats:
@@ -67,9 +68,9 @@ def fill_gaps(histogram: Floats) -> Floats:
 def maxima(values: Floats) -> Levels:
     """Return where a rise turns into a fall; of a flat top, its middle."""
     slopes = values[1:] - values[:-1]
-    moving = np.flatnonzero(slopes)
+    moving = slopes.nonzero()[0]
     rising = slopes[moving] > 0
-    turns = np.flatnonzero(rising[:-1] > rising[1:])
+    turns = (rising[:-1] > rising[1:]).nonzero()[0]
     return (moving[turns] + 1 + moving[turns + 1]) // 2
 
 
@@ -92,9 +93,13 @@ def medians(histogram: Floats, edges: Levels) -> Levels:
 
 def edges_of(points: Levels, first: int, last: int) -> Levels:
     """Return the edges of the parts that `points` cut from the levels `first` to `last`."""
-    return np.concatenate(
-        [[first], np.minimum(np.maximum(points + 1, first), last + 1), [last + 1]]
-    )
+    edges = np.empty(len(points) + 2, np.intp)
+    edges[0], edges[1:-1], edges[-1] = first, points + 1, last + 1
+    return np.minimum(np.maximum(edges, first), last + 1)
+
+
+def widths(edges: Levels) -> Levels:
+    return edges[1:] - edges[:-1]
 
 
 def masses(histogram: Floats, edges: Levels) -> Floats:
@@ -104,8 +109,8 @@ def masses(histogram: Floats, edges: Levels) -> Floats:
 
 def clip_at_mean_bin(histogram: Floats, edges: Levels) -> Floats:
     """Limit each part to a plateau: the mean height of its bins."""
-    widths = np.diff(edges)
-    plateaus = np.repeat(masses(histogram, edges) / np.maximum(widths, 1), widths)
+    bins = widths(edges)
+    plateaus = np.repeat(masses(histogram, edges) / np.maximum(bins, 1), bins)
     clipped = histogram.copy()
     inside = clipped[edges[0] : edges[-1]]
     np.minimum(inside, plateaus, out=inside)
@@ -115,7 +120,7 @@ def clip_at_mean_bin(histogram: Floats, edges: Levels) -> Floats:
 def allot(histogram: Floats, edges: Levels, spans: Levels, power: float = 1) -> Floats:
     """Share the whole range by span * log10(mass) ** power. Return the bounds of the shares."""
     factors = np.maximum(spans, 0) * np.log10(np.maximum(masses(histogram, edges), 1)) ** power
-    ends = _below(factors if factors.any() else np.diff(edges))
+    ends = _below(factors if factors.any() else widths(edges))
     bounds: Floats = ends / ends[-1] * (len(histogram) - 1)
     return bounds
 
@@ -138,7 +143,7 @@ def restore_mean(curve: Floats, histogram: Floats) -> Floats:
 
 
 def _occupied(histogram: Floats) -> Levels:
-    return np.flatnonzero(histogram >= min(PRESENT, histogram.max()))
+    return (histogram >= min(PRESENT, histogram.max())).nonzero()[0]
 
 
 def _below(histogram: Floats | Levels) -> Floats:

@@ -39,8 +39,7 @@ class NamedTracer:
             self._histogram = ease(self._histogram, now, weight)
             self._partition.advance(weight)
             self._curve = ease(self._curve, self._curve_for(self._histogram), weight)
-            white = now.shape[-1] - 1
-            self.points = sorted({max(point, 0) / white for point in self._partition.points})
+            self.points = (self._partition.points / (now.shape[-1] - 1)).tolist()
         if not self._guarded:
             return self._curve
         self._recent = ease(self._recent, now, pace.weight(MEAN_LAG))
