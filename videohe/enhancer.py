@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import overload
 
 import av
+import numpy as np
 
 from videohe.errors import UsageError
 from videohe.media.frames import (
@@ -17,7 +18,7 @@ from videohe.media.frames import (
 )
 from videohe.methods import choose_method
 from videohe.picture.analysis import Analysis
-from videohe.picture.arrays import ArrayAdapter
+from videohe.picture.arrays import ArrayAdapter, checked
 from videohe.picture.engine import Engine
 from videohe.picture.sequence import Pending, PictureSequence
 from videohe.planes import Pixels, Planes
@@ -104,14 +105,25 @@ def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixe
         method: `NAME` or `NAME:key=value,...`.
         order: `rgb`, or `bgr` for OpenCV's arrays.
     """
-    from_a_paper = choose_method(method)[0].name != "auto"  # the papers leave chroma alone
+    return equalize_exactly(image, method, order)[0]
+
+
+def equalize_exactly(image: Pixels, method: str, order: str) -> tuple[Pixels, Analysis]:
+    """As `equalize`, and say what was done."""
+    chosen, _ = choose_method(method)
+    if chosen.scope == "lightness" and checked(image).ndim == 3 and image.itemsize == 1:
+        # Rounding to 8-bit YCbCr would move the valleys of the histogram of lightness.
+        deep, analysis = equalize_exactly(image * np.uint16(257), method, order)
+        return np.rint(deep / np.float32(257)).astype(np.uint8), analysis
+    from_a_paper = chosen.name != "auto"  # the papers leave chroma alone
     settings = Settings(method=method, smoothing=0, saturation=0 if from_a_paper else 1)
+    analyses = []
 
     def step(before: Planes, after: Planes) -> None:
         engine = Engine(settings, before.coding, exact=True)
-        engine.render(engine.read(before, 0), before, after)
+        analyses.append(engine.render(engine.read(before, 0), before, after))
 
-    return ArrayAdapter().run(step, image, None, order)
+    return ArrayAdapter().run(step, image, None, order), analyses[0]
 
 
 def enhance_frame(

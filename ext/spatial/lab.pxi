@@ -1,16 +1,16 @@
 # CIELAB lightness of YCbCr planes, taken as sRGB under D65. L* is 116 f(Y) - 16, and a* and b* are
 # differences of f(X), f(Y) and f(Z). So one step added to all three changes the lightness alone.
+#
+# A row goes through one stage at a time, as three runs of `width` floats: R, G, B or X, Y, Z.
 
 cdef enum:
     KNOTS = 4096  # read between them, the tables are good to about one 16-bit code
     LIGHTNESS_LEVELS = 256
 
-ctypedef struct Triple:
-    float a, b, c
-
 ctypedef struct Colours:
     Range luma
-    float per_luma, per_chroma, chroma_zero, red_weight, blue_weight, red_to_green, blue_to_green
+    float chroma_zero, red_weight, blue_weight
+    float per_luma, per_cb, per_cr  # what a code adds to grey, to blue and to red, from 0 to 1
     int down, across  # 1 where chroma is halved
 
 cdef float[KNOTS + 1] TO_LIGHT, FROM_LIGHT, CUBE_ROOT
@@ -37,12 +37,12 @@ cdef Colours colours_of(planes) except *:
     coding = planes.coding
     cdef Colours c
     c.luma = range_of(coding)
-    c.per_luma = 1. / (coding.white - coding.black)
-    c.per_chroma = 1. / (224 << (coding.depth - 8) if coding.limited else coding.white)
     c.chroma_zero = 1 << (coding.depth - 1)
     c.red_weight, c.blue_weight = coding.red_weight, coding.blue_weight
-    c.red_to_green = -c.red_weight / (1 - c.red_weight - c.blue_weight)
-    c.blue_to_green = -c.blue_weight / (1 - c.red_weight - c.blue_weight)
+    chroma_span = 224 << (coding.depth - 8) if coding.limited else coding.white
+    c.per_luma = 1. / (coding.white - coding.black)
+    c.per_cb = 2 * (1 - coding.blue_weight) / chroma_span
+    c.per_cr = 2 * (1 - coding.red_weight) / chroma_span
     c.down = c.across = 0
     if planes.chroma:
         (height, width), chroma = planes.luma.shape, planes.chroma[0].shape
@@ -52,22 +52,44 @@ cdef Colours colours_of(planes) except *:
     return c
 
 
-cdef inline float unit(float value) noexcept nogil:
-    return clamp(value, 0, 1)
+cdef void to_rgb(float *rgb, const pixel *luma, const pixel *cb, const pixel *cr, Py_ssize_t width,
+                 Colours c) noexcept nogil:
+    cdef float grey, red, blue, green, green_weight = 1 - c.red_weight - c.blue_weight
+    cdef Py_ssize_t x
+    for x in range(width):
+        rgb[x], rgb[2 * width + x] = cr[x >> c.across], cb[x >> c.across]
+    for x in range(width):
+        grey = (luma[x] - c.luma.black) * c.per_luma
+        red = (rgb[x] - c.chroma_zero) * c.per_cr
+        blue = (rgb[2 * width + x] - c.chroma_zero) * c.per_cb
+        green = -(red * c.red_weight + blue * c.blue_weight) / green_weight
+        rgb[x], rgb[width + x], rgb[2 * width + x] = grey + red, grey + green, grey + blue
+    for x in range(3 * width):
+        rgb[x] = clamp(rgb[x], 0, 1)
 
 
-cdef inline Triple through(const float *table, Triple v) noexcept nogil:
-    return Triple(table_at(table, KNOTS, unit(v.a) * <int>KNOTS),
-                  table_at(table, KNOTS, unit(v.b) * <int>KNOTS),
-                  table_at(table, KNOTS, unit(v.c) * <int>KNOTS))
+cdef void through(const float *table, float *out, const float *values,
+                  Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t x
+    for x in range(size):
+        out[x] = clamp(values[x], 0, 1) * <int>KNOTS
+    for x in range(size):
+        out[x] = table_at(table, KNOTS, out[x])
 
 
-cdef inline float dot(const float *row, Triple v) noexcept nogil:
-    return row[0] * v.a + row[1] * v.b + row[2] * v.c
+cdef void times(float[3][3] matrix, float *out, const float *values,
+                Py_ssize_t width) noexcept nogil:
+    cdef float a, b, c
+    cdef Py_ssize_t line, x
+    for line in range(3):
+        a, b, c = matrix[line][0], matrix[line][1], matrix[line][2]
+        for x in range(width):
+            out[x] = a * values[x] + b * values[width + x] + c * values[2 * width + x]
+        out += width
 
 
-cdef inline Triple times(float[3][3] matrix, Triple v) noexcept nogil:
-    return Triple(dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v))
+cdef inline float lightness_level(float root) noexcept nogil:
+    return clamp(<float>1.16 * root - <float>0.16, 0, 1) * (<int>LIGHTNESS_LEVELS - 1)
 
 
 cdef inline float cube(float root) noexcept nogil:
@@ -76,33 +98,53 @@ cdef inline float cube(float root) noexcept nogil:
     return (root - <float>(4. / 29)) * <float>(108. / 841)
 
 
-cdef inline Triple rgb_of(int luma, float cb, float cr, const Colours *c) noexcept nogil:
-    cdef float grey = (luma - c.luma.black) * c.per_luma
-    cdef float red = (cr - c.chroma_zero) * c.per_chroma * 2 * (1 - c.red_weight)
-    cdef float blue = (cb - c.chroma_zero) * c.per_chroma * 2 * (1 - c.blue_weight)
-    cdef float green = red * c.red_to_green + blue * c.blue_to_green
-    return Triple(unit(grey + red), unit(grey + green), unit(grey + blue))
+cdef void relight_row(float *change, const float *rgb, float *work, Py_ssize_t width,
+                      const float *steps, bint stepped) noexcept nogil:
+    """Work out what the steps in lightness add to R, G and B. `work` holds four runs."""
+    cdef float *step = work + 3 * width
+    cdef float level
+    cdef Py_ssize_t line, x
+    through(TO_LIGHT, change, rgb, 3 * width)
+    times(TO_XYZ, work, change, width)
+    through(CUBE_ROOT, work, work, 3 * width)
+    for x in range(width):
+        level = lightness_level(work[width + x])
+        step[x] = (steps[<int>(level + <float>0.5)] if stepped
+                   else table_at(steps, LIGHTNESS_LEVELS - 1, level))
+    for line in range(3):
+        for x in range(width):
+            work[line * width + x] = cube(work[line * width + x] + step[x])
+    times(FROM_XYZ, change, work, width)
+    through(FROM_LIGHT, change, change, 3 * width)
+    for line in range(3):
+        for x in range(width):  # without a step, the tables' error must not show either
+            change[line * width + x] -= rgb[line * width + x]
+            change[line * width + x] *= step[x] != 0
 
 
-cdef inline float lightness_level(float root) noexcept nogil:
-    return unit(<float>1.16 * root - <float>0.16) * (<int>LIGHTNESS_LEVELS - 1)
+cdef void to_ycc(float *change, const pixel *luma, Py_ssize_t width, Colours c) noexcept nogil:
+    """Turn a change of R, G and B into the new luma and the change of Cb and Cr, in codes."""
+    cdef float red, green, blue, grey, inside
+    cdef Py_ssize_t x
+    for x in range(width):
+        red, green, blue = change[x], change[width + x], change[2 * width + x]
+        grey = green + c.red_weight * (red - green) + c.blue_weight * (blue - green)
+        inside = in_range(luma[x], c.luma)
+        change[x] = luma[x] + grey / c.per_luma
+        change[width + x] = inside * (blue - grey) / c.per_cb
+        change[2 * width + x] = inside * (red - grey) / c.per_cr
 
 
-cdef inline Triple relit(Triple rgb, const float *steps, bint stepped,
-                         const Colours *c) noexcept nogil:
-    """Return what the step in lightness adds to Y, Cb and Cr, in codes."""
-    cdef Triple roots = through(CUBE_ROOT, times(TO_XYZ, through(TO_LIGHT, rgb)))
-    cdef float level = lightness_level(roots.b)
-    cdef float step = table_at(steps, LIGHTNESS_LEVELS - 1,
-                               <int>(level + <float>0.5) if stepped else level)
-    if step == 0:
-        return Triple(0, 0, 0)
-    cdef Triple xyz = Triple(cube(roots.a + step), cube(roots.b + step), cube(roots.c + step))
-    cdef Triple new = through(FROM_LIGHT, times(FROM_XYZ, xyz))
-    cdef float red = new.a - rgb.a, green = new.b - rgb.b, blue = new.c - rgb.c
-    cdef float grey = green + c.red_weight * (red - green) + c.blue_weight * (blue - green)
-    return Triple(grey / c.per_luma, (blue - grey) / (2 * (1 - c.blue_weight) * c.per_chroma),
-                  (red - grey) / (2 * (1 - c.red_weight) * c.per_chroma))
+cdef void store_chroma(pixel *new, const pixel *old, const float *upper, const float *lower,
+                       int width, int across, Range codes) noexcept nogil:
+    """Add to each sample the mean change of the pixels that share it."""
+    cdef int x, left, right
+    for x in range((width + across) >> across):
+        left = x << across
+        right = min(left + across, width - 1)
+        new[x] = <pixel>to_code(
+            old[x] + (upper[left] + upper[right] + lower[left] + lower[right]) / 4, codes
+        )
 
 
 cdef tuple chroma_of(planes):
@@ -122,17 +164,16 @@ def lightness_histogram(planes):
 def _count_lightness(const pixel[:, :] luma, const pixel[:, :] cb, const pixel[:, :] cr, planes):
     cdef Colours c = colours_of(planes)
     cdef uint32_t[::1] counts = np.zeros(LIGHTNESS_LEVELS, np.uint32)
-    cdef int x, y, row, column
-    cdef float light, root
-    cdef Triple rgb
+    cdef int width = luma.shape[1], x, y
+    cdef float[:, ::1] rgb = np.empty((3, width), np.float32), xyz = rgb.copy()
     with nogil:
         for y in range(luma.shape[0]):
-            for x in range(luma.shape[1]):
-                row, column = y >> c.down, x >> c.across
-                rgb = rgb_of(luma[y, x], cb[row, column], cr[row, column], &c)
-                light = dot(TO_XYZ[1], through(TO_LIGHT, rgb))
-                root = table_at(CUBE_ROOT, KNOTS, light * <int>KNOTS)
-                counts[<int>(lightness_level(root) + <float>0.5)] += 1
+            to_rgb(&rgb[0, 0], &luma[y, 0], &cb[y >> c.down, 0], &cr[y >> c.down, 0], width, c)
+            through(TO_LIGHT, &rgb[0, 0], &rgb[0, 0], 3 * width)
+            times(TO_XYZ, &xyz[0, 0], &rgb[0, 0], width)
+            through(CUBE_ROOT, &xyz[1, 0], &xyz[1, 0], width)
+            for x in range(width):
+                counts[<int>(lightness_level(xyz[1, x]) + <float>0.5)] += 1
     return np.asarray(counts, np.float64)
 
 
@@ -154,23 +195,21 @@ def _relight(const pixel[:, :] luma, const pixel[:, :] cb, const pixel[:, :] cr,
              const float[::1] steps, bint stepped, planes):
     cdef Colours c = colours_of(planes)
     cdef Range any_code = Range(0, (1 << planes.coding.depth) - 1, 0, 0)
-    cdef int height = luma.shape[0], width = luma.shape[1], row, column, x, y, code, pixels
-    cdef float blue, red, bluer, redder
-    cdef Triple change
+    cdef int height = luma.shape[0], width = luma.shape[1], row, y, last = 0
+    cdef float[:, ::1] rgb = np.empty((3, width), np.float32)
+    cdef float[:, ::1] work = np.empty((4, width), np.float32)
+    cdef float[:, :, ::1] changes = np.empty((2, 3, width), np.float32)  # of a chroma row's lines
+    cdef float *change
     with nogil:
         for row in range(cb.shape[0]):
-            for column in range(cb.shape[1]):
-                blue, red = cb[row, column], cr[row, column]
-                bluer, redder, pixels = 0, 0, 0
-                for y in range(row << c.down, min((row + 1) << c.down, height)):
-                    for x in range(column << c.across, min((column + 1) << c.across, width)):
-                        code = luma[y, x]
-                        if in_range(code, c.luma):
-                            change = relit(rgb_of(code, blue, red, &c), &steps[0], stepped, &c)
-                            code = to_code(code + change.a, c.luma)
-                            bluer += change.b
-                            redder += change.c
-                        new_luma[y, x] = <pixel>code
-                        pixels += 1
-                new_cb[row, column] = <pixel>to_code(blue + bluer / pixels, any_code)
-                new_cr[row, column] = <pixel>to_code(red + redder / pixels, any_code)
+            for y in range(row << c.down, min((row + 1) << c.down, height)):
+                last = y & c.down
+                change = &changes[last, 0, 0]
+                to_rgb(&rgb[0, 0], &luma[y, 0], &cb[row, 0], &cr[row, 0], width, c)
+                relight_row(change, &rgb[0, 0], &work[0, 0], width, &steps[0], stepped)
+                to_ycc(change, &luma[y, 0], width, c)
+                store_row(&new_luma[y, 0], &luma[y, 0], change, width, c.luma)
+            store_chroma(&new_cb[row, 0], &cb[row, 0], &changes[0, 1, 0], &changes[last, 1, 0],
+                         width, c.across, any_code)
+            store_chroma(&new_cr[row, 0], &cr[row, 0], &changes[0, 2, 0], &changes[last, 2, 0],
+                         width, c.across, any_code)

@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import fmean
 
 from videohe.encoding import Encoding
+from videohe.enhancer import equalize_exactly
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile, default_output
@@ -26,7 +27,6 @@ from videohe.media.stills.writing import check_fits, encode_still
 from videohe.methods import choose_method
 from videohe.picture.analysis import Analysis
 from videohe.picture.arrays import ArrayAdapter
-from videohe.picture.engine import Engine
 from videohe.picture.sequence import PictureSequence
 from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
@@ -88,12 +88,7 @@ def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, Analysis]:
     plain = Settings(method=settings.method, smoothing=settings.smoothing)
     if settings != plain or choose_method(settings.method)[0].name == "auto":
         return _next_in(PictureSequence(settings), image, 0)
-
-    def step(before: Planes, after: Planes) -> Analysis:
-        engine = Engine(replace(settings, smoothing=0, saturation=0), before.coding, exact=True)
-        return engine.render(engine.read(before, 0), before, after)
-
-    return _run(step, image)
+    return equalize_exactly(image, settings.method, "rgb")
 
 
 def _next_in(sequence: PictureSequence, image: Pixels, at: float) -> tuple[Pixels, Analysis]:
