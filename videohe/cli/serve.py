@@ -9,9 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
+from videohe.choices import in_range
 from videohe.cli.console import say
+from videohe.cli.live_options import tireless_reception_flags
 from videohe.cli.options import Json, Quiet, Verbose, flag_group, picture_flags
+from videohe.errors import UsageError
 from videohe.live.service.quotas import MB, Quotas
+from videohe.reception import Reception
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
@@ -22,7 +26,7 @@ videohe serve rtsp://camera.local/stream --mode night
 
 videohe serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem"""
 
-_MOST = 10**9
+_MOST = 100_000_000
 
 
 def _access(*names: str, metavar: str, about: str, **more: Any) -> Any:
@@ -30,7 +34,7 @@ def _access(*names: str, metavar: str, about: str, **more: Any) -> Any:
 
 
 def _limit(metavar: str, about: str) -> Any:
-    return typer.Option(metavar=metavar, help=about, min=1, max=_MOST, rich_help_panel="Limits")
+    return typer.Option(metavar=metavar, help=about, rich_help_panel="Limits")
 
 
 def _quotas(
@@ -41,17 +45,21 @@ def _quotas(
     jobs: Annotated[int, _limit("N", "Jobs that run at once.")] = Quotas.workers,
     keep: Annotated[int, _limit("SECONDS", "How long a result is kept.")] = int(Quotas.keep),
 ) -> Quotas:
+    for name, value in dict(locals()).items():
+        in_range(f"--{name.replace('_', '-')}", value, 1, _MOST)
     return Quotas(max_upload * MB, max_disk * MB, max_queue, jobs, max_viewers, keep)
 
 
 @flag_group("quotas", _quotas)
+@tireless_reception_flags
 @picture_flags
 def serve(
     settings: Settings,
+    reception: Reception,
     quotas: Quotas,
     source: Annotated[
         str | None,
-        typer.Argument(metavar="[SOURCE]", help="A camera, file or stream URL for all to watch."),
+        typer.Argument(metavar="SOURCE", help="A camera, file or stream URL for all to watch."),
     ] = None,
     host: Annotated[
         str, _access("--host", metavar="HOST", about="Any but this machine's own needs a token.")
@@ -85,11 +93,13 @@ def serve(
     from videohe.live.service.server import listen, load_tls, make_server, page_address
     from videohe.live.service.storage import job_storage
 
+    if source is None and (reception.size or reception.fps):
+        raise UsageError("--size and --fps are for a camera that is named as SOURCE")
     access = Access.for_host(host, token, allow_host or ())
     tls = load_tls(tls_cert, tls_key)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # by way of the cleaning up
-    with showing_log(verbose), listen(host, port) as listener, ExitStack() as cleanup:
-        feed = None if source is None else cleanup.enter_context(Feed(source, loop=True))
+    with showing_log(verbose, quiet), listen(host, port) as listener, ExitStack() as cleanup:
+        feed = None if source is None else cleanup.enter_context(Feed(source, reception, loop=True))
         folder = cleanup.enter_context(job_storage())
         server = make_server(build_app(folder, access, quotas, settings, feed), tls)
         generated = None if token else access.token  # one that was given stays out of logs

@@ -1,5 +1,6 @@
 """Real services on loopback, in a thread or as the command, and a client for them."""
 
+import http.client
 import io
 import json
 import os
@@ -121,6 +122,13 @@ def running_worker(parent=None):
 def slow_job(client):
     """Start a job that will still be running when the test has dealt with it."""
     return client.submit(DEMO.read_bytes(), codec="hevc", preset="veryslow")
+
+
+def begin_upload(service, length, sent=b"", name="clip.mp4"):
+    """Promise `length` bytes, and send only some."""
+    connection = http.client.HTTPConnection("127.0.0.1", service.port, timeout=PATIENCE)
+    connection.request("POST", f"/v1/jobs?name={name}", sent, {"content-length": str(length)})
+    return connection
 
 
 def refused(answer, status, *words):

@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import ssl
+from contextlib import closing
 
 import psutil
 import pytest
@@ -12,6 +13,7 @@ import trustme
 from tests.live.service.harness import (
     as_command,
     ask,
+    begin_upload,
     refused,
     running_worker,
     slow_job,
@@ -35,7 +37,7 @@ def test_it_serves_this_machine_without_opencv_and_cleans_up(tmp_path, clip):
         assert refused(service.upload(bytes(3_000_001)), 413, "3 MB")
         slow_job(service)
         worker = running_worker(process.pid)
-        with service.viewer() as viewer:
+        with closing(begin_upload(service, 99, b"x")), service.viewer() as viewer:
             assert ask(viewer, {"type": "settings", "settings": {}})["settings"]["mode"] == "vivid"
             assert ask(viewer, {"type": "next"})["width"] == 96
             process.send_signal(signal.SIGINT)

@@ -1,6 +1,5 @@
 """The queue, its limits, and workers that crash, hang or are led astray."""
 
-import http.client
 import json
 import select
 import socket
@@ -8,14 +7,7 @@ import socket
 import pytest
 
 from tests.clips import ffmpeg, make_clip
-from tests.live.service.harness import PATIENCE, refused, running_worker, slow_job, until
-
-
-def begin_upload(service, length, sent=b"", name="clip.mp4"):
-    """Promise `length` bytes, and send only some."""
-    connection = http.client.HTTPConnection("127.0.0.1", service.port, timeout=PATIENCE)
-    connection.request("POST", f"/v1/jobs?name={name}", sent, {"content-length": str(length)})
-    return connection
+from tests.live.service.harness import begin_upload, refused, running_worker, slow_job, until
 
 
 def answer_to(connection):

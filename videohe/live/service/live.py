@@ -16,6 +16,7 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.live.service.broadcast import Broadcast, Original
 from videohe.live.service.parameters import PICTURE, read_query, read_settings
 from videohe.live.service.quotas import MB, Quotas
+from videohe.live.service.turns import Turns
 from videohe.live.service.viewer import Viewer
 from videohe.settings import Settings
 
@@ -40,6 +41,7 @@ class LiveRoom:
 
     def __init__(self, defaults: Settings, quotas: Quotas, broadcast: Broadcast | None) -> None:
         self.defaults, self.quotas, self.broadcast = defaults, quotas, broadcast
+        self.turns = Turns()
         self._seats = asyncio.Semaphore(quotas.viewers)
 
     async def admit(self, socket: WebSocket) -> None:
@@ -69,7 +71,8 @@ class _Session:
         self._room, self._socket = room, socket
         self._viewer = Viewer(settings)
         self._thread = ThreadPoolExecutor(1, "viewer")
-        self._newest: asyncio.Queue[_Arrival] = asyncio.Queue(1)
+        self._newest = _Arrival(0, 0.0, b"")
+        self._has_frame = asyncio.Event()
         self._asked: asyncio.Queue[None] = asyncio.Queue(_MOST_ASKED)
         self._sending = asyncio.Lock()
 
@@ -87,18 +90,15 @@ class _Session:
             self._thread.shutdown(wait=False)
 
     async def _listen(self) -> None:
-        count = 0
         while (message := await self._socket.receive())["type"] == "websocket.receive":
-            if message.get("bytes") is None:
-                try:
-                    await self._obey(message["text"])
-                except UsageError as error:
-                    await self._send({"type": "error", "error": str(error)})
+            if (jpeg := message.get("bytes")) is not None:
+                self._newest = _Arrival(self._newest.number + 1, time.monotonic(), jpeg)
+                self._has_frame.set()
                 continue
-            count += 1
-            if self._newest.full():
-                self._newest.get_nowait()
-            self._newest.put_nowait(_Arrival(count, time.monotonic(), message["bytes"]))
+            try:
+                await self._obey(message["text"])
+            except UsageError as error:
+                await self._send({"type": "error", "error": str(error)})
         raise WebSocketDisconnect
 
     async def _obey(self, text: str) -> None:
@@ -117,10 +117,14 @@ class _Session:
                 )
 
     async def _return_frames(self) -> None:
+        enhance = self._viewer.enhance_jpeg
         while True:
-            number, arrival, jpeg = await self._newest.get()
+            await self._has_frame.wait()
             try:
-                facts, enhanced = await self._on_thread(self._viewer.enhance_jpeg, jpeg, arrival)
+                async with self._room.turns.take():
+                    self._has_frame.clear()
+                    number, arrival, jpeg = self._newest
+                    facts, enhanced = await self._on_thread(enhance, jpeg, arrival)
             except VideoHEError as error:
                 await self._send({"type": "error", "number": number, "error": str(error)})
             else:
@@ -128,13 +132,14 @@ class _Session:
 
     async def _relay(self, broadcast: Broadcast) -> None:
         """Send a frame only when it is asked for, so that none grows old in a socket's buffer."""
-        number = 0
+        enhance, number = self._viewer.enhance, 0
         await self._asked.get()
         with broadcast.watched():
             while True:
                 try:
                     shot, frame, original = await self._wait_for_picture(broadcast, number)
-                    facts, enhanced = await self._on_thread(self._viewer.enhance, frame, shot.time)
+                    async with self._room.turns.take():
+                        facts, enhanced = await self._on_thread(enhance, frame, shot.time)
                 except VideoHEError as error:
                     await self._send({"type": "error", "source": True, "error": str(error)})
                     await asyncio.sleep(_PAUSE)

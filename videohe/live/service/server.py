@@ -1,5 +1,6 @@
 """The listening socket, TLS, and uvicorn as the service needs it."""
 
+import asyncio
 import errno
 import os
 import socket
@@ -15,7 +16,7 @@ from videohe.live.service.live import LARGEST_MESSAGE
 from videohe.media.compat import reason
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-_GRACE = 2  # seconds that requests get to finish at a shutdown
+_GRACE = 1  # seconds that requests get to finish at a shutdown
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -63,10 +64,22 @@ def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Serv
         ssl_context_factory=(lambda *_: tls) if tls else None,
         ws_max_size=LARGEST_MESSAGE,
         ws_per_message_deflate=False,  # JPEG does not shrink
-        timeout_graceful_shutdown=_GRACE,
+        timeout_graceful_shutdown=10 * _GRACE,
         server_header=False,
         log_config=None,
         log_level="error",  # its lines of requests would show tokens
         access_log=False,
     )
-    return uvicorn.Server(config)
+    return _Server(config)
+
+
+class _Server(uvicorn.Server):
+    """Hangs up on slow transfers at a shutdown. uvicorn would cancel each with a traceback."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(_GRACE, self._hang_up)
+        await super().shutdown(sockets)
+
+    def _hang_up(self) -> None:
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()

@@ -33,7 +33,7 @@ async def run_in_worker(
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        start_new_session=True,  # Ctrl-C is for the service, which then ends its workers
+        process_group=0,  # Ctrl-C is for the service, which then ends its workers
     )
     assert process.stdin
     assert process.stdout
