@@ -69,7 +69,8 @@ class Damage:
         self.whole = not self
 
     def _fall_short(self, stated: Fraction) -> None:
-        if stated - self._reached > max(_SLACK[self._container.format.name], 2 / self._rate):
+        slack = max(_SLACK[self._container.format.name], 2 / float(self._rate))
+        if stated - self._reached > slack:
             self.missing = round((stated - self._reached) * self._rate)
 
     def _watch_position(self, packet: Packet) -> None:
