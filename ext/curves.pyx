@@ -7,6 +7,7 @@ import numpy as np
 
 include "curves/guard.pxi"
 include "curves/auto.pxi"
+include "curves/overlap.pxi"
 include "curves/parts.pxi"
 include "curves/cuts.pxi"
 include "curves/peaks.pxi"

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.ndimage import correlate
 from scipy.optimize import minimize
 
-from videohe._ext.curves import auto_curves, guard_slopes
+from videohe._ext.curves import auto_curves, guard_slopes, overlap
 from videohe.methods import auto, steps
 from videohe.methods.guard import guard
 
@@ -50,3 +51,10 @@ def test_auto_curves_rise_from_black_to_white_whatever_the_histograms(random, re
     assert np.diff(curves).min() > 0.8 * recipe.min_slope
     if not recipe.anchor:
         assert (curves * recent).sum(axis=1) == pytest.approx(recent @ np.arange(220), abs=1e-2)
+
+
+@given(randoms, st.integers(1, 6), st.integers(1, 6))
+def test_overlap(random, rows, columns):
+    tiles, reach = random.random((2, rows, columns, 7)), np.array([1, 6, 1]) / 8
+    expected = correlate(tiles, np.outer(reach, reach)[None, :, :, None], mode="nearest")
+    assert overlap(tiles) == pytest.approx(expected)

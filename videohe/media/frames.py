@@ -6,6 +6,7 @@ from functools import cache
 
 import av
 import numpy as np
+from av.filter import Graph
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
@@ -99,7 +100,7 @@ def _view(plane: VideoPlane, depth: int) -> Pixels:
 
 def _clone(frame: av.VideoFrame) -> av.VideoFrame:
     """Copy through an empty filter graph: PyAV has no other way to carry the field order."""
-    graph = av.filter.Graph()
+    graph = Graph()
     graph.threads = 1
     time_base = frame.time_base or Fraction(1, 1000)
     source = graph.add(

@@ -205,11 +205,12 @@ _ALL = [
     ),
 ]
 METHODS = {method.name: method for method in _ALL}
+_PARAMETERS = {method.name: method.parameters for method in _ALL}
 
 
 def choose_method(spec: str) -> tuple[Method, dict[str, Any]]:
     """Return the method that `NAME:key=value,...` names, and a value for each parameter."""
-    name, values = parse_spec("method", spec, {n: m.parameters for n, m in METHODS.items()})
+    name, values = parse_spec("method", spec, _PARAMETERS)
     return METHODS[name], values
 
 

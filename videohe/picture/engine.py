@@ -30,7 +30,8 @@ class Engine:
     def __init__(self, settings: Settings, coding: Coding, exact: bool = False) -> None:
         """`exact` counts every pixel, bars and all, and rounds without dither."""
         self._settings = settings
-        self._reader = Reader(_GRID if settings.local else 1, exact)
+        surveyed = choose_method(settings.method)[0].name == "auto"  # the rest count their own
+        self._reader = Reader(_GRID if settings.local else 1, not exact, exact and surveyed)
         self._tone = Tone(settings, coding.hdr)
         self._painter = painter_for(settings, coding, exact)
         self._before_cut: tuple[Tone, Painter, Denoiser | None] | None = None

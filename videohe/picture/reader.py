@@ -12,10 +12,10 @@ from videohe.planes import Box, Planes
 class Reader:
     """Reads frames of one size and coding, in order."""
 
-    def __init__(self, grid: int, whole_image: bool) -> None:
-        """`whole_image` counts every pixel, bars and all."""
+    def __init__(self, grid: int, find_bars: bool, every_pixel: bool) -> None:
         self._grid = grid
-        self._whole_image = whole_image
+        self._find_bars = find_bars
+        self._every_pixel = every_pixel
         self._bars = Bars()
         self._shots = Shots()
 
@@ -23,7 +23,7 @@ class Reader:
         """`alone` takes nothing over from earlier frames."""
         reading = self._survey(planes, self._bars.box(planes), time)
         novelty, distance = self._shots.novelty(reading.likeness)
-        if not self._whole_image:
+        if self._find_bars:
             if alone:
                 self._bars = Bars()
             self._bars.update(planes, time, cut=alone or novelty == 1)
@@ -34,6 +34,6 @@ class Reader:
 
     def _survey(self, planes: Planes, box: Box, time: float) -> Reading:
         luma = planes.luma[box.top : box.bottom, box.left : box.right]
-        tiles, thumbnail = survey(luma, planes.coding, self._grid, self._whole_image)
+        tiles, thumbnail = survey(luma, planes.coding, self._grid, self._every_pixel)
         whole = tiles[:, 0, 0] if self._grid == 1 else tiles.mean(axis=(1, 2))
         return Reading(time, box, whole, tiles, Likeness(thumbnail, np.cumsum(whole[0])))

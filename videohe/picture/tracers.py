@@ -5,7 +5,7 @@
 
 from collections.abc import Sequence
 
-from videohe._ext.curves import auto_curves
+from videohe._ext.curves import auto_curves, overlap
 from videohe.methods import auto, steps
 from videohe.picture.pace import MEAN_LAG, Pace
 from videohe.picture.reading import Reading, average, ease
@@ -42,20 +42,8 @@ class TileTracer:
 
     def trace(self, window: Sequence[Reading], pace: Pace, base: Floats) -> Floats:
         """Each tile keeps the mean that `base` gives it, so a sky does not glow beside a tree."""
-        now = _overlap(average([reading.tiles for reading in window]))
+        now = overlap(average([reading.tiles for reading in window]))
         self._recent = ease(self._recent, now[0], pace.weight(_TILE_MEAN_LAG))
         self._lasting = ease(self._lasting, now, pace.weight())
         recent, plain, detail = (h.reshape(-1, auto.LEVELS) for h in (self._recent, *self._lasting))
         return auto_curves(base, recent, plain, detail, auto.LOCAL).reshape(self._recent.shape)
-
-
-def _overlap(tiles: Floats) -> Floats:
-    """Mix into each tile the neighbours that its curve reaches, by how far it reaches them."""
-    for axis in (1, 2):
-        lines = tiles.swapaxes(0, axis)
-        flow = (lines[1:] - lines[:-1]) / 8
-        tiles = tiles.copy()
-        lines = tiles.swapaxes(0, axis)
-        lines[:-1] += flow
-        lines[1:] -= flow
-    return tiles
