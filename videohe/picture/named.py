@@ -12,7 +12,7 @@ from videohe.picture.pace import MEAN_LAG, Pace
 from videohe.picture.reading import Reading, average, ease
 from videohe.planes import Floats
 
-LAG = 1 / 2  # in smoothing times, and twice over: before the method and after it
+LAG = 2 / 3  # in smoothing times, and twice over: before the method and after it
 
 
 class NamedTracer:
