@@ -26,7 +26,7 @@ from videohe.reception import Reception
 log = logging.getLogger(__name__)
 
 _FIRST_ROOM = (1280, 720)  # the most that a new window takes; most screens hold it
-_NARROWEST = 640  # a new window's picture is enlarged to about this
+_NARROWEST = 960  # a new window's picture is enlarged to about this
 _SMALLEST = 16
 _RESPONSE = 0.03  # seconds for which the keys may go unheeded while no frame comes
 _FIGURES_LAST = 0.1  # seconds
