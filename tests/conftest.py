@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.browser import page  # noqa: F401 (a fixture)
+from tests.peers import peers  # noqa: F401 (a fixture)
 from tests.clips import make_clip
 
 settings.register_profile(

@@ -8,6 +8,7 @@ import typer
 from videohe import UsageError, VideoHEError, __version__
 from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
 from videohe.cli.console import say
+from videohe.media.urls import redact
 
 app = typer.Typer(
     add_completion=False,
@@ -50,10 +51,10 @@ def main() -> None:
         status = app(prog_name="videohe", standalone_mode=False)
     except typer.TyperException as error:
         if message := error.format_message():
-            say(f"videohe: {message}")
+            say(redact(f"videohe: {message}"))
         status = error.exit_code
     except VideoHEError as error:
-        say(f"videohe: {error}")
+        say(redact(f"videohe: {error}"))
         status = 2 if isinstance(error, UsageError) else 1
     except (KeyboardInterrupt, typer.Abort):
         status = 130

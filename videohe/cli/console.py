@@ -2,12 +2,9 @@
 
 import sys
 
-from videohe.media.urls import redact
-
 
 def printable(text: str) -> str:
-    """Hide the secrets of a URL, and escape what could break the line or drive the terminal."""
-    text = redact(text)
+    """Escape what a file name could use to break the line or to drive the terminal."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 

@@ -175,4 +175,4 @@ class Viewer:
 
     def rejoin(self) -> None:
         """Come back from a pause, whose frames do not count as dropped."""
-        self._taken = 0
+        self._taken = self._feed.newest.number if self._feed.newest else 0

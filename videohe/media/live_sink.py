@@ -15,9 +15,6 @@ from videohe.media.timestamps import Packet, keep_rising
 from videohe.media.tracks import Sound, Stream
 from videohe.media.traits import Traits
 
-# Microseconds that a receiver may stay silent. The protocols do not agree on the option's name.
-_TIMEOUT_OPTIONS = {"rtsp": "timeout", "hls": "timeout"}
-
 
 class LiveSink:
     """Takes the frames of a `Capture` from any point on. Nothing is touched until `start`.
@@ -40,8 +37,7 @@ class LiveSink:
         self._last_dts: int | None = None  # of the sound
         self._started = False
         container = plan.container
-        patience = {_TIMEOUT_OPTIONS.get(container.muxer, "rw_timeout"): str(round(timeout * 1e6))}
-        options = {**container.options, **patience}
+        options = {**container.options, **_patience(container.muxer, timeout)}
         with self._writing():
             self._output = av.open(url, "w", container.muxer, container_options=options)
             self._video = VideoEncoder(self._output, plan)
@@ -90,3 +86,10 @@ class LiveSink:
         except av.FFmpegError as error:  # whose own text holds the password
             self._started = False
             raise VideoHEError(f"cannot write {self.name}: {reason(error)}") from None
+
+
+def _patience(muxer: str, seconds: float) -> dict[str, str]:
+    """Say how long a receiver may stay silent, in the name and unit that the muxer knows."""
+    if muxer == "hls":
+        return {"timeout": f"{seconds:g}"}
+    return {"timeout" if muxer == "rtsp" else "rw_timeout": str(round(seconds * 1e6))}

@@ -4,19 +4,20 @@ import re
 from dataclasses import dataclass
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
+_QUOTED = re.compile(r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):/", re.IGNORECASE)  # Path() drops a slash
 _SECRETS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        r"(://).*(?=@)",  # to the last @: people leave @, / and spaces in passwords unescaped
+        r"(://?).*(?=@)",  # to the last @: people leave @, / and spaces in passwords unescaped
         r"((?:pass|pwd|secret|token|key|auth|sig|credential)[\w-]*=)[^&\s]*[^&\s:]",
-        r"(rtmp\w*://[^/\s]+/[^/\s]+/)\S*[^\s:]",  # the stream key
+        r"(rtmp\w*://?[^/\s]+/[^/\s]+/)\S*[^\s:]",  # the stream key
     )
 ]
 
 
 def redact(text: str) -> str:
     """Hide the credentials, tokens and stream key of a URL in `text`."""
-    if not (url := _SCHEME.search(text)):
+    if not (url := _QUOTED.search(text)):
         return text
     before, rest = text[: url.start()], text[url.start() :]
     for secret in _SECRETS:

@@ -122,6 +122,10 @@ class _Session:
         log.log(NOTICE, "%s; press H for help", self._feed.capture)
         if self._camera:
             log.log(NOTICE, "the virtual camera is %s", self._camera.name)
+        self._apply_pause()
+
+    def _apply_pause(self) -> None:
+        self._viewer.rejoin()
         self._feed.hold(self._controls.paused)
 
     def _play(self, shot: Shot) -> None:
@@ -191,8 +195,7 @@ class _Session:
         elif key == "r":
             self._keepsakes.toggle_recording()
         elif key == " ":
-            self._feed.hold(self._controls.paused)
-            self._viewer.rejoin()
+            self._apply_pause()
 
     def _announce(self, text: str) -> None:
         self._news = time.monotonic() + _NEWS_LASTS, text

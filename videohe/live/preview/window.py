@@ -52,7 +52,7 @@ def _open(width: int, height: int) -> None:
 
 def _show(pixels: mmap.mmap, sizes: SimpleQueue[_Size]) -> None:
     """Return when the window or stdin is closed."""
-    room = None
+    room, was_visible = None, False
     while (size := _next(sizes)) is not None:
         if size:
             cv2.imshow(_NAME, np.ndarray((size[1], size[0], 3), np.uint8, pixels))
@@ -60,7 +60,9 @@ def _show(pixels: mmap.mmap, sizes: SimpleQueue[_Size]) -> None:
             _tell("key", key)
         if size:
             _tell("shown")
-        if not _is_open():
+        if _is_visible():
+            was_visible = True
+        elif was_visible:  # some of OpenCV's backends never say yes
             return
         if (now := cv2.getWindowImageRect(_NAME)[2:]) != room:
             _tell("room", room := now)
@@ -73,7 +75,7 @@ def _next(sizes: SimpleQueue[_Size]) -> _Size:
         return []
 
 
-def _is_open() -> bool:
+def _is_visible() -> bool:
     try:
         return cv2.getWindowProperty(_NAME, cv2.WND_PROP_VISIBLE) >= 1
     except cv2.error:

@@ -1,0 +1,282 @@
+"""Streams in and out, against ffmpeg and GStreamer."""
+
+import json
+import signal
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import videohe
+from tests import tools
+from tests.clips import ffmpeg, make_clip, pixels, probe
+from tests.peers import H264, until
+from videohe import Encoding, Reception, UsageError, VideoHEError
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the peers need Linux")
+
+PASSWORD = "hunter2"
+
+
+def assert_sound_recording(path, seconds):
+    """Check for a picture whose times rise, and for the tone from end to end."""
+    found = probe(path)
+    assert found.errors == ""
+    assert found.video["has_b_frames"] == 0
+    assert all(0 < later - time < 1.5 for time, later in pairwise(found.times))
+    assert found.times[-1] == pytest.approx(seconds, abs=0.25)
+    sound = ffmpeg("-i", path, "-vn", "-ac", "1", "-ar", "8000", "-f", "s16le", "-")
+    samples = np.frombuffer(sound, np.int16)
+    assert len(samples) / 8000 == pytest.approx(seconds, abs=0.6)
+    pitch = np.abs(np.fft.rfft(samples)).argmax() * 8000 / len(samples)
+    assert pitch == pytest.approx(440, abs=10)
+
+
+def assert_enhanced(path):
+    plain = make_clip(path.with_name("plain.mp4"), size="160x96")
+    assert pixels(path, (96, 160)).std() > 1.1 * pixels(plain, (96, 160)).std()
+
+
+def serve(peers, url, port, **options):
+    muxer = "flv" if url.startswith("rtmp") else "mpegts"
+    return peers.sender(f"{H264} -c:a aac -f {muxer} -listen 1 {url}", port, **options)
+
+
+def on_frame(number, action):
+    return lambda step: step.frames == number and action()
+
+
+@pytest.mark.parametrize(("url", "name"), [("rtmp://{}/app/key", "a.mp4"), ("http://{}", "a.mkv")])
+def test_a_stream_is_recorded_with_its_sound(peers, tmp_path, url, name):
+    port = peers.port()
+    serve(peers, url := url.format(f"127.0.0.1:{port}"), port)
+    report = videohe.enhance(url, tmp_path / name, duration=1, stats=tmp_path / "a.csv")
+    assert_sound_recording(tmp_path / name, 1)
+    assert_enhanced(tmp_path / name)
+    assert report.frames == len(probe(tmp_path / name).frames) == 25 - report.dropped
+    assert len((tmp_path / "a.csv").read_text().splitlines()) == 1 + report.frames
+
+
+def test_udp_is_joined_in_the_middle(peers, tmp_path):
+    url = f"udp://127.0.0.1:{peers.port(socket.SOCK_DGRAM)}?localaddr=127.0.0.1&reuse=1"
+    peers.sender(f"{H264} -c:a aac -muxdelay 0 -f mpegts {url.replace('reuse=1', 'pkt_size=1316')}")
+    videohe.enhance(url, tmp_path / "a.ts", duration=1, reception=Reception(timeout=30))
+    assert_sound_recording(tmp_path / "a.ts", 1)
+
+
+def test_a_live_playlist_is_not_repeated_once_it_has_ended(peers, tmp_path):
+    make_clip(tmp_path / "a.m3u8", "-g 10 -hls_time 0.4", size="160x96", sound=True)
+    ended = (tmp_path / "a.m3u8").read_text().replace("file:", "").replace("ION:0", "ION:1")
+    (tmp_path / "a.m3u8").write_text(ended.replace("#EXT-X-ENDLIST", ""))
+    end = on_frame(1, lambda: (tmp_path / "a.m3u8").write_text(ended))
+    url = f"{peers.web_server(tmp_path)}/a.m3u8"
+    report = videohe.enhance(url, tmp_path / "a.mp4", progress=end)
+    assert report.frames + report.dropped == 25
+    assert_sound_recording(tmp_path / "a.mp4", 1)
+
+
+def test_a_download_waits_for_a_slow_encoder_and_ends(peers, tmp_path):
+    make_clip(tmp_path / "in.mkv", size="160x96", seconds=4, sound=True)
+    url, dawdle = f"{peers.web_server(tmp_path)}/in.mkv", on_frame(1, lambda: time.sleep(0.5))
+    report = videohe.enhance(url, tmp_path / "a.mp4", progress=dawdle)
+    assert (report.frames, report.dropped, report.warnings) == (100, 0, ())
+    assert_sound_recording(tmp_path / "a.mp4", 4)
+
+
+def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path):
+    port = peers.port()
+    serve(peers, url := f"http://127.0.0.1:{port}", port)
+    dawdle = on_frame(1, lambda: time.sleep(1.8))
+    report = videohe.enhance(url, tmp_path / "a.mkv", duration=2.4, progress=dawdle)
+    assert report.dropped >= 25
+    assert report.frames + report.dropped == 60
+    assert f"dropped {report.dropped} frames" in report.warnings[-1]
+
+
+def test_a_camera_that_stalls_is_called_again(peers, tmp_path, caplog):
+    port = peers.port()
+    camera = peers.rtsp_camera(port, PASSWORD)
+    url = f"rtsp://admin:{PASSWORD}@127.0.0.1:{port}/live"
+    stall = on_frame(5, lambda: camera.send_signal(signal.SIGSTOP))
+    options = {"duration": 2, "progress": stall, "reception": Reception(timeout=3)}
+    with ThreadPoolExecutor(1) as pool, caplog.at_level("DEBUG"):
+        job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", **options)
+        until(lambda: "reconnecting" in caplog.text or job.done())
+        camera.send_signal(signal.SIGCONT)
+        report = job.result()
+    assert report.warnings[0] == (
+        f"rtsp://***@127.0.0.1:{port}/live: nothing came for 3 s; reconnecting"
+    )
+    assert_sound_recording(tmp_path / "a.mp4", 2)
+    assert PASSWORD not in caplog.text + repr(report)
+    assert PASSWORD.encode() not in (tmp_path / "a.mp4").read_bytes()
+    with pytest.raises(VideoHEError, match="401 Unauthorized"):
+        videohe.enhance(url.replace(PASSWORD, "wrong"), tmp_path / "b.mp4")
+    assert not (tmp_path / "b.mp4").exists()
+
+
+def test_a_server_restarts_with_another_size_and_sample_rate(peers, tmp_path):
+    port = peers.port()
+    first = serve(peers, url := f"rtmp://127.0.0.1:{port}/app/key", port)
+
+    def restart():
+        first.kill()
+        first.wait()
+        serve(peers, url, port, size="320x192", sound="r=22050")
+
+    report = videohe.enhance(url, tmp_path / "a.mp4", duration=2, progress=on_frame(5, restart))
+    assert "reconnecting" in report.warnings[0]
+    assert_sound_recording(tmp_path / "a.mp4", 2)
+
+
+def test_a_stream_that_ends_is_tried_again_ever_less_often(peers, tmp_path, caplog):
+    port = peers.port()
+    sender = serve(peers, url := f"http://127.0.0.1:{port}", port)
+    options = {"progress": on_frame(5, sender.kill), "reception": Reception(reconnect=1.7)}
+    with caplog.at_level("INFO"):
+        report = videohe.enhance(url, tmp_path / "a.mp4", **options)
+    assert report.warnings == (f"{url}: the stream ended; reconnecting",)
+    assert 1 <= caplog.text.count("connection refused") <= 3  # after 0.25, 0.5 and 1 s
+    assert len(probe(tmp_path / "a.mp4").frames) == report.frames
+
+
+def test_a_stream_that_stays_silent_fails_and_its_recording_is_kept(tmp_path):
+    data = make_clip(tmp_path / "in.ts", H264).read_bytes()
+    reception = Reception(timeout=1, reconnect=0.1)
+    with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor(1) as pool:
+        url = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", reception=reception)
+        with server.accept()[0] as caller:
+            caller.sendall(data)
+            with pytest.raises(VideoHEError, match=r"nothing came for 1 s, .* not back within 0\.1"):
+                job.result()
+    assert len(probe(tmp_path / "a.mp4").frames) >= 23
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"), [("a.mp4", "SIGKILL"), ("a.mkv", "SIGKILL"), ("a.mp4", "SIGTERM")]
+)
+def test_a_recording_is_playable_however_it_ends(peers, tmp_path, name, ending):
+    port, output = peers.port(), tmp_path / name
+    serve(peers, url := f"http://127.0.0.1:{port}", port)
+    command = [*tools.COMMAND, "enhance", url, "-o", output]
+    process = peers.start(command, stderr=subprocess.PIPE, text=True)
+    until(lambda: output.exists() and output.stat().st_size > 20_000)
+    process.send_signal(getattr(signal, ending))
+    said = process.stderr.read()
+    assert len(probe(output).frames) >= 5
+    assert [file.name for file in tmp_path.iterdir()] == [name]
+    if ending == "SIGTERM":
+        assert process.wait() == 130
+        assert said.startswith("stopped: ")
+        assert "nb_frames" in probe(output).video  # from an index, which fragments lack
+
+
+@pytest.mark.parametrize(
+    ("url", "listening"),
+    [
+        ("rtmp://{}/app/key", "-listen 1"),
+        ("rtsp://{}/live", "-rtsp_flags listen -rtsp_transport tcp"),
+        ("http://{}/live", "-listen 1"),
+    ],
+)
+def test_a_file_is_streamed_at_its_own_pace(peers, tmp_path, url, listening):
+    clip, port = make_clip(tmp_path / "in.mp4", size="160x96", sound=True), peers.port()
+    url = url.format(f"127.0.0.1:{port}")
+    receiver = peers.ffmpeg(f"{listening} -i {url} -c copy {tmp_path}/got.mkv", port)
+    report = videohe.enhance(clip, url)
+    receiver.wait(30)
+    assert report.elapsed > 0.9
+    assert report.output == url.replace("key", "***")
+    assert_sound_recording(tmp_path / "got.mkv", 1)
+    assert_enhanced(tmp_path / "got.mkv")
+
+
+def test_udp_gets_whole_transport_packets(clip):
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver, ThreadPoolExecutor(1) as pool:
+        receiver.bind(("127.0.0.1", 0))
+        address = receiver.getsockname()
+        datagrams = pool.submit(lambda: list(iter(lambda: receiver.recv(2000), b"")))
+        try:
+            videohe.enhance(clip, f"udp://127.0.0.1:{address[1]}?localaddr=127.0.0.1")
+        finally:
+            receiver.sendto(b"", address)
+    assert all(len(datagram) % 188 == 0 for datagram in datagrams.result())
+    clip.write_bytes(b"".join(datagrams.result()))
+    assert probe(clip).codecs == ["h264", "aac"]
+
+
+def test_a_playlist_is_uploaded(peers, clip):
+    videohe.enhance(clip, f"{peers.web_server(clip.parent)}/a.m3u8")
+    playlist = clip.with_name("a.m3u8")
+    until(lambda: playlist.exists() and "ENDLIST" in playlist.read_text())
+    assert probe(playlist).codecs == ["h264", "aac"]
+
+
+def test_a_receiver_that_goes_away_is_one_line(peers, tmp_path):
+    clip, port = make_clip(tmp_path / "in.mp4", seconds=20), peers.port()
+    url = f"rtmp://127.0.0.1:{port}/app/key"
+    receiver = peers.ffmpeg(f"-listen 1 -i {url} -f null -", port)
+    with pytest.raises(VideoHEError, match=r"^cannot write rtmp://.*/app/\*\*\*: [a-z ]+$"):
+        videohe.enhance(clip, url, progress=on_frame(3, receiver.kill))
+
+
+def test_a_server_that_never_answers_times_out(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"rtsp://admin:{PASSWORD}@127.0.0.1:{server.getsockname()[1]}/"
+        with pytest.raises(VideoHEError, match=r"no answer in 0\.3 s") as failure:
+            videohe.enhance(url, tmp_path / "a.mp4", reception=Reception(timeout=0.3))
+    assert failure.value.__suppress_context__  # PyAV's error would put the URL in a traceback
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("enhance {url} -o a.mp4 -v", 1),
+        ("enhance clip.mp4 -o {url} -v", 1),
+        ("enhance {url}", 2),
+        ("preview {url} {url}", 2),
+        ("compare {url}", 1),
+    ],
+)
+def test_no_message_holds_the_password(peers, clip, arguments, status):
+    url = f"http://admin:{PASSWORD}@127.0.0.1:{peers.port()}/a?token={PASSWORD}"
+    done = tools.videohe(*arguments.format(url=url).split(), cwd=clip.parent)
+    assert done.returncode == status
+    assert "/***@127.0.0.1" in done.stderr
+    assert PASSWORD not in done.stderr + done.stdout
+
+
+def test_the_json_report_names_the_stream(peers, clip):
+    url = f"{peers.web_server(clip.parent)}/clip.mkv?token={PASSWORD}"
+    make_clip(clip.with_suffix(".mkv"))
+    done = tools.videohe("enhance", url, "-o", clip.with_name("a.mp4"), "--json")
+    assert json.loads(done.stdout)["source"] == url.replace(PASSWORD, "***")
+
+
+def test_what_cannot_work_is_refused_before_connecting(peers, clip):
+    host = f"127.0.0.1:{peers.port()}"
+    url, output = f"rtsp://{host}/", clip.with_name("a.mp4")
+    for source, target, options, cause in [
+        (f"gopher://{host}/", output, {}, "cannot read gopher"),
+        (clip, f"ftp://{host}/a.mp4", {}, "cannot write to ftp"),
+        (url, clip.with_name("a.txt"), {}, "unknown extension"),
+        (url, output, {"start": 5}, "no start"),
+        (url, output, {"reception": Reception(fps=30)}, "not a camera"),
+        (clip, output, {"reception": Reception(size=(64, 64))}, "not a camera"),
+        (clip, url, {"encoding": Encoding(lossless=True)}, "cannot hold"),
+    ]:
+        with pytest.raises(UsageError, match=cause):
+            videohe.enhance(source, target, **options)
+    before = clip.read_bytes()
+    with pytest.raises(VideoHEError, match="already exists"):
+        videohe.enhance(url, clip)
+    with pytest.raises(VideoHEError, match="refused"):
+        videohe.enhance(url, clip, overwrite=True)
+    assert clip.read_bytes() == before
+    assert list(clip.parent.iterdir()) == [clip]

@@ -1,0 +1,99 @@
+"""Real senders, receivers and servers on loopback, which end with their test."""
+
+import shlex
+import socket
+import subprocess
+import time
+from contextlib import ExitStack
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+
+import pytest
+
+from tests.clips import FLAT
+from tests.tools import missing, need
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+H264 = "-c:v libx264 -preset ultrafast -tune zerolatency -g 10"
+
+
+def until(condition, seconds=60):
+    """Return what `condition` gives as soon as that is true."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return result
+
+
+class Peers:
+    def __init__(self, cleanup):
+        self._cleanup = cleanup
+
+    def port(self, kind=socket.SOCK_STREAM):
+        """Hold a port for the whole test. It refuses callers except while a peer listens on it."""
+        holder = self._cleanup.enter_context(socket.socket(type=kind))
+        holder.bind(("127.0.0.1", 0))
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        return holder.getsockname()[1]
+
+    def start(self, command, listens=None, **options):
+        process = self._cleanup.enter_context(subprocess.Popen(command, **options))
+        self._cleanup.callback(process.kill)
+        if listens:
+            until(lambda: _is_listening(listens) or process.poll() is not None)
+            assert process.poll() is None
+        return process
+
+    def ffmpeg(self, options, listens=None, **keywords):
+        command = [need("ffmpeg"), "-v", "fatal", "-nostdin", "-y", *shlex.split(options)]
+        return self.start(command, listens, **keywords)
+
+    def sender(self, output, listens=None, *, size="160x96", sound="r=48000", **keywords):
+        """Send a flat test card at 25 fps, in real time."""
+        inputs = f"-re -f lavfi -i testsrc2=s={size}:r=25,{FLAT}"
+        inputs += f" -re -f lavfi -i sine={sound}" if sound else ""
+        return self.ffmpeg(f"{inputs} {output}", listens, **keywords)
+
+    def rtsp_camera(self, port, password):
+        check = [SYSTEM_PYTHON, "-c", "import gi; gi.require_version('GstRtspServer', '1.0')"]
+        if not Path(SYSTEM_PYTHON).exists() or subprocess.run(check, check=False).returncode:
+            missing("GStreamer's RTSP server is not installed")
+        program = Path(__file__).with_name("rtsp_camera.py")
+        return self.start([SYSTEM_PYTHON, "-I", program, str(port), "admin", password], port)
+
+    def web_server(self, folder):
+        """Serve a folder, which also takes uploads, and return its URL."""
+        server = ThreadingHTTPServer(("127.0.0.1", 0), partial(_Files, directory=folder))
+        self._cleanup.enter_context(server)
+        self._cleanup.callback(server.shutdown)
+        Thread(target=server.serve_forever, args=(0.02,)).start()
+        return f"http://127.0.0.1:{server.server_port}"
+
+
+class _Files(SimpleHTTPRequestHandler):
+    def do_PUT(self):
+        body = b""
+        while size := int(self.rfile.readline(), 16):
+            body += self.rfile.read(size + 2)[:size]
+        Path(self.translate_path(self.path)).write_bytes(body)
+        self.send_response(201)
+        self.end_headers()
+
+    def log_message(self, *message):
+        pass
+
+
+def _is_listening(port):
+    """Ask the kernel, since ffmpeg accepts only one caller."""
+    if not (table := Path("/proc/net/tcp")).exists():
+        missing("this test needs Linux")
+    return f"0100007F:{port:04X} 00000000:0000 0A" in table.read_text()
+
+
+@pytest.fixture
+def peers():
+    with ExitStack() as cleanup:
+        yield Peers(cleanup)
