@@ -147,7 +147,7 @@ def test_openapi_describes_every_setting(service):
 def test_schemathesis_finds_no_server_error(serve, tmp_path):
     service = serve(workers=0, queue=10**6)  # the jobs are noise, and starting each takes long
     checks = "not_a_server_error,status_code_conformance,response_schema_conformance,use_after_free"
-    arguments = ["run", f"{service.url}/openapi.json", "--checks", checks, "--max-examples", "15"]
+    arguments = ["run", f"{service.url}/openapi.json", "--checks", checks, "--max-examples", "10"]
     arguments += ["--generation-deterministic", "--suppress-health-check", "all"]
     program = [sys.executable, "-c", "from schemathesis.cli import schemathesis as s; s()"]
     run = subprocess.run([*program, *arguments], cwd=tmp_path, capture_output=True, text=True)

@@ -1,6 +1,7 @@
 import io
 import socket as sockets
 from contextlib import suppress
+from threading import Thread
 
 import numpy as np
 import pytest
@@ -190,3 +191,25 @@ def test_a_large_source_is_scaled_down_and_its_end_is_told(serve, tmp_path):
     with Feed(str(clip)) as feed, serve(feed=feed).viewer() as socket:
         assert pixels_of(ask(socket, NEXT)["enhanced"]).shape == (1080, 1920)
         assert ask(socket, NEXT) == {"type": "error", "source": True, "error": f"{clip}: has ended"}
+
+
+def test_a_lost_stream_is_told_without_its_password(serve, tmp_path):
+    stream = make_clip(tmp_path / "stream.ts", "-g 5").read_bytes()
+
+    def send_once(listener):
+        with listener, listener.accept()[0] as peer:
+            peer.recv(4096)
+            peer.sendall(b"HTTP/1.0 200 OK\r\n\r\n" + stream)
+
+    listener = sockets.create_server(("127.0.0.1", 0))
+    url = f"http://user:hunter2@127.0.0.1:{listener.getsockname()[1]}/stream.ts"
+    Thread(target=send_once, args=(listener,), daemon=True).start()
+    with Feed(url) as feed:
+        service = serve(feed=feed)
+        with service.viewer() as socket:
+            assert ask(socket, NEXT)["type"] == "frame"
+            trouble = until(lambda: ask(socket, NEXT).get("error"))
+        name = service.get("/page/setup.json").json()["source"]
+    assert trouble.endswith("reconnecting")
+    assert "stream.ts" in name
+    assert "hunter2" not in trouble + name

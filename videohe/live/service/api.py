@@ -74,7 +74,7 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         if not (ticket.result and status.report):
             raise HTTPException(409, f"no result: {status.error or f'the job is {status.state}'}")
         kind = _media_type(ticket.result)
-        return _Download(ticket.result, media_type=kind, filename=status.report.output)
+        return _Download(ticket.result, media_type=kind, filename=status.report["output"])
 
     @routes.delete("/{id}", status_code=204, responses=_UNKNOWN)
     async def delete_job(id: str) -> None:

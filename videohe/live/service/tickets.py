@@ -14,22 +14,6 @@ from videohe.live.service.storage import size_of
 from videohe.media.limits import UPLOAD
 
 
-class JobReport(BaseModel):
-    """What a finished job did: the record that `videohe enhance --json` prints."""
-
-    source: str
-    output: str
-    width: int
-    height: int
-    codec: str
-    frames: int
-    seconds: float
-    elapsed: float
-    fps: float
-    backlight: float | None
-    warnings: list[str]
-
-
 class JobStatus(BaseModel):
     """A job as it stands."""
 
@@ -37,7 +21,9 @@ class JobStatus(BaseModel):
     name: str
     state: Literal["queued", "running", "done", "failed"] = "queued"
     progress: float | None = Field(default=0.0, description="0 to 1; null if that is unknown.")
-    report: JobReport | None = Field(default=None, description="Once the job is done.")
+    report: dict[str, Any] | None = Field(
+        default=None, description="Once it is done: what `videohe enhance --json` prints."
+    )
     error: str | None = Field(default=None, description="Once the job has failed.")
 
 
@@ -64,7 +50,7 @@ class Ticket:
     def succeed(self, report: dict[str, Any]) -> None:
         self.result = self.folder / Path(report["output"]).name
         names = {key: self.in_clients_words(report[key]) for key in ("source", "output")}
-        self.status.report = JobReport.model_validate(report | names)
+        self.status.report = report | names
         self.status.state, self.status.progress = "done", 1.0
         self._keep_only_result()
 
