@@ -93,9 +93,14 @@ def apply_sub_bins(const pixel[:, :] source, pixel[:, :] target, coding, const d
         raise ValueError("needs a knot, a width and sub-bins for each level")
     cdef int height = source.shape[0], width = source.shape[1], y, level, size
     cdef uint8_t[:, ::1] levels = framed_levels(source, r)
-    cdef uint16_t[:, ::1] distinctions = np.empty((height, width), np.uint16)
-    cdef uint32_t[:, ::1] counts = np.zeros((r.levels, DISTINCTIONS), np.uint32)
-    cdef float[:, ::1] offsets = np.empty((r.levels, DISTINCTIONS), np.float32)
+    # One block: apart, glibc returns them to the system, and every frame pays the page faults.
+    bins = r.levels, DISTINCTIONS
+    work = np.empty((), [("counts", "u4", bins), ("offsets", "f4", bins),
+                         ("distinctions", "u2", (height, width))])
+    work["counts"] = 0
+    cdef uint32_t[:, ::1] counts = work["counts"]
+    cdef float[:, ::1] offsets = work["offsets"]
+    cdef uint16_t[:, ::1] distinctions = work["distinctions"]
     cdef float[::1] values = np.empty(width, np.float32)
     cdef float[::1] by_code = np.empty(1 << 8 * sizeof(pixel), np.float32)
     with nogil:
