@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from videohe import metrics
     from videohe.encoding import Encoding
     from videohe.enhancer import Enhancer, equalize
+    from videohe.jobs.batch.many import enhance_many
+    from videohe.jobs.batch.records import BatchProgress, Outcome
     from videohe.jobs.file import enhance
     from videohe.jobs.report import Progress, Report
     from videohe.reception import Reception
@@ -19,8 +21,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "BatchProgress",
     "Encoding",
     "Enhancer",
+    "Outcome",
     "Progress",
     "Reception",
     "Report",
@@ -28,19 +32,23 @@ __all__ = [
     "UsageError",
     "VideoHEError",
     "enhance",
+    "enhance_many",
     "equalize",
     "metrics",
 ]
 
 # Loaded on first use, so that `videohe --help` does not wait for PyAV.
 _HOMES = {
+    "BatchProgress": "videohe.jobs.batch.records",
     "Encoding": "videohe.encoding",
     "Enhancer": "videohe.enhancer",
+    "Outcome": "videohe.jobs.batch.records",
     "Progress": "videohe.jobs.report",
     "Reception": "videohe.reception",
     "Report": "videohe.jobs.report",
     "Settings": "videohe.settings",
     "enhance": "videohe.jobs.file",
+    "enhance_many": "videohe.jobs.batch.many",
     "equalize": "videohe.enhancer",
 }
 

@@ -1,8 +1,8 @@
 """`videohe enhance`."""
 
 import json
+import os
 import signal
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,9 +12,9 @@ import videohe
 from videohe.cli.console import say
 from videohe.cli.live_options import VirtualCamera, reception_flags
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, flag_group, picture_flags
+from videohe.cli.summary import as_record, summary
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.jobs.report import Report
 from videohe.media.urls import redact
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -24,6 +24,10 @@ EXAMPLES = """Examples:
 videohe enhance holiday.mp4
 
 videohe enhance fog.mov --mode vivid -o clear.mp4
+
+videohe enhance photo.jpg
+
+videohe enhance recordings/ more/*.mov -o enhanced/
 
 videohe enhance film.mkv --start 600 --duration 5 --split
 
@@ -47,7 +51,9 @@ def _encoding(
     crf: Annotated[
         float | None, _encoder(metavar="N", about="Quality; lower is better. 18 for H.264.")
     ] = None,
-    lossless: Annotated[bool, _encoder("--lossless", about="Write FFV1 in .mkv.")] = False,
+    lossless: Annotated[
+        bool, _encoder("--lossless", about="FFV1 in .mkv; PNG for a JPEG.")
+    ] = False,
     encoder_option: Annotated[
         list[str] | None, _encoder(metavar="KEY=VALUE", about="Passed to the encoder; repeatable.")
     ] = None,
@@ -64,12 +70,28 @@ def _encoding(
 encoding_flags = flag_group("encoding", _encoding)
 
 
+def _batch(*names: str, metavar: str, about: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Batches")
+
+
+_Jobs = Annotated[
+    int | None, _batch("--jobs", "-j", metavar="N", about="Files at once; one a core by default.")
+]
+_Scheduler = Annotated[
+    str | None, _batch(metavar="tcp://HOST:PORT", about="Run the files on this Dask cluster.")
+]
+
+
 @reception_flags
 @encoding_flags
 @picture_flags
 def enhance(
-    source: Annotated[
-        str, typer.Argument(metavar="INPUT", help="A file, a camera, a stream URL, or - for stdin.")
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="INPUT...",
+            help="Videos, stills and folders. Or one camera, stream URL, or - for stdin.",
+        ),
     ],
     settings: Settings,
     encoding: Encoding,
@@ -93,18 +115,30 @@ def enhance(
         Path | None,
         typer.Option(metavar="FILE.csv", help="Log each frame's means, cuts and partition points."),
     ] = None,
+    jobs: _Jobs = None,
+    scheduler: _Scheduler = None,
     virtual_camera: VirtualCamera = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
     as_json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """Enhance a video, keeping its sound, subtitles, times and tags."""
+    """Enhance videos and stills. Sound, subtitles, times and tags are kept."""
     from videohe.cli.progress import progress_bar, showing_log
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # wind up, as for Ctrl-C
+    source = sources[0]
+    common: dict[str, Any] = {"overwrite": overwrite, "start": start, "duration": duration}
+    if len(sources) > 1 or (jobs, scheduler) != (None, None) or _is_folder(source):
+        from videohe.cli.batch import run_batch
+
+        _refuse_in_batch(stats, virtual_camera, reception)
+        common |= {"quiet": quiet, "as_json": as_json, "verbose": verbose, "encoding": encoding}
+        with showing_log(verbose, quiet):
+            run_batch(sources, output, settings, jobs=jobs, scheduler=scheduler, **common)
+        return
     if as_json and (output or source) == "-":
         raise UsageError("--json and the video cannot both go to stdout")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # finish the file, as for Ctrl-C
     with showing_log(verbose, quiet), progress_bar(Path(redact(source)).name, quiet) as progress:
         report = videohe.enhance(
             source,
@@ -112,27 +146,23 @@ def enhance(
             settings,
             encoding,
             progress=progress,
-            overwrite=overwrite,
-            start=start,
-            duration=duration,
             stats=stats,
             reception=reception,
             virtual_camera=virtual_camera,
+            **common,
         )
     if as_json:
-        print(json.dumps(asdict(report) | {"fps": report.fps}, default=str))
+        print(json.dumps(as_record(report), default=str))
     if not quiet:
         say(summary(report, settings))
 
 
-def summary(report: Report, settings: Settings) -> str:
-    frames = f"{report.frames} frame{'s' * (report.frames != 1)}"
-    parts = [
-        f"{report.output}: {frames} of {report.width}x{report.height} {report.codec} "
-        f"in {report.elapsed:.1f} s ({report.fps:.0f} fps)"
-    ]
-    if report.backlight is not None:
-        parts.append(f"mean backlight {report.backlight:.0%}")
-    if settings.lift > 0:
-        parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
-    return "; ".join(parts)
+def _is_folder(source: str) -> bool:
+    return source != "-" and os.path.isdir(source)  # noqa: PTH112 (any name)
+
+
+def _refuse_in_batch(stats: Path | None, virtual_camera: bool, reception: Reception) -> None:
+    given = {"stats": stats, "virtual-camera": virtual_camera}
+    given |= {name: value != getattr(Reception(), name) for name, value in vars(reception).items()}
+    for flag in filter(given.get, given):
+        raise UsageError(f"--{flag} is for a single input, not for a batch")

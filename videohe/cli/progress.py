@@ -1,16 +1,19 @@
-"""The progress bar, and the package's log as lines above it."""
+"""Progress bars, and the package's log as lines above them."""
 
 import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
-from rich.progress import Progress as Bar
+from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import Progress as Bars
 from rich.table import Column
 
 from videohe.cli.console import printable, say
+from videohe.jobs.batch.records import BatchProgress
 from videohe.jobs.report import NOTICE, Progress
 
 
@@ -20,28 +23,64 @@ def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[Progress], None] 
     if quiet or not sys.stderr.isatty():
         yield None
         return
-    with Bar(
+    with _bars() as bars:
+        yield partial(_move, bars, _add_file(bars, name))
+
+
+@contextmanager
+def batch_bars(quiet: bool) -> Iterator[Callable[[BatchProgress], None]]:
+    """Give the callback that moves a bar for the batch, and one for each running file."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    with _bars(above=sys.stdout.isatty()) as bars:
+        whole = bars.add_task("finding files", total=None, speed="", seconds=0)
+        shown: dict[Path, TaskID] = {}
+
+        def move(step: BatchProgress) -> None:
+            bars.update(
+                whole,
+                description=f"{step.finished} of {step.total} files",
+                total=1,
+                completed=step.fraction,
+                speed=f"{sum(each.fps for each in step.running.values()):.0f} fps",
+            )
+            for path in shown.keys() - step.running.keys():
+                bars.remove_task(shown.pop(path))
+            for path, each in step.running.items():
+                if path not in shown and len(shown) < bars.console.height - 2:
+                    shown[path] = _add_file(bars, path.name)
+                if path in shown:
+                    _move(bars, shown[path], each)
+
+        yield move
+
+
+def _bars(above: bool = False) -> Bars:
+    """With `above`, what goes to stdout is printed above the bars, as stderr's lines are."""
+    return Bars(
         TextColumn(
             "{task.description}", markup=False, table_column=Column(max_width=32, no_wrap=True)
         ),
         BarColumn(),
         TaskProgressColumn(text_format_no_percentage="{task.fields[seconds]:.1f} s"),
-        TextColumn("{task.fields[fps]:.0f} fps"),
+        TextColumn("{task.fields[speed]}"),
         TimeRemainingColumn(compact=True),
-        console=Console(stderr=True),
+        # Lines above the bars hold file names, which must stay plain text.
+        console=Console(stderr=True, markup=False, emoji=False, highlight=False),
         transient=True,
-        redirect_stdout=False,
+        redirect_stdout=above,
         refresh_per_second=5,
-    ) as bar:
-        task = bar.add_task(printable(name), total=None, fps=0, seconds=0)
+    )
 
-        def move(step: Progress) -> None:
-            total = None if step.fraction is None else 1
-            bar.update(
-                task, total=total, completed=step.fraction, fps=step.fps, seconds=step.seconds
-            )
 
-        yield move
+def _add_file(bars: Bars, name: str) -> TaskID:
+    return bars.add_task(printable(name), total=None, speed="", seconds=0)
+
+
+def _move(bars: Bars, task: TaskID, step: Progress) -> None:
+    total, speed = None if step.fraction is None else 1, f"{step.fps:.0f} fps"
+    bars.update(task, total=total, completed=step.fraction, speed=speed, seconds=step.seconds)
 
 
 class _Lines(logging.Handler):

@@ -59,18 +59,34 @@ def enhance(
         VideoHEError: For every expected failure.
         KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
     """
-    for name, value, kind in [
-        ("settings", settings, Settings),
-        ("encoding", encoding, Encoding),
-        ("reception", reception, Reception),
-    ]:
-        if value is not None and not isinstance(value, kind):
-            raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
+    _check_kind("reception", reception, Reception)
+    job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats)
+    origin = origin_of(source)
+    if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
+        outlet = Url(str(output)) if is_url(output) else job.output
+        live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
+        return enhance_live(live, progress)
+    check_reception(origin, reception or Reception())
+    return run(job, progress)
+
+
+def checked_job(
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
+    settings: Settings | None,
+    encoding: Encoding | None,
+    overwrite: bool,
+    start: float,
+    duration: float | None,
+    stats: str | os.PathLike[str] | None = None,
+) -> Job:
+    _check_kind("settings", settings, Settings)
+    _check_kind("encoding", encoding, Encoding)
     excerpt = Excerpt(
         in_range("start", start, 0, _LONGEST),
         None if duration is None else in_range("duration", duration, 0.001, _LONGEST),
     )
-    job = Job(
+    return Job(
         locate(source),
         None if output is None else locate(output),
         settings or Settings(),
@@ -79,13 +95,11 @@ def enhance(
         excerpt,
         None if stats is None else Path(stats),
     )
-    origin = origin_of(source)
-    if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
-        outlet = Url(str(output)) if is_url(output) else job.output
-        live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
-        return enhance_live(live, progress)
-    check_reception(origin, reception or Reception())
-    return run(job, progress)
+
+
+def _check_kind(name: str, value: object, kind: type) -> None:
+    if value is not None and not isinstance(value, kind):
+        raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
 
 
 def run(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:

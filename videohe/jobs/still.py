@@ -83,6 +83,12 @@ def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None
     )
 
 
+def planned_still(job: Job) -> Location:
+    """Return where the job would write."""
+    assert job.source_file
+    return _destination(job, read_still(job.source_file, job.limits, lambda _: None))[0]
+
+
 def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, Analysis]:
     """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
     plain = Settings(method=settings.method, smoothing=settings.smoothing)

@@ -1,0 +1,39 @@
+"""A finished file, for people and for programs."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from videohe.jobs.report import Report
+from videohe.media.stills.formats import BY_SUFFIX, FORMATS, Format
+from videohe.settings import Settings
+
+
+def summary(report: Report, settings: Settings) -> str:
+    size, took = f"{report.width}x{report.height}", f"in {report.elapsed:.1f} s"
+    if not (still := _still_format(report)):
+        frames = f"{report.frames} frame{'s' * (report.frames != 1)}"
+        made = f"{frames} of {size} {report.codec} {took} ({report.fps:.0f} fps)"
+    elif report.frames == 1:
+        made = f"{size} {still.name} {took}"
+    else:
+        made = (
+            f"{report.frames} {'pages' if still.pages else 'frames'} of {size} {still.name} {took}"
+        )
+    parts = [f"{report.output}: {made}"]
+    if report.backlight is not None:
+        parts.append(f"mean backlight {report.backlight:.0%}")
+    if settings.lift > 0:
+        parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
+    return "; ".join(parts)
+
+
+def as_record(report: Report) -> dict[str, object]:
+    return asdict(report) | {"fps": report.fps}
+
+
+def _still_format(report: Report) -> Format | None:
+    """Motion JPEG has a photo's codec, so the name decides; for stdout, the source's name."""
+    named = report.source if str(report.output) == "-" else report.output
+    if Path(named).suffix.lower() not in BY_SUFFIX:
+        return None
+    return next((kind for kind in FORMATS if kind.codec == report.codec), None)

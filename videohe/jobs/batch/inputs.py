@@ -1,0 +1,109 @@
+"""Finds the files of a batch, and the folder that each one's output goes in."""
+
+import logging
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.report import NOTICE
+from videohe.media.compat import reason
+from videohe.media.containers import CONTAINERS
+from videohe.media.opening import PIPE
+from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.urls import is_url, redact
+
+log = logging.getLogger(__name__)
+
+Name = str | os.PathLike[str]
+
+_READ_ONLY = ".divx .dv .f4v .lrv .m2t .mjpeg .mjpg .mod .obu .ogm .ogv .qt .rm .rmvb .tod .wtv"
+_MEDIA = {*CONTAINERS, *BY_SUFFIX, *_READ_ONLY.split()}
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One input. `trouble` says why it cannot be read, if that is known already."""
+
+    source: Path
+    folder: Path
+    size: int = 0
+    trouble: str | None = None
+
+
+def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
+    """List each file once: in the order given, and by name within a folder."""
+    paths, root = [_as_path(name) for name in sources], _as_root(output)
+    found: dict[tuple[str, str], Entry] = {}
+    for path in paths:
+        for entry in _entries_of(path, root):
+            found.setdefault((os.path.realpath(entry.source.parent), entry.source.name), entry)
+    if not found:
+        where = paths[0] if len(paths) == 1 else f"{len(paths)} inputs"
+        raise VideoHEError(f"found no video or still to enhance in {where}")
+    return list(found.values())
+
+
+def _as_path(name: Name) -> Path:
+    if name == PIPE or is_url(name):
+        what = "a pipe" if name == PIPE else redact(str(name))
+        raise UsageError(f"a batch works on files and folders, not on {what}")
+    if not os.fspath(name) or "\0" in os.fspath(name):
+        raise UsageError(f"{os.fspath(name)!r} is not a file name")
+    return Path(name)
+
+
+def _as_root(output: Name | None) -> Path | None:
+    if output is None:
+        return None
+    root = _as_path(output)
+    named_as_file = root.suffix.lower() in _MEDIA and not os.fspath(output).endswith(("/", os.sep))
+    if not os.path.isdir(root) and (os.path.lexists(root) or named_as_file):
+        raise UsageError(f"a batch's output is a folder, not a file such as {root}")
+    return root
+
+
+def _entries_of(path: Path, root: Path | None) -> Iterator[Entry]:
+    if os.path.isdir(path):
+        yield from _walk(path, root or path, os.path.realpath(root) if root else None)
+    elif os.path.exists(path) and (cause := _why_left_out(path)):
+        log.log(NOTICE, "left out %s: %s", path, cause)  # as a shell's `*` brings them along
+    else:
+        yield _entry(path, root or path.parent)
+
+
+def _walk(folder: Path, mirror: Path, root: str | None) -> Iterator[Entry]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    except OSError as error:
+        yield Entry(folder, mirror, trouble=reason(error))
+        return
+    for path in paths:
+        if not os.path.isdir(path):
+            if cause := _why_left_out(path):
+                log.info("left out %s: %s", path, cause)
+            else:
+                yield _entry(path, mirror)
+        elif path.is_symlink():
+            log.log(NOTICE, "left out %s: a link to a folder is followed only if named", path)
+        elif os.path.realpath(path) != root:
+            yield from _walk(path, mirror / path.name, root)
+
+
+def _why_left_out(path: Path) -> str | None:
+    if path.suffix.lower() not in _MEDIA:
+        return "not the extension of a video or a still"
+    if path.stem.endswith((".enhanced", ".partial")):
+        return "an earlier output"
+    return None
+
+
+def _entry(source: Path, folder: Path) -> Entry:
+    try:
+        status = source.stat()
+    except OSError as error:
+        return Entry(source, folder, trouble=reason(error))
+    trouble = None if stat.S_ISREG(status.st_mode) else "not a regular file"
+    return Entry(source, folder, status.st_size, trouble)

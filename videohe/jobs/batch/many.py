@@ -1,0 +1,205 @@
+"""Many files: the public call, and the loop that keeps an executor fed."""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from videohe.encoding import Encoding
+from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.batch.desk import Desk, sweep
+from videohe.jobs.batch.inputs import Entry, Name, find_entries
+from videohe.jobs.batch.names import obvious_output, refuse_collisions
+from videohe.jobs.batch.records import BatchProgress, Outcome, failure
+from videohe.jobs.batch.workers import Workers
+from videohe.jobs.file import checked_job
+from videohe.jobs.job import Job
+from videohe.jobs.report import Progress, Report
+from videohe.media.limits import Limits
+from videohe.media.plan import find_encoder
+from videohe.picture.bands import usable_cores
+from videohe.settings import Settings
+
+log = logging.getLogger(__name__)
+
+LEAST_WINDOW = 64  # files handed to an executor of unknown size
+_GLANCE = 0.2  # seconds between looks at the running files
+
+
+class ExecutorLostError(VideoHEError):
+    """The executor takes no more work."""
+
+
+def enhance_many(
+    sources: Name | Iterable[Name],
+    output: Name | None = None,
+    settings: Settings | None = None,
+    encoding: Encoding | None = None,
+    *,
+    executor: Executor | None = None,
+    jobs: int | None = None,
+    overwrite: bool = False,
+    progress: Callable[[BatchProgress], object] | None = None,
+    start: float = 0.0,
+    duration: float | None = None,
+) -> list[Outcome]:
+    """Enhance files and folders of videos and stills. One file's failure stops nothing else.
+
+    Args:
+        sources: Files and folders. Hidden files, earlier outputs and all but media are left out.
+        output: The folder in which each folder's tree is mirrored. By default each
+            `NAME.enhanced.EXT` goes beside its source.
+        settings: How the pictures should look.
+        encoding: How the videos are compressed.
+        executor: Runs the files, on workers that see the same paths. It is not shut down.
+            By default they run in processes on this machine.
+        jobs: How many files run at once; one a core by default. With an executor, how many it
+            is given at once; at least 64 by default.
+        overwrite: Do a file again even if its output is there.
+        progress: Called on the caller's thread, as files finish and several times a second.
+            An exception from it stops the batch; finished files stay.
+        start: Seconds of each video to skip.
+        duration: Seconds of each video to enhance; all by default.
+
+    Returns:
+        One outcome a file: in the order of `sources`, and by name within a folder.
+
+    Raises:
+        UsageError: Before any work, for wrong arguments and for inputs whose outputs collide.
+        VideoHEError: If there is nothing to enhance, or the executor stops taking work.
+    """
+    if jobs is not None and (type(jobs) is not int or jobs < 1):
+        raise UsageError(f"jobs must be a whole number from 1 up, not {jobs!r}")
+    if executor is not None and not isinstance(executor, Executor):
+        raise UsageError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    job = checked_job(Path(), None, settings, encoding, overwrite, start, duration)
+    if job.encoding.codec:
+        find_encoder(job.encoding.codec)
+    entries = find_entries([sources] if isinstance(sources, str | os.PathLike) else sources, output)
+    refuse_collisions(entries, job)
+    with ExitStack() as cleanup:
+        return _Batch(entries, job, executor, jobs, cleanup).to_end(progress)
+
+
+class _Batch:
+    def __init__(
+        self,
+        entries: list[Entry],
+        job: Job,
+        executor: Executor | None,
+        jobs: int | None,
+        cleanup: ExitStack,
+    ) -> None:
+        self._entries, self._jobs, self._cleanup = entries, jobs, cleanup
+        self._outcomes: dict[Path, Outcome] = {}
+        self._latest: list[Outcome] = []
+        self._running: dict[Future[Report | Path], Desk] = {}
+        self._desks: dict[Desk, Progress | None] = {}
+        self._job = replace(job, limits=Limits(threads=1))
+        self._waiting = deque(entry for entry in entries if not self._settle_at_once(entry))
+        self._bytes, self._bytes_done = sum(entry.size for entry in self._waiting), 0
+        cleanup.callback(self._abandon)  # runs after our own workers are gone
+        if executor:
+            self._executor, self._window = executor, jobs or max(2 * usable_cores(), LEAST_WINDOW)
+        else:
+            self._work_here()
+
+    def to_end(self, progress: Callable[[BatchProgress], object] | None) -> list[Outcome]:
+        while True:
+            self._hand_out()
+            if progress:
+                progress(self._progress())
+            if not self._running:
+                return [self._outcomes[entry.source] for entry in self._entries]
+            for future in wait(self._running, _GLANCE, FIRST_COMPLETED).done:
+                self._collect(future)
+
+    def _settle_at_once(self, entry: Entry) -> bool:
+        if entry.trouble:
+            self._record(failure(entry.source, entry.trouble))
+        elif not self._job.overwrite and (output := obvious_output(entry, self._job)):
+            sweep(entry)
+            self._record(Outcome(entry.source, "skipped", output))
+        return entry.source in self._outcomes
+
+    def _work_here(self) -> None:
+        """Share this machine's cores among the files that will run together."""
+        cores = usable_cores()
+        self._window = max(min(self._jobs or cores, len(self._waiting) + len(self._running)), 1)
+        self._job = replace(self._job, limits=Limits(threads=max(cores // self._window, 1)))
+        self._executor = self._cleanup.enter_context(Workers(self._window))
+
+    def _hand_out(self) -> None:
+        while self._waiting and len(self._running) < self._window:
+            desk = Desk(self._waiting.popleft(), self._job)
+            self._desks[desk] = None
+            try:
+                desk.open()
+            except VideoHEError as error:
+                self._finish(desk, desk.blame(error))
+            else:
+                self._submit(desk)
+
+    def _submit(self, desk: Desk) -> None:
+        try:
+            self._running[self._executor.submit(desk.work)] = desk
+        except BrokenProcessPool:
+            self._take_back(desk)
+        except Exception as error:
+            raise ExecutorLostError(f"the executor takes no more work: {error}") from error
+
+    def _collect(self, future: Future[Report | Path]) -> None:
+        if future.cancelled():
+            raise ExecutorLostError("the executor cancelled the batch's work")
+        desk = self._running.pop(future)
+        try:
+            self._finish(desk, desk.accept(future.result()))
+        except BrokenProcessPool:
+            self._take_back(desk)
+        except Exception as error:
+            self._finish(desk, desk.blame(error))
+
+    def _take_back(self, desk: Desk) -> None:
+        """A broken pool fails all its jobs alike. Our own workers tell the guilty from the rest."""
+        self._clear(desk)
+        self._waiting.appendleft(desk.entry)
+        if not isinstance(self._executor, Workers):
+            log.warning("a crash broke the process pool; the rest runs in new processes")
+            self._work_here()
+
+    def _finish(self, desk: Desk, outcome: Outcome) -> None:
+        self._record(outcome)
+        self._bytes_done += desk.entry.size
+        self._clear(desk)
+
+    def _record(self, outcome: Outcome) -> None:
+        self._outcomes[outcome.source] = outcome
+        self._latest.append(outcome)
+
+    def _clear(self, desk: Desk) -> None:
+        desk.close()
+        del self._desks[desk]
+
+    def _abandon(self) -> None:
+        for future in self._running:
+            future.cancel()
+        for desk in self._desks:
+            desk.close()
+
+    def _progress(self) -> BatchProgress:
+        self._desks = {desk: desk.progress() or last for desk, last in self._desks.items()}
+        begun = {desk.entry: step for desk, step in self._desks.items() if step}
+        done = self._bytes_done + sum(e.size * (step.fraction or 0) for e, step in begun.items())
+        latest, self._latest = tuple(self._latest), []
+        return BatchProgress(
+            total=len(self._entries),
+            finished=len(self._outcomes),
+            fraction=done / self._bytes if self._bytes else 1.0,
+            running={entry.source: step for entry, step in begun.items()},
+            latest=latest,
+        )
