@@ -24,6 +24,11 @@ INLINE int16_t blur_across(const int16_t *p) { return (int16_t)(p[-1] + 2 * p[0]
 static void index_base(uint16_t *restrict indices, const int16_t *above, const int16_t *row,
                        const int16_t *below, const uint16_t *starts, int width, int grain)
 {
+    if (!grain) {
+        for (ptrdiff_t x = 0; x < width; x++)
+            indices[x] = (uint16_t)(starts[x] + row[x]);
+        return;
+    }
     for (ptrdiff_t x = 0; x < width; x++) {
         const int16_t sum =
             blur_across(above + x) + 2 * blur_across(row + x) + blur_across(below + x) + 8;

@@ -153,7 +153,9 @@ def test_a_stream_that_stays_silent_fails_and_its_recording_is_kept(tmp_path):
         job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", reception=reception)
         with server.accept()[0] as caller:
             caller.sendall(data)
-            with pytest.raises(VideoHEError, match=r"nothing came for 1 s, .* not back within 0\.1"):
+            with pytest.raises(
+                VideoHEError, match=r"nothing came for 1 s, .* not back within 0\.1"
+            ):
                 job.result()
     assert len(probe(tmp_path / "a.mp4").frames) >= 23
 

@@ -180,7 +180,11 @@ def test_linux_lists_capture_nodes_in_order(tmp_path, monkeypatch):
 
 def test_macos_lists_neither_screens_nor_microphones(monkeypatch):
     monkeypatch.undo()
-    devices = [("0", "FaceTime", "video"), ("1", "Capture screen 0", "video"), ("0", "Mic", "audio")]
+    devices = [
+        ("0", "FaceTime", "video"),
+        ("1", "Capture screen 0", "video"),
+        ("0", "Mic", "audio"),
+    ]
     found = [SimpleNamespace(name=n, description=d, media_types=[kind]) for n, d, kind in devices]
     monkeypatch.setattr(cameras, "DRIVER", "avfoundation")
     monkeypatch.setattr(av, "enumerate_input_devices", lambda driver: found)

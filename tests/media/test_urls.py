@@ -9,7 +9,10 @@ from videohe.media.urls import Url, is_url, redact
         ("rtsp://admin:pw@{}/live", "rtsp://***@{}/live"),
         ("RTSP://admin:p@s/s w#rd@{}/live", "RTSP://***@{}/live"),
         ("http://{}/a.m3u8?quality=hd&token=abc&x=1", "http://{}/a.m3u8?quality=hd&token=***&x=1"),
-        ("rtsp://{}/user=admin&password=pw&channel=1", "rtsp://{}/user=admin&password=***&channel=1"),
+        (
+            "rtsp://{}/user=admin&password=pw&channel=1",
+            "rtsp://{}/user=admin&password=***&channel=1",
+        ),
         ("https://{}/a?X-Amz-Signature=a:b", "https://{}/a?X-Amz-Signature=***"),
         ("rtmp://{}/live/stream-key", "rtmp://{}/live/***"),
         ("rtmp://{}/live", "rtmp://{}/live"),

@@ -37,7 +37,9 @@ def test_it_gets_what_the_recording_gets(tmp_path, sent):
 
 
 def test_it_needs_no_other_output_and_takes_any_size(tmp_path, sent):
-    clip = make_clip(tmp_path / "in.mkv", "-c:v ffv1 -vf scale=97:63,setsar=1,format=yuv444p10le", seconds=0.2)
+    clip = make_clip(
+        tmp_path / "in.mkv", "-c:v ffv1 -vf scale=97:63,setsar=1,format=yuv444p10le", seconds=0.2
+    )
     report = videohe.enhance(clip, virtual_camera=True)
     assert (report.output, report.width, report.height) == ("Stand-in", 100, 64)
     assert list(tmp_path.iterdir()) == [clip]

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
-_QUOTED = re.compile(r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):/", re.IGNORECASE)  # Path() drops a slash
+_QUOTED = re.compile(
+    r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):/", re.IGNORECASE
+)  # Path() drops a slash
 _SECRETS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (

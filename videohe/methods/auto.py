@@ -25,7 +25,7 @@ class Recipe(NamedTuple):
 
 
 GLOBAL = Recipe(6, 0.75, 0.002, 0.42, 2.2, 1.0, 0.18, 6, 0)
-LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.7, 1.1, 0.1, 6, 20)
+LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.9, 1.1, 0.1, 6, 20)
 
 
 def auto(histogram: Floats, partition: Partition) -> Floats:

@@ -10,10 +10,11 @@ from videohe._ext import spatial
 from videohe._ext.pixels import apply_curve, apply_tile_curves, histogram
 from videohe.methods import choose_method, steps
 from videohe.picture.bands import in_bands
+from videohe.picture.grain import measure_grain
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
 
-_GRAIN = 2.0  # 8-bit codes of difference from its neighbours that a pixel keeps without gain
+_LIFTED_GRAIN = 2.0  # 8-bit codes held back under lift, which would magnify even a clean picture
 
 
 class Stroke(NamedTuple):
@@ -38,6 +39,7 @@ class Painter:
         every_code = exact and method.any_depth
         self._levels = coding.white - coding.black + 1 if every_code else coding.levels
         self._dither = not exact and (not self._named or settings.guard or settings.local > 0)
+        self._grain = 0.0
 
     def count(self, planes: Planes) -> Floats | None:
         """Return the exact histogram that the method takes. The default method needs none."""
@@ -45,8 +47,11 @@ class Painter:
 
     def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
         curves, coding = stroke.curves, before.coding
-        if self._settings.local or self._settings.lift:
-            self._paint_tiles(before, after, curves, _GRAIN)
+        if self._settings.lift:
+            self._paint_tiles(before, after, curves, _LIFTED_GRAIN)
+        elif self._settings.local:
+            self._grain += stroke.weight * (measure_grain(before) - self._grain)
+            self._paint_tiles(before, after, curves, self._grain)
         else:
             apply_curve(before.luma, after.luma, curves[0, 0], coding, self._dither)
 
@@ -66,7 +71,7 @@ class TilePainter(Painter):
         )
 
     def paint(self, before: Planes, after: Planes, stroke: Stroke) -> None:
-        self._paint_tiles(before, after, stroke.curves, _GRAIN if self._settings.lift else 0)
+        self._paint_tiles(before, after, stroke.curves, _LIFTED_GRAIN if self._settings.lift else 0)
 
 
 class WindowPainter(Painter):

@@ -23,7 +23,9 @@ class Window:
         self._display = f":{int(server.stdout.readline())}"
         self._environment = {**os.environ, "DISPLAY": self._display, "QT_QPA_PLATFORM": "xcb"}
         command = [*COMMAND, "preview", *map(str, arguments)]
-        self.process = peers.start(command, env=self._environment, stderr=subprocess.PIPE, text=True)
+        self.process = peers.start(
+            command, env=self._environment, stderr=subprocess.PIPE, text=True
+        )
         self.greeting = self.process.stderr.readline()
         assert "press H for help" in self.greeting
         self._id = until(lambda: self.do("search", "--onlyvisible", "--name", "^videohe$")).strip()
@@ -57,7 +59,9 @@ class Window:
         x11 = ctypes.CDLL("libX11.so.6")
         x11.XOpenDisplay.restype = ctypes.c_void_p
         display = ctypes.c_void_p(x11.XOpenDisplay(self._display.encode()))
-        kind, wish = (x11.XInternAtom(display, n, 0) for n in (b"WM_PROTOCOLS", b"WM_DELETE_WINDOW"))
+        kind, wish = (
+            x11.XInternAtom(display, n, 0) for n in (b"WM_PROTOCOLS", b"WM_DELETE_WINDOW")
+        )
         event = (ctypes.c_long * 24)(_CLIENT_MESSAGE, 0, 0, 0, int(self._id), kind, 32, wish)
         x11.XSendEvent(display, ctypes.c_long(int(self._id)), 0, ctypes.c_long(0), event)
         x11.XCloseDisplay(display)
