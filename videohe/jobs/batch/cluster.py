@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import re
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
@@ -13,11 +14,13 @@ from typing import Any
 from videohe import __version__
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.batch.many import LEAST_WINDOW, ExecutorLostError
+from videohe.jobs.batch.records import one_line
 from videohe.jobs.batch.workers import Worker
 from videohe.jobs.report import NOTICE
 
 log = logging.getLogger(__name__)
 
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?[^/\s]+:(?P<port>[0-9]{1,5})")
 _PATIENCE = 10.0  # seconds for the scheduler to answer
 _thread = threading.local()
 
@@ -59,19 +62,23 @@ def call_apart(call: bytes) -> Any:
 
 
 def _client(address: str, patience: float) -> Any:
+    parts = _ADDRESS.fullmatch(address)
+    if not parts or not 0 < int(parts["port"]) < 2**16:
+        raise UsageError(f"--scheduler takes tcp://HOST:PORT, not {address!r}")
     try:
         import distributed
     except ImportError:
         raise VideoHEError("--scheduler needs Dask: pip install 'videohe[cluster]'") from None
     # It would log tracebacks for failures that get one line here.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         start: Any = distributed.Client  # which has no annotations
         return start(address, timeout=patience, set_as_default=False)
-    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
-        raise UsageError(f"--scheduler takes tcp://HOST:PORT, not {address!r}: {error}") from None
     except OSError:
         raise VideoHEError(f"no Dask scheduler answers at {address}") from None
+    except Exception as error:  # such as missing certificates, or another program on the port
+        raise VideoHEError(f"cannot use the scheduler at {address}: {one_line(error)}") from None
 
 
 def _check_workers(client: Any, sources: Iterable[str]) -> None:

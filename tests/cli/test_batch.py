@@ -1,0 +1,76 @@
+"""`videohe enhance` with many files."""
+
+import os
+import re
+import signal
+import subprocess
+
+import pytest
+
+from tests.jobs.batch.library import fill, is_gone, lengthen, records, start_batch, tree, worker_on
+from tests.peers import until
+from tests.tools import COMMAND, videohe
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+def test_a_crashed_worker_and_a_bad_file_stop_nothing_else(peers, clip, tmp_path):
+    folder = fill(tmp_path / "in", clip, "b.mp4", "bad\x1b[2J.mp4", "c.jpg")
+    long, out = lengthen(clip, folder / "a.mp4"), tmp_path / "out"
+    batch = start_batch(peers, folder, "-o", out, "--jobs", "1")
+    worker_on(long, out, batch).kill()
+    printed, said = batch.communicate()
+    found = records(printed)
+    assert batch.returncode == 1
+    assert [record["status"] for record in found.values()] == ["failed", "done"] * 2
+    assert (found["b.mp4"]["frames"], found["b.mp4"]["error"]) == (25, None)
+    assert tree(out) == ["b.enhanced.mp4", "c.enhanced.jpg"]
+    *_, crashed, bad, total = said.splitlines()
+    assert f"{long}: the worker crashed (killed" in crashed
+    assert "bad\\x1b[2J.mp4: not a video file" in bad
+    assert total.startswith("2 done, 0 skipped, 2 failed in ")
+    assert re.search(r"c\.enhanced\.jpg: \d+x\d+ JPEG in [\d.]+ s\n", said)
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_leaves_no_worker_and_the_batch_resumes(peers, clip, tmp_path, name):
+    folder, out = fill(tmp_path / "in", clip, "a.mp4", "c.mp4"), tmp_path / "out"
+    long = lengthen(clip, folder / "b.mp4")
+    batch = start_batch(peers, folder, "-o", out, "--jobs", "1")
+    worker = worker_on(long, out, batch)
+    batch.send_signal(getattr(signal, name))
+    said = batch.communicate()[1]
+    until(lambda: is_gone(worker))
+    if name != "SIGKILL":
+        assert batch.returncode == 130
+        assert said.endswith("2 left for the next run\n")
+        assert tree(out) == ["a.enhanced.mp4"]
+        return
+    assert len(tree(out)) > 1
+    done = videohe("enhance", fill(folder, clip, "b.mp4"), "-o", out, "--jobs", "1")
+    assert (done.returncode, done.stdout) == (0, "")
+    assert "2 done, 1 skipped, 0 failed" in done.stderr
+    assert tree(out) == ["a.enhanced.mp4", "b.enhanced.mp4", "c.enhanced.mp4"]
+
+
+def test_a_terminal_shows_the_batch_and_each_file(peers, clip, tmp_path):
+    folder = fill(tmp_path / "in", clip, "[red]a:smile:.mp4")
+    lengthen(clip, folder / "[red]b.mp4")
+    ours, theirs = os.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "300"}
+    command = [*COMMAND, "enhance", folder, "--jobs", "1"]
+    peers.start(command, stdin=subprocess.DEVNULL, stderr=theirs, env=environment)
+    os.close(theirs)
+    shown = b""
+    while b"[red]b.mp4" not in shown:
+        shown += os.read(ours, 1 << 16)
+    os.close(ours)
+    assert b"1 of 2 files" in shown
+    assert b"[red]a:smile:.enhanced.mp4: 25 frames" in shown
+
+
+@pytest.mark.parametrize("flag", [["--stats", "a.csv"], ["--virtual-camera"], ["--fps", "30"]])
+def test_flags_for_one_input_are_refused(clip, flag):
+    done = videohe("enhance", ".", *flag, cwd=clip.parent)
+    assert done.returncode == 2
+    assert done.stderr == f"videohe: {flag[0]} is for a single input, not for a batch\n"
