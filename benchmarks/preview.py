@@ -20,6 +20,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from PIL import ImageGrab
 
 from videohe import Reception, Settings
 from videohe.live.preview.controls import Controls
@@ -86,6 +87,8 @@ def watch(clip: Path, settings: Settings, seconds: float) -> None:
             while not log.times and not shown.done():
                 time.sleep(0.1)
             wait([shown], WARM_UP)
+            if not shown.done() and not ImageGrab.grab(xdisplay=os.environ["DISPLAY"]).getbbox():
+                raise SystemExit("OpenCV left the window blank, so there is nothing to time")
             began = time.monotonic()
             while len(memory) < MEMORY_SAMPLES and not wait([shown], seconds / MEMORY_SAMPLES).done:
                 memory.append(resident_megabytes())

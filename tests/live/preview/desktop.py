@@ -3,6 +3,7 @@
 import ctypes
 import os
 import subprocess
+import time
 
 import numpy as np
 from PIL import ImageGrab
@@ -28,8 +29,21 @@ class Window:
         )
         self.greeting = self.process.stderr.readline()
         assert "press H for help" in self.greeting
+
+    def find(self):
         self._id = until(lambda: self.do("search", "--onlyvisible", "--name", "^videohe$")).strip()
+        until(self._is_painted)
         self.do("windowfocus", "--sync", self._id)
+        return self
+
+    def _is_painted(self):
+        """On a busy machine, OpenCV's Qt now and then paints nothing until it is mapped again."""
+        for _ in range(20):
+            if ImageGrab.grab(xdisplay=self._display).getbbox():
+                return True
+            time.sleep(0.05)
+        self.do("windowunmap", "--sync", self._id, "windowmap", self._id)
+        return False
 
     def do(self, *words):
         command = [need("xdotool"), *map(str, words)]

@@ -47,7 +47,7 @@ def count(screen, colour):
 
 
 def test_views_the_divider_and_the_overlay(peers, stripes):
-    window = Window(peers, stripes, "--loop", "--method", "bbhe")
+    window = Window(peers, stripes, "--loop", "--method", "bbhe").find()
     assert "stripes.mp4: 320x180 h264 at 15 fps" in window.greeting
     screen = window.shows(lambda s: plain(s, 400) and enhanced(s, 560))
     assert count(screen[:200, :300], CURVE) > 200
@@ -71,7 +71,7 @@ def test_views_the_divider_and_the_overlay(peers, stripes):
 
 
 def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
-    window = Window(peers, stripes, "--loop", "--strength", "0")
+    window = Window(peers, stripes, "--loop", "--strength", "0").find()
     window.shows(lambda s: plain(s, 800))
     window.press("space")
     window.shows(lambda s: s[HEIGHT - 16, 452:470].max() < 60)  # the label
@@ -86,7 +86,7 @@ def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
 
 
 def test_a_snapshot_a_recording_and_the_close_button(peers, stripes, tmp_path):
-    window = Window(peers, stripes, "--loop", "-o", tmp_path)
+    window = Window(peers, stripes, "--loop", "-o", tmp_path).find()
     window.press("r")
     window.shows(lambda s: count(s[:50, WIDTH - 80 :], RED))
     window.press("s")
@@ -105,7 +105,7 @@ def test_a_snapshot_a_recording_and_the_close_button(peers, stripes, tmp_path):
 def test_a_stream_outlives_its_server_and_ctrl_c_ends_it(peers):
     port = peers.port()
     sender = peers.sender(f"{H264} -f mpegts -listen 1 http://127.0.0.1:{port}", port)
-    window = Window(peers, f"http://admin:hunter2@127.0.0.1:{port}", "--timeout", "60")
+    window = Window(peers, f"http://admin:hunter2@127.0.0.1:{port}", "--timeout", "60").find()
     sender.kill()
     window.shows(lambda s: s[560, 300:460].max() < 60)  # the label that says why
     window.process.send_signal(signal.SIGTERM)
