@@ -4,8 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.browser import page  # noqa: F401 (a fixture)
-from tests.peers import peers  # noqa: F401 (a fixture)
 from tests.clips import make_clip
+from tests.peers import peers  # noqa: F401 (a fixture)
 
 settings.register_profile(
     "seeded",

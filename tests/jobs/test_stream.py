@@ -242,6 +242,7 @@ def test_a_server_that_never_answers_times_out(tmp_path):
         ("enhance {url} -o a.mp4 -v", 1),
         ("enhance clip.mp4 -o {url} -v", 1),
         ("enhance {url}", 2),
+        ("enhance clip.mp4 {url}", 2),
         ("preview {url} {url}", 2),
         ("compare {url}", 1),
     ],

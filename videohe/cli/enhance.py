@@ -15,7 +15,7 @@ from videohe.cli.options import Json, Overwrite, Quiet, Verbose, flag_group, pic
 from videohe.cli.summary import as_record, summary
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.media.urls import redact
+from videohe.media.urls import is_url, redact
 from videohe.reception import Reception
 from videohe.settings import Settings
 
@@ -132,6 +132,8 @@ def enhance(
     if len(sources) > 1 or (jobs, scheduler) != (None, None) or _is_folder(source):
         from videohe.cli.batch import run_batch
 
+        for url in filter(is_url, [*sources, output]):
+            raise UsageError(f"a batch takes only files, not {redact(str(url))}")
         _refuse_in_batch(stats, virtual_camera, reception)
         common |= {"quiet": quiet, "as_json": as_json, "verbose": verbose, "encoding": encoding}
         with showing_log(verbose, quiet):

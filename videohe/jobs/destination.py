@@ -22,12 +22,16 @@ def named_container(job: Job) -> Container | None:
     if job.encoding.codec:
         find_encoder(job.encoding.codec)
     output = job.output or (PIPE if job.source == PIPE else None)
+    if output is None or (output != PIPE and job.source_file and os.path.isdir(output)):  # noqa: PTH112
+        return None
+    return container_at(output)
+
+
+def container_at(output: Location) -> Container:
     if output == PIPE:
         if sys.stdout is None or sys.stdout.isatty():
             raise UsageError("will not write video to a terminal; name an output with -o")
         return MATROSKA
-    if output is None or (job.source_file and os.path.isdir(output)):  # noqa: PTH112
-        return None
     try:
         return container_for(output.suffix)
     except UsageError as error:

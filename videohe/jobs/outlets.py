@@ -1,13 +1,13 @@
 """Opens the place where live video goes: a recording, stdout or a stream."""
 
-import sys
 from pathlib import Path
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.jobs.destination import container_at
 from videohe.jobs.outputs import PendingFile
 from videohe.media.capture import Capture
-from videohe.media.containers import MATROSKA, Container, container_for
+from videohe.media.containers import Container
 from videohe.media.live_plan import container_for_url, plan_live
 from videohe.media.live_sink import LiveSink
 from videohe.media.opening import PIPE, Location
@@ -21,16 +21,7 @@ def container_of(outlet: Outlet, encoding: Encoding) -> Container:
     """Return the outlet's container. This needs no look at the source."""
     if encoding.codec:
         find_encoder(encoding.codec)
-    if isinstance(outlet, Url):
-        return container_for_url(outlet)
-    if outlet == PIPE:
-        if sys.stdout is None or sys.stdout.isatty():
-            raise UsageError("will not write video to a terminal; name an output with -o")
-        return MATROSKA
-    try:
-        return container_for(outlet.suffix)
-    except UsageError as error:
-        raise UsageError(f"{outlet}: {error}") from None
+    return container_for_url(outlet) if isinstance(outlet, Url) else container_at(outlet)
 
 
 def open_outlet(

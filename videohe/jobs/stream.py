@@ -39,6 +39,7 @@ from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
 
+_PATIENCE = 1.0  # seconds for a source to be let go; a silent one holds on until its time-out
 _ROUNDING = 0.001  # seconds; containers round a frame's time this much
 _SHORTFALL = 1.0  # seconds by which a sound download may fall short of its stated length
 
@@ -101,8 +102,11 @@ class _Run:
         is_watched = job.virtual_camera or isinstance(job.output, Url)
         self._is_live = is_watched or not self._capture.first.finite
         self._backlog = Backlog(self._capture.traits, patient=not self._is_live)
-        self._camera = self._open_camera() if job.virtual_camera else None
-        self._sink = self._open_sink(job.output) if job.output else None
+        with ExitStack() as on_failure:
+            on_failure.callback(self._capture.first.close)
+            self._camera = self._open_camera() if job.virtual_camera else None
+            self._sink = self._open_sink(job.output) if job.output else None
+            on_failure.pop_all()
 
     def to_end(self, progress: Callable[[Progress], object]) -> Report:
         written = self._start()
@@ -155,10 +159,12 @@ class _Run:
         return sink
 
     def _start(self) -> Stage[Progress]:
-        Thread(target=self._receive, daemon=True).start()
+        receiver = Thread(target=self._receive, daemon=True)
+        receiver.start()
         enhanced = Stage(self._enhance())
         written = Stage(self._write(enhanced))
         # Callbacks run last first: all are stopped before any is waited for.
+        self._cleanup.callback(receiver.join, _PATIENCE)
         self._cleanup.callback(enhanced.join)
         self._cleanup.callback(written.join, may_be_stuck=not isinstance(self._job.output, Path))
         for stop in (enhanced.stop, written.stop, self._end_input):
