@@ -119,6 +119,14 @@ def test_vivid_passes_fine_grain_at_its_own_size():
     assert (result * grain).mean() < 1.5
 
 
+def test_in_vivid_a_clean_pixel_does_not_move_with_its_neighbours():
+    scene = grey("chelsea", contrast=0.25)
+    stirred = scene.copy()
+    stirred[::4, ::4] += 2
+    first, second = live([scene, stirred], mode="vivid")
+    assert (first == second)[scene == stirred].all()
+
+
 @every_photo
 def test_hue_and_saturation_hold(name):
     image = to_bytes(photo(name, contrast=0.6))

@@ -6,7 +6,8 @@ from videohe.planes import Planes
 
 _SAMPLES = 48  # each way
 _EDGE = 6.0  # levels: a larger difference is the picture's own
-_CLEAN = 0.9  # the difference that rounding and texture leave in a picture without grain
+_CLEAN = 1.7  # the difference that fine texture leaves, or grain too faint to see
+_GAIN = 1.5  # so that grain of deviation 2 is held back by 2
 _MOST = 3.0
 
 
@@ -22,4 +23,4 @@ def measure_grain(planes: Planes) -> float:
     diagonal -= lower[:, :-1:across]
     code = 1 << (planes.coding.depth - 8)
     difference = float(np.minimum(np.abs(diagonal), _EDGE * code).mean()) / code
-    return min(max(difference - _CLEAN, 0), _MOST)
+    return min(max(_GAIN * (difference - _CLEAN), 0), _MOST)
