@@ -27,13 +27,15 @@ from videohe.reception import Reception
 
 Frame = av.VideoFrame | av.AudioFrame
 
-_SCHEMES = ("rtsp", "rtsps", "rtmp", "rtmps", "http", "https", "udp", "rtp", "tcp")
-_NETWORK = {
-    "analyzeduration": "500000",  # microseconds
-    "rtsp_flags": "prefer_tcp",  # a lost UDP packet smears the picture until the next key frame
-    "overrun_nonfatal": "1",
+_RTSP = {"rtsp_flags": "prefer_tcp"}  # a lost UDP packet smears the picture for a long while
+_UDP = {"overrun_nonfatal": "1", "buffer_size": str(4 << 20)}  # holds a key frame's burst
+_SCHEMES = {  # each with its own options
+    "rtsp": _RTSP,
+    "rtsps": _RTSP,
+    "udp": _UDP,
+    **{scheme: {} for scheme in ("rtmp", "rtmps", "http", "https", "rtp", "tcp")},
 }
-_UDP_BUFFER = {"buffer_size": str(4 << 20)}  # holds a key frame's burst
+_QUICK_START = {"analyzeduration": "500000"}  # microseconds
 _UNTIMED = {"mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc"}  # FFmpeg would assume 25 fps
 _SEGMENT = 15.0  # seconds that a playlist may take to grow
 _KEY_FRAME = 10.0  # seconds that a stream may take to send one
@@ -202,7 +204,7 @@ def connect(url: Url, timeout: float, stop: Event) -> LiveConnection:
     if url.scheme not in _SCHEMES:
         raise UsageError(f"{url}: cannot read {url.scheme}:// (choose from {', '.join(_SCHEMES)})")
     timeout += _SEGMENT * url.is_playlist
-    options = _NETWORK | (_UDP_BUFFER if url.scheme == "udp" else {})
+    options = _QUICK_START | _SCHEMES[url.scheme]
     began = time.monotonic()
     try:
         container = av.open(
