@@ -10,7 +10,9 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from typing import NamedTuple
 
 FFMPEG = ["ffmpeg", "-v", "error", "-nostdin", "-y"]
 ENHANCE = [sys.executable, "-m", "videohe", "enhance", "--quiet", "--overwrite"]
@@ -28,12 +30,22 @@ def make_clip(path: Path, size: str, seconds: float) -> Path:
     return path
 
 
-def measure(label: str, command: list[str | Path]) -> None:
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def cost_of(command: list[str | Path]) -> Cost:
+    began = time.perf_counter()
     _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
     if status:
-        raise SystemExit(f"{label} failed")
+        raise SystemExit(f"failed: {command}")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{label:<44}{megabytes:6.0f} MB", flush=True)
+    return Cost(time.perf_counter() - began, megabytes)
+
+
+def measure(label: str, command: list[str | Path]) -> None:
+    print(f"{label:<44}{cost_of(command).megabytes:6.0f} MB", flush=True)
 
 
 def main() -> None:
