@@ -1,5 +1,6 @@
 """The `videohe` command. Command modules import PyAV, OpenCV and the web server only when run."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -58,4 +59,5 @@ def main() -> None:
         status = 2 if isinstance(error, UsageError) else 1
     except (KeyboardInterrupt, typer.Abort):
         status = 130
+    gc.freeze()  # or Python spends a fifth of a second collecting the libraries on its way out
     sys.exit(status)

@@ -24,7 +24,7 @@ class Recipe(NamedTuple):
     anchor: float  # extra weight of flat levels in the mean that is kept; it prevents halos
 
 
-GLOBAL = Recipe(6, 0.75, 0.002, 0.42, 2.2, 1.0, 0.18, 6, 0)
+GLOBAL = Recipe(6, 0.85, 0.002, 0.42, 2.2, 1.0, 0.17, 6, 0)
 LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.9, 1.1, 0.1, 6, 20)
 
 
