@@ -21,7 +21,7 @@ cdef extern from "pixels/kernels.h" nogil:
                              const int16_t *, int, float, const Coding *) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
-                           const uint16_t *, int, int) nogil
+                           const uint16_t *, int, int, int) nogil
         void (*blend_tables)(int16_t *, const int16_t *, const int16_t *, int, int) nogil
         void (*fetch_offsets)(int32_t *, const int16_t *, const uint16_t *, const int16_t *,
                               int) nogil

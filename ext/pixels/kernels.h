@@ -15,7 +15,7 @@ enum {
     SURVEY_LEVELS = 220, /* the survey sees every depth and range as 8-bit limited range */
     SURVEY_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
     DETAIL_FULL = 8,     /* the largest weight that it gives */
-    FINE_LEVELS = 1024,  /* entries in a tile's table */
+    FINE_LEVELS = 1024,  /* entries in a tile's table, at most */
     OFFSET_BITS = 7,     /* a tile's table holds offsets in 1/128 of an 8-bit code */
     BLEND_BITS = 8,      /* the two column weights of a pixel add up to 256 */
 };
@@ -48,7 +48,8 @@ typedef struct {
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
     void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,
-                       const int16_t *below, const uint16_t *starts, int width, int grain);
+                       const int16_t *below, const uint16_t *starts, int width, int grain,
+                       int coarse);
     void (*blend_tables)(int16_t *dst, const int16_t *upper, const int16_t *lower, int size,
                          int lower_share);
     /* Blends the pair of offsets at each index by its pair of weights. */

@@ -20,13 +20,15 @@ static void to_fine(int16_t *restrict fine, const void *restrict src, int width,
 
 INLINE int16_t blur_across(const int16_t *p) { return (int16_t)(p[-1] + 2 * p[0] + p[1]); }
 
-/* The base is a 3x3 blur that may move a pixel by `grain` at most, so edges stay where they are. */
+/* The base is a 3x3 blur that may move a pixel by `grain` at most, so edges stay where they are.
+ * Without grain, it drops `coarse` bits for a smaller table. */
 static void index_base(uint16_t *restrict indices, const int16_t *above, const int16_t *row,
-                       const int16_t *below, const uint16_t *starts, int width, int grain)
+                       const int16_t *below, const uint16_t *starts, int width, int grain,
+                       int coarse)
 {
     if (!grain) {
         for (ptrdiff_t x = 0; x < width; x++)
-            indices[x] = (uint16_t)(starts[x] + row[x]);
+            indices[x] = (uint16_t)(starts[x] + (row[x] >> coarse));
         return;
     }
     for (ptrdiff_t x = 0; x < width; x++) {

@@ -13,24 +13,25 @@ cdef void fill_pairs(int16_t[:, :, :, ::1] pairs, const double[:, :, ::1] curves
                      int first_row, int end_row, const Coding *c) noexcept nogil:
     """Store each tile's offsets beside those of its right neighbour, so one read fetches both."""
     cdef int last = curves.shape[2] - 1, columns = curves.shape[1], down, across, level
-    cdef double fine_per_code = FINE_LEVELS / <double>(1 << c.depth)
+    cdef int entries = pairs.shape[2]
+    cdef double fine_per_code = entries / <double>(1 << c.depth)
     cdef double black = c.black * fine_per_code
     cdef double fine_per_knot = (c.white - c.black) * fine_per_code / last
-    cdef double scale = fine_per_knot * (256 << OFFSET_BITS) / FINE_LEVELS
+    cdef double scale = fine_per_knot * (256 << OFFSET_BITS) / entries
     cdef double[FINE_LEVELS] positions
     cdef int16_t[FINE_LEVELS] offsets
     cdef double offset
-    for level in range(FINE_LEVELS):
+    for level in range(entries):
         positions[level] = min(max((level - black) / fine_per_knot, 0.0), <double>last)
     for down in range(first_row, min(end_row, curves.shape[0])):
         for across in range(columns):
-            for level in range(FINE_LEVELS):
+            for level in range(entries):
                 offset = curve_at(&curves[down, across, 0], last, positions[level])
                 offsets[level] = <int16_t>((offset - positions[level]) * scale)
-            for level in range(FINE_LEVELS):
+            for level in range(entries):
                 pairs[down, across, level, 0] = pairs[down, across, level, 1] = offsets[level]
             if across:
-                for level in range(FINE_LEVELS):
+                for level in range(entries):
                     pairs[down, across - 1, level, 1] = offsets[level]
 
 
@@ -46,7 +47,10 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
     cdef int rows = curves.shape[0], columns = curves.shape[1], width = src.width
     if not (rows and 0 < columns <= MAX_COLUMNS and curves.shape[2] >= 2):
         raise ValueError(f"needs 1 to {MAX_COLUMNS} columns of curves with two knots or more")
-    cdef int16_t[:, :, :, ::1] pairs = np.empty((rows + 1, columns, FINE_LEVELS, 2), np.int16)
+    cdef int fine_grain = <int>(4 * grain)
+    cdef int coarse = 2 if c.depth == 8 and not fine_grain else 0  # then only 256 levels occur
+    cdef int entries = FINE_LEVELS >> coarse
+    cdef int16_t[:, :, :, ::1] pairs = np.empty((rows + 1, columns, entries, 2), np.int16)
     cdef int16_t *blended = &pairs[rows, 0, 0, 0]
     cdef int16_t[:, ::1] fine = np.empty((3, width + 2), np.int16)  # a ring of three rows
     cdef int16_t[:, ::1] weights = np.empty((width, 2), np.int16)
@@ -62,7 +66,7 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
                    <int>between_centres(bottom + batch, src.height, rows) + 2, &c)
         for x in range(width):
             position = between_centres(x, width, columns)
-            starts[x] = <int>position * FINE_LEVELS
+            starts[x] = <int>position * entries
             weights[x, 1] = <int16_t>((position - floor(position)) * (1 << BLEND_BITS) + 0.5)
             weights[x, 0] = (1 << BLEND_BITS) - weights[x, 1]
         for y in range(max(top - 1, 0), top + 1):
@@ -73,11 +77,11 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
                 tile = <int>position
                 kernels.blend_tables(blended, &pairs[tile, 0, 0, 0],
                                      &pairs[min(tile + 1, rows - 1), 0, 0, 0],
-                                     columns * FINE_LEVELS * 2, <int>((position - tile) * 32767))
+                                     columns * entries * 2, <int>((position - tile) * 32767))
             below = min(y + 1, src.height - 1)
             kernels.to_fine(&fine[below % 3, 1], row(&src, below), width, &c)
             kernels.index_base(&indices[0], &fine[max(y - 1, 0) % 3, 1], &fine[y % 3, 1],
-                               &fine[below % 3, 1], &starts[0], width, <int>(4 * grain))
+                               &fine[below % 3, 1], &starts[0], width, fine_grain, coarse)
             kernels.fetch_offsets(&offsets[0], blended, &indices[0], &weights[0, 0], width)
             kernels.add_offsets(row(&dst, y), row(&src, y), &offsets[0], width,
                                 DITHER[y % 4] if dither else 0.5, &c)

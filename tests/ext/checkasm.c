@@ -63,7 +63,7 @@ static void check(int width, int depth, int limited, int extreme)
     fill(in[7], ROW, 127, extreme);
     CHECK(scale_chroma, planes[0], planes[1], in[0], in[1], fine[0], fine[1], width, 0.7f, &c);
     CHECK(scale_chroma, planes[0], planes[1], in[0], in[1], fine[0], fine[1], width, 2, &c);
-    CHECK(index_base, planes[0], fine[0], fine[1], fine[2], in[7], width, 8 * limited);
+    CHECK(index_base, planes[0], fine[0], fine[1], fine[2], in[7], width, 8 * limited, 2);
     k.fetch_offsets(planes[1], (int16_t *)table, in[0], (int16_t *)in[7], width);
     CHECK(add_offsets, out, in[0], planes[1], width, 0.375f, &c);
 }

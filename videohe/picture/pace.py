@@ -7,7 +7,7 @@ from videohe.picture.reading import Likeness, Reading, brightness_gap, ease
 from videohe.planes import Floats
 
 FRAME = 1 / 30  # seconds a frame, where time is missing or runs backwards
-MEAN_LAG = 1 / 6  # in smoothing times; short, because lag in the mean is a shift in brightness
+MEAN_LAG = 1 / 5  # in smoothing times; short, because lag in the mean is a shift in brightness
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
 _LEASH = 5.0  # levels by which the memory may trail a fade or a change of exposure
 

@@ -11,7 +11,7 @@ from videohe.picture.pace import MEAN_LAG, Pace
 from videohe.picture.reading import Reading, average, ease
 from videohe.planes import Floats
 
-_TILE_MEAN_LAG = 2 * MEAN_LAG  # more comes and goes in a tile than in the whole picture
+_TILE_MEAN_LAG = 1 / 3  # longer: more comes and goes in a tile than in the whole picture
 
 
 class AutoTracer:
