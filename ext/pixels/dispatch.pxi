@@ -13,6 +13,7 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*lookup16)(uint16_t *, const uint16_t *, int, const uint16_t *, int) nogil
         void (*count8)(uint32_t *, const uint8_t *, int) nogil
         void (*count16)(uint32_t *, const uint16_t *, int, int) nogil
+        void (*count_pairs)(uint32_t *, const uint8_t *, int) nogil
         void (*to_levels)(uint8_t *, const void *, int, const Coding *) nogil
         void (*weigh_detail)(uint8_t *, const uint8_t *, int) nogil
         void (*add_columns)(uint32_t *, const uint8_t *, int) nogil

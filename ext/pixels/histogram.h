@@ -12,6 +12,19 @@ static void count8(uint32_t *restrict counters, const uint8_t *restrict src, int
         counters[8 * src[x]]++;
 }
 
+/* Two neighbours index one of 65,536 counters, which halves the increments. In a picture, few of
+ * the pairs occur, so they stay in the cache. The lanes are eighths of the row. */
+static void count_pairs(uint32_t *restrict counters, const uint8_t *restrict src, int width)
+{
+    const ptrdiff_t eighth = width / 8;
+    for (ptrdiff_t x = 0; x < eighth; x += 2)
+        for (ptrdiff_t lane = 0; lane < 8; lane++) {
+            uint16_t pair;
+            memcpy(&pair, src + lane * eighth + x, 2);
+            counters[pair]++;
+        }
+}
+
 static void count16(uint32_t *restrict counters, const uint16_t *restrict src, int width, int top)
 {
     const size_t last = top;

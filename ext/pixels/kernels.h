@@ -34,6 +34,8 @@ typedef struct {
     /* count8 adds to 8 counters for each code, count16 to 4 for each code up to top. */
     void (*count8)(uint32_t *counters, const uint8_t *src, int width);
     void (*count16)(uint32_t *counters, const uint16_t *src, int width, int top);
+    /* The width is a multiple of 16. */
+    void (*count_pairs)(uint32_t *counters, const uint8_t *src, int width);
 
     void (*to_levels)(uint8_t *levels, const void *src, int width, const Coding *coding);
     void (*weigh_detail)(uint8_t *weights, const uint8_t *levels, int width);

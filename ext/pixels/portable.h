@@ -13,6 +13,7 @@ static void init_portable(Kernels *kernels)
     kernels->lookup16 = lookup16;
     kernels->count8 = count8;
     kernels->count16 = count16;
+    kernels->count_pairs = count_pairs;
     kernels->to_levels = to_levels;
     kernels->weigh_detail = weigh_detail;
     kernels->add_columns = add_columns;

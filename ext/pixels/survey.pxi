@@ -2,7 +2,6 @@
 
 cdef enum:
     CELLS = 24  # of the thumbnail, each way
-    ROWS_PER_CELL = 6
     SAMPLES_PER_ROW = 480
 
 
@@ -19,11 +18,12 @@ cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *wei
         x += step
 
 
-def survey(luma, coding, int grid=1, bint every_pixel=False):
+def survey(luma, coding, int grid=1, int rows=6):
     """Return histograms and a thumbnail, both on a scale of 220 levels from black to white.
 
     The histograms are indexed [kind, tile row, tile column, level]. Kind 0 counts pixels and
     kind 1 weighs them by the detail around them; both are divided by the tile's pixel count.
+    `rows` are sampled for each of the thumbnail's; 0 takes every pixel.
     """
     cdef Coding c = coding_of(coding)
     cdef Plane src = plane_of(luma, &c)
@@ -37,13 +37,14 @@ def survey(luma, coding, int grid=1, bint every_pixel=False):
     cdef uint32_t[::1] sums = np.empty(src.width, np.uint32)
     cdef uint8_t *levels = &scratch[0, SURVEY_REACH]
     cdef uint8_t *weights = &scratch[1, 0]
+    cdef bint every_pixel = rows < 1
     cdef int step = 1 if every_pixel else max(src.width // SAMPLES_PER_ROW, 1)
     cdef int cell, top, span, count, i, first, y, tile, left, right, sampled = 0
     with nogil:
         for cell in range(CELLS):
             top = cell * src.height // CELLS
             span = max((cell + 1) * src.height // CELLS - top, 1)
-            count = span if every_pixel else min(span, ROWS_PER_CELL)
+            count = span if every_pixel else min(span, rows)
             memset(&sums[0], 0, src.width * sizeof(uint32_t))
             for i in range(count):
                 sampled += 1

@@ -45,6 +45,8 @@ static void check(int width, int depth, int limited, int extreme)
     CHECK(lookup8, planes[0], bytes, width, (uint8_t *)table);
     CHECK(lookup16, planes[0], in[0] + 1, width, table, top);
     CHECK(count8, out, bytes, width);
+    k.count_pairs(out, bytes, width & ~15);
+    report("count_pairs", 65536);
     k.count16(out, in[0], width, top);
     report("count16", 4 << depth);
     CHECK(to_levels, planes[0], in[0], width, &c);

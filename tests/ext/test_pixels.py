@@ -61,6 +61,14 @@ def test_histogram(random, shape, coding, levels):
     assert (pixels.histogram(luma, coding, levels) == expected).all()
 
 
+@pytest.mark.parametrize("shape", [(500, 512), (401, 719), (20_000, 15)])
+def test_the_histogram_of_a_large_plane(shape):
+    for seed in range(6):
+        luma = plane(np.random.default_rng(seed), shape, Coding())
+        expected = np.bincount(luma.ravel(), minlength=256)
+        assert (pixels.histogram(luma, Coding(), 256) == expected).all()
+
+
 @given(randoms, shapes, codings, st.booleans())
 def test_apply_curve(random, shape, coding, dither):
     luma, curve, result = (
@@ -99,7 +107,7 @@ def test_survey(random, shape, coding):
     levels = plane(random, shape, Coding()) % 220
     luma = np.rint(coding.black + levels / 219 * (coding.white - coding.black))
     luma = luma.astype(np.uint8 if coding.depth == 8 else np.uint16)
-    histograms, thumbnail = pixels.survey(luma, coding, every_pixel=True)
+    histograms, thumbnail = pixels.survey(luma, coding, rows=0)
 
     near = sliding_window_view(np.pad(levels.astype(int), ((0, 0), (4, 4)), "edge"), 9, axis=1)
     twos = (near[..., [0, 2, 5, 7]] + near[..., [1, 3, 6, 8]] + 1) // 2

@@ -22,6 +22,7 @@ from videohe.planes import Box, Coding, Floats, Planes
 from videohe.settings import Settings
 
 _GRID = 6  # tiles each way for local contrast
+_SURVEY_ROWS = 6  # for each 24th of the height; 0 is every pixel
 
 
 class Engine:
@@ -30,8 +31,9 @@ class Engine:
     def __init__(self, settings: Settings, coding: Coding, exact: bool = False) -> None:
         """`exact` counts every pixel, bars and all, and rounds without dither."""
         self._settings = settings
-        surveyed = choose_method(settings.method)[0].name == "auto"  # the rest count their own
-        self._reader = Reader(_GRID if settings.local else 1, not exact, exact and surveyed)
+        self._reader = Reader(
+            _GRID if settings.local else 1, not exact, _survey_rows(settings, exact)
+        )
         self._tone = Tone(settings, coding.hdr)
         self._painter = painter_for(settings, coding, exact)
         self._before_cut: tuple[Tone, Painter, Denoiser | None] | None = None
@@ -83,6 +85,12 @@ class Engine:
             compensate_chroma(before, after, settings.saturation)
         elif not self._painter.paints_chroma:
             after.copy_chroma_from(before)
+
+
+def _survey_rows(settings: Settings, exact: bool) -> int:
+    if not exact or settings.local or settings.lift:
+        return _SURVEY_ROWS
+    return 0 if choose_method(settings.method)[0].name == "auto" else 1  # the rest count their own
 
 
 def _denoiser(settings: Settings) -> Denoiser | None:

@@ -12,10 +12,10 @@ from videohe.planes import Box, Planes
 class Reader:
     """Reads frames of one size and coding, in order."""
 
-    def __init__(self, grid: int, find_bars: bool, every_pixel: bool) -> None:
+    def __init__(self, grid: int, find_bars: bool, rows: int) -> None:
         self._grid = grid
         self._find_bars = find_bars
-        self._every_pixel = every_pixel
+        self._rows = rows
         self._bars = Bars()
         self._shots = Shots()
 
@@ -34,6 +34,6 @@ class Reader:
 
     def _survey(self, planes: Planes, box: Box, time: float) -> Reading:
         luma = planes.luma[box.top : box.bottom, box.left : box.right]
-        tiles, thumbnail = survey(luma, planes.coding, self._grid, self._every_pixel)
+        tiles, thumbnail = survey(luma, planes.coding, self._grid, self._rows)
         whole = tiles[:, 0, 0] if self._grid == 1 else tiles.mean(axis=(1, 2))
         return Reading(time, box, whole, tiles, Likeness(thumbnail, np.cumsum(whole[0])))
