@@ -41,6 +41,11 @@ def test_any_view_gives_what_its_copy_does(view, mode):
         assert (one.process(image[view]) == other.process(image[view].copy())).all()
 
 
+def test_a_column_of_millions_of_pixels():
+    column = np.resize(np.arange(100, 150, dtype=np.uint8), (2_000_000, 1))
+    assert apart(videohe.equalize(column)[:1200], videohe.equalize(column[:1200])) < 1
+
+
 def test_out_may_be_strided_or_the_image_itself():
     image, expected = COLOUR.copy(), Enhancer().process(COLOUR)
     strided = np.empty((216, 768, 3), np.uint8)[:, ::2]
@@ -68,6 +73,7 @@ def test_with_out_no_plane_is_allocated():
         (np.zeros((4, 4)), {}, "not float64"),
         (np.zeros((4, 4, 2), np.uint8), {}, r"\(4, 4, 2\)"),
         (np.zeros((0, 4), np.uint8), {}, r"\(0, 4\)"),
+        (np.broadcast_to(np.uint8(0), (1, 1 << 32)), {}, "may have 500,000,000 pixels"),
         (COLOUR, {"order": "hsv"}, "unknown order 'hsv'"),
         (COLOUR, {"out": np.zeros((4, 4), np.uint8)}, r"out is uint8 \(4, 4\)"),
         (COLOUR, {"time": float("nan")}, "time must be"),

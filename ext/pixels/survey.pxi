@@ -39,7 +39,8 @@ def survey(luma, coding, int grid=1, int rows=6):
     cdef uint8_t *weights = &scratch[1, 0]
     cdef bint every_pixel = rows < 1
     cdef int step = 1 if every_pixel else max(src.width // SAMPLES_PER_ROW, 1)
-    cdef int cell, top, span, count, i, first, y, tile, left, right, sampled = 0
+    cdef int top, span, count, first, y, left, right, sampled = 0
+    cdef Py_ssize_t cell, i, tile  # each is multiplied by a side
     with nogil:
         for cell in range(CELLS):
             top = cell * src.height // CELLS
@@ -70,7 +71,7 @@ def survey(luma, coding, int grid=1, int rows=6):
 
 
 cdef void average_cells(double *means, const uint32_t *sums, int width, int rows) noexcept nogil:
-    cdef int cell, x, left, right
+    cdef Py_ssize_t cell, x, left, right
     cdef uint32_t total
     for cell in range(CELLS):
         left = cell * width // CELLS
@@ -89,4 +90,4 @@ cdef void unpack(double *plain, double *detail, const uint64_t *bins) noexcept n
     cdef double share = 1.0 / pixels
     for level in range(SURVEY_LEVELS):
         plain[level] = <int32_t>bins[level] * share
-        detail[level] = <int32_t>(bins[level] >> 32) * share / DETAIL_FULL
+        detail[level] = <uint32_t>(bins[level] >> 32) * share / DETAIL_FULL

@@ -11,6 +11,8 @@ from videohe.planes import Coding, Pixels, Planes
 
 Step = Callable[[Planes, Planes], object]  # reads the first, fills the second
 
+_MOST_PIXELS = 500_000_000  # the kernels count in 32 bits, and a pixel may weigh 8
+
 
 def checked(image: object) -> Pixels:
     """Return the image as the kernels take it: copied only if its rows are not contiguous."""
@@ -20,6 +22,9 @@ def checked(image: object) -> Pixels:
         raise UsageError(f"an image must be uint8 or uint16, not {image.dtype}")
     if not image.size or not (image.ndim == 2 or image.shape[2:] in ((3,), (4,))):
         raise UsageError(f"an image must be HxW, HxWx3 or HxWx4, not of shape {image.shape}")
+    if image.shape[0] * image.shape[1] > _MOST_PIXELS:
+        raise UsageError(f"an image may have {_MOST_PIXELS:,} pixels, not shape {image.shape}")
+    image = np.asarray(image)  # a subclass, such as a matrix, indexes by rules of its own
     return image if _kernels_take(image) else image.astype(f"u{image.itemsize}", order="C")
 
 
