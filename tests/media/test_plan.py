@@ -141,6 +141,7 @@ def test_a_turned_picture_plays_the_same_way_up(tmp_path, angle, suffix):
         ("in.avi", "-c:v rawvideo -pix_fmt bgr24", ".mp4"),
         ("in.avi", "-c:v rawvideo -pix_fmt yuyv422", ".mp4"),
         ("in.mp4", "-pix_fmt yuvj420p", ".wmv"),
+        ("in.avi", "-c:v amv -pix_fmt yuvj420p", ".mp4"),  # decoded from the bottom up
         ("in.mkv", "-c:v ffv1 -pix_fmt gray", ".mp4"),
         ("in.gif", "", ".gif"),
     ],

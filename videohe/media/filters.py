@@ -20,7 +20,7 @@ class Chain:
         last = self._graph.add(
             "buffer",
             f"video_size={like.width}x{like.height}:pix_fmt={like.format.name}:pixel_aspect=1:"
-            f"time_base={fraction(like.time_base)}:"
+            f"time_base={fraction(like.time_base) or 1}:"
             f"colorspace={like.colorspace}:range={like.color_range}",
         )
         for text in [*filters, "buffersink"]:

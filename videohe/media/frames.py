@@ -1,15 +1,14 @@
 """PyAV frames as planes, and new frames like them."""
 
 import re
-from fractions import Fraction
 from functools import cache
 
 import av
 import numpy as np
-from av.filter import Graph
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
+from videohe.media.filters import Chain
 from videohe.planes import Coding, Pixels, Planes
 
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
@@ -51,10 +50,20 @@ def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
 
 def packed_rgb(frame: av.VideoFrame) -> Pixels:
     """Return an HxWxC view of a frame whose format is in `PACKED_RGB`."""
-    plane, channels = frame.planes[0], len(frame.format.components)
-    size = frame.format.components[0].bits // 8
-    shape, strides = (frame.height, frame.width, channels), (plane.line_size, channels * size, size)
-    return np.ndarray(shape, f"u{size}", memoryview(plane), strides=strides)
+    components = frame.format.components
+    return view_of(frame.planes[0], f"u{components[0].bits // 8}", len(components))
+
+
+def view_of(plane: VideoPlane, sample: str, channels: int = 0) -> Pixels:
+    """Return a plane as HxW, or as HxWxC. `sample` is NumPy's name, such as `u1` or `>u2`."""
+    size, stride = int(sample[-1]), plane.line_size
+    top = max((1 - plane.height) * stride, 0)  # flipped frames are stored from the bottom up
+    shape, strides = (plane.height, plane.width), (stride, size)
+    if channels:
+        return np.ndarray(
+            (*shape, channels), sample, memoryview(plane), top, (stride, channels * size, size)
+        )
+    return np.ndarray(shape, sample, memoryview(plane), top, strides)
 
 
 def to_planar(frame: av.VideoFrame) -> av.VideoFrame:
@@ -93,27 +102,12 @@ def _coding(name: str, color_range: int, transfer: int, matrix: int) -> Coding:
 
 
 def _view(plane: VideoPlane, depth: int) -> Pixels:
-    size = 1 + (depth > 8)
-    shape, strides = (plane.height, plane.width), (plane.line_size, size)
-    return np.ndarray(shape, f"u{size}", memoryview(plane), strides=strides)
+    return view_of(plane, "u2" if depth > 8 else "u1")
 
 
 def _clone(frame: av.VideoFrame) -> av.VideoFrame:
     """Copy through an empty filter graph: PyAV has no other way to carry the field order."""
-    graph = Graph()
-    graph.threads = 1
-    time_base = frame.time_base or Fraction(1, 1000)
-    source = graph.add(
-        "buffer",
-        video_size=f"{frame.width}x{frame.height}",
-        pix_fmt=frame.format.name,
-        time_base=f"{time_base.numerator}/{time_base.denominator}",
-        colorspace=str(frame.colorspace),
-        range=str(frame.color_range),
-    )
-    graph.link_nodes(source, graph.add("buffersink")).configure()
-    graph.vpush(frame)
-    clone = graph.vpull()
+    (clone,) = Chain(frame, []).run(frame)
     clone.make_writable()
     clone.pict_type = 0
     return clone

@@ -3,6 +3,7 @@
 import av
 import numpy as np
 
+from videohe.media.frames import view_of
 from videohe.planes import Pixels
 
 _PACKED = {"gray16": 1, "ya16": 2, "rgb48": 3, "rgba64": 4}  # channels
@@ -14,13 +15,8 @@ def decode_deep(data: bytes, codec: str) -> Pixels:
     decoder = av.CodecContext.create(codec, "r")
     assert isinstance(decoder, av.VideoCodecContext)
     frame, *_ = decoder.decode(av.Packet(data)) + decoder.decode(None)
-    layout, dtype = frame.format.name[:-2], ">u2" if frame.format.is_big_endian else "<u2"
-
-    def view(index: int, channels: int) -> Pixels:
-        plane = frame.planes[index]
-        shape, strides = (plane.height, plane.width, channels), (plane.line_size, 2 * channels, 2)
-        return np.ndarray(shape, dtype, memoryview(plane), strides=strides)
-
+    layout, sample = frame.format.name[:-2], ">u2" if frame.format.is_big_endian else "<u2"
     if layout in _PLANAR:
-        return np.dstack([view(index, 1) for index in _PLANAR[layout]]).astype(np.uint16)
-    return view(0, _PACKED[layout]).astype(np.uint16)
+        planes = [view_of(frame.planes[index], sample) for index in _PLANAR[layout]]
+        return np.dstack(planes).astype(np.uint16)
+    return view_of(frame.planes[0], sample, _PACKED[layout]).astype(np.uint16)

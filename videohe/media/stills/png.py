@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterator
 
 import av
-import numpy as np
 
+from videohe.media.frames import view_of
 from videohe.media.stills.still import Picture, Tags
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -38,8 +38,7 @@ def encode(picture: Picture) -> bytes:
     pixels = picture.packed()
     height, width, channels = pixels.shape
     frame = av.VideoFrame(width, height, _LAYOUTS[pixels.itemsize][channels - 1])
-    rows = np.ndarray((height, frame.planes[0].line_size), np.uint8, memoryview(frame.planes[0]))
-    rows[:, : pixels[0].nbytes].view(f">u{pixels.itemsize}")[...] = pixels.reshape(height, -1)
+    view_of(frame.planes[0], f">u{pixels.itemsize}", channels)[...] = pixels
     encoder = av.CodecContext.create("png", "w")
     assert isinstance(encoder, av.VideoCodecContext)
     encoder.width, encoder.height, encoder.pix_fmt = width, height, frame.format.name
