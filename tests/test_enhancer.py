@@ -80,6 +80,10 @@ def test_with_out_no_plane_is_allocated():
         (COLOUR, {"time": float("nan")}, "time must be"),
         (av.VideoFrame(8, 8), {"out": COLOUR}, "out is for arrays"),
         (av.VideoFrame(), {}, "no pixels"),
+        *(
+            (av.VideoFrame(7, 5, name), {}, f"cannot convert a {name} frame")
+            for name in ("bayer_rggb8", "yaf32le", "rgbf32le", "y210be")
+        ),
     ],
 )
 def test_bad_input_names_its_cause(image, options, cause):

@@ -11,10 +11,9 @@ from videohe.errors import UsageError
 from videohe.media.frames import (
     PACKED_RGB,
     blank_like,
+    by_way_of_planar,
     packed_rgb,
     planes_of,
-    to_format_of,
-    to_planar,
 )
 from videohe.methods import choose_method
 from videohe.picture.analysis import Analysis
@@ -83,7 +82,7 @@ class Enhancer:
         if not frame.width or not frame.height:
             raise UsageError("the frame has no pixels")
         if frame.format.name not in PACKED_RGB:
-            return to_format_of(enhance_frame(self._sequence, to_planar(frame), time)[0], frame)
+            return by_way_of_planar(lambda f: enhance_frame(self._sequence, f, time)[0], frame)
         result, order = blank_like(frame), frame.format.name[:3]
         self._process_array(packed_rgb(frame), _time_of(frame, time), packed_rgb(result), order)
         return result

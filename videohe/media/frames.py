@@ -1,6 +1,8 @@
 """PyAV frames as planes, and new frames like them."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 
 import av
@@ -8,6 +10,7 @@ import numpy as np
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
+from videohe.errors import UsageError
 from videohe.media.filters import Chain
 from videohe.planes import Coding, Pixels, Planes
 
@@ -66,11 +69,22 @@ def view_of(plane: VideoPlane, sample: str, channels: int = 0) -> Pixels:
     return np.ndarray(shape, sample, memoryview(plane), top, strides)
 
 
-def to_planar(frame: av.VideoFrame) -> av.VideoFrame:
-    """Return the frame itself if it is planar, or else converted so that it loses the least."""
+def by_way_of_planar(
+    change: Callable[[av.VideoFrame], av.VideoFrame], frame: av.VideoFrame
+) -> av.VideoFrame:
+    """Apply to a frame of any format a change that takes planar ones."""
+    if is_planar(frame.format):
+        return change(frame)
+    # FFmpeg aborts the process on these two kinds, and raises for others that it cannot convert.
+    if not frame.format.is_bayer and not frame.format.name.startswith("yaf32"):
+        with suppress(av.FFmpegError):
+            return _to_format_of(change(_to_planar(frame)), frame)
+    raise UsageError(f"cannot convert a {frame.format.name} frame to planes and back")
+
+
+def _to_planar(frame: av.VideoFrame) -> av.VideoFrame:
+    """Convert so that the least is lost."""
     source = frame.format
-    if is_planar(source):
-        return frame
     from_rgb = source.is_rgb or source.has_palette
     has_alpha = source.has_palette or any(component.is_alpha for component in source.components)
     halved = (source.chroma_width(2) == 1, source.chroma_height(2) == 1)
@@ -83,10 +97,8 @@ def to_planar(frame: av.VideoFrame) -> av.VideoFrame:
     )
 
 
-def to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFrame:
-    """Undo `to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
-    if frame.format.name == original.format.name:
-        return frame
+def _to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFrame:
+    """Undo `_to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
     result = frame.reformat(format="rgba" if original.format.has_palette else original.format.name)
     for tag in _TAGS:
         setattr(result, tag, getattr(original, tag))
