@@ -27,6 +27,8 @@ def test_settings_are_values():
         ({"method": "bpdfhe:wide=5"}, r"bpdfhe has no parameter 'wide' \(it takes width\)"),
         ({"method": "bpdfhe:width=2.5"}, "bpdfhe's width must be a whole number"),
         ({"method": "bpdfhe:width=0"}, "from 1 to 32, not 0"),
+        ({"method": f"bpdfhe:width={10**400}"}, "from 1 to 32, not 1000"),
+        ({"panel": "lcd:contrast=1"}, "from 10 to 1000000, not 1"),
         ({"mode": "vivd"}, "did you mean 'vivid'"),
         ({"panel": "lcd:contrast=nan"}, "lcd's contrast must be a number from 10"),
         ({"strength": 1.5}, "strength must be a number from 0 to 1, not 1.5"),

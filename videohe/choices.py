@@ -1,6 +1,7 @@
 """Checks names, numbers and `NAME:key=value,...` specifications, and words the refusals."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Real
@@ -20,9 +21,10 @@ def one_of(what: str, name: object, names: Collection[str]) -> str:
 
 def in_range(what: str, value: object, low: float, high: float) -> float:
     """Return `value` if it is a number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        raise UsageError(f"{what} must be a number from {low:g} to {high:g}, not {value!r}")
-    return float(value)
+    with suppress(OverflowError):  # of a whole number with hundreds of digits
+        if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
+            return float(value)
+    raise UsageError(f"{what} must be a number from {low:.10g} to {high:.10g}, not {value!r}")
 
 
 @dataclass(frozen=True)
