@@ -10,7 +10,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.outputs import default_output
 from videohe.media.containers import CONTAINERS, MATROSKA, Container, container_for
 from videohe.media.opening import PIPE, Location
-from videohe.media.plan import KEPT, VideoPlan, find_encoder, plan_video
+from videohe.media.plan import KEPT, VideoPlan, plan_video
 from videohe.media.routes import plan_routes
 from videohe.media.source import Source
 
@@ -19,8 +19,6 @@ _FALLBACKS = (".mp4", ".mkv", ".mov", ".webm", ".avi", ".nut", ".gif")
 
 def named_container(job: Job) -> Container | None:
     """Return the container that the job names, if it does. This needs no look at the source."""
-    if job.encoding.codec:
-        find_encoder(job.encoding.codec)
     output = job.output or (PIPE if job.source == PIPE else None)
     if output is None or (output != PIPE and job.source_file and os.path.isdir(output)):  # noqa: PTH112
         return None

@@ -16,6 +16,7 @@ from videohe.media.capture import check_reception, origin_of
 from videohe.media.containers import CONTAINERS
 from videohe.media.source import Excerpt
 from videohe.media.stills.formats import is_still
+from videohe.media.tuning import check_encoding
 from videohe.media.urls import Url, is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -82,6 +83,7 @@ def checked_job(
 ) -> Job:
     _check_kind("settings", settings, Settings)
     _check_kind("encoding", encoding, Encoding)
+    check_encoding(encoding or Encoding())
     excerpt = Excerpt(
         in_range("start", start, 0, _LONGEST),
         None if duration is None else in_range("duration", duration, 0.001, _LONGEST),

@@ -5,8 +5,9 @@ import os
 import av
 
 from videohe.choices import in_range, one_of
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.media.plan import VideoPlan
+from videohe.media.plan import VideoPlan, find_encoder
 
 # Each preset's counterpart in libvpx (cpu-used) and in SVT-AV1.
 PRESETS = {
@@ -31,32 +32,50 @@ _BITS_PER_PIXEL = 0.2  # for encoders that know only bit rates
 Options = dict[str, str]
 
 
+def check_encoding(encoding: Encoding) -> None:
+    """Refuse what would be wrong for any source, so that no work is begun."""
+    if codec := "ffv1" if encoding.lossless else encoding.codec:
+        encoder = find_encoder(codec).name
+        known = _known_options(encoder, encoding)
+        _speed(encoder, encoding.preset, known)
+        if encoding.crf is not None:
+            _constant_quality(encoder, encoding.crf, known)
+    elif encoding.preset:
+        one_of("preset", encoding.preset, PRESETS)
+
+
 def encoder_options(plan: VideoPlan, threads: int) -> Options:
     """Return the options for the plan's encoder. The user's own have the last word."""
-    asked = dict(plan.encoding.options)
-    supported = av.CodecContext.create(plan.encoder, "w").supported_options
-    known = {option.name for option in (*supported.generic, *supported.private)}
-    if unknown := sorted(asked.keys() - known):
-        raise UsageError(f"{plan.encoder} has no option {unknown[0]!r}")
-    options = _codec_options(plan) | _speed(plan, known) | _quality(plan, known) | asked
+    asked, known = dict(plan.encoding.options), _known_options(plan.encoder, plan.encoding)
+    speed = _speed(plan.encoder, plan.encoding.preset, known)
+    options = _codec_options(plan) | speed | _quality(plan, known) | asked
     if own := _own_parameters(plan, threads):
         key = _PARAMETERS[plan.encoder]
         options[key] = ":".join([*own, *filter(None, [asked.get(key)])])
     return options
 
 
-def _speed(plan: VideoPlan, known: set[str]) -> Options:
-    preset = plan.encoding.preset or _DEFAULT_PRESET
-    if plan.encoder.startswith("libx26"):
+def _known_options(encoder: str, encoding: Encoding) -> set[str]:
+    """Return the names of the encoder's options, which must include the user's."""
+    supported = av.CodecContext.create(encoder, "w").supported_options
+    known = {option.name for option in (*supported.generic, *supported.private)}
+    if unknown := sorted(encoding.options.keys() - known):
+        raise UsageError(f"{encoder} has no option {unknown[0]!r}")
+    return known
+
+
+def _speed(encoder: str, asked: str | None, known: set[str]) -> Options:
+    preset = asked or _DEFAULT_PRESET
+    if encoder.startswith("libx26"):
         return {"preset": one_of("preset", preset, PRESETS)}
-    if plan.encoder.startswith("libvpx"):
+    if encoder.startswith("libvpx"):
         speed = PRESETS[one_of("preset", preset, PRESETS)][0]
         return {"cpu-used": str(speed), "deadline": "realtime" if speed > 5 else "good"}
-    if plan.encoder == "libsvtav1" and not preset.isdigit():
+    if encoder == "libsvtav1" and not preset.isdigit():
         return {"preset": str(PRESETS[one_of("preset", preset, PRESETS)][1])}
-    if plan.encoding.preset and "preset" not in known:
-        raise UsageError(f"{plan.encoder} has no presets")
-    return {"preset": preset} if plan.encoding.preset else {}
+    if asked and "preset" not in known:
+        raise UsageError(f"{encoder} has no presets")
+    return {"preset": asked} if asked else {}
 
 
 def _quality(plan: VideoPlan, known: set[str]) -> Options:
@@ -71,12 +90,16 @@ def _quality(plan: VideoPlan, known: set[str]) -> Options:
     bit_rate = {"b": str(max(rate, 200_000))}
     if crf is None:
         return bit_rate
-    if plan.encoder.startswith("libx26"):
-        in_range(f"{plan.encoder}'s crf", crf, 0, 51)
+    return _constant_quality(plan.encoder, crf, known) | (bit_rate if plan.codec == "vp8" else {})
+
+
+def _constant_quality(encoder: str, crf: float, known: set[str]) -> Options:
+    if encoder.startswith("libx26"):
+        in_range(f"{encoder}'s crf", crf, 0, 51)
     for name in ("crf", "cq"):
         if name in known:
-            return {name: f"{crf:g}"} | (bit_rate if plan.codec == "vp8" else {})
-    raise UsageError(f"{plan.encoder} has no crf")
+            return {name: f"{crf:g}"}
+    raise UsageError(f"{encoder} has no crf")
 
 
 def _codec_options(plan: VideoPlan) -> Options:

@@ -113,6 +113,10 @@ def test_case_collides_only_where_it_is_ignored(enhance, clip, monkeypatch):
         ({"jobs": 0}, "jobs must be"),
         ({"settings": "vivid"}, "videohe.Settings"),
         ({"encoding": Encoding(codec="h266x")}, "no encoder"),
+        ({"encoding": Encoding(preset="quick")}, "unknown preset 'quick'"),
+        ({"encoding": Encoding(codec="prores", preset="fast")}, "has no presets"),
+        ({"encoding": Encoding(codec="hevc", crf=60)}, "from 0 to 51"),
+        ({"encoding": Encoding(lossless=True, options={"colour": "1"})}, "no option 'colour'"),
     ],
 )
 def test_mistakes(enhance, clip, arguments, cause):

@@ -119,6 +119,7 @@ def test_settings_are_refused_in_the_librarys_words(service, values):
         ({"format": "../mp4"}, "unknown format"),
         ({"codec": "rawvideo"}, "unknown codec"),
         ({"crf": "99"}, "crf must be"),
+        ({"preset": "quick"}, "unknown preset"),
     ],
     ids=str,
 )

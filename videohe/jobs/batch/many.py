@@ -21,7 +21,6 @@ from videohe.jobs.file import checked_job
 from videohe.jobs.job import Job
 from videohe.jobs.report import Progress, Report
 from videohe.media.limits import Limits
-from videohe.media.plan import find_encoder
 from videohe.picture.bands import usable_cores
 from videohe.settings import Settings
 
@@ -78,8 +77,6 @@ def enhance_many(
     if executor is not None and not isinstance(executor, Executor):
         raise UsageError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     job = checked_job(Path(), None, settings, encoding, overwrite, start, duration)
-    if job.encoding.codec:
-        find_encoder(job.encoding.codec)
     entries = find_entries([sources] if isinstance(sources, str | os.PathLike) else sources, output)
     refuse_collisions(entries, job)
     with ExitStack() as cleanup:

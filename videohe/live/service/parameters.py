@@ -10,6 +10,7 @@ from videohe.choices import one_of
 from videohe.encoding import Encoding
 from videohe.media.containers import CONTAINERS
 from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.tuning import check_encoding
 from videohe.methods.registry import METHODS
 from videohe.settings import LIMITS, MODES, PANELS, Settings
 
@@ -98,6 +99,7 @@ def read_order(query: Mapping[str, str], defaults: Settings) -> Order:
     if "codec" in values:
         values["codec"] = one_of("codec", values["codec"], _CODECS)
     encoding = Encoding(**{key: values.pop(key) for key in _ENCODING if key in values})
+    check_encoding(encoding)
     return Order(name, suffix, read_settings(values, defaults), encoding)
 
 
