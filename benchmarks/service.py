@@ -98,8 +98,9 @@ async def measure(
                 f"{p99:8.1f}{service.cpu_percent():5.0f}%{service.memory_info().rss / 2**20:6.0f}",
                 flush=True,
             )
-        for task in tasks:
-            task.cancel()
+        # A client that is cancelled just as its connection ends may miss it, so insist.
+        while [task for task in tasks if task.cancel()]:
+            await asyncio.wait(tasks, timeout=1)
 
 
 def main() -> None:
