@@ -13,10 +13,10 @@ demo: build
 test: $(VENV)/test-tools build
 	$(BIN)/python -m pytest -n auto
 
-lint: $(VENV)/test-tools $(VENV)/lint-tools build
+lint: $(VENV)/lint-tools build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ext
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint ext
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
@@ -30,6 +30,11 @@ $(VENV)/built: pyproject.toml setup.py $(EXT) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/%-tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+# Every install compiles, so each of these also stands for the ones above it.
+$(VENV)/test-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
 	touch $@ $(VENV)/built
+
+$(VENV)/lint-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ $(VENV)/test-tools $(VENV)/built

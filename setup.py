@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 # No -march: each CPU level names its own target and is chosen at run time.
 # Fused multiply-adds would round differently from one level to the next, and the -fwrapv that
 # Python passes on keeps loops from being vectorized.
-GNU_FLAGS = ["-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
+GNU_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
 FLAGS = ["/O2"] if sys.platform == "win32" else GNU_FLAGS
 
 
@@ -26,6 +26,7 @@ def extension(source: Path) -> Extension:
 
 
 setup(
+    options={"build_ext": {"parallel": True}},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("ext").glob("*.pyx"))],
         build_dir="build",
@@ -35,5 +36,5 @@ setup(
             "wraparound": False,
             "cdivision": True,
         },
-    )
+    ),
 )
