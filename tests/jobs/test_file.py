@@ -91,6 +91,23 @@ def test_the_input_is_never_an_output(clip, link):
             videohe.enhance(clip, overwrite=True, **outputs)
 
 
+@pytest.mark.parametrize("argument", ["source", "output", "stats"])
+@pytest.mark.parametrize("name", [0, b"a.mp4", "", "a\0.mp4", videohe.Settings()], ids=ascii)
+def test_what_is_no_file_name_is_refused(clip, argument, name):
+    with pytest.raises(videohe.UsageError, match=f"{argument} must be a file name"):
+        videohe.enhance(**{"source": clip, argument: name})
+
+
+def test_statistics_do_not_go_to_a_pipe(clip):
+    with pytest.raises(videohe.UsageError, match="not a pipe"):
+        videohe.enhance(clip, stats="-")
+
+
+def test_an_output_that_ends_in_a_slash_is_a_folder_to_make(clip):
+    folder = clip.parent / "new" / "deeper"
+    assert videohe.enhance(clip, f"{folder}/").output == folder / "clip.enhanced.mp4"
+
+
 def test_a_missing_folder_is_named(clip):
     with pytest.raises(videohe.VideoHEError, match=r"cannot write .*out\.mp4: no such file"):
         videohe.enhance(clip, clip.parent / "nowhere" / "out.mp4")

@@ -7,13 +7,15 @@ from pathlib import Path
 from videohe.choices import in_range
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.jobs.job import Job, locate
+from videohe.jobs.job import Job, is_spelt_as_folder, locate
+from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.stream import LiveJob, enhance_live
 from videohe.jobs.video import enhance_video
 from videohe.media.cameras import Camera
 from videohe.media.capture import check_reception, origin_of
 from videohe.media.containers import CONTAINERS
+from videohe.media.opening import PIPE
 from videohe.media.source import Excerpt
 from videohe.media.stills.formats import is_still
 from videohe.media.tuning import check_encoding
@@ -68,6 +70,8 @@ def enhance(
         live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
         return enhance_live(live, progress)
     check_reception(origin, reception or Reception())
+    if is_spelt_as_folder(output) and job.source_file and os.path.exists(source):  # noqa: PTH110
+        make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
     return run(job, progress)
 
 
@@ -88,14 +92,17 @@ def checked_job(
         in_range("start", start, 0, _LONGEST),
         None if duration is None else in_range("duration", duration, 0.001, _LONGEST),
     )
+    table = None if stats is None else locate("stats", stats)
+    if table == PIPE:
+        raise UsageError("stats must be a file name, not a pipe")
     return Job(
-        locate(source),
-        None if output is None else locate(output),
+        locate("source", source),
+        None if output is None else locate("output", output),
         settings or Settings(),
         encoding or Encoding(),
         overwrite,
         excerpt,
-        None if stats is None else Path(stats),
+        table,
     )
 
 

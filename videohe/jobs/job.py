@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from videohe.encoding import Encoding
+from videohe.errors import UsageError
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.opening import PIPE, Location
 from videohe.media.source import WHOLE, Excerpt
@@ -29,6 +30,13 @@ class Job:
         return None if self.source == PIPE else self.source
 
 
-def locate(name: str | os.PathLike[str]) -> Location:
+def locate(what: str, name: object) -> Location:
     """Only the string `-` means a pipe; `./-` is a file."""
-    return PIPE if name == PIPE else Path(name)
+    text = os.fspath(name) if isinstance(name, str | os.PathLike) else None
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise UsageError(f"{what} must be a file name, not {name!r}")
+    return PIPE if name == PIPE else Path(text)
+
+
+def is_spelt_as_folder(name: object) -> bool:
+    return isinstance(name, str) and name.endswith(("/", os.sep))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from videohe.errors import UsageError, VideoHEError
+from videohe.media.compat import reason
 
 
 class OutputExistsError(VideoHEError):
@@ -18,6 +19,13 @@ class OutputExistsError(VideoHEError):
 def default_output(source: Path, suffix: str | None = None) -> Path:
     """Return NAME.enhanced.EXT beside the source."""
     return source.with_name(f"{source.stem}.enhanced{suffix or source.suffix}")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise VideoHEError(f"cannot write in {path}: {reason(error)}") from None
 
 
 class PendingFile:
@@ -66,8 +74,7 @@ class PendingFile:
         try:
             yield
         except OSError as error:
-            cause = (error.strerror or str(error)).lower()
-            raise VideoHEError(f"cannot write {self.path}: {cause}") from None
+            raise VideoHEError(f"cannot write {self.path}: {reason(error)}") from None
 
     def _check(self) -> None:
         if "\0" in str(self.path):

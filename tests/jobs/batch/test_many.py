@@ -110,6 +110,7 @@ def test_case_collides_only_where_it_is_ignored(enhance, clip, monkeypatch):
         ({"sources": ["clip.mp4", "-"]}, "not on a pipe"),
         ({"output": "out.mp4"}, "output is a folder"),
         ({"output": "rtmp://127.0.0.1/live/key"}, r"not on rtmp.*\*\*\*"),
+        ({"sources": None}, "source must be a file name"),
         ({"jobs": 0}, "jobs must be"),
         ({"settings": "vivid"}, "videohe.Settings"),
         ({"encoding": Encoding(codec="h266x")}, "no encoder"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.job import is_spelt_as_folder, locate
 from videohe.jobs.report import NOTICE
 from videohe.media.compat import reason
 from videohe.media.containers import CONTAINERS
@@ -35,7 +36,7 @@ class Entry:
 
 def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
     """List each file once: in the order given, and by name within a folder."""
-    paths, root = [_as_path(name) for name in sources], _as_root(output)
+    paths, root = [_as_path("source", name) for name in sources], _as_root(output)
     found: dict[tuple[str, str], Entry] = {}
     for path in paths:
         for entry in _entries_of(path, root):
@@ -46,20 +47,19 @@ def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
     return list(found.values())
 
 
-def _as_path(name: Name) -> Path:
-    if name == PIPE or is_url(name):
-        what = "a pipe" if name == PIPE else redact(str(name))
-        raise UsageError(f"a batch works on files and folders, not on {what}")
-    if not os.fspath(name) or "\0" in os.fspath(name):
-        raise UsageError(f"{os.fspath(name)!r} is not a file name")
-    return Path(name)
+def _as_path(what: str, name: Name) -> Path:
+    place = locate(what, name)
+    if place == PIPE or is_url(name):
+        shown = "a pipe" if place == PIPE else redact(str(name))
+        raise UsageError(f"a batch works on files and folders, not on {shown}")
+    return place
 
 
 def _as_root(output: Name | None) -> Path | None:
     if output is None:
         return None
-    root = _as_path(output)
-    named_as_file = root.suffix.lower() in _MEDIA and not os.fspath(output).endswith(("/", os.sep))
+    root = _as_path("output", output)
+    named_as_file = root.suffix.lower() in _MEDIA and not is_spelt_as_folder(output)
     if not os.path.isdir(root) and (os.path.lexists(root) or named_as_file):
         raise UsageError(f"a batch's output is a folder, not a file such as {root}")
     return root

@@ -1,7 +1,6 @@
 """Many files: the public call, and the loop that keeps an executor fed."""
 
 import logging
-import os
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -77,7 +76,9 @@ def enhance_many(
     if executor is not None and not isinstance(executor, Executor):
         raise UsageError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     job = checked_job(Path(), None, settings, encoding, overwrite, start, duration)
-    entries = find_entries([sources] if isinstance(sources, str | os.PathLike) else sources, output)
+    if isinstance(sources, str) or not isinstance(sources, Iterable):
+        sources = [sources]
+    entries = find_entries(sources, output)
     refuse_collisions(entries, job)
     with ExitStack() as cleanup:
         return _Batch(entries, job, executor, jobs, cleanup).to_end(progress)
