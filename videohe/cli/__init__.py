@@ -1,6 +1,8 @@
 """The `videohe` command. Command modules import PyAV, OpenCV and the web server only when run."""
 
 import gc
+import os
+import signal
 import sys
 from typing import Annotated
 
@@ -48,8 +50,10 @@ def _root(
 
 def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # wind up, as for Ctrl-C
     try:
         status = app(prog_name="videohe", standalone_mode=False)
+        print(end="", flush=True)  # so that a result which cannot be written is a failure here
     except typer.TyperException as error:
         if message := error.format_message():
             say(redact(f"videohe: {message}"))
@@ -57,6 +61,13 @@ def main() -> None:
     except VideoHEError as error:
         say(redact(f"videohe: {error}"))
         status = 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        say("videohe: out of memory")
+        status = 1
+    except OSError as error:  # such as stdout on a full disk
+        say(redact(f"videohe: {error}"))
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try the rest again at exit
+        status = 1
     except (KeyboardInterrupt, typer.Abort):
         status = 130
     gc.freeze()  # or Python spends a fifth of a second collecting the libraries on its way out

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -126,7 +125,6 @@ def enhance(
     """Enhance videos and stills. Sound, subtitles, times and tags are kept."""
     from videohe.cli.progress import progress_bar, showing_log
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # wind up, as for Ctrl-C
     source = sources[0]
     common: dict[str, Any] = {"overwrite": overwrite, "start": start, "duration": duration}
     if len(sources) > 1 or (jobs, scheduler) != (None, None) or _is_folder(source):

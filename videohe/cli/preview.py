@@ -1,6 +1,5 @@
 """`videohe preview`."""
 
-import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -49,7 +48,6 @@ def preview(
     from videohe.live.preview.session import preview
 
     controls = Controls(settings, one_of("view", view, VIEWS))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # finish a recording, as for Ctrl-C
     with showing_log(verbose, quiet):
         preview(
             source, controls, reception, loop=loop, folder=output, virtual_camera=virtual_camera
