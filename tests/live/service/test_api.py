@@ -50,6 +50,11 @@ def test_a_name_is_only_a_label(service, done):
     assert answer.headers["content-type"] == "video/mp4"
 
 
+def test_a_warning_shows_no_path_of_the_service(service, clip_bytes):
+    (warning,) = service.outcome(service.submit(clip_bytes, format="y4m"))["report"]["warnings"]
+    assert warning.startswith("left out what cannot be carried into clip.enhanced.y4m: audio")
+
+
 def test_ranges(service, done):
     whole = service.get(f"{done}/result").content
     for wanted, part in [("10-99", whole[10:100]), ("-7", whole[-7:]), ("500-", whole[500:])]:

@@ -50,7 +50,8 @@ class Ticket:
     def succeed(self, report: dict[str, Any]) -> None:
         self.result = self.folder / Path(report["output"]).name
         names = {key: self.in_clients_words(report[key]) for key in ("source", "output")}
-        self.status.report = report | names
+        warnings = [self.in_clients_words(line) for line in report["warnings"]]
+        self.status.report = report | names | {"warnings": warnings}
         self.status.state, self.status.progress = "done", 1.0
         self._keep_only_result()
 
