@@ -14,7 +14,7 @@ import videohe
 from tests.methods import equations
 from tests.methods.pictures import PHOTOS, colour_photo, largest_difference, noise
 from videohe._ext import spatial
-from videohe.enhancer import equalize_exactly
+from videohe.enhancer import enhance_image
 from videohe.methods.registry import RULES
 from videohe.picture.denoise import Denoiser
 from videohe.planes import Coding, Planes
@@ -173,7 +173,7 @@ def test_mmbedhe_lab_agrees_with_scikit_image(dtype, ranges):
     image = colour_photo().astype(dtype) * (white // 255)
     lab = color.rgb2lab(image)
     levels = np.rint(lab[..., 0] * 2.55).astype(int)
-    result, analysis = equalize_exactly(image, f"mmbedhe-lab:ranges={ranges}", "rgb")
+    result, analysis = enhance_image(image, videohe.Settings(method=f"mmbedhe-lab:ranges={ranges}"))
     # A few pixels lie on the border of two bins, and one pixel can make or unmake a valley.
     counts = analysis.reading.counts
     assert np.abs(counts - np.bincount(levels.ravel(), minlength=256)).sum() < levels.size / 500

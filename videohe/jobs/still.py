@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import fmean
 
 from videohe.encoding import Encoding
-from videohe.enhancer import equalize_exactly
+from videohe.enhancer import enhance_array, enhance_image
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile, default_output
@@ -24,11 +24,8 @@ from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
 from videohe.media.stills.writing import check_fits, encode_still
-from videohe.methods import choose_method
 from videohe.picture.analysis import Analysis
-from videohe.picture.arrays import ArrayAdapter
 from videohe.picture.sequence import PictureSequence
-from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -89,24 +86,6 @@ def planned_still(job: Job) -> Location:
     return _destination(job, read_still(job.source_file, job.limits, lambda _: None))[0]
 
 
-def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, Analysis]:
-    """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
-    plain = Settings(method=settings.method, smoothing=settings.smoothing)
-    if settings != plain or choose_method(settings.method)[0].name == "auto":
-        return _next_in(PictureSequence(settings), image, 0)
-    return equalize_exactly(image, settings.method, "rgb")
-
-
-def _next_in(sequence: PictureSequence, image: Pixels, at: float) -> tuple[Pixels, Analysis]:
-    return _run(lambda before, after: sequence.render(sequence.read(before, at), after), image)
-
-
-def _run(step: Callable[[Planes, Planes], Analysis], image: Pixels) -> tuple[Pixels, Analysis]:
-    analyses = []
-    result = ArrayAdapter().run(lambda *planes: analyses.append(step(*planes)), image, None, "rgb")
-    return result, analyses[0]
-
-
 def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, Analysis]]:
     """An animation is enhanced as a video is; pages have nothing to do with one another."""
     sequence, at = PictureSequence(settings), 0.0
@@ -114,7 +93,7 @@ def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, An
         turn = picture.tags.orientation if settings.split else 1  # left is the viewer's left
         image = upright(picture.colour, turn)
         if still.animated:
-            result, analysis = _next_in(sequence, image, at)
+            result, analysis = enhance_array(sequence, image, at)
         else:
             result, analysis = enhance_image(image, settings)
         at += picture.seconds

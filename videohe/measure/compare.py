@@ -10,8 +10,7 @@ import av
 import numpy as np
 
 from videohe import metrics
-from videohe.enhancer import Enhancer, enhance_ahead
-from videohe.jobs.still import enhance_image
+from videohe.enhancer import Enhancer, enhance_ahead, enhance_image
 from videohe.measure import columns
 from videohe.measure.columns import COLUMNS, Column, Figures
 from videohe.measure.sample import Clips, Stills, spread

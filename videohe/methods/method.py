@@ -46,6 +46,11 @@ class Method:
     scope: Scope = "levels"
     denoises: bool = False  # the wavelet step follows
 
+    @property
+    def is_auto(self) -> bool:
+        """The default method works from the survey; every other takes an exact histogram."""
+        return self.name == "auto"
+
     def bind(self, values: Mapping[str, Any]) -> Curve:
         """Give the curve its parameters. The others are for the scope and the wavelet step."""
         own = inspect.signature(self.curve).parameters

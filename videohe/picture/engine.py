@@ -90,7 +90,7 @@ class Engine:
 def _survey_rows(settings: Settings, exact: bool) -> int:
     if not exact or settings.local or settings.lift:
         return _SURVEY_ROWS
-    return 0 if choose_method(settings.method)[0].name == "auto" else 1  # the rest count their own
+    return 0 if choose_method(settings.method)[0].is_auto else 1  # the rest count their own
 
 
 def _denoiser(settings: Settings) -> Denoiser | None:

@@ -35,7 +35,7 @@ class Painter:
     def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
         method, self._values = choose_method(settings.method)
         self._settings = settings
-        self._named = method.name != "auto"
+        self._named = not method.is_auto
         every_code = exact and method.any_depth
         self._levels = coding.white - coding.black + 1 if every_code else coding.levels
         self._dither = not exact and (not self._named or settings.guard or settings.local > 0)

@@ -25,9 +25,7 @@ class Tone:
     def __init__(self, settings: Settings, hdr: bool) -> None:
         method, parameters = choose_method(settings.method)
         self.tracer = (
-            AutoTracer()
-            if method.name == "auto"
-            else NamedTracer(method, parameters, settings.guard)
+            AutoTracer() if method.is_auto else NamedTracer(method, parameters, settings.guard)
         )
         self.pace = ALONE  # of the latest frame
         self.strength = settings.strength * (_HDR_STRENGTH if hdr else 1)
