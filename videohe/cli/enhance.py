@@ -11,9 +11,10 @@ import videohe
 from videohe.cli.console import say
 from videohe.cli.live_options import VirtualCamera, reception_flags
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, flag_group, picture_flags
-from videohe.cli.summary import as_record, summary
+from videohe.cli.summary import summary
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.jobs.report import as_record
 from videohe.media.urls import is_url, redact
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -152,7 +153,7 @@ def enhance(
             **common,
         )
     if as_json:
-        print(json.dumps(as_record(report), default=str))
+        print(json.dumps(as_record(report)))
     if not quiet:
         say(summary(report, settings))
 

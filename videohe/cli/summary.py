@@ -1,6 +1,5 @@
-"""A finished file, for people and for programs."""
+"""A finished file, in one line for people."""
 
-from dataclasses import asdict
 from pathlib import Path
 
 from videohe.jobs.report import Report
@@ -25,10 +24,6 @@ def summary(report: Report, settings: Settings) -> str:
     if settings.lift > 0:
         parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
     return "; ".join(parts)
-
-
-def as_record(report: Report) -> dict[str, object]:
-    return asdict(report) | {"fps": report.fps}
 
 
 def _still_format(report: Report) -> Format | None:

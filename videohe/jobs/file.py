@@ -9,7 +9,7 @@ from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, is_spelt_as_folder, locate
 from videohe.jobs.outputs import make_folder
-from videohe.jobs.report import Progress, Report
+from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.stream import LiveJob, enhance_live
 from videohe.jobs.video import enhance_video
 from videohe.media.cameras import Camera
@@ -111,7 +111,7 @@ def _check_kind(name: str, value: object, kind: type) -> None:
         raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
 
 
-def run(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
+def run(job: Job, progress: OnProgress | None = None) -> Report:
     if _is_still_job(job):
         from videohe.jobs.still import enhance_still  # a video need not wait for Pillow
 

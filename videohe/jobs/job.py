@@ -6,6 +6,7 @@ from pathlib import Path
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.jobs.outputs import PendingFile
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.opening import PIPE, Location
 from videohe.media.source import WHOLE, Excerpt
@@ -28,6 +29,10 @@ class Job:
     @property
     def source_file(self) -> Path | None:
         return None if self.source == PIPE else self.source
+
+    def reserve(self, path: Path) -> PendingFile:
+        """Return one of the job's outputs, which may never be its source."""
+        return PendingFile(path, source=self.source_file, overwrite=self.overwrite)
 
 
 def locate(what: str, name: object) -> Location:

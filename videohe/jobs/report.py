@@ -1,7 +1,12 @@
 """What a job tells its caller, while it runs and when it is done."""
 
-from dataclasses import dataclass
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
 from pathlib import Path
+
+log = logging.getLogger(__name__)
 
 NOTICE = 25  # the level of log lines that are no warning, but that a user wants to see
 
@@ -25,6 +30,38 @@ class Progress:
     @property
     def fps(self) -> float:
         return self.frames / self.elapsed if self.elapsed else 0.0
+
+
+OnProgress = Callable[[Progress], object]
+
+
+def at_intervals(seconds: float, progress: OnProgress) -> OnProgress:
+    """Pass on the first step, and after that one step in so many seconds."""
+    last = -math.inf
+
+    def now_and_then(step: Progress) -> None:
+        nonlocal last
+        if step.elapsed - last >= seconds:
+            last = step.elapsed
+            progress(step)
+
+    return now_and_then
+
+
+class Warnings:
+    """Logs each warning about one source once, and keeps them for the report.
+
+    It is no method of a job, since that cycle would keep codecs alive until a full collection.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.told: list[str] = []
+        self._name = name
+
+    def __call__(self, text: str) -> None:
+        if text not in self.told:
+            self.told.append(text)
+            log.warning("%s: %s", self._name, text)
 
 
 @dataclass(frozen=True)
@@ -60,3 +97,9 @@ class Report:
     @property
     def fps(self) -> float:
         return self.frames / self.elapsed if self.elapsed else 0.0
+
+
+def as_record(report: Report) -> dict[str, object]:
+    """Return the report as JSON takes it, for the command and the service alike."""
+    names = {"source": str(report.source), "output": str(report.output)}
+    return asdict(report) | names | {"fps": report.fps}

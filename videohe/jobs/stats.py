@@ -1,9 +1,13 @@
 """A CSV file with one row of figures for each frame."""
 
 import csv
-from contextlib import suppress
+import os
+from contextlib import ExitStack, closing, suppress
 
+from videohe.errors import UsageError
+from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile
+from videohe.media.opening import PIPE, Location
 from videohe.picture.analysis import Analysis
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
@@ -39,3 +43,13 @@ class StatsFile:
     def close(self) -> None:
         with suppress(OSError):
             self._file.close()
+
+
+def open_stats(job: Job, output: Location, cleanup: ExitStack) -> StatsFile | None:
+    """Open the job's statistics, if it asks for them. They are the caller's to publish."""
+    if not job.stats:
+        return None
+    if output != PIPE and os.path.realpath(job.stats) == os.path.realpath(output):
+        raise UsageError(f"{output} cannot be both the output and its statistics")
+    pending = cleanup.enter_context(job.reserve(job.stats))
+    return cleanup.enter_context(closing(StatsFile(pending)))

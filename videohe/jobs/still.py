@@ -4,8 +4,8 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -15,8 +15,8 @@ from videohe.enhancer import enhance_array, enhance_image
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile, default_output
-from videohe.jobs.report import Progress, Report
-from videohe.jobs.stats import StatsFile
+from videohe.jobs.report import OnProgress, Progress, Report, Warnings
+from videohe.jobs.stats import StatsFile, open_stats
 from videohe.media.compat import reason
 from videohe.media.opening import PIPE, Location
 from videohe.media.source import WHOLE
@@ -31,15 +31,9 @@ from videohe.settings import Settings
 log = logging.getLogger(__name__)
 
 
-def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None) -> Report:
+def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     assert job.source_file
-    began, warnings = time.monotonic(), list[str]()
-
-    def warn(text: str) -> None:
-        if text not in warnings:
-            warnings.append(text)
-            log.warning("%s: %s", job.source, text)
-
+    began, warn = time.monotonic(), Warnings(str(job.source))
     still = read_still(job.source_file, job.limits, warn)
     output, kind = _destination(job, still)
     check_fits(still, kind, str(output))
@@ -49,8 +43,8 @@ def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None
     log.info("reading %s %dx%d, writing %s", still.format.name, width, height, kind.name)
 
     with ExitStack() as cleanup:
-        file = None if output == PIPE else cleanup.enter_context(_reserve(job, output))
-        stats = _open_stats(job, output, cleanup)
+        file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
+        stats = open_stats(job, output, cleanup)
         pictures, lights, seconds = list[Picture](), list[float](), 0.0
         for picture, analysis in _enhance_all(still, job.settings):
             pictures.append(picture)
@@ -76,7 +70,7 @@ def enhance_still(job: Job, progress: Callable[[Progress], object] | None = None
         seconds=seconds,
         elapsed=time.monotonic() - began,
         backlight=fmean(lights) if lights else None,
-        warnings=tuple(warnings),
+        warnings=tuple(warn.told),
     )
 
 
@@ -126,19 +120,6 @@ def _named_format(output: Path, lossless: bool) -> Format:
     if lossless and kind == JPEG:
         raise UsageError(f"{output}: JPEG is never lossless; try .png")
     return kind
-
-
-def _reserve(job: Job, path: Path) -> PendingFile:
-    return PendingFile(path, source=job.source_file, overwrite=job.overwrite)
-
-
-def _open_stats(job: Job, output: Location, cleanup: ExitStack) -> StatsFile | None:
-    if not job.stats:
-        return None
-    if output != PIPE and job.stats.resolve() == output.resolve():
-        raise UsageError(f"{output} cannot be both the image and its statistics")
-    pending = cleanup.enter_context(_reserve(job, job.stats))
-    return cleanup.enter_context(closing(StatsFile(pending)))
 
 
 def _write(data: bytes, file: PendingFile | None, stats: StatsFile | None) -> None:

@@ -5,7 +5,7 @@ The caller's thread only watches, so Ctrl-C always finds it at a safe place.
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -14,25 +14,23 @@ from threading import Event
 import av
 
 from videohe.enhancer import enhance_ahead
-from videohe.errors import UsageError, VideoHEError
+from videohe.errors import VideoHEError
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile
-from videohe.jobs.report import Progress, Report
+from videohe.jobs.report import OnProgress, Progress, Report, Warnings
 from videohe.jobs.stages import Stage
-from videohe.jobs.stats import StatsFile
+from videohe.jobs.stats import open_stats
 from videohe.media.captions import Captions
 from videohe.media.compat import reason
 from videohe.media.conform import Conformer
-from videohe.media.opening import PIPE, Location, name_of
+from videohe.media.opening import PIPE, name_of
 from videohe.media.plan import VideoPlan
 from videohe.media.sink import Sink
 from videohe.media.source import Source
 from videohe.picture.analysis import Analysis
 
 log = logging.getLogger(__name__)
-
-OnProgress = Callable[[Progress], object]
 
 
 def enhance_video(job: Job, progress: OnProgress | None = None) -> Report:
@@ -44,22 +42,6 @@ def enhance_video(job: Job, progress: OnProgress | None = None) -> Report:
         raise VideoHEError(f"{name_of(job.source)}: {reason(error)}") from error
 
 
-class _Warnings:
-    """Logs each warning once.
-
-    It is no method of the run, since that cycle would keep codecs alive until a full collection.
-    """
-
-    def __init__(self, name: str) -> None:
-        self.told: list[str] = []
-        self._name = name
-
-    def __call__(self, text: str) -> None:
-        if text not in self.told:
-            self.told.append(text)
-            log.warning("%s: %s", self._name, text)
-
-
 class _Run:
     def __init__(self, job: Job, cleanup: ExitStack) -> None:
         self._job, self._cleanup = job, cleanup
@@ -69,11 +51,13 @@ class _Run:
         self._written = Progress(0, 0.0, None, 0.0)
         self._backlight: float | None = None  # summed over frames
         self._source = cleanup.enter_context(closing(self._open_source()))
-        self._warn = _Warnings(self._source.name)
+        self._warn = Warnings(self._source.name)
         self._output, self._plan = choose_output(job, self._source, self._warn)
         _log_plan(self._source, self._plan)
         url = "pipe:1" if self._output == PIPE else f"file:{self._reserve(self._output).temporary}"
-        self._stats = self._open_stats(self._output)
+        self._stats = open_stats(job, self._output, cleanup)
+        if self._stats:
+            self._files.append(self._stats.pending)
         name = "stdout" if self._output == PIPE else str(self._output)
         sink = Sink(url, name, self._source, self._plan, self._warn, job.limits.threads)
         self._sink = cleanup.enter_context(closing(sink))
@@ -101,16 +85,9 @@ class _Run:
         return next(Stage(Source.open(job.source, job.limits, job.excerpt, stop) for _ in [0]))
 
     def _reserve(self, path: Path) -> PendingFile:
-        file = PendingFile(path, source=self._job.source_file, overwrite=self._job.overwrite)
+        file = self._job.reserve(path)
         self._files.append(self._cleanup.enter_context(file))
         return file
-
-    def _open_stats(self, output: Location) -> StatsFile | None:
-        if not (path := self._job.stats):
-            return None
-        if output != PIPE and path.resolve() == output.resolve():
-            raise UsageError(f"{path} cannot be both the video and its statistics")
-        return self._cleanup.enter_context(closing(StatsFile(self._reserve(path))))
 
     def _start(self) -> Stage[Progress]:
         source = self._source

@@ -22,7 +22,7 @@ from videohe.jobs.batch.records import Outcome, failure, one_line
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import OutputExistsError, PendingFile
-from videohe.jobs.report import Progress, Report
+from videohe.jobs.report import Progress, Report, at_intervals
 from videohe.media.compat import reason
 
 _INTERVAL = 0.25  # seconds between notes of progress
@@ -47,7 +47,6 @@ class Desk:
         self._source, self._folder = entry.source.absolute(), entry.folder.absolute()
         self._path = _room(entry).absolute() / secrets.token_hex(4)
         self._note = self._path / ".progress"
-        self._noted = -_INTERVAL
 
     def open(self) -> None:
         sweep(self.entry)
@@ -70,10 +69,11 @@ class Desk:
         entry = Entry(self._source, self._folder)
         if not self._job.overwrite and (output := existing_output(entry, self._job)):
             return output
-        self._tell(Progress(0, 0.0, 0.0, 0.0))
+        tell = at_intervals(_INTERVAL, self._tell)
+        tell(Progress(0, 0.0, 0.0, 0.0))
         # A lost worker may have got as far as a whole file here.
         job = replace(self._job, source=self._source, output=self._path, overwrite=True)
-        return run(job, self._tell)
+        return run(job, tell)
 
     def progress(self) -> Progress | None:
         """Return None until a worker has begun, and while it is writing its note."""
@@ -102,11 +102,9 @@ class Desk:
         return failure(self.entry.source, cause.removeprefix(f"{self._source}: "))
 
     def _tell(self, step: Progress) -> None:
-        if step.elapsed - self._noted >= _INTERVAL:
-            self._noted = step.elapsed
-            try:
-                self._note.write_text(json.dumps(astuple(step)))
-            except FileNotFoundError:
-                raise VideoHEError("stopped, since its temporary folder was removed") from None
-            except OSError as error:
-                raise VideoHEError(f"cannot write in {self._folder}: {reason(error)}") from None
+        try:
+            self._note.write_text(json.dumps(astuple(step)))
+        except FileNotFoundError:
+            raise VideoHEError("stopped, since its temporary folder was removed") from None
+        except OSError as error:
+            raise VideoHEError(f"cannot write in {self._folder}: {reason(error)}") from None

@@ -7,7 +7,6 @@ caller's script is imported again. Here calls go in by stdin and answers come ba
 import logging
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -19,6 +18,7 @@ from typing import Any
 
 from videohe.errors import VideoHEError
 from videohe.jobs.batch.records import one_line
+from videohe.jobs.processes import PYTHON, crash, worker_environment
 
 # Ctrl-C is for the batch, which then ends its workers. That is settled before the slow imports.
 _START = (
@@ -43,7 +43,7 @@ class Worker:
             process.stdin.flush()
             result, error = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise VideoHEError(f"the worker crashed ({_ending(_reap(process))})") from None
+            raise crash(_reap(process)) from None
         if error:
             raise error
         return result
@@ -62,11 +62,10 @@ class Worker:
                 raise VideoHEError("the worker was stopped")
             if not self._process or self._process.poll() is not None:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _START],
+                    [*PYTHON, "-c", _START],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ
-                    | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                    env=worker_environment(),
                 )
             return self._process
 
@@ -100,10 +99,6 @@ def _reap(process: subprocess.Popen[bytes]) -> int:
         with suppress(OSError):
             pipe.close()
     return process.wait()
-
-
-def _ending(status: int) -> str:
-    return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status)).lower()
 
 
 def serve() -> None:

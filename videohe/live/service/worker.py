@@ -8,9 +8,7 @@ import json
 import logging
 import os
 import pickle
-import signal
 import sys
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
@@ -18,21 +16,20 @@ from typing import Any
 from videohe.errors import VideoHEError
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
-from videohe.jobs.report import Progress
+from videohe.jobs.processes import PYTHON, crash, worker_environment
+from videohe.jobs.report import OnProgress, Progress, as_record, at_intervals
 
 _INTERVAL = 0.1  # seconds between lines of progress
 _NICENESS = 5  # live viewers come first
 
 
-async def run_in_worker(
-    job: Job, progress: Callable[[Progress], None], patience: float
-) -> dict[str, Any]:
+async def run_in_worker(job: Job, progress: OnProgress, patience: float) -> dict[str, Any]:
     """Return the job's report. However this ends, the process is gone by then."""
     process = await asyncio.create_subprocess_exec(
-        *[sys.executable, "-P", "-m", __name__],
+        *[*PYTHON, "-m", __name__],
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=worker_environment(),
         process_group=0,  # Ctrl-C is for the service, which then ends its workers
     )
     assert process.stdin
@@ -48,7 +45,7 @@ async def run_in_worker(
                     return dict(report)
                 case {"error": cause}:
                     raise VideoHEError(cause)
-        raise VideoHEError(f"the worker crashed ({_ending(await process.wait())})")
+        raise crash(await process.wait())
     except TimeoutError:
         raise VideoHEError(f"the job made no progress for {patience:g} s") from None
     finally:
@@ -57,13 +54,9 @@ async def run_in_worker(
         await process.wait()
 
 
-def _ending(status: int) -> str:
-    return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status)).lower()
-
-
 def _tell(**message: object) -> None:
     try:
-        print(json.dumps(message, default=str), flush=True)
+        print(json.dumps(message), flush=True)
     except BrokenPipeError:  # the service is gone
         os._exit(1)
 
@@ -72,20 +65,13 @@ def _work() -> None:
     if sys.platform != "win32":
         os.nice(_NICENESS)
     logging.disable()  # the report carries the warnings
-    told = -_INTERVAL
-
-    def progress(step: Progress) -> None:
-        nonlocal told
-        if step.elapsed - told >= _INTERVAL:
-            told = step.elapsed
-            _tell(progress=asdict(step))
-
+    progress = at_intervals(_INTERVAL, lambda step: _tell(progress=asdict(step)))
     try:
         report = run(pickle.load(sys.stdin.buffer), progress)
     except VideoHEError as error:
         _tell(error=str(error))
     else:
-        _tell(report=asdict(report) | {"fps": report.fps})
+        _tell(report=as_record(report))
 
 
 if __name__ == "__main__":
