@@ -96,13 +96,13 @@ def run(label: str, library: Path, flags: list[str], workers: list[int]) -> dict
         raise SystemExit(f"the {label} batch ended with status {batch.returncode}")
     quarters = [max(sizes[len(sizes) * n // 4 : len(sizes) * (n + 1) // 4]) for n in range(4)]
     print(
-        f"{label}: {dict(Counter(record['status'] for record in records))}, "
+        f"{label}: {dict(Counter(record['state'] for record in records))}, "
         f"exit status {batch.returncode}, {time.monotonic() - began:.1f} s; "
         f"peak MB by quarter: {', '.join(f'{size:.0f}' for size in quarters)}",
         flush=True,
     )
     files = (path for path in output.rglob("*") if path.is_file())
-    return {r["source"]: (r["status"], r["error"]) for r in records} | {
+    return {r["source"]: (r["state"], r["error"]) for r in records} | {
         str(path.relative_to(output)): digest(path) for path in files
     }
 

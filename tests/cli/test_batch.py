@@ -22,7 +22,7 @@ def test_a_crashed_worker_and_a_bad_file_stop_nothing_else(peers, clip, tmp_path
     printed, said = batch.communicate()
     found = records(printed)
     assert batch.returncode == 1
-    assert [record["status"] for record in found.values()] == ["failed", "done"] * 2
+    assert [record["state"] for record in found.values()] == ["failed", "done"] * 2
     assert (found["b.mp4"]["frames"], found["b.mp4"]["error"]) == (25, None)
     assert tree(out) == ["b.enhanced.mp4", "c.enhanced.jpg"]
     *_, crashed, bad, total = said.splitlines()

@@ -5,12 +5,14 @@ import os
 
 from tests.tools import ROOT, videohe
 from videohe.methods import METHODS, describe_methods
+from videohe.methods.method import DEFINITIONS
 
 
 def test_json_gives_every_method_with_its_parameters_and_standing():
     records = {record["name"]: record for record in json.loads(videohe("methods", "--json").stdout)}
     assert list(records) == list(METHODS)
-    assert [name for name, r in records.items() if r["mark"] == "‡"] == ["mmbedhe", "bpwche"]
+    interpreted = [name for name, r in records.items() if r["definition"] == "interpreted"]
+    assert interpreted == ["mmbedhe", "bpwche"]
     assert records["bpdfhe"]["definition"] == "paper"
     assert records["lhe"]["refuses"] == ["local", "lift", "guard"]
     depth = records["rmshe"]["parameters"]["depth"]
@@ -34,7 +36,7 @@ def test_the_table_prints_on_an_ascii_terminal():
 def test_the_docs_give_every_method_its_mark_and_its_defaults():
     lines = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8").splitlines()
     for record in describe_methods():
-        label = f"`{record['name']}` {record['mark']}".strip()
+        label = f"`{record['name']}` {DEFINITIONS[record['definition']][0]}".strip()
         row = next(line for line in lines if line.startswith(f"| {label} |"))
         for key, parameter in record["parameters"].items():
             assert f"`{key}={parameter['default']}`" in row

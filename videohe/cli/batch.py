@@ -70,7 +70,7 @@ class _Tally:
             say(f"videohe: {error}")
         if self._quiet or not self._total:
             return
-        parts = [f"{self._counts[status]} {status}" for status in ("done", "skipped", "failed")]
+        parts = [f"{self._counts[state]} {state}" for state in ("done", "skipped", "failed")]
         line = f"{', '.join(parts)} in {time.monotonic() - self._began:.1f} s"
         if left := self._total - self._counts.total():
             line += f"; {left} left for the next run"
@@ -79,7 +79,7 @@ class _Tally:
         say(line)
 
     def _add(self, outcome: Outcome) -> None:
-        self._counts[outcome.status] += 1
+        self._counts[outcome.state] += 1
         if outcome.error:
             self.errors.append(outcome.error)
         for warning in outcome.report.warnings if outcome.report else ():
@@ -99,5 +99,5 @@ class _Tally:
 
 
 def _record(outcome: Outcome) -> dict[str, object]:
-    head = {name: getattr(outcome, name) for name in ("source", "status", "output", "error")}
+    head = {name: getattr(outcome, name) for name in ("source", "state", "output", "error")}
     return head | (as_record(outcome.report) if outcome.report else {})

@@ -35,7 +35,7 @@ def _print_tables(records: list[dict[str, Any]]) -> None:
     parameters = table("Parameter and default", "Values", "Meaning")
     for record in records:
         name, keeps = record["name"], "yes" if record["keeps_brightness"] else "no"
-        label = f"{name} {record['mark']}".translate(marks)
+        label = f"{name} {DEFINITIONS[record['definition']][0]}".translate(marks)
         overview.add_row(label, record["idea"], record["source"], keeps)
         for key, entry in record["parameters"].items():
             parameters.add_row(f"{name}:{key}={entry['default']}", _values(entry), entry["about"])

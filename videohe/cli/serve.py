@@ -33,8 +33,8 @@ def _access(*names: str, metavar: str, about: str, **more: Any) -> Any:
     return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Access", **more)
 
 
-def _limit(metavar: str, about: str) -> Any:
-    return typer.Option(metavar=metavar, help=about, rich_help_panel="Limits")
+def _limit(metavar: str, about: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Limits")
 
 
 def _quotas(
@@ -42,7 +42,7 @@ def _quotas(
     max_disk: Annotated[int, _limit("MB", "All uploads and results.")] = Quotas.disk // MB,
     max_queue: Annotated[int, _limit("N", "Unfinished jobs.")] = Quotas.queue,
     max_viewers: Annotated[int, _limit("N", "Live connections.")] = Quotas.viewers,
-    jobs: Annotated[int, _limit("N", "Jobs that run at once.")] = Quotas.workers,
+    jobs: Annotated[int, _limit("N", "Jobs that run at once.", "--jobs", "-j")] = Quotas.workers,
     keep: Annotated[int, _limit("SECONDS", "How long a result is kept.")] = int(Quotas.keep),
 ) -> Quotas:
     for name, value in dict(locals()).items():
@@ -59,7 +59,7 @@ def serve(
     quotas: Quotas,
     source: Annotated[
         str | None,
-        typer.Argument(metavar="SOURCE", help="A camera, file or stream URL for all to watch."),
+        typer.Argument(metavar="[SOURCE]", help="A camera, file or stream URL for all to watch."),
     ] = None,
     host: Annotated[
         str, _access("--host", metavar="HOST", about="Any but this machine's own needs a token.")

@@ -63,9 +63,7 @@ class Method:
             "idea": self.idea,
             "source": self.source,
             "definition": self.definition,
-            "mark": DEFINITIONS[self.definition][0],
             "keeps_brightness": self.keeps_brightness,
-            "scope": self.scope,
             "refuses": list(CLASHES.get(self.scope, ())),
             "parameters": {key: _describe(value) for key, value in self.parameters.items()},
         }

@@ -78,8 +78,8 @@ def test_losing_a_worker_and_then_the_scheduler(dask, peers, clip, tmp_path, mon
     monkeypatch.setattr(many, "usable_cores", lambda: 2)  # a thread a file, as on the cluster
     local = {each.source.name: each for each in enhance_many(folder, here)}
     assert batch.returncode == 1
-    assert {name: (r["status"], r["error"]) for name, r in remote.items()} == {
-        name: (each.status, each.error) for name, each in local.items()
+    assert {name: (r["state"], r["error"]) for name, r in remote.items()} == {
+        name: (each.state, each.error) for name, each in local.items()
     }
     assert tree(there) == tree(here)
     assert len(tree(there)) == 5

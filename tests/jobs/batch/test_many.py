@@ -22,14 +22,14 @@ def enhance(tmp_path, monkeypatch):
         yield lambda *args, **kwargs: videohe.enhance_many(*args, executor=threads, **kwargs)
 
 
-def statuses(outcomes):
-    return {outcome.source.as_posix(): outcome.status for outcome in outcomes}
+def states(outcomes):
+    return {outcome.source.as_posix(): outcome.state for outcome in outcomes}
 
 
 def test_mirrors_the_tree_and_resumes(enhance, clip):
     fill(Path("in"), clip, "a.mp4", "a.jpg", "bad.mov", "trip/b.MP4", "trip/day/c.mp4")
     first = enhance(["in", clip.name, "absent.mp4"], "out")
-    assert list(statuses(first).items()) == [
+    assert list(states(first).items()) == [
         ("in/a.jpg", "done"),
         ("in/a.mp4", "done"),
         ("in/bad.mov", "failed"),
@@ -52,7 +52,7 @@ def test_mirrors_the_tree_and_resumes(enhance, clip):
     first[3].output.unlink()
     first[1].output.write_text("kept")
     again = enhance("in", "out")
-    assert [each.status for each in again] == ["skipped", "skipped", "failed", "done", "skipped"]
+    assert [each.state for each in again] == ["skipped", "skipped", "failed", "done", "skipped"]
     assert again[1].output.read_text() == "kept"
     assert enhance("in/a.mp4", "out", overwrite=True)[0].output.stat().st_size > 1000
 
@@ -63,8 +63,8 @@ def test_leaves_out_what_is_not_its_business(enhance, clip, output):
     fill(Path("in"), clip, "a.mp4", *litter, *["out/old.mp4"] * (output == "in/out"))
     Path("in/loop").symlink_to(".")
     sources = ["in", "in/a.mp4", "in/loop/a.mp4", "in/notes.txt", "in/c.enhanced.mp4"]
-    assert statuses(enhance(sources, output)) == {"in/a.mp4": "done"}
-    assert statuses(enhance(sources, output)) == {"in/a.mp4": "skipped"}
+    assert states(enhance(sources, output)) == {"in/a.mp4": "done"}
+    assert states(enhance(sources, output)) == {"in/a.mp4": "skipped"}
 
 
 def test_resumes_when_the_extension_changes(enhance, clip):
@@ -72,9 +72,9 @@ def test_resumes_when_the_extension_changes(enhance, clip):
     make_clip(Path("in/c.ogv"), seconds=0.2)
     for encoding, made in [(None, [".mp4", ".jpg"]), (Encoding(lossless=True), [".mkv", ".png"])]:
         first, again = enhance("in", "out", None, encoding), enhance("in", "out", None, encoding)
-        assert [(o.status, o.output.suffix) for o in first[:2]] == [("done", end) for end in made]
+        assert [(o.state, o.output.suffix) for o in first[:2]] == [("done", end) for end in made]
         assert first[2].output.suffix != ".ogv"
-        assert [(o.status, o.output) for o in again] == [("skipped", o.output) for o in first]
+        assert [(o.state, o.output) for o in again] == [("skipped", o.output) for o in first]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_case_collides_only_where_it_is_ignored(enhance, clip, monkeypatch):
     fill(Path(), clip, "x/a.mp4", "y/A.MP4")
     assert names.ignores_case(clip) == Path("CLIP.MP4").exists()
     if not names.ignores_case(clip):
-        assert [outcome.status for outcome in enhance(["x", "y"], "out")] == ["done", "done"]
+        assert [outcome.state for outcome in enhance(["x", "y"], "out")] == ["done", "done"]
     monkeypatch.setattr(names, "ignores_case", lambda _: True)
     with pytest.raises(UsageError, match="would both become"):
         enhance(["x", "y"], "out")
@@ -130,7 +130,7 @@ def test_a_blocked_output_fails_only_its_file(enhance, clip):
     fill(Path(), clip, "in/a.mp4", "in/b.mp4", "in/sub/c.mp4", "out/sub", "out/a.enhanced.mp4/x")
     a, b, c = enhance("in", "out")
     assert "a.enhanced.mp4 is not a regular file" in a.error
-    assert b.status == "done"
+    assert b.state == "done"
     assert f"cannot write in {Path('out/sub')}" in c.error
 
 
@@ -184,6 +184,6 @@ def test_the_jobs_of_a_broken_pool_are_done_again(clip, tmp_path, caplog):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         pool.submit(os._exit, 1)
         outcomes = videohe.enhance_many(folder, tmp_path / "out", executor=pool, jobs=2)
-    assert [outcome.status for outcome in outcomes] == ["done"] * 3
+    assert [outcome.state for outcome in outcomes] == ["done"] * 3
     assert "broke the process pool" in caplog.text
     assert len(tree(tmp_path / "out")) == 3

@@ -15,14 +15,14 @@ class Outcome:
 
     Attributes:
         source: The input.
-        status: `done`, `skipped` because its output was there already, or `failed`.
+        state: `done`, `skipped` because its output was there already, or `failed`.
         output: The file that was written or found; None after a failure.
         report: What was done, if anything was.
         error: After a failure, one line that names the file and the cause.
     """
 
     source: Path
-    status: Literal["done", "skipped", "failed"]
+    state: Literal["done", "skipped", "failed"]
     output: Path | None = None
     report: Report | None = None
     error: str | None = None
