@@ -11,6 +11,7 @@ from PIL import Image
 from videohe import Enhancer, Settings
 from videohe.enhancer import enhance_ahead
 from videohe.media.frames import planes_of
+from videohe.planes import Planes
 
 HEIGHT, WIDTH = 216, 384
 PHOTOS = ["astronaut", "coffee", "chelsea", "rocket"]
@@ -65,3 +66,7 @@ def from_file(frames, fps=30, **settings):
 
 def apart(one, other):
     return np.abs(np.asarray(one, float) - other).mean()
+
+
+def blank_planes(like):
+    return Planes(np.empty_like(like.luma), tuple(map(np.empty_like, like.chroma)), like.coding)

@@ -70,9 +70,6 @@ class Planes:
             chroma.append(plane[rows, left >> across : (right + across) >> across])
         return Planes(self.luma[top:bottom, left:right], tuple(chroma), self.coding)
 
-    def empty_like(self) -> "Planes":
-        return Planes(np.empty_like(self.luma), tuple(map(np.empty_like, self.chroma)), self.coding)
-
     def copy_from(self, source: "Planes") -> None:
         self.luma[...] = source.luma
         self.copy_chroma_from(source)

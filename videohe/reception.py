@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from videohe.choices import in_range
 from videohe.errors import UsageError
-
-_LONGEST_SIDE = 16384
+from videohe.media.limits import MAX_SIDE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +30,7 @@ class Reception:
             if len(sides) != 2 or not all(isinstance(side, int) for side in sides):
                 raise UsageError(f"size must be (width, height), not {self.size!r}")
             for name, side in zip(("width", "height"), sides, strict=True):
-                in_range(name, side, 2, _LONGEST_SIDE)
+                in_range(name, side, 2, MAX_SIDE)
         if self.fps is not None:
             in_range("fps", self.fps, 1, 1000)
         in_range("timeout", self.timeout, 0.1, 600)

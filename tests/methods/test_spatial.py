@@ -13,6 +13,7 @@ from skimage.filters import rank
 import videohe
 from tests.methods import equations
 from tests.methods.pictures import PHOTOS, colour_photo, largest_difference, noise
+from tests.scenes import blank_planes
 from videohe._ext import spatial
 from videohe.enhancer import enhance_image
 from videohe.methods.registry import RULES
@@ -200,7 +201,7 @@ def test_halved_chroma_is_the_mean_of_what_whole_chroma_becomes(shape, coding):
     chroma = tuple(strided_noise(half, coding, seed) for seed in (1, 2))
     halved = Planes(strided_noise(shape, coding), chroma, coding)
     whole = Planes(halved.luma, tuple(map(doubled, chroma)), coding)
-    results = halved.empty_like(), whole.empty_like()
+    results = blank_planes(halved), blank_planes(whole)
     for before, after in zip((halved, whole), results, strict=True):
         spatial.apply_lightness_curve(before, after, np.linspace(0, 1, 256) ** 1.1 * 255, False)
     np.testing.assert_array_equal(*map(spatial.lightness_histogram, (halved, whole)))

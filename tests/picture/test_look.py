@@ -5,7 +5,17 @@ import pytest
 from scipy.ndimage import uniform_filter
 from skimage.color import rgb2hsv
 
-from tests.scenes import PHOTOS, analysed, apart, frame_of, grey, live, photo, to_bytes
+from tests.scenes import (
+    PHOTOS,
+    analysed,
+    apart,
+    blank_planes,
+    frame_of,
+    grey,
+    live,
+    photo,
+    to_bytes,
+)
 from videohe import Enhancer, Settings
 from videohe.media.frames import planes_of
 from videohe.picture.engine import Engine
@@ -179,7 +189,7 @@ def test_sampling_changes_the_picture_by_under_a_level(stripes):
     before = Planes(luma, (), Coding())
     results = []
     for exact in (False, True):
-        engine, after = Engine(Settings(), before.coding, exact), before.empty_like()
+        engine, after = Engine(Settings(), before.coding, exact), blank_planes(before)
         results.append(engine.render(engine.read(before, 0), before, after).curve * 255)
     assert np.abs(results[0] - results[1]).max() < 1
 

@@ -9,13 +9,12 @@ from av.video import VideoStream
 
 from videohe.media.compat import fraction
 from videohe.media.decoder import frame_rate
-from videohe.media.frames import is_planar
+from videohe.media.frames import HDR_TRANSFERS, is_planar
 from videohe.media.hdr import HdrData
 from videohe.media.layouts import Layout, layout_of
 
 LIMITED, FULL = 1, 2  # color_range
 RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
-_PQ, _HLG = 16, 18  # color_trc
 _PROGRESSIVE = 1  # field_order; the interlaced orders follow it
 _UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
 
@@ -93,7 +92,7 @@ class Traits:
 
     @property
     def hdr(self) -> bool:
-        return self.color_trc in (_PQ, _HLG)
+        return self.color_trc in HDR_TRANSFERS
 
     def planar(self) -> "Traits":
         """Return these traits in a format that can be enhanced."""

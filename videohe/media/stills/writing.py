@@ -73,7 +73,7 @@ def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
     if alpha is not None and not kind.alpha:
         if alpha.min() < 255:
             warn(f"{kind.name} holds no transparency, so the picture is laid on white")
-        colour, alpha = on_white(colour, alpha), None
+        colour, alpha = _on_white(colour, alpha), None
     tags = _fit_tags(picture.tags, still.format, kind, warn)
     if colour.ndim == 2 and tags.profile and not kind.grey:
         warn(f"{kind.name} holds no grey images, so the grey colour profile is left out")
@@ -81,7 +81,7 @@ def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
     return Picture(colour, alpha, tags, picture.seconds)
 
 
-def on_white(colour: Pixels, alpha: Pixels) -> Pixels:
+def _on_white(colour: Pixels, alpha: Pixels) -> Pixels:
     cover = alpha if colour.ndim == 2 else alpha[..., None]
     return (255 - ((255 - colour).astype(np.uint16) * cover + 127) // 255).astype(np.uint8)
 
