@@ -20,6 +20,12 @@ def test_methods_and_panels_go_round():
     assert after("p", panel="Zones:rows=4").panel == "oled"
 
 
+def test_what_clashes_with_the_other_settings_is_passed_over():
+    assert after("mm", method="clahe") == Settings(mode="night", method="clahe")
+    assert after("n", mode="vivid", method="bpwche").method == "dsihe-wavelet"
+    assert after("b", guard=True, method="clahe").method == "bhenm"
+
+
 def test_strength_stops_at_its_limits():
     assert [after(keys).strength for keys in ("+", "---", "-" * 12)] == [1, 0.7, 0]
 

@@ -1,8 +1,11 @@
 """What the keys do."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
+from videohe.errors import UsageError
 from videohe.methods.registry import METHODS
 from videohe.settings import MODES, PANELS, Settings
 
@@ -42,7 +45,7 @@ class Controls:
         self.settings = _adjusted(self.settings, key)
         match key:
             case "v":
-                self.view = _after(self.view, VIEWS)
+                self.view = _after(self.view, VIEWS)[0]
             case "o":
                 self.overlay = not self.overlay
             case "h" | "?":
@@ -60,21 +63,31 @@ def key_of(code: int) -> str:
 
 
 def _adjusted(settings: Settings, key: str) -> Settings:
-    match key:
-        case "m":
-            mode = _after(settings.mode, MODES)
-            return replace(settings, mode=mode, **MODES[mode])  # type: ignore[arg-type]
-        case "n" | "b":
-            methods = METHODS if key == "n" else reversed(METHODS)
-            return replace(settings, method=_after(settings.method, methods))
-        case "+" | "=" | "-":
-            strength = settings.strength + (-_STRENGTH_STEP if key == "-" else _STRENGTH_STEP)
-            return replace(settings, strength=min(max(round(strength, 2), 0), 1))
-        case "p":
-            return replace(settings, panel=_after(settings.panel, PANELS))
+    """Pass over a mode or a method that clashes with the other settings."""
+    for change in _changes(settings, key):
+        with suppress(UsageError):
+            return replace(settings, **change)
     return settings
 
 
-def _after(spec: str, names: Iterable[str]) -> str:
+def _changes(settings: Settings, key: str) -> list[dict[str, Any]]:
+    """Return what a key may change, the first choice first."""
+    match key:
+        case "m":
+            return [{"mode": mode, **MODES[mode]} for mode in _after(settings.mode, MODES)]
+        case "n" | "b":
+            methods = METHODS if key == "n" else reversed(METHODS)
+            return [{"method": method} for method in _after(settings.method, methods)]
+        case "+" | "=" | "-":
+            strength = settings.strength + (-_STRENGTH_STEP if key == "-" else _STRENGTH_STEP)
+            return [{"strength": min(max(round(strength, 2), 0), 1)}]
+        case "p":
+            return [{"panel": panel} for panel in _after(settings.panel, PANELS)]
+    return []
+
+
+def _after(spec: str, names: Iterable[str]) -> list[str]:
+    """Return the other names, going round from this one."""
     ring = list(names)
-    return ring[(ring.index(spec.partition(":")[0].strip().lower()) + 1) % len(ring)]
+    at = ring.index(spec.partition(":")[0].strip().lower())
+    return ring[at + 1 :] + ring[:at]
