@@ -11,16 +11,13 @@ from videohe.media.containers import Container
 from videohe.media.live_plan import container_for_url, plan_live
 from videohe.media.live_sink import LiveSink
 from videohe.media.opening import PIPE, Location
-from videohe.media.plan import find_encoder
 from videohe.media.urls import Url
 
 Outlet = Url | Location
 
 
-def container_of(outlet: Outlet, encoding: Encoding) -> Container:
+def container_of(outlet: Outlet) -> Container:
     """Return the outlet's container. This needs no look at the source."""
-    if encoding.codec:
-        find_encoder(encoding.codec)
     return container_for_url(outlet) if isinstance(outlet, Url) else container_at(outlet)
 
 
@@ -28,7 +25,7 @@ def open_outlet(
     outlet: Outlet, capture: Capture, encoding: Encoding, *, overwrite: bool = False
 ) -> LiveSink:
     """A recording has its name from the start, since it is worth having however it ends."""
-    container = container_of(outlet, encoding)
+    container = container_of(outlet)
     plan = plan_live(capture.traits, container, encoding, streamed=isinstance(outlet, Url))
     if not plan:
         raise UsageError(f"{outlet} cannot hold {encoding.codec or 'lossless FFV1'}")

@@ -6,7 +6,7 @@ The caller's thread only watches, so Ctrl-C always finds it at a safe place.
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +21,7 @@ from videohe.jobs.backlog import Backlog
 from videohe.jobs.job import Job
 from videohe.jobs.outlets import Outlet, container_of, open_outlet
 from videohe.jobs.outputs import PendingFile
-from videohe.jobs.report import NOTICE, Progress, Report
+from videohe.jobs.report import NOTICE, OnProgress, Progress, Report
 from videohe.jobs.stages import Stage
 from videohe.jobs.stats import StatsFile
 from videohe.media.cameras import Camera
@@ -66,7 +66,7 @@ class LiveJob:
         return cls(source, output, *shared, reception, virtual)
 
 
-def enhance_live(job: LiveJob, progress: Callable[[Progress], object] | None = None) -> Report:
+def enhance_live(job: LiveJob, progress: OnProgress | None = None) -> Report:
     _check(job)
     try:
         with ExitStack() as cleanup:
@@ -80,7 +80,7 @@ def _check(job: LiveJob) -> None:
     if job.output is None and not job.virtual_camera:
         raise UsageError(f"{job.source} has no folder to write to; name an output with -o")
     if job.output is not None:
-        container_of(job.output, job.encoding)
+        container_of(job.output)
     if isinstance(job.output, Path):
         if job.stats and job.stats.resolve() == job.output.resolve():
             raise UsageError(f"{job.stats} cannot be both the video and its statistics")
@@ -108,7 +108,7 @@ class _Run:
             self._sink = self._open_sink(job.output) if job.output else None
             on_failure.pop_all()
 
-    def to_end(self, progress: Callable[[Progress], object]) -> Report:
+    def to_end(self, progress: OnProgress) -> Report:
         written = self._start()
         try:
             for step in written:

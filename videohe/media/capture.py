@@ -24,7 +24,7 @@ from videohe.media.connections import (
     connect,
 )
 from videohe.media.opening import PIPE, Location, name_of
-from videohe.media.timeline import TICK, Pacer, Timeline
+from videohe.media.timeline import TICK, Metronome, Timeline
 from videohe.media.traits import BT601, BT709, BT2020, UNSPECIFIED, Traits
 from videohe.media.urls import Url, is_url
 from videohe.reception import Reception
@@ -34,7 +34,6 @@ log = logging.getLogger(__name__)
 Origin = Camera | Url | Location
 
 _FIRST_WAIT, _LONGEST_WAIT = 0.25, 8.0  # seconds between attempts to reconnect
-_NEARLY_SQUARE = 0.01
 
 
 def origin_of(source: str | os.PathLike[str]) -> Origin:
@@ -89,7 +88,7 @@ class Capture:
 
     def frames(self, *, paced: bool = True, loop: bool = False) -> Generator[Frame, None, None]:
         """Yield pictures and sound, with times that rise from 0. `paced` waits for each time."""
-        timeline, pacer = Timeline(self.traits.rate), Pacer(self.stop)
+        timeline, metronome = Timeline(self.traits.rate), Metronome(self.stop)
         connection: Connection | None = self.first
         while connection:
             lost = None
@@ -97,7 +96,7 @@ class Capture:
                 with closing(connection):
                     for frame in self._conformed(connection, timeline):
                         if paced and not connection.punctual and isinstance(frame, av.VideoFrame):
-                            pacer.wait_for(frame.time or 0.0)
+                            metronome.wait_for(frame.time or 0.0)
                         if self.stop.is_set():
                             return
                         yield frame
@@ -159,7 +158,7 @@ class Capture:
 def _for_display(source: Traits, is_camera: bool) -> Traits:
     traits = source.planar()
     width, height = traits.width, traits.height
-    if abs(float(traits.pixel_shape or 1) - 1) > _NEARLY_SQUARE:
+    if not traits.has_square_pixels:
         width = max(2, round(width * traits.pixel_shape / 2) * 2)
     if is_sideways(traits.display_matrix):
         width, height = height, width

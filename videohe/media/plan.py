@@ -33,7 +33,6 @@ _ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2v
 _LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
 STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4"}  # in their own headers
 _SMALLEST_HEVC = 16
-_NEARLY_SQUARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -117,9 +116,7 @@ def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.
         traits = replace(traits, interlaced=False, field_order=0)
     if Holds.ROTATION not in container.holds:
         traits = _upright(traits)
-    if abs(float(traits.pixel_shape or 1) - 1) > _NEARLY_SQUARE and not _holds_pixel_shape(
-        container, codec
-    ):
+    if not traits.has_square_pixels and not _holds_pixel_shape(container, codec):
         width = round(traits.width * traits.pixel_shape)
         traits = replace(traits, width=width, pixel_shape=Fraction(1))
         losses.append(f"non-square pixels (the picture is stretched to {width} across instead)")

@@ -55,7 +55,7 @@ class Timeline:
         frame.pts, frame.duration = round(due / TICK), round(self._step / TICK)
 
 
-class Pacer:
+class Metronome:
     """Plays a recording at its own pace."""
 
     def __init__(self, stop: Event) -> None:

@@ -94,6 +94,11 @@ class Traits:
     def hdr(self) -> bool:
         return self.color_trc in HDR_TRANSFERS
 
+    @property
+    def has_square_pixels(self) -> bool:
+        """Or so nearly that stretching the picture would do more harm."""
+        return abs(float(self.pixel_shape or 1) - 1) <= 0.01
+
     def planar(self) -> "Traits":
         """Return these traits in a format that can be enhanced."""
         fits = is_planar(av.VideoFormat(self.format))
