@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import videohe
-from tests.clips import ffmpeg, make_clip, pixels, probe
+from tests.clips import assert_same_timing, ffmpeg, make_clip, pixels, probe
 from videohe import Encoding
 from videohe.media.source import Source
 
@@ -184,6 +184,13 @@ def test_lossless_keeps_the_planes_and_the_range(tmp_path):
     )
     planes = [ffmpeg("-i", path, "-f", "rawvideo", "-") for path in (source, report.output)]
     assert planes[0] == planes[1]
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3])
+def test_hevc_of_very_few_frames(tmp_path, frames):
+    source = make_clip(tmp_path / "in.mp4", f"-frames:v {frames}")
+    output = videohe.enhance(source, encoding=Encoding(codec="hevc")).output
+    assert_same_timing(probe(source), probe(output))
 
 
 def test_encoder_options_reach_the_encoder(tmp_path):

@@ -16,6 +16,7 @@ from videohe.media.traits import FULL, RGB
 from videohe.media.tuning import encoder_options
 
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
+_X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
 _HARDWARE = ("nvenc", "qsv", "amf", "vaapi", "v4l2m2m", "videotoolbox", "vulkan", "mf")
 
 
@@ -27,6 +28,7 @@ class VideoEncoder:
         self._plan = plan
         self._filters = _last_filters(plan)
         self._chain: Chain | None = None
+        self._frames = 0
         options = encoder_options(plan, threads)
         try:
             stream = output.add_stream(
@@ -45,6 +47,7 @@ class VideoEncoder:
         """Return the packets that are ready after this frame. None asks for the rest."""
         try:
             if frame is not None:
+                self._frames += 1
                 self.clock.stamp(frame)
                 frame.pict_type = 0  # or MJPEG's key frames would all stay key frames
                 if self._filters and not self._chain:
@@ -55,6 +58,8 @@ class VideoEncoder:
         except av.FFmpegError as error:
             raise VideoHEError(f"{self._plan.encoder} failed: {reason(error)}") from None
         for packet in packets:
+            if frame is None and self._frames <= _X265_DELAY and self._plan.encoder == "libx265":
+                packet.dts = packet.pts
             self.clock.restamp(packet)
         return packets
 
