@@ -193,6 +193,13 @@ def test_hevc_of_very_few_frames(tmp_path, frames):
     assert_same_timing(probe(source), probe(output))
 
 
+def test_x265_is_kept_from_frames_that_are_too_narrow_for_it(tmp_path):
+    source = make_clip(tmp_path / "in.mov", f"{BT2020} -color_trc arib-std-b67", size="48x48")
+    assert videohe.enhance(source, tmp_path / "out.mp4").codec == "h264"
+    with pytest.raises(videohe.VideoHEError, match="x265 needs frames of 64x16 or more"):
+        videohe.enhance(source, encoding=Encoding(codec="hevc"))
+
+
 def test_encoder_options_reach_the_encoder(tmp_path):
     encoding = Encoding(preset="ultrafast", crf=31, options={"g": "7"})
     output = videohe.enhance(make_clip(tmp_path / "in.mp4"), encoding=encoding).output

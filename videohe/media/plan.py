@@ -7,7 +7,7 @@ from fractions import Fraction
 import av
 
 from videohe.encoding import Encoding
-from videohe.errors import UsageError
+from videohe.errors import UsageError, VideoHEError
 from videohe.media.captions import CAPTION_ENCODERS
 from videohe.media.conform import is_sideways
 from videohe.media.containers import Container, Holds
@@ -32,7 +32,7 @@ _FIELDS = {"h264", "mpeg2video", "mpeg4", "prores", "ffv1", "dnxhd", "dvvideo", 
 _ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2video", "mpeg4"}
 _LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
 STATES_SHAPE = {"h264", "hevc", "mpeg2video", "mpeg4"}  # in their own headers
-_SMALLEST_HEVC = 16
+_SMALLEST_HEVC = (64, 16)  # x265 refuses lower frames, and narrower ones corrupt its memory
 
 
 @dataclass(frozen=True)
@@ -86,14 +86,21 @@ def _suitable_codecs(source: Traits, container: Container) -> list[str]:
         return [source.codec]
     # Phones play 10-bit HEVC but not 10-bit H.264.
     deep = source.hdr or (source.layout.depth > 8 and source.codec != "h264")
-    first = ["hevc", "av1"] if deep and min(source.width, source.height) >= _SMALLEST_HEVC else []
+    first = ["hevc", "av1"] if deep and _x265_takes(source) else []
     if container.muxer == source.demuxer == "avi":  # old players: offer what they already had
         first = [source.codec]
-    return sorted(container.codecs, key=lambda codec: codec not in first)
+    usable = [codec for codec in container.codecs if codec != "hevc" or _x265_takes(source)]
+    return sorted(usable or container.codecs, key=lambda codec: codec not in first)
+
+
+def _x265_takes(source: Traits) -> bool:
+    return source.width >= _SMALLEST_HEVC[0] and source.height >= _SMALLEST_HEVC[1]
 
 
 def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.Codec) -> VideoPlan:
     codec = encoder.canonical_name
+    if encoder.name == "libx265" and not _x265_takes(source):
+        raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
     wanted = _wanted_layout(source, codec)
     offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
     if codec == "hevc":  # x265 lists alpha, but is built without it
