@@ -65,7 +65,10 @@ def plan_video(source: Traits, container: Container, encoding: Encoding) -> Vide
         names = [encoding.codec] if fits else []
     else:
         names = _suitable_codecs(source, container)
-    plans = [_plan(source, container, encoding, find_encoder(name)) for name in names]
+    encoders = [find_encoder(name) for name in names]
+    if any(encoder.name == "libx265" for encoder in encoders) and not _x265_takes(source):
+        raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
+    plans = [_plan(source, container, encoding, encoder) for encoder in encoders]
     return min(plans, key=lambda plan: len(plan.losses), default=None)
 
 
@@ -99,8 +102,6 @@ def _x265_takes(source: Traits) -> bool:
 
 def _plan(source: Traits, container: Container, encoding: Encoding, encoder: av.Codec) -> VideoPlan:
     codec = encoder.canonical_name
-    if encoder.name == "libx265" and not _x265_takes(source):
-        raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
     wanted = _wanted_layout(source, codec)
     offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
     if codec == "hevc":  # x265 lists alpha, but is built without it
