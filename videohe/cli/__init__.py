@@ -11,6 +11,7 @@ import typer
 from videohe import UsageError, VideoHEError, __version__
 from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
 from videohe.cli.console import say
+from videohe.cli.signals import interrupt
 from videohe.media.urls import redact
 
 app = typer.Typer(
@@ -50,7 +51,7 @@ def _root(
 
 def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # wind up, as for Ctrl-C
+    signal.signal(signal.SIGTERM, interrupt)
     try:
         status = app(prog_name="videohe", standalone_mode=False)
         print(end="", flush=True)  # so that a result which cannot be written is a failure here
