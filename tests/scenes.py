@@ -9,7 +9,7 @@ import skimage.data
 from PIL import Image
 
 from videohe import Enhancer, Settings
-from videohe.enhancer import enhance_ahead
+from videohe.frames import enhance_ahead
 from videohe.media.frames import planes_of
 from videohe.planes import Planes
 

@@ -9,7 +9,7 @@ import videohe
 from tests.scenes import apart, frame_of, grey, live, pan, photo, to_bytes
 from tests.tools import ROOT
 from videohe import Enhancer, Settings, UsageError
-from videohe.enhancer import enhance_ahead
+from videohe.frames import enhance_ahead
 from videohe.media.filters import Chain
 from videohe.media.frames import planes_of
 

@@ -15,9 +15,9 @@ from tests.methods import equations
 from tests.methods.pictures import PHOTOS, colour_photo, largest_difference, noise
 from tests.scenes import blank_planes
 from videohe._ext import spatial
-from videohe.enhancer import enhance_image
 from videohe.methods.registry import RULES
 from videohe.picture.denoise import Denoiser
+from videohe.picture.images import enhance_image
 from videohe.planes import Coding, Planes
 
 SHAPES = [(1, 9), (9, 1), (2, 2), (5, 3), (17, 33), (38, 71)]

@@ -11,7 +11,6 @@ from pathlib import Path
 from statistics import fmean
 
 from videohe.encoding import Encoding
-from videohe.enhancer import enhance_array, enhance_image
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile, default_output
@@ -25,6 +24,7 @@ from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
 from videohe.media.stills.writing import check_fits, encode_still
 from videohe.picture.analysis import Analysis
+from videohe.picture.images import enhance_array, enhance_image
 from videohe.picture.sequence import PictureSequence
 from videohe.settings import Settings
 

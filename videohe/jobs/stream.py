@@ -15,8 +15,8 @@ from threading import Event, Thread
 import av
 
 from videohe.encoding import Encoding
-from videohe.enhancer import enhance_frame
 from videohe.errors import UsageError, VideoHEError
+from videohe.frames import enhance_frame
 from videohe.jobs.backlog import Backlog
 from videohe.jobs.job import Job
 from videohe.jobs.outlets import Outlet, container_of, open_outlet

@@ -13,8 +13,8 @@ from threading import Event
 
 import av
 
-from videohe.enhancer import enhance_ahead
 from videohe.errors import VideoHEError
+from videohe.frames import enhance_ahead
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile

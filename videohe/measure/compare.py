@@ -10,7 +10,8 @@ import av
 import numpy as np
 
 from videohe import metrics
-from videohe.enhancer import Enhancer, enhance_ahead, enhance_image
+from videohe.enhancer import Enhancer
+from videohe.frames import enhance_ahead
 from videohe.measure import columns
 from videohe.measure.columns import COLUMNS, Column, Figures
 from videohe.measure.sample import Clips, Stills, spread
@@ -18,6 +19,7 @@ from videohe.measure.views import View, luma_codes
 from videohe.media.stills.still import eight_bit
 from videohe.media.traits import Traits
 from videohe.picture.analysis import Analysis
+from videohe.picture.images import enhance_image
 from videohe.planes import Floats, Pixels
 from videohe.settings import Settings
 
@@ -94,7 +96,7 @@ def _on_stills(sample: Stills, settings: Settings) -> Result:
 
 
 def _on_clips(sample: Clips, settings: Settings) -> Result:
-    result, figures, shifts = Result(settings.method), [], []
+    result, figures, shifts = Result(settings.method), [], list[float]()
     measured = _measured(sample)
     shown = spread(measured, SCENES)
     for run in sample.runs:

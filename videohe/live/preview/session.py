@@ -7,8 +7,8 @@ from pathlib import Path
 
 import av
 
-from videohe.enhancer import enhance_frame
 from videohe.errors import UsageError
+from videohe.frames import enhance_frame
 from videohe.jobs.report import NOTICE
 from videohe.live.feed import Feed, Shot
 from videohe.live.preview.compose import Composer, fit

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import av
 
-from videohe.enhancer import enhance_frame
+from videohe.frames import enhance_frame
 from videohe.media.jpeg import JpegReader, JpegWriter
 from videohe.media.limits import Limits
 from videohe.picture.sequence import PictureSequence

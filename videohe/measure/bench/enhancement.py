@@ -7,11 +7,12 @@ from itertools import count, cycle
 import av
 import numpy as np
 
-from videohe.enhancer import Enhancer, equalize
+from videohe.enhancer import Enhancer
 from videohe.measure.bench.results import Group, Timing
 from videohe.media.frames import planes_of
 from videohe.media.plain import FPS
 from videohe.picture.bands import usable_cores
+from videohe.picture.images import equalize
 from videohe.planes import Pixels
 from videohe.settings import Settings
 

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import av
 
 from videohe.encoding import Encoding
-from videohe.enhancer import enhance_ahead
 from videohe.errors import VideoHEError
+from videohe.frames import enhance_ahead
 from videohe.jobs.file import enhance
 from videohe.measure.bench.results import Group, Timing
 from videohe.media import plain
