@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 NOTICE = 25  # the level of log lines that are no warning, but that a user wants to see
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Progress:
     """How far a job has come.
 
@@ -64,7 +64,7 @@ class Warnings:
             log.warning("%s: %s", self._name, text)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Report:
     """What a finished job did.
 

@@ -1,7 +1,7 @@
 """Runs the steps of a pipeline side by side, each a few items ahead of the next."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from threading import Condition, Event, Thread
 from typing import Generic, Self, TypeVar
 
@@ -62,3 +62,8 @@ class Stage(Generic[Item]):
             self._error = error
         finally:
             self.stop()
+
+
+def interruptibly(call: Callable[[], Item]) -> Item:
+    """Make a call on a thread, since FFmpeg would not let Ctrl-C through while it waits."""
+    return next(Stage(call() for _ in range(1)))

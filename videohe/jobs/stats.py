@@ -3,11 +3,10 @@
 import csv
 import os
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 from videohe.errors import UsageError
-from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile
-from videohe.media.opening import PIPE, Location
 from videohe.picture.analysis import Analysis
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
@@ -45,11 +44,8 @@ class StatsFile:
             self._file.close()
 
 
-def open_stats(job: Job, output: Location, cleanup: ExitStack) -> StatsFile | None:
-    """Open the job's statistics, if it asks for them. They are the caller's to publish."""
-    if not job.stats:
-        return None
-    if output != PIPE and os.path.realpath(job.stats) == os.path.realpath(output):
+def open_stats(pending: PendingFile, output: object, cleanup: ExitStack) -> StatsFile:
+    """Open a job's statistics. They are the caller's to publish."""
+    if isinstance(output, Path) and os.path.realpath(pending.path) == os.path.realpath(output):
         raise UsageError(f"{output} cannot be both the output and its statistics")
-    pending = cleanup.enter_context(job.reserve(job.stats))
-    return cleanup.enter_context(closing(StatsFile(pending)))
+    return cleanup.enter_context(closing(StatsFile(cleanup.enter_context(pending))))

@@ -3,18 +3,17 @@
 import logging
 import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
+from videohe.jobs.ledger import Ledger
 from videohe.jobs.outputs import PendingFile, default_output
-from videohe.jobs.report import OnProgress, Progress, Report, Warnings
+from videohe.jobs.report import OnProgress, Report, Warnings
 from videohe.jobs.stats import StatsFile, open_stats
 from videohe.media.compat import reason
 from videohe.media.opening import PIPE, Location
@@ -33,7 +32,7 @@ log = logging.getLogger(__name__)
 
 def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     assert job.source_file
-    began, warn = time.monotonic(), Warnings(str(job.source))
+    ledger, warn = Ledger(), Warnings(str(job.source))
     still = read_still(job.source_file, job.limits, warn)
     output, kind = _destination(job, still)
     check_fits(still, kind, str(output))
@@ -44,34 +43,18 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
 
     with ExitStack() as cleanup:
         file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
-        stats = open_stats(job, output, cleanup)
-        pictures, lights, seconds = list[Picture](), list[float](), 0.0
+        if job.stats:
+            ledger.stats = open_stats(job.reserve(job.stats), output, cleanup)
+        pictures = []
         for picture, analysis in _enhance_all(still, job.settings):
             pictures.append(picture)
-            seconds += picture.seconds
-            if analysis.backlight is not None:
-                lights.append(analysis.backlight)
-            if stats:
-                stats.add(analysis)
+            seconds = ledger.written.seconds + picture.seconds
+            step = ledger.add(analysis, seconds, len(pictures) / len(still.pictures))
             if progress:
-                done = len(pictures)
-                progress(
-                    Progress(done, seconds, done / len(still.pictures), time.monotonic() - began)
-                )
+                progress(step)
         result = replace(still, pictures=pictures, lossless=still.lossless or job.encoding.lossless)
-        _write(encode_still(result, kind, warn), file, stats)
-    return Report(
-        source=job.source_file,
-        output=Path(output),
-        width=width,
-        height=height,
-        codec=kind.codec,
-        frames=len(pictures),
-        seconds=seconds,
-        elapsed=time.monotonic() - began,
-        backlight=fmean(lights) if lights else None,
-        warnings=tuple(warn.told),
-    )
+        _write(encode_still(result, kind, warn), file, ledger.stats)
+    return ledger.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
 
 
 def planned_still(job: Job) -> Location:

@@ -5,7 +5,6 @@ The caller's thread only watches, so Ctrl-C always finds it at a safe place.
 
 import logging
 import math
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -19,11 +18,12 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.frames import enhance_frame
 from videohe.jobs.backlog import Backlog
 from videohe.jobs.job import Job
+from videohe.jobs.ledger import Ledger
 from videohe.jobs.outlets import Outlet, container_of, open_outlet
 from videohe.jobs.outputs import PendingFile
 from videohe.jobs.report import NOTICE, OnProgress, Progress, Report
-from videohe.jobs.stages import Stage
-from videohe.jobs.stats import StatsFile
+from videohe.jobs.stages import Stage, interruptibly
+from videohe.jobs.stats import open_stats
 from videohe.media.cameras import Camera
 from videohe.media.capture import Capture, Origin
 from videohe.media.compat import reason
@@ -82,8 +82,6 @@ def _check(job: LiveJob) -> None:
     if job.output is not None:
         container_of(job.output)
     if isinstance(job.output, Path):
-        if job.stats and job.stats.resolve() == job.output.resolve():
-            raise UsageError(f"{job.stats} cannot be both the video and its statistics")
         with PendingFile(job.output, overwrite=job.overwrite):
             pass
 
@@ -91,12 +89,13 @@ def _check(job: LiveJob) -> None:
 class _Run:
     def __init__(self, job: LiveJob, cleanup: ExitStack) -> None:
         self._job, self._cleanup = job, cleanup
-        self._began = time.monotonic()
+        self._ledger = Ledger()
         self._warnings: list[str] = []
-        self._written = Progress(0, 0.0, None, 0.0)
-        self._backlight: float | None = None  # summed over frames
         self._failure: Exception | None = None  # of the source
-        self._stats = self._open_stats()
+        if job.stats:
+            source = job.source if isinstance(job.source, Path) else None
+            table = PendingFile(job.stats, source=source, overwrite=job.overwrite)
+            self._ledger.stats = open_stats(table, job.output, cleanup)
         self._capture = self._open_source()
         # A download waits for its recording. All else happens in real time.
         is_watched = job.virtual_camera or isinstance(job.output, Url)
@@ -125,22 +124,14 @@ class _Run:
         self._warn_of_losses()
         return self._report()
 
-    def _open_stats(self) -> StatsFile | None:
-        if not self._job.stats:
-            return None
-        source = self._job.source if isinstance(self._job.source, Path) else None
-        file = PendingFile(self._job.stats, source=source, overwrite=self._job.overwrite)
-        return self._cleanup.enter_context(closing(StatsFile(self._cleanup.enter_context(file))))
-
     def _open_source(self) -> Capture:
         job, stop = self._job, Event()
         self._cleanup.callback(stop.set)
-        # On a thread, because FFmpeg would not let Ctrl-C through while a source is silent.
-        opening = (
-            Capture(job.source, job.reception, stop, start=job.excerpt.start, warn=self._warn)
-            for _ in [0]
+        capture = interruptibly(
+            lambda: Capture(
+                job.source, job.reception, stop, start=job.excerpt.start, warn=self._warn
+            )
         )
-        capture = next(Stage(opening))
         log.log(NOTICE if isinstance(job.source, Camera) else logging.INFO, "%s", capture)
         return capture
 
@@ -210,20 +201,13 @@ class _Run:
         finally:
             if self._sink:
                 self._sink.close()
-        if self._stats:
-            self._stats.finish()
-            self._stats.pending.publish()
+        if stats := self._ledger.stats:
+            stats.finish()
+            stats.pending.publish()
 
     def _count(self, analysis: Analysis) -> Progress:
-        if self._stats:
-            self._stats.add(analysis)
-        if analysis.backlight is not None:
-            self._backlight = (self._backlight or 0.0) + analysis.backlight
         seconds = analysis.time + float(1 / self._capture.traits.rate)
-        fraction = min(seconds / self._length, 1.0) if self._length else None
-        elapsed = time.monotonic() - self._began
-        self._written = Progress(self._written.frames + 1, seconds, fraction, elapsed)
-        return self._written
+        return self._ledger.add(analysis, seconds, seconds / self._length if self._length else None)
 
     @property
     def _length(self) -> float | None:
@@ -231,14 +215,15 @@ class _Run:
         return min(lengths, default=None)
 
     def _say_what_is_kept(self) -> None:
-        if isinstance(self._job.output, Path):
-            log.log(NOTICE, "stopped: %.1f s are in %s", self._written.seconds, self._job.output)
+        if isinstance(output := self._job.output, Path):
+            log.log(NOTICE, "stopped: %.1f s are in %s", self._ledger.written.seconds, output)
 
     def _warn_of_losses(self) -> None:
         if dropped := self._backlog.dropped:
             self._warn(f"dropped {dropped} frames to keep up; try a faster --preset")
-        if self._length and self._written.seconds < self._length - _SHORTFALL:
-            self._warn(f"ended after {self._written.seconds:.1f} s of {self._length:.1f} s")
+        seconds = self._ledger.written.seconds
+        if self._length and seconds < self._length - _SHORTFALL:
+            self._warn(f"ended after {seconds:.1f} s of {self._length:.1f} s")
 
     def _warn(self, text: str) -> None:
         if text not in self._warnings:
@@ -246,21 +231,15 @@ class _Run:
         log.warning("%s", text)
 
     def _report(self) -> Report:
-        job, frames = self._job, self._written.frames
-        last = self._sink.plan if self._sink else self._camera
+        job, last = self._job, self._sink.plan if self._sink else self._camera
         assert last
-        return Report(
-            source=job.source if isinstance(job.source, Path) else self._capture.name,
-            output=_label(job.output, self._camera),
-            width=last.traits.width,
-            height=last.traits.height,
-            codec=self._sink.plan.codec if self._sink else "rawvideo",
-            frames=frames,
-            seconds=self._written.seconds,
-            elapsed=time.monotonic() - self._began,
-            backlight=self._backlight and self._backlight / frames,
-            warnings=tuple(self._warnings),
-            dropped=self._backlog.dropped,
+        return self._ledger.report(
+            job.source if isinstance(job.source, Path) else self._capture.name,
+            _label(job.output, self._camera),
+            (last.traits.width, last.traits.height),
+            self._sink.plan.codec if self._sink else "rawvideo",
+            self._warnings,
+            self._backlog.dropped,
         )
 
 

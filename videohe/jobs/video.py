@@ -4,7 +4,6 @@ The caller's thread only watches, so Ctrl-C always finds it at a safe place.
 """
 
 import logging
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -17,9 +16,10 @@ from videohe.errors import VideoHEError
 from videohe.frames import enhance_ahead
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
+from videohe.jobs.ledger import Ledger
 from videohe.jobs.outputs import PendingFile
 from videohe.jobs.report import OnProgress, Progress, Report, Warnings
-from videohe.jobs.stages import Stage
+from videohe.jobs.stages import Stage, interruptibly
 from videohe.jobs.stats import open_stats
 from videohe.media.captions import Captions
 from videohe.media.compat import reason
@@ -45,19 +45,17 @@ def enhance_video(job: Job, progress: OnProgress | None = None) -> Report:
 class _Run:
     def __init__(self, job: Job, cleanup: ExitStack) -> None:
         self._job, self._cleanup = job, cleanup
-        self._began = time.monotonic()
+        self._ledger = Ledger()
         self._files: list[PendingFile] = []
         self._captions = Captions()
-        self._written = Progress(0, 0.0, None, 0.0)
-        self._backlight: float | None = None  # summed over frames
         self._source = cleanup.enter_context(closing(self._open_source()))
         self._warn = Warnings(self._source.name)
         self._output, self._plan = choose_output(job, self._source, self._warn)
         _log_plan(self._source, self._plan)
         url = "pipe:1" if self._output == PIPE else f"file:{self._reserve(self._output).temporary}"
-        self._stats = open_stats(job, self._output, cleanup)
-        if self._stats:
-            self._files.append(self._stats.pending)
+        if job.stats:
+            self._ledger.stats = open_stats(job.reserve(job.stats), self._output, cleanup)
+            self._files.append(self._ledger.stats.pending)
         name = "stdout" if self._output == PIPE else str(self._output)
         sink = Sink(url, name, self._source, self._plan, self._warn, job.limits.threads)
         self._sink = cleanup.enter_context(closing(sink))
@@ -69,7 +67,7 @@ class _Run:
                 progress(step)
             if self._source.damage:
                 self._warn(f"the input is damaged or cut short: {self._source.damage}")
-            progress(replace(self._written, fraction=1.0))
+            progress(replace(self._ledger.written, fraction=1.0))
             while self._files:
                 self._files[-1].publish()
                 self._files.pop()
@@ -81,8 +79,7 @@ class _Run:
     def _open_source(self) -> Source:
         job, stop = self._job, Event()
         self._cleanup.callback(stop.set)
-        # On a thread, because FFmpeg would not let Ctrl-C through while a pipe is silent.
-        return next(Stage(Source.open(job.source, job.limits, job.excerpt, stop) for _ in [0]))
+        return interruptibly(lambda: Source.open(job.source, job.limits, job.excerpt, stop))
 
     def _reserve(self, path: Path) -> PendingFile:
         file = self._job.reserve(path)
@@ -107,44 +104,29 @@ class _Run:
 
     def _write(self, enhanced: Iterable[tuple[av.VideoFrame, Analysis]]) -> Iterator[Progress]:
         length = self._source.length
-        for count, (frame, analysis) in enumerate(enhanced, 1):
+        for frame, analysis in enhanced:
             end = analysis.time + float(frame.duration * self._plan.traits.time_base)
             seconds = end - self._source.first_time
-            if self._stats:
-                self._stats.add(analysis)
-            if analysis.backlight is not None:
-                self._backlight = (self._backlight or 0.0) + analysis.backlight
             self._sink.write(self._captions.restore(frame))
-            fraction = min(seconds / length, 1.0) if length else None
-            self._written = Progress(count, seconds, fraction, time.monotonic() - self._began)
-            yield self._written
+            yield self._ledger.add(analysis, seconds, seconds / length if length else None)
         self._sink.finish()
-        if self._stats:
-            self._stats.finish()
+        if self._ledger.stats:
+            self._ledger.stats.finish()
 
     def _keep_partial(self, written: Stage[Progress]) -> None:
         """End the input here, and let the frames on their way reach the file."""
         self._source.stop.set()
         for _ in written:
             pass
-        for file in self._files if self._written.frames else ():
+        done = self._ledger.written
+        for file in self._files if done.frames else ():
             kept = file.publish_partial()
-            log.warning("interrupted: the first %.1f s are in %s", self._written.seconds, kept)
+            log.warning("interrupted: the first %.1f s are in %s", done.seconds, kept)
 
     def _report(self) -> Report:
-        frames = self._written.frames
-        return Report(
-            source=Path(self._job.source),
-            output=Path(self._output),
-            width=self._plan.traits.width,
-            height=self._plan.traits.height,
-            codec=self._plan.codec,
-            frames=frames,
-            seconds=self._written.seconds,
-            elapsed=time.monotonic() - self._began,
-            backlight=self._backlight and self._backlight / frames,
-            warnings=tuple(self._warn.told),
-        )
+        names, plan = (Path(self._job.source), Path(self._output)), self._plan
+        size = (plan.traits.width, plan.traits.height)
+        return self._ledger.report(*names, size, plan.codec, self._warn.told)
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

@@ -12,13 +12,13 @@ import secrets
 import shutil
 import socket
 from contextlib import suppress
-from dataclasses import astuple, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from videohe.errors import VideoHEError
 from videohe.jobs.batch.inputs import Entry
 from videohe.jobs.batch.names import existing_output
-from videohe.jobs.batch.records import Outcome, failure, one_line
+from videohe.jobs.batch.records import Outcome, failure, one_line, skipped
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import OutputExistsError, PendingFile
@@ -70,7 +70,7 @@ class Desk:
         if not self._job.overwrite and (output := existing_output(entry, self._job)):
             return output
         tell = at_intervals(_INTERVAL, self._tell)
-        tell(Progress(0, 0.0, 0.0, 0.0))
+        tell(Progress(frames=0, seconds=0.0, fraction=0.0, elapsed=0.0))
         # A lost worker may have got as far as a whole file here.
         job = replace(self._job, source=self._source, output=self._path, overwrite=True)
         return run(job, tell)
@@ -78,13 +78,13 @@ class Desk:
     def progress(self) -> Progress | None:
         """Return None until a worker has begun, and while it is writing its note."""
         with suppress(OSError, ValueError):
-            return Progress(*json.loads(self._note.read_bytes()))
+            return Progress(**json.loads(self._note.read_bytes()))
         return None
 
     def accept(self, result: Report | Path) -> Outcome:
         source, folder = self.entry.source, self.entry.folder
         if isinstance(result, Path):
-            return Outcome(source, "skipped", folder / result.name)
+            return skipped(source, folder / result.name)
         made = Path(result.output)
         output = folder / made.name
         try:
@@ -93,8 +93,9 @@ class Desk:
                     made.replace(pending.temporary)
                 pending.publish()
         except OutputExistsError:  # another run was quicker
-            return Outcome(source, "skipped", output)
-        return Outcome(source, "done", output, replace(result, source=source, output=output))
+            return skipped(source, output)
+        report = replace(result, source=source, output=output)
+        return Outcome(source=source, state="done", output=output, report=report)
 
     def blame(self, error: BaseException) -> Outcome:
         """Word a failure in one line, with the paths that the caller knows."""
@@ -103,7 +104,7 @@ class Desk:
 
     def _tell(self, step: Progress) -> None:
         try:
-            self._note.write_text(json.dumps(astuple(step)))
+            self._note.write_text(json.dumps(asdict(step)))
         except FileNotFoundError:
             raise VideoHEError("stopped, since its temporary folder was removed") from None
         except OSError as error:

@@ -14,7 +14,7 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.batch.desk import Desk, sweep
 from videohe.jobs.batch.inputs import Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
-from videohe.jobs.batch.records import BatchProgress, Outcome, failure
+from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
 from videohe.jobs.batch.workers import Workers
 from videohe.jobs.file import checked_job
 from videohe.jobs.job import Job
@@ -122,7 +122,7 @@ class _Batch:
             self._record(failure(entry.source, entry.trouble))
         elif not self._job.overwrite and (output := obvious_output(entry, self._job)):
             sweep(entry)
-            self._record(Outcome(entry.source, "skipped", output))
+            self._record(skipped(entry.source, output))
         return entry.source in self._outcomes
 
     def _work_here(self) -> None:

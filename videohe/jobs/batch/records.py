@@ -9,7 +9,7 @@ from videohe.errors import VideoHEError
 from videohe.jobs.report import Progress, Report
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Outcome:
     """What became of one file of a batch.
 
@@ -28,17 +28,7 @@ class Outcome:
     error: str | None = None
 
 
-def one_line(error: BaseException) -> str:
-    if isinstance(error, VideoHEError):
-        return str(error)
-    return " ".join(f"{type(error).__name__}: {error}".split())
-
-
-def failure(source: Path, cause: object) -> Outcome:
-    return Outcome(source, "failed", error=f"{source}: " + str(cause).removeprefix(f"{source}: "))
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BatchProgress:
     """How far a batch has come.
 
@@ -55,3 +45,18 @@ class BatchProgress:
     fraction: float
     running: Mapping[Path, Progress]
     latest: tuple[Outcome, ...]
+
+
+def one_line(error: BaseException) -> str:
+    if isinstance(error, VideoHEError):
+        return str(error)
+    return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+def failure(source: Path, cause: object) -> Outcome:
+    error = f"{source}: " + str(cause).removeprefix(f"{source}: ")
+    return Outcome(source=source, state="failed", error=error)
+
+
+def skipped(source: Path, output: Path) -> Outcome:
+    return Outcome(source=source, state="skipped", output=output)
