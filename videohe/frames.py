@@ -23,11 +23,11 @@ def enhance_frame(
 
 
 def enhance_ahead(
-    frames: Iterable[av.VideoFrame], settings: Settings, *, look_ahead: bool = True
+    frames: Iterable[av.VideoFrame], settings: Settings
 ) -> Iterator[tuple[av.VideoFrame, Analysis]]:
     """Enhance planar frames, each with the knowledge of the few that follow it."""
     sequence = PictureSequence(settings)
-    seconds = min(_AHEAD_SECONDS, settings.smoothing) if look_ahead else 0
+    seconds = min(_AHEAD_SECONDS, settings.smoothing)
     held: deque[tuple[av.VideoFrame, Pending]] = deque()
 
     def release() -> tuple[av.VideoFrame, Analysis]:

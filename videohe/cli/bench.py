@@ -9,6 +9,7 @@ import typer
 
 from videohe.choices import in_range, one_of
 from videohe.cli.compare import split_methods
+from videohe.cli.console import showing_log
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose
 from videohe.errors import UsageError
 from videohe.settings import Settings
@@ -51,7 +52,6 @@ def bench(
     from rich.console import Console
     from rich.text import Text
 
-    from videohe.cli.progress import showing_log
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.bench import report
     from videohe.measure.bench.pictures import SIZES

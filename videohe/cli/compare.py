@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from videohe.cli.console import say
+from videohe.cli.console import say, showing_log
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, tone_flags
 from videohe.errors import UsageError
 from videohe.methods import METHODS
@@ -53,7 +53,6 @@ def compare(
     named = [replace(settings, method=spec) for spec in split_methods(method or ())]
     candidates = named or list(_all_that_take(settings))
 
-    from videohe.cli.progress import showing_log
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.compare import Comparison, measure, measure_original
     from videohe.measure.report import page, text

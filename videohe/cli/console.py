@@ -1,6 +1,11 @@
 """Messages for the person at the terminal. They go to stderr; stdout is kept for results."""
 
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from videohe.jobs.report import NOTICE
 
 
 def printable(text: str) -> str:
@@ -10,3 +15,21 @@ def printable(text: str) -> str:
 
 def say(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        say(prefix + record.getMessage())
+
+
+@contextmanager
+def showing_log(verbose: bool, quiet: bool = False) -> Iterator[None]:
+    """Print the package's warnings as they come, and with `verbose` its decisions too."""
+    log, handler = logging.getLogger("videohe"), _Lines()
+    log.setLevel(logging.INFO if verbose else logging.WARNING if quiet else NOTICE)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)

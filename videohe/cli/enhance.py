@@ -8,9 +8,17 @@ from typing import Annotated, Any
 import typer
 
 import videohe
-from videohe.cli.console import say
+from videohe.cli.console import say, showing_log
 from videohe.cli.live_options import VirtualCamera, reception_flags
-from videohe.cli.options import Json, Overwrite, Quiet, Verbose, flag_group, picture_flags
+from videohe.cli.options import (
+    Json,
+    Overwrite,
+    Quiet,
+    Verbose,
+    flag_group,
+    flags_under,
+    picture_flags,
+)
 from videohe.cli.summary import summary
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
@@ -36,8 +44,8 @@ videohe enhance rtsp://camera.local/live -o porch.mp4
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
 
-def _encoder(*names: str, metavar: str | None = None, about: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Encoding")
+_encoder = flags_under("Encoding")
+_batch = flags_under("Batches")
 
 
 def _encoding(
@@ -68,10 +76,6 @@ def _encoding(
 
 
 encoding_flags = flag_group("encoding", _encoding)
-
-
-def _batch(*names: str, metavar: str, about: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Batches")
 
 
 _Jobs = Annotated[
@@ -124,7 +128,7 @@ def enhance(
     verbose: Verbose = False,
 ) -> None:
     """Enhance videos and stills. Sound, subtitles, times and tags are kept."""
-    from videohe.cli.progress import progress_bar, showing_log
+    from videohe.cli.progress import progress_bar
 
     source = sources[0]
     common: dict[str, Any] = {"overwrite": overwrite, "start": start, "duration": duration}

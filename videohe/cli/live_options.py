@@ -2,18 +2,13 @@
 
 import math
 import re
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
-
-from videohe.cli.options import flag_group
+from videohe.cli.options import flag_group, flags_under
 from videohe.errors import UsageError
 from videohe.reception import Reception
 
-
-def _live(*names: str, metavar: str | None = None, about: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Cameras and streams")
-
+_live = flags_under("Cameras and streams")
 
 VirtualCamera = Annotated[
     bool, _live("--virtual-camera", about="Offer the enhanced picture to call software.")

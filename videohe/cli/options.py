@@ -38,8 +38,16 @@ def flag_group(
     return decorate
 
 
-def _picture(*names: str, metavar: str | None = None, about: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Picture")
+def flags_under(heading: str) -> Callable[..., Any]:
+    """Return a maker of flags that `--help` lists together."""
+
+    def flag(*names: str, about: str, **more: Any) -> Any:
+        return typer.Option(*names, help=about, rich_help_panel=heading, **more)
+
+    return flag
+
+
+_picture = flags_under("Picture")
 
 
 def _settings(

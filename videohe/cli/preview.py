@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from videohe.choices import one_of
+from videohe.cli.console import showing_log
 from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
 from videohe.cli.options import Quiet, Verbose, picture_flags
 from videohe.live.preview.controls import VIEWS, Controls
@@ -44,7 +45,6 @@ def preview(
     verbose: Verbose = False,
 ) -> None:
     """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
-    from videohe.cli.progress import showing_log
     from videohe.live.preview.session import preview
 
     controls = Controls(settings, one_of("view", view, VIEWS))

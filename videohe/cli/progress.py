@@ -1,6 +1,5 @@
-"""Progress bars, and the package's log as lines above them."""
+"""Progress bars, for one file and for a batch."""
 
-import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,9 +11,9 @@ from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, Tim
 from rich.progress import Progress as Bars
 from rich.table import Column
 
-from videohe.cli.console import printable, say
+from videohe.cli.console import printable
 from videohe.jobs.batch.records import BatchProgress
-from videohe.jobs.report import NOTICE, Progress
+from videohe.jobs.report import Progress
 
 
 @contextmanager
@@ -81,21 +80,3 @@ def _add_file(bars: Bars, name: str) -> TaskID:
 def _move(bars: Bars, task: TaskID, step: Progress) -> None:
     total, speed = None if step.fraction is None else 1, f"{step.fps:.0f} fps"
     bars.update(task, total=total, completed=step.fraction, speed=speed, seconds=step.seconds)
-
-
-class _Lines(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        say(prefix + record.getMessage())
-
-
-@contextmanager
-def showing_log(verbose: bool, quiet: bool = False) -> Iterator[None]:
-    """Print the package's warnings as they come, and with `verbose` its decisions too."""
-    log, handler = logging.getLogger("videohe"), _Lines()
-    log.setLevel(logging.INFO if verbose else logging.WARNING if quiet else NOTICE)
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)

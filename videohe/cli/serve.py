@@ -5,14 +5,14 @@ import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from videohe.choices import in_range
-from videohe.cli.console import say
+from videohe.cli.console import say, showing_log
 from videohe.cli.live_options import tireless_reception_flags
-from videohe.cli.options import Json, Quiet, Verbose, flag_group, picture_flags
+from videohe.cli.options import Json, Quiet, Verbose, flag_group, flags_under, picture_flags
 from videohe.errors import UsageError
 from videohe.live.service.quotas import MB, Quotas
 from videohe.reception import Reception
@@ -27,23 +27,21 @@ videohe serve rtsp://camera.local/stream --mode night
 videohe serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem"""
 
 _MOST = 100_000_000
+_UPLOAD, _DISK, _KEEP = Quotas.upload // MB, Quotas.disk // MB, int(Quotas.keep)
 
-
-def _access(*names: str, metavar: str, about: str, **more: Any) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Access", **more)
-
-
-def _limit(metavar: str, about: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=about, rich_help_panel="Limits")
+_access = flags_under("Access")
+_limit = flags_under("Limits")
 
 
 def _quotas(
-    max_upload: Annotated[int, _limit("MB", "The largest file.")] = Quotas.upload // MB,
-    max_disk: Annotated[int, _limit("MB", "All uploads and results.")] = Quotas.disk // MB,
-    max_queue: Annotated[int, _limit("N", "Unfinished jobs.")] = Quotas.queue,
-    max_viewers: Annotated[int, _limit("N", "Live connections.")] = Quotas.viewers,
-    jobs: Annotated[int, _limit("N", "Jobs that run at once.", "--jobs", "-j")] = Quotas.workers,
-    keep: Annotated[int, _limit("SECONDS", "How long a result is kept.")] = int(Quotas.keep),
+    max_upload: Annotated[int, _limit(metavar="MB", about="The largest file.")] = _UPLOAD,
+    max_disk: Annotated[int, _limit(metavar="MB", about="All uploads and results.")] = _DISK,
+    max_queue: Annotated[int, _limit(metavar="N", about="Unfinished jobs.")] = Quotas.queue,
+    max_viewers: Annotated[int, _limit(metavar="N", about="Live connections.")] = Quotas.viewers,
+    jobs: Annotated[
+        int, _limit("--jobs", "-j", metavar="N", about="Jobs that run at once.")
+    ] = Quotas.workers,
+    keep: Annotated[int, _limit(metavar="SECONDS", about="How long a result is kept.")] = _KEEP,
 ) -> Quotas:
     for name, value in dict(locals()).items():
         in_range(f"--{name.replace('_', '-')}", value, 1, _MOST)
@@ -86,7 +84,6 @@ def serve(
     verbose: Verbose = False,
 ) -> None:
     """Enhance from a browser or over HTTP."""
-    from videohe.cli.progress import showing_log
     from videohe.live.feed import Feed
     from videohe.live.service.app import build_app
     from videohe.live.service.guards import Access
