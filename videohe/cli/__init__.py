@@ -11,6 +11,7 @@ import typer
 from videohe import UsageError, VideoHEError, __version__
 from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
 from videohe.cli.console import say
+from videohe.cli.options import switch
 from videohe.cli.signals import interrupt
 from videohe.media.urls import redact
 
@@ -36,14 +37,14 @@ def _print_version(wanted: bool) -> None:
 
 
 @app.callback(
-    epilog="Examples:\n\n"
-    "videohe enhance holiday.mp4\n\n"
+    epilog="Examples:\n"
+    "videohe enhance holiday.mp4\n"
     "videohe enhance fog.mov --mode vivid -o clear.mp4"
 )
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+        switch("--version", about="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
     """Dynamic contrast for any video: more contrast, the same brightness, no flicker."""

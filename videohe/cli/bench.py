@@ -15,11 +15,8 @@ from videohe.errors import UsageError
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
-
 videohe bench
-
 videohe bench holiday.mp4 --mode standard,vivid -o chart.svg
-
 videohe bench --size 4k --depth 10 --method bpdfhe,clahe --json"""
 
 Names = list[str] | None
@@ -27,7 +24,7 @@ Names = list[str] | None
 
 def bench(
     source: Annotated[
-        Path | None, typer.Argument(metavar="[INPUT]", help="A clip; built-in frames by default.")
+        Path | None, typer.Argument(metavar="INPUT", help="A clip; built-in frames by default.")
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="CHART.svg", help="Also draw a chart.")

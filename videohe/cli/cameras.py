@@ -6,7 +6,7 @@ from dataclasses import asdict
 from videohe.cli.console import printable, say
 from videohe.cli.options import Json
 
-EXAMPLES = "Examples:\n\nvideohe cameras\n\nvideohe preview 2"
+EXAMPLES = "Examples:\nvideohe cameras\nvideohe preview 2"
 
 
 def cameras(as_json: Json = False) -> None:

@@ -17,9 +17,7 @@ from videohe.methods import METHODS
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
-
 videohe compare holiday.mp4 -o report.html
-
 videohe compare photos --method auto,bpdfhe --method rmshe:depth=3 --json"""
 
 

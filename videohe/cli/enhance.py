@@ -28,19 +28,12 @@ from videohe.reception import Reception
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
-
 videohe enhance holiday.mp4
-
 videohe enhance fog.mov --mode vivid -o clear.mp4
-
 videohe enhance photo.jpg
-
 videohe enhance recordings/ more/*.mov -o enhanced/
-
 videohe enhance film.mkv --start 600 --duration 5 --split
-
 videohe enhance rtsp://camera.local/live -o porch.mp4
-
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
 
@@ -93,7 +86,7 @@ def enhance(
     sources: Annotated[
         list[str],
         typer.Argument(
-            metavar="INPUT...",
+            metavar="INPUT",
             help="Videos, stills and folders. Or one camera, stream URL, or - for stdin.",
         ),
     ],

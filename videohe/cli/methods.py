@@ -7,7 +7,7 @@ from videohe.cli.options import Json
 from videohe.methods import describe_methods
 from videohe.methods.method import DEFINITIONS
 
-EXAMPLES = "Examples:\n\nvideohe methods\n\nvideohe enhance fog.mov --method rmshe:depth=3 --guard"
+EXAMPLES = "Examples:\nvideohe methods\nvideohe enhance fog.mov --method rmshe:depth=3 --guard"
 
 _ASCII_MARKS = str.maketrans({"†": "*", "‡": "**"})
 

@@ -11,10 +11,24 @@ from videohe.settings import MODES, PANELS, Settings
 
 Command = Callable[..., None]
 
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing output.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
-Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Say what is decided and why.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON on stdout.")]
+
+def flags_under(heading: str | None) -> Callable[..., Any]:
+    """Return a maker of flags that `--help` lists together."""
+
+    # Without a metavar, Typer would show a switch as if it took a <bool>.
+    def flag(*names: str, about: str, metavar: str = "", **more: Any) -> Any:
+        return typer.Option(*names, help=about, metavar=metavar, rich_help_panel=heading, **more)
+
+    return flag
+
+
+switch = flags_under(None)
+_picture = flags_under("Picture")
+
+Overwrite = Annotated[bool, switch("--overwrite", about="Replace an existing output.")]
+Quiet = Annotated[bool, switch("--quiet", "-q", about="Print only warnings and errors.")]
+Verbose = Annotated[bool, switch("--verbose", "-v", about="Say what is decided and why.")]
+Json = Annotated[bool, switch("--json", about="Print the result as JSON on stdout.")]
 
 
 def flag_group(
@@ -36,18 +50,6 @@ def flag_group(
         return run
 
     return decorate
-
-
-def flags_under(heading: str) -> Callable[..., Any]:
-    """Return a maker of flags that `--help` lists together."""
-
-    def flag(*names: str, about: str, **more: Any) -> Any:
-        return typer.Option(*names, help=about, rich_help_panel=heading, **more)
-
-    return flag
-
-
-_picture = flags_under("Picture")
 
 
 def _settings(

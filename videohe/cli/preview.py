@@ -8,17 +8,14 @@ import typer
 from videohe.choices import one_of
 from videohe.cli.console import showing_log
 from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
-from videohe.cli.options import Quiet, Verbose, picture_flags
+from videohe.cli.options import Quiet, Verbose, picture_flags, switch
 from videohe.live.preview.controls import VIEWS, Controls
 from videohe.reception import Reception
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
-
 videohe preview
-
 videohe preview 2 --size 1920x1080 --mode night
-
 videohe preview holiday.mp4 --loop --view side-by-side"""
 
 
@@ -30,12 +27,12 @@ def preview(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SOURCE]",
+            metavar="SOURCE",
             help="A camera's number, name or path, a file or a URL. Default: the first camera.",
         ),
     ] = None,
     view: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(VIEWS)}.")] = VIEWS[0],
-    loop: Annotated[bool, typer.Option("--loop", help="Repeat a file.")] = False,
+    loop: Annotated[bool, switch("--loop", about="Repeat a file.")] = False,
     output: Annotated[
         Path,
         typer.Option("--output", "-o", metavar="FOLDER", help="For snapshots and recordings."),

@@ -19,11 +19,8 @@ from videohe.reception import Reception
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
-
 videohe serve
-
 videohe serve rtsp://camera.local/stream --mode night
-
 videohe serve --host 0.0.0.0 --tls-cert cert.pem --tls-key key.pem"""
 
 _MOST = 100_000_000
@@ -57,7 +54,7 @@ def serve(
     quotas: Quotas,
     source: Annotated[
         str | None,
-        typer.Argument(metavar="[SOURCE]", help="A camera, file or stream URL for all to watch."),
+        typer.Argument(metavar="SOURCE", help="A camera, file or stream URL for all to watch."),
     ] = None,
     host: Annotated[
         str, _access("--host", metavar="HOST", about="Any but this machine's own needs a token.")
