@@ -124,7 +124,7 @@ def test_flicker_counts_still_pixels_and_no_cuts():
     source = [grey([50, 50, 50]), grey([50, 50, 60]), grey([50, 50, 60]), grey([50, 200, 200])]
     result = [grey([40, 40, 40]), grey([42, 36, 99]), grey([43, 37, 98]), grey([0, 255, 255])]
     assert metrics.flicker(source, result) == ((2 + 4) / 2 + 1) / 2
-    assert metrics.flicker(np.array(source), np.array(source)) == 0
+    assert metrics.flicker(np.tile(source, 2), np.tile(result, 2)) == ((2 + 4) / 2 + 1) / 2
     assert math.isnan(metrics.flicker(source[2:], result[2:]))
 
 
@@ -158,6 +158,7 @@ def test_bad_sequences_are_refused(metric):
         ([], [], "at least"),
         ([image] * 3, [image] * 2, "as many"),
         (image, image, "two sequences"),
+        (noise(4, 4, 3), noise(4, 4, 3), "two sequences"),
         (3, [image], "two sequences"),
     ]:
         with pytest.raises(UsageError, match=cause):

@@ -1,6 +1,7 @@
 import dataclasses
 import pickle
 
+import numpy as np
 import pytest
 
 from videohe import Settings, VideoHEError
@@ -20,6 +21,20 @@ def test_settings_are_values():
         settings.strength = 2
 
 
+def test_a_new_mode_cannot_be_laid_over_the_old_numbers():
+    vivid = Settings(mode="vivid")
+    for settings in (vivid, dataclasses.replace(vivid, lift=1), pickle.loads(pickle.dumps(vivid))):
+        with pytest.raises(VideoHEError, match="hold vivid's numbers; for cinema, make new ones"):
+            dataclasses.replace(settings, mode="cinema")
+    assert Settings(**dataclasses.asdict(vivid)) == vivid
+
+
+def test_spelling_makes_no_difference():
+    loud = Settings(mode="Night", method=" RMSHE:Depth=3", panel="OLED", guard=np.True_)
+    assert loud == Settings(mode="night", method="rmshe:depth=3", panel="oled", guard=True)
+    assert loud.guard is True
+
+
 @pytest.mark.parametrize(
     ("values", "message"),
     [
@@ -35,6 +50,10 @@ def test_settings_are_values():
         ({"smoothing": float("nan")}, "smoothing must be a number"),
         ({"local": "1"}, "local must be a number"),
         ({"split": "no"}, "split must be true or false"),
+        ({"mode": "x"}, r"unknown mode 'x' \(choose from standard, "),
+        ({"panel": None}, "panel must be a name, not None"),
+        ({"method": Settings()}, "method must be a name, not this Settings$"),
+        ({"strength": np.eye(2)}, "not this ndarray$"),
     ],
 )
 def test_a_wrong_value_is_named(values, message):

@@ -7,16 +7,42 @@ from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from videohe.errors import UsageError
+
+_LONGEST_SHOWN = 60  # characters; an image or a record in the wrong place has far more
+
+
+def wrong(what: str, wanted: str, value: object) -> UsageError:
+    """Return the refusal of a value, which is one line whatever the value is."""
+    shown = repr(value)
+    if not isinstance(value, str | int) and (len(shown) > _LONGEST_SHOWN or "\n" in shown):
+        shown = f"this {type(value).__name__}"
+    return UsageError(f"{what} must be {wanted}, not {shown}")
+
+
+def switch(what: str, value: object) -> bool:
+    """Return `value` if it is true or false. The text "false" would pass for true."""
+    if not isinstance(value, bool | np.bool_):
+        raise wrong(what, "true or false", value)
+    return bool(value)
+
+
+def spelling(what: str, name: object) -> str:
+    """Return a name or a specification in the form in which it is looked up."""
+    if not isinstance(name, str):
+        raise wrong(what, "a name", name)
+    return name.strip().lower()
 
 
 def one_of(what: str, name: object, names: Collection[str]) -> str:
     """Return `name` as `names` spells it, or refuse it and suggest the nearest."""
-    spelt = str(name).strip().lower()
+    spelt = spelling(what, name)
     if spelt in names:
         return spelt
-    hint = "".join(f" did you mean {near!r}?" for near in get_close_matches(spelt, names, n=1))
-    raise UsageError(f"unknown {what} {name!r}:{hint} (choose from {', '.join(names)})")
+    hint = "".join(f": did you mean {near!r}?" for near in get_close_matches(spelt, names, n=1))
+    raise UsageError(f"unknown {what} {name!r}{hint} (choose from {', '.join(names)})")
 
 
 def in_range(what: str, value: object, low: float, high: float) -> float:
@@ -24,7 +50,7 @@ def in_range(what: str, value: object, low: float, high: float) -> float:
     with suppress(OverflowError):  # of a whole number with hundreds of digits
         if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
             return float(value)
-    raise UsageError(f"{what} must be a number from {low:.10g} to {high:.10g}, not {value!r}")
+    raise wrong(what, f"a number from {low:.10g} to {high:.10g}", value)
 
 
 @dataclass(frozen=True)
@@ -43,7 +69,7 @@ class Parameter:
             value = type(self.default)(text)
         except ValueError:
             kind = "whole number" if isinstance(self.default, int) else "number"
-            raise UsageError(f"{what} must be a {kind}, not {text!r}") from None
+            raise wrong(what, f"a {kind}", text) from None
         in_range(what, value, *self.limits)
         return value
 
@@ -56,7 +82,7 @@ def parse_spec(
     what: str, spec: object, known: Mapping[str, Mapping[str, Parameter]]
 ) -> tuple[str, dict[str, Any]]:
     """Split `NAME:key=value,...` into the name and a value for each of its parameters."""
-    head, _, tail = str(spec).partition(":")
+    head, _, tail = spelling(what, spec).partition(":")
     name = one_of(what, head, known)
     parameters = known[name]
     values = defaults(parameters)

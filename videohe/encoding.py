@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from videohe.choices import in_range
+from videohe.choices import in_range, switch, wrong
 from videohe.errors import UsageError
 
 
@@ -23,20 +24,19 @@ class Encoding:
     preset: str | None = None
     crf: float | None = None
     lossless: bool = False
-    options: Mapping[str, str] = field(default_factory=dict, hash=False)
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for name, text in [("codec", self.codec), ("preset", self.preset)]:
             if text is not None and not _is_word(text):
-                raise UsageError(f"{name} must be a name, not {text!r}")
+                raise wrong(name, "a name", text)
         if self.crf is not None:
             in_range("crf", self.crf, 0, 63)
-        if not isinstance(self.lossless, bool):
-            raise UsageError(f"lossless must be true or false, not {self.lossless!r}")
+        object.__setattr__(self, "lossless", switch("lossless", self.lossless))
         if self.lossless and (self.codec, self.preset, self.crf) != (None, None, None):
             raise UsageError("lossless means FFV1, so it takes no codec, preset or crf")
         if not isinstance(self.options, Mapping) or not all(map(_is_word, self.options)):
-            raise UsageError(f"encoder options must be names with values, not {self.options!r}")
+            raise wrong("encoder options", "names with values", self.options)
         object.__setattr__(self, "options", {k: str(v) for k, v in self.options.items()})
 
 

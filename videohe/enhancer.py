@@ -4,6 +4,7 @@ from typing import overload
 
 import av
 
+from videohe.choices import wrong
 from videohe.errors import UsageError
 from videohe.frames import enhance_frame, time_of
 from videohe.media.frames import PACKED_RGB, blank_like, by_way_of_planar, packed_rgb
@@ -18,7 +19,7 @@ class Enhancer:
 
     def __init__(self, settings: Settings | None = None) -> None:
         if not isinstance(settings, Settings | None):
-            raise UsageError(f"settings must be a videohe.Settings, not {settings!r}")
+            raise wrong("settings", "a videohe.Settings", settings)
         self._settings = settings or Settings()
         self._arrays = ArrayAdapter()
         self._sequence = PictureSequence(self._settings)

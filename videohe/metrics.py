@@ -13,7 +13,7 @@ from statistics import fmean
 import numpy as np
 
 from videohe._ext.pixels import histogram, split_rgb
-from videohe.choices import one_of
+from videohe.choices import one_of, switch
 from videohe.errors import UsageError
 from videohe.picture.arrays import checked
 from videohe.planes import Coding, Floats, Pixels, Planes
@@ -43,9 +43,9 @@ def ambe(before: Pixels, after: Pixels, *, order: str = "rgb") -> float:
     return abs(float(y.mean() - x.mean()))
 
 
-def aambe(before: Iterable[Pixels], after: Iterable[Pixels], *, order: str = "rgb") -> float:
+def aambe(befores: Iterable[Pixels], afters: Iterable[Pixels], *, order: str = "rgb") -> float:
     """Return the average of `ambe` over images and their results (Khalid, eq. 34)."""
-    errors = [ambe(x, y, order=order) for x, y in _in_step(before, after)]
+    errors = [ambe(x, y, order=order) for x, y in _in_step(befores, afters)]
     if not errors:
         raise UsageError("aambe needs at least one pair of images")
     return fmean(errors)
@@ -109,7 +109,7 @@ def histogram_flatness(image: Pixels, *, relative: bool = False, order: str = "r
     """
     luma = _luma(image, order)
     counts = np.bincount((luma >> 8 * (luma.itemsize - 1)).ravel(), minlength=256)
-    return float(np.var(counts / counts.mean() if relative else counts))
+    return float(np.var(counts / counts.mean() if switch("relative", relative) else counts))
 
 
 def contrast_per_pixel(image: Pixels, *, order: str = "rgb") -> float:
@@ -122,14 +122,14 @@ def contrast_per_pixel(image: Pixels, *, order: str = "rgb") -> float:
     return 2 * total / (8 * luma.size)  # each pair counts from both ends
 
 
-def flicker(before: Iterable[Pixels], after: Iterable[Pixels], *, order: str = "rgb") -> float:
+def flicker(befores: Iterable[Pixels], afters: Iterable[Pixels], *, order: str = "rgb") -> float:
     """Return the mean change of brightness from frame to frame where the source did not change.
 
-    `before` and `after` are the frames of a video and of its result. Cuts are left out: steps over
-    which the source changes by more than 8 % of its range. With no step left, the result is NaN.
+    `befores` and `afters` are the frames of a video and of its result. Cuts are left out: steps
+    over which the source changes by more than 8 % of its range. With no step left, it is NaN.
     """
     changes, steps = [], 0
-    frames = (_lumas(x, y, order) for x, y in _in_step(before, after))
+    frames = (_lumas(x, y, order) for x, y in _in_step(befores, afters))
     for (x0, y0), (x1, y1) in pairwise(frames):
         steps += 1
         motion = _distance(*_alike(x0, x1))
@@ -148,15 +148,22 @@ def _alike(before: object, after: object) -> tuple[Pixels, Pixels]:
     return x, y
 
 
-def _in_step(before: Iterable[Pixels], after: Iterable[Pixels]) -> Iterator[tuple[Pixels, Pixels]]:
-    for images in (before, after):
-        if not isinstance(images, Iterable) or getattr(images, "ndim", 3) < 3:
+def _in_step(
+    befores: Iterable[Pixels], afters: Iterable[Pixels]
+) -> Iterator[tuple[Pixels, Pixels]]:
+    for images in (befores, afters):
+        if not isinstance(images, Iterable) or _is_one_image(images):
             raise UsageError("expected two sequences of images: the originals and their results")
     ended = np.empty(0)
-    for x, y in zip_longest(before, after, fillvalue=ended):
+    for x, y in zip_longest(befores, afters, fillvalue=ended):
         if x is ended or y is ended:
             raise UsageError("there must be as many results as originals")
         yield x, y
+
+
+def _is_one_image(images: object) -> bool:
+    """A colour image would otherwise pass for a stack of very narrow grey ones."""
+    return isinstance(images, np.ndarray) and (images.ndim < 3 or images.shape[2:] in ((3,), (4,)))
 
 
 def _coding(image: Pixels) -> Coding:

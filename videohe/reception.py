@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 
-from videohe.choices import in_range
-from videohe.errors import UsageError
+from videohe.choices import in_range, wrong
 from videohe.media.limits import MAX_SIDE
 
 
@@ -26,11 +26,12 @@ class Reception:
 
     def __post_init__(self) -> None:
         if self.size is not None:
-            sides = self.size if isinstance(self.size, tuple) else ()
-            if len(sides) != 2 or not all(isinstance(side, int) for side in sides):
-                raise UsageError(f"size must be (width, height), not {self.size!r}")
+            sides = tuple(self.size) if isinstance(self.size, tuple | list) else ()
+            if len(sides) != 2 or not all(isinstance(side, Integral) for side in sides):
+                raise wrong("size", "(width, height)", self.size)
             for name, side in zip(("width", "height"), sides, strict=True):
                 in_range(name, side, 2, MAX_SIDE)
+            object.__setattr__(self, "size", tuple(map(int, sides)))
         if self.fps is not None:
             in_range("fps", self.fps, 1, 1000)
         in_range("timeout", self.timeout, 0.1, 600)

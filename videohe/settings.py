@@ -1,9 +1,9 @@
 """How the picture should look: declared and checked once, for the command, the API and the web."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any
 
-from videohe.choices import Parameter, in_range, one_of, parse_spec
+from videohe.choices import Parameter, in_range, one_of, parse_spec, spelling, switch
 from videohe.errors import UsageError
 from videohe.methods import Method, choose_method
 from videohe.methods.method import CLASHES
@@ -38,9 +38,11 @@ PANELS: dict[str, dict[str, Parameter]] = {
 }
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, kw_only=True)
 class Settings:
     """How the picture should look. A number that is left out comes from the mode.
+
+    It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
 
     Attributes:
         mode: `standard`, `cinema`, `vivid` or `night`.
@@ -67,6 +69,7 @@ class Settings:
     denoise: bool
     panel: str
     split: bool
+    _numbers_of: InitVar[str | None] = None  # a mode; only `dataclasses.replace` passes it
 
     def __init__(
         self,
@@ -82,8 +85,14 @@ class Settings:
         denoise: bool = False,
         panel: str = "none",
         split: bool = False,
+        _numbers_of: str | None = None,
     ) -> None:
         mode = one_of("mode", mode, MODES)
+        if _numbers_of not in (None, mode):
+            raise UsageError(
+                f"these settings hold {_numbers_of}'s numbers; for {mode}, make new ones"
+            )
+        method, panel = spelling("method", method), spelling("panel", panel)
         chosen, _ = choose_method(method)
         parse_spec("panel", panel, PANELS)
         values: dict[str, Any] = {"mode": mode, "method": method, "panel": panel}
@@ -96,12 +105,10 @@ class Settings:
         ]:
             given = MODES[mode][name] if number is None else number
             values[name] = in_range(name, given, *LIMITS[name])
-        for name, switch in [("guard", guard), ("denoise", denoise), ("split", split)]:
-            if not isinstance(switch, bool):
-                raise UsageError(f"{name} must be true or false, not {switch!r}")
-            values[name] = switch
+        for name, wanted in [("guard", guard), ("denoise", denoise), ("split", split)]:
+            values[name] = switch(name, wanted)
         _refuse_clashes(chosen, values)
-        self.__dict__.update(values)  # the class is frozen
+        self.__dict__.update(values, _numbers_of=mode)  # the class is frozen
 
 
 def _refuse_clashes(method: Method, values: dict[str, Any]) -> None:

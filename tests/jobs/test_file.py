@@ -1,5 +1,6 @@
 """`videohe.enhance`, as a program calls it."""
 
+import asyncio
 import csv
 import gc
 import pickle
@@ -7,6 +8,7 @@ import threading
 from pathlib import Path
 
 import av
+import numpy as np
 import pytest
 
 import videohe
@@ -92,10 +94,30 @@ def test_the_input_is_never_an_output(clip, link):
 
 
 @pytest.mark.parametrize("argument", ["source", "output", "stats"])
-@pytest.mark.parametrize("name", [0, b"a.mp4", "", "a\0.mp4", videohe.Settings()], ids=ascii)
+@pytest.mark.parametrize("name", [0.5, b"a.mp4", "", "a\0.mp4", videohe.Settings()], ids=ascii)
 def test_what_is_no_file_name_is_refused(clip, argument, name):
     with pytest.raises(videohe.UsageError, match=f"{argument} must be a file name"):
         videohe.enhance(**{"source": clip, argument: name})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"overwrite": "false"}, "overwrite must be true or false, not 'false'"),
+        ({"virtual_camera": "no"}, "virtual_camera must be true or false"),
+        ({"progress": True}, "progress must be a plain function, not True"),
+        ({"progress": asyncio.sleep}, "progress must be a plain function"),
+        ({"source": np.eye(9)}, "source must be a file name, not this ndarray$"),
+        ({"source": -1}, "a camera number must be a number from 0"),
+        ({"source": 998}, "no camera 998 found"),
+        ({"output": "new"}, "new: give it an extension, such as .mp4, or for a new folder a /"),
+        ({"output": "a.png"}, "a video cannot be written as a still"),
+    ],
+)
+def test_a_wrong_argument_is_named_before_any_work(clip, arguments, cause):
+    with pytest.raises(videohe.VideoHEError, match=cause):
+        videohe.enhance(**{"source": clip} | arguments)
+    assert_nothing_is_left(clip)
 
 
 def test_statistics_do_not_go_to_a_pipe(clip):

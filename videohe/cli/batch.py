@@ -82,8 +82,6 @@ class _Tally:
         self._counts[outcome.state] += 1
         if outcome.error:
             self.errors.append(outcome.error)
-        for warning in outcome.report.warnings if outcome.report else ():
-            say(f"warning: {outcome.source}: {warning}")
         if not self._quiet:
             self._announce(outcome)
         if self._as_json:

@@ -13,6 +13,7 @@ from videohe.media.opening import PIPE, Location
 from videohe.media.plan import KEPT, VideoPlan, plan_video
 from videohe.media.routes import plan_routes
 from videohe.media.source import Source
+from videohe.media.stills.formats import BY_SUFFIX
 
 _FALLBACKS = (".mp4", ".mkv", ".mov", ".webm", ".avi", ".nut", ".gif")
 
@@ -30,6 +31,10 @@ def container_at(output: Location) -> Container:
         if sys.stdout is None or sys.stdout.isatty():
             raise UsageError("will not write video to a terminal; name an output with -o")
         return MATROSKA
+    if not output.suffix:
+        raise UsageError(f"{output}: give it an extension, such as .mp4, or for a new folder a /")
+    if output.suffix.lower() in BY_SUFFIX:
+        raise UsageError(f"{output}: a video cannot be written as a still; try .mp4 or .gif")
     try:
         return container_for(output.suffix)
     except UsageError as error:

@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Callable
+from inspect import iscoroutinefunction
 from pathlib import Path
 
-from videohe.choices import in_range
+from videohe.choices import in_range, switch, wrong
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, is_spelt_as_folder, locate
@@ -24,10 +25,11 @@ from videohe.reception import Reception
 from videohe.settings import Settings
 
 _LONGEST = 1e7  # seconds
+_MOST_CAMERAS = 999
 
 
 def enhance(
-    source: str | os.PathLike[str],
+    source: str | os.PathLike[str] | int,
     output: str | os.PathLike[str] | None = None,
     settings: Settings | None = None,
     encoding: Encoding | None = None,
@@ -50,7 +52,7 @@ def enhance(
         settings: How the picture should look.
         encoding: How it is compressed.
         progress: Called on the caller's thread after each frame. An exception from it cancels
-            the job and leaves nothing behind.
+            the job, and leaves nothing behind but a live recording.
         overwrite: Replace an existing output.
         start: Seconds of the source to skip.
         duration: Seconds to enhance; all by default.
@@ -63,6 +65,10 @@ def enhance(
         KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
     """
     _check_kind("reception", reception, Reception)
+    check_callback(progress)
+    virtual_camera = switch("virtual_camera", virtual_camera)
+    if isinstance(source, int):
+        source = f"{in_range('a camera number', source, 0, _MOST_CAMERAS):.0f}"
     job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats)
     origin = origin_of(source)
     if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
@@ -100,7 +106,7 @@ def checked_job(
         None if output is None else locate("output", output),
         settings or Settings(),
         encoding or Encoding(),
-        overwrite,
+        switch("overwrite", overwrite),
         excerpt,
         table,
     )
@@ -108,7 +114,12 @@ def checked_job(
 
 def _check_kind(name: str, value: object, kind: type) -> None:
     if value is not None and not isinstance(value, kind):
-        raise UsageError(f"{name} must be a videohe.{kind.__name__}, not {value!r}")
+        raise wrong(name, f"a videohe.{kind.__name__}", value)
+
+
+def check_callback(progress: object) -> None:
+    if progress is not None and (not callable(progress) or iscoroutinefunction(progress)):
+        raise wrong("progress", "a plain function", progress)
 
 
 def run(job: Job, progress: OnProgress | None = None) -> Report:

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from videohe.choices import wrong
 from videohe.encoding import Encoding
-from videohe.errors import UsageError
 from videohe.jobs.outputs import PendingFile
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.opening import PIPE, Location
@@ -15,7 +15,7 @@ from videohe.settings import Settings
 
 @dataclass(frozen=True)
 class Job:
-    """The arguments of `videohe.enhance`, and the limits that only the package itself sets."""
+    """The arguments of `videohe.enhance`, and what only the package itself sets."""
 
     source: Location
     output: Location | None = None
@@ -25,6 +25,7 @@ class Job:
     excerpt: Excerpt = WHOLE
     stats: Path | None = None
     limits: Limits = DEFAULT
+    silent: bool = False  # warnings go only into the report, for whoever sent the job to tell
 
     @property
     def source_file(self) -> Path | None:
@@ -39,7 +40,7 @@ def locate(what: str, name: object) -> Location:
     """Only the string `-` means a pipe; `./-` is a file."""
     text = os.fspath(name) if isinstance(name, str | os.PathLike) else None
     if not isinstance(text, str) or not text or "\0" in text:
-        raise UsageError(f"{what} must be a file name, not {name!r}")
+        raise wrong(what, "a file name", name)
     return PIPE if name == PIPE else Path(text)
 
 

@@ -54,14 +54,15 @@ class Warnings:
     It is no method of a job, since that cycle would keep codecs alive until a full collection.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, silent: bool) -> None:
         self.told: list[str] = []
-        self._name = name
+        self._name, self._silent = name, silent
 
     def __call__(self, text: str) -> None:
         if text not in self.told:
             self.told.append(text)
-            log.warning("%s: %s", self._name, text)
+            if not self._silent:
+                log.warning("%s: %s", self._name, text)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     assert job.source_file
-    ledger, warn = Ledger(), Warnings(str(job.source))
+    ledger, warn = Ledger(), Warnings(str(job.source), job.silent)
     still = read_still(job.source_file, job.limits, warn)
     output, kind = _destination(job, still)
     check_fits(still, kind, str(output))

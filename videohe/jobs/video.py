@@ -49,7 +49,7 @@ class _Run:
         self._files: list[PendingFile] = []
         self._captions = Captions()
         self._source = cleanup.enter_context(closing(self._open_source()))
-        self._warn = Warnings(self._source.name)
+        self._warn = Warnings(self._source.name, job.silent)
         self._output, self._plan = choose_output(job, self._source, self._warn)
         _log_plan(self._source, self._plan)
         url = "pipe:1" if self._output == PIPE else f"file:{self._reserve(self._output).temporary}"
@@ -67,7 +67,8 @@ class _Run:
                 progress(step)
             if self._source.damage:
                 self._warn(f"the input is damaged or cut short: {self._source.damage}")
-            progress(replace(self._ledger.written, fraction=1.0))
+            if self._ledger.written.fraction != 1:
+                progress(replace(self._ledger.written, fraction=1.0))
             while self._files:
                 self._files[-1].publish()
                 self._files.pop()

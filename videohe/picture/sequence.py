@@ -6,7 +6,7 @@ from itertools import takewhile
 from numbers import Real
 from typing import NamedTuple
 
-from videohe.errors import UsageError
+from videohe.choices import wrong
 from videohe.picture.analysis import Analysis
 from videohe.picture.engine import Engine
 from videohe.picture.pace import FRAME
@@ -32,7 +32,7 @@ class PictureSequence:
 
     def read(self, planes: Planes, time: float | None) -> Pending:
         if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
-            raise UsageError(f"time must be a number of seconds, not {time!r}")
+            raise wrong("time", "a number of seconds", time)
         self._time = self._time + FRAME if time is None else float(time)
         shape = (planes.luma.shape, planes.coding)
         if self._engine is None or shape != self._shape:

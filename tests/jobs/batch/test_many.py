@@ -111,7 +111,10 @@ def test_case_collides_only_where_it_is_ignored(enhance, clip, monkeypatch):
         ({"output": "out.mp4"}, "output is a folder"),
         ({"output": "rtmp://127.0.0.1/live/key"}, r"not on rtmp.*\*\*\*"),
         ({"sources": None}, "source must be a file name"),
+        ({"sources": b"clip.mp4"}, "not b'clip.mp4'"),
         ({"jobs": 0}, "jobs must be"),
+        ({"overwrite": "no"}, "overwrite must be true or false"),
+        ({"progress": 1}, "progress must be"),
         ({"settings": "vivid"}, "videohe.Settings"),
         ({"encoding": Encoding(codec="h266x")}, "no encoder"),
         ({"encoding": Encoding(preset="quick")}, "unknown preset 'quick'"),
@@ -124,6 +127,19 @@ def test_mistakes(enhance, clip, arguments, cause):
     Path("empty").mkdir()
     with pytest.raises(VideoHEError, match=cause):
         enhance(**{"sources": clip} | arguments)
+
+
+def test_no_sources_make_no_outcomes():
+    assert videohe.enhance_many([]) == []
+
+
+@pytest.mark.parametrize("on_threads", [True, False])
+def test_a_warning_is_logged_once_with_the_callers_paths(enhance, tmp_path, caplog, on_threads):
+    (tmp_path / "a.txt").write_text("attached")
+    make_clip(tmp_path / "a.avi", "-c:v ffv1 -attach a.txt -metadata:s:t mimetype=a/b -f matroska")
+    (outcome,) = (enhance if on_threads else videohe.enhance_many)("a.avi", "out")
+    assert caplog.messages == [f"a.avi: {line}" for line in outcome.report.warnings]
+    assert any(f"carried into {outcome.output}: " in line for line in caplog.messages)
 
 
 def test_a_blocked_output_fails_only_its_file(enhance, clip):

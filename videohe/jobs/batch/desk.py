@@ -94,13 +94,17 @@ class Desk:
                 pending.publish()
         except OutputExistsError:  # another run was quicker
             return skipped(source, output)
-        report = replace(result, source=source, output=output)
+        warnings = tuple(map(self._in_callers_words, result.warnings))
+        report = replace(result, source=source, output=output, warnings=warnings)
         return Outcome(source=source, state="done", output=output, report=report)
 
     def blame(self, error: BaseException) -> Outcome:
-        """Word a failure in one line, with the paths that the caller knows."""
-        cause = one_line(error).replace(str(self._path), str(self.entry.folder))
-        return failure(self.entry.source, cause.removeprefix(f"{self._source}: "))
+        return failure(self.entry.source, self._in_callers_words(one_line(error)))
+
+    def _in_callers_words(self, line: str) -> str:
+        """Name the folder that the caller knows, and leave the source to the caller."""
+        line = line.replace(str(self._path), str(self.entry.folder))
+        return line.removeprefix(f"{self._source}: ")
 
     def _tell(self, step: Progress) -> None:
         try:

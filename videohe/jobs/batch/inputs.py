@@ -41,7 +41,7 @@ def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
     for path in paths:
         for entry in _entries_of(path, root):
             found.setdefault((os.path.realpath(entry.source.parent), entry.source.name), entry)
-    if not found:
+    if paths and not found:
         where = paths[0] if len(paths) == 1 else f"{len(paths)} inputs"
         raise VideoHEError(f"found no video or still to enhance in {where}")
     return list(found.values())

@@ -7,16 +7,18 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 
+from videohe.choices import wrong
 from videohe.encoding import Encoding
-from videohe.errors import UsageError, VideoHEError
+from videohe.errors import VideoHEError
 from videohe.jobs.batch.desk import Desk, sweep
 from videohe.jobs.batch.inputs import Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
 from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
 from videohe.jobs.batch.workers import Workers
-from videohe.jobs.file import checked_job
+from videohe.jobs.file import check_callback, checked_job
 from videohe.jobs.job import Job
 from videohe.jobs.report import Progress, Report
 from videohe.media.limits import Limits
@@ -69,14 +71,15 @@ def enhance_many(
 
     Raises:
         UsageError: Before any work, for wrong arguments and for inputs whose outputs collide.
-        VideoHEError: If there is nothing to enhance, or the executor stops taking work.
+        VideoHEError: If `sources` hold nothing to enhance, or the executor stops taking work.
     """
-    if jobs is not None and (type(jobs) is not int or jobs < 1):
-        raise UsageError(f"jobs must be a whole number from 1 up, not {jobs!r}")
+    if jobs is not None and (not isinstance(jobs, Integral) or isinstance(jobs, bool) or jobs < 1):
+        raise wrong("jobs", "a whole number from 1 up", jobs)
     if executor is not None and not isinstance(executor, Executor):
-        raise UsageError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+        raise wrong("executor", "a concurrent.futures.Executor", executor)
+    check_callback(progress)
     job = checked_job(Path(), None, settings, encoding, overwrite, start, duration)
-    if isinstance(sources, str) or not isinstance(sources, Iterable):
+    if isinstance(sources, str | bytes) or not isinstance(sources, Iterable):
         sources = [sources]
     entries = find_entries(sources, output)
     refuse_collisions(entries, job)
@@ -98,7 +101,7 @@ class _Batch:
         self._latest: list[Outcome] = []
         self._running: dict[Future[Report | Path], Desk] = {}
         self._desks: dict[Desk, Progress | None] = {}
-        self._job = replace(job, limits=Limits(threads=1))
+        self._job = replace(job, limits=Limits(threads=1), silent=True)
         self._waiting = deque(entry for entry in entries if not self._settle_at_once(entry))
         self._bytes, self._bytes_done = sum(entry.size for entry in self._waiting), 0
         cleanup.callback(self._abandon)  # runs after our own workers are gone
@@ -178,6 +181,8 @@ class _Batch:
     def _record(self, outcome: Outcome) -> None:
         self._outcomes[outcome.source] = outcome
         self._latest.append(outcome)
+        for warning in outcome.report.warnings if outcome.report else ():
+            log.warning("%s: %s", outcome.source, warning)
 
     def _clear(self, desk: Desk) -> None:
         desk.close()

@@ -4,7 +4,6 @@ In a `ProcessPoolExecutor` one crash fails every job, workers outlive a killed p
 caller's script is imported again. Here calls go in by stdin and answers come back by stdout.
 """
 
-import logging
 import os
 import pickle
 import subprocess
@@ -103,7 +102,6 @@ def _reap(process: subprocess.Popen[bytes]) -> int:
 
 def serve() -> None:
     """Answer calls. Runs in the worker's process."""
-    logging.disable()  # the report carries the warnings
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not pass for an answer
     calls: SimpleQueue[Any] = SimpleQueue()

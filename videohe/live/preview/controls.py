@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from videohe.errors import UsageError
@@ -66,7 +66,7 @@ def _adjusted(settings: Settings, key: str) -> Settings:
     """Pass over a mode or a method that clashes with the other settings."""
     for change in _changes(settings, key):
         with suppress(UsageError):
-            return replace(settings, **change)
+            return Settings(**asdict(settings) | change)
     return settings
 
 
@@ -89,5 +89,5 @@ def _changes(settings: Settings, key: str) -> list[dict[str, Any]]:
 def _after(spec: str, names: Iterable[str]) -> list[str]:
     """Return the other names, going round from this one."""
     ring = list(names)
-    at = ring.index(spec.partition(":")[0].strip().lower())
+    at = ring.index(spec.partition(":")[0])
     return ring[at + 1 :] + ring[:at]

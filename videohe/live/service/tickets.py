@@ -41,7 +41,9 @@ class Ticket:
         self._stem = order.name.removesuffix(suffix)
         self.upload = folder / f"upload{suffix}"
         output = folder / f"upload.enhanced{order.suffix}" if order.suffix else folder
-        self.job = Job(self.upload, output, order.settings, order.encoding, limits=UPLOAD)
+        self.job = Job(
+            self.upload, output, order.settings, order.encoding, limits=UPLOAD, silent=True
+        )
 
     @property
     def finished(self) -> bool:

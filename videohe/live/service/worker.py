@@ -5,7 +5,6 @@ The job goes in by stdin. Lines of JSON come back: progress, and last the report
 
 import asyncio
 import json
-import logging
 import os
 import pickle
 import sys
@@ -64,7 +63,6 @@ def _tell(**message: object) -> None:
 def _work() -> None:
     if sys.platform != "win32":
         os.nice(_NICENESS)
-    logging.disable()  # the report carries the warnings
     progress = at_intervals(_INTERVAL, lambda step: _tell(progress=asdict(step)))
     try:
         report = run(pickle.load(sys.stdin.buffer), progress)
