@@ -1,0 +1,80 @@
+"""The manual agrees with the product."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+import typer
+
+import videohe
+from tests.tools import COMMAND, ROOT
+from videohe.cli import app
+from videohe.settings import MODES
+
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", ROOT / "samples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+COMMANDS = typer.main.get_command(app).commands
+
+
+def commands_in(text):
+    """Return the arguments of each videohe command that begins a line or follows a pipe."""
+    lines = re.findall(r"(?:^|\| )videohe ([a-z]+\b[^|>\n]*)", "\n".join(blocks(text)), re.M)
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+def blocks(text, language=r"\w*"):
+    pairs = re.findall(r"^```(\w*)\n(.*?)^```", text, re.M | re.S)
+    return [code for label, code in pairs if re.fullmatch(language, label)]
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.+)$", text, re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https:)([^#)]*)#?([^)]*)\)", PAGES[page]):
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target.read_text(encoding="utf-8"))
+
+
+def test_every_example_is_a_command_that_parses():
+    helps = (f"```\n{command.epilog}\n```" for command in COMMANDS.values())
+    examples = [words for text in [*PAGES.values(), *helps] for words in commands_in(text)]
+    assert {name for name, *_ in examples} == COMMANDS.keys()
+    for name, *arguments in examples:
+        COMMANDS[name].make_context(name, arguments)
+
+
+def test_every_flag_and_public_name_is_in_the_manual():
+    flags = {each.opts[0] for command in COMMANDS.values() for each in command.params}
+    mentioned = set(re.findall(r"--[a-z-]+", "".join(PAGES.values())))
+    assert {flag for flag in flags if flag.startswith("--")} - mentioned == set()
+    assert set(videohe.__all__) - set(re.findall(r"\w+", PAGES["docs/api.md"])) == set()
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_table_of_modes(mode):
+    row = re.search(rf"^\| `{mode}` \|.*", PAGES["docs/picture.md"], re.M)[0]
+    numbers = [float(cell) for cell in row.split("|")[3:-1]]
+    assert numbers == [MODES[mode][name] for name in ("strength", "smoothing", "local", "lift")]
+
+
+def test_the_readme_runs_as_printed(tmp_path):
+    """The window, the service and the benchmark have tests of their own."""
+    shutil.copytree(ROOT / "samples", tmp_path / "samples")
+    readme = PAGES["README.md"]
+    runs = [[*COMMAND, *c] for c in commands_in(readme) if c[0] in ("enhance", "compare")]
+    runs += [[sys.executable, "-c", code] for code in blocks(readme, "python")]
+    assert len(runs) == 4
+    for command in runs:
+        before = set(tmp_path.rglob("*"))
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        assert set(tmp_path.rglob("*")) > before
