@@ -1,5 +1,6 @@
 """Real senders, receivers and servers on loopback, which end with their test."""
 
+import os
 import shlex
 import socket
 import subprocess
@@ -46,6 +47,18 @@ class Peers:
             until(lambda: _is_listening(listens) or process.poll() is not None)
             assert process.poll() is None
         return process
+
+    def on_a_terminal(self, command, until_shown):
+        """Start a command with a terminal for stderr, and return what it shows up to some text."""
+        ours, theirs = os.openpty()
+        self._cleanup.callback(os.close, ours)
+        environment = os.environ | {"TERM": "xterm", "COLUMNS": "300"}
+        self.start(command, stdin=subprocess.DEVNULL, stderr=theirs, env=environment)
+        os.close(theirs)
+        shown = b""
+        while until_shown not in shown:
+            shown += os.read(ours, 1 << 16)
+        return shown
 
     def ffmpeg(self, options, listens=None, **keywords):
         command = [need("ffmpeg"), "-v", "fatal", "-nostdin", "-y", *shlex.split(options)]

@@ -57,7 +57,8 @@ RECORDS = {
 FLAGS = {
     "enhance": f"{PICTURE} output o start duration stats jobs j scheduler virtual-camera size fps "
     "timeout reconnect codec preset crf lossless encoder-option overwrite quiet q json verbose v",
-    "preview": f"{PICTURE} view loop output o virtual-camera size fps timeout quiet q verbose v",
+    "preview": f"{PICTURE} view start loop output o virtual-camera size fps timeout "
+    "quiet q verbose v",
     "serve": f"{PICTURE} host port token allow-host tls-cert tls-key size fps timeout max-upload "
     "max-disk max-queue max-viewers jobs j keep quiet q json verbose v",
     "compare": f"{PICTURE.removesuffix(' split')} output o overwrite quiet q json verbose v",

@@ -51,6 +51,8 @@ def test_spelling_makes_no_difference():
         ({"local": "1"}, "local must be a number"),
         ({"split": "no"}, "split must be true or false"),
         ({"mode": "x"}, r"unknown mode 'x' \(choose from standard, "),
+        ({"mode": "clahe"}, "clahe is a method, not a mode"),
+        ({"method": "vivid"}, "vivid is a mode, not a method"),
         ({"panel": None}, "panel must be a name, not None"),
         ({"method": Settings()}, "method must be a name, not this Settings$"),
         ({"strength": np.eye(2)}, "not this ndarray$"),

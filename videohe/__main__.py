@@ -1,4 +1,18 @@
-from videohe.cli import main
+"""Starts the command."""
+
+import signal
+
+
+def main() -> None:
+    # While the libraries load there is nothing to wind up, and Ctrl-C would show a traceback.
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from videohe import cli
+
+    signal.signal(signal.SIGINT, usual)
+    cli.main()
+
 
 if __name__ == "__main__":
     main()

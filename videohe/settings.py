@@ -5,7 +5,7 @@ from typing import Any
 
 from videohe.choices import Parameter, in_range, one_of, parse_spec, spelling, switch
 from videohe.errors import UsageError
-from videohe.methods import Method, choose_method
+from videohe.methods import METHODS, Method, choose_method
 from videohe.methods.method import CLASHES
 
 LIMITS = {
@@ -87,12 +87,16 @@ class Settings:
         split: bool = False,
         _numbers_of: str | None = None,
     ) -> None:
+        if spelling("mode", mode) in METHODS:
+            raise UsageError(f"{mode} is a method, not a mode")
         mode = one_of("mode", mode, MODES)
         if _numbers_of not in (None, mode):
             raise UsageError(
                 f"these settings hold {_numbers_of}'s numbers; for {mode}, make new ones"
             )
         method, panel = spelling("method", method), spelling("panel", panel)
+        if method in MODES:
+            raise UsageError(f"{method} is a mode, not a method")
         chosen, _ = choose_method(method)
         parse_spec("panel", panel, PANELS)
         values: dict[str, Any] = {"mode": mode, "method": method, "panel": panel}

@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import subprocess
 
 import pytest
 
@@ -56,17 +55,14 @@ def test_a_signal_leaves_no_worker_and_the_batch_resumes(peers, clip, tmp_path, 
 def test_a_terminal_shows_the_batch_and_each_file(peers, clip, tmp_path):
     folder = fill(tmp_path / "in", clip, "[red]a:smile:.mp4")
     lengthen(clip, folder / "[red]b.mp4")
-    ours, theirs = os.openpty()
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "300"}
-    command = [*COMMAND, "enhance", folder, "--jobs", "1"]
-    peers.start(command, stdin=subprocess.DEVNULL, stderr=theirs, env=environment)
-    os.close(theirs)
-    shown = b""
-    while b"[red]b.mp4" not in shown:
-        shown += os.read(ours, 1 << 16)
-    os.close(ours)
+    shown = peers.on_a_terminal([*COMMAND, "enhance", folder, "--jobs", "1"], b"[red]b.mp4")
     assert b"1 of 2 files" in shown
     assert b"[red]a:smile:.enhanced.mp4: 25 frames" in shown
+
+
+def test_an_output_without_its_flag_gets_a_hint(clip):
+    done = videohe("enhance", clip, "out.mp4", cwd=clip.parent)
+    assert done.stderr.startswith("warning: out.mp4 is taken as an input; an output needs -o\n")
 
 
 @pytest.mark.parametrize("flag", [["--stats", "a.csv"], ["--virtual-camera"], ["--fps", "30"]])

@@ -9,13 +9,17 @@ from PIL import Image
 from tests.measure.inputs import blinking, scene, still, video
 from tests.tools import videohe
 from videohe import equalize, metrics
-from videohe.cli.compare import split_methods
 from videohe.methods import METHODS
 
 
-def test_methods_are_split_at_commas_but_their_parameters_are_not():
-    specs = split_methods(["ghe, a:x=1,y=2,b:z=3", "c", "ghe"])
-    assert specs == ["ghe", "a:x=1,y=2", "b:z=3", "c"]
+def test_modes_are_compared_too(tmp_path):
+    source = still(tmp_path / "a.png")
+    done = videohe("compare", source, "--mode", "standard,cinema", "--mode", "vivid", "--json")
+    rows = {row["mode"]: row for row in json.loads(done.stdout)["methods"]}
+    assert [row["method"] for row in rows.values()] == ["auto"] * 3
+    assert 0 < rows["cinema"]["mse"] < rows["standard"]["mse"] < rows["vivid"]["mse"]
+    table = videohe("compare", source, "--mode", "night", "--method", "ghe").stdout
+    assert table.splitlines()[2].startswith("ghe, night ")
 
 
 def test_the_table_has_every_method(tmp_path):
@@ -24,7 +28,7 @@ def test_the_table_has_every_method(tmp_path):
     table = {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
     assert list(table) == ["original", *METHODS]
     assert table["ghe"]["AMBE"] == f"{metrics.ambe(scene(), equalize(scene(), 'ghe')):.2f}"
-    assert done.stderr == "All of 64x48.\n"
+    assert done.stderr == "Measured on every pixel of 64x48.\n"
     assert max(map(len, done.stdout.splitlines())) <= 100
 
 

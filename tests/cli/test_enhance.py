@@ -49,6 +49,11 @@ def test_verbose_warnings_night_and_backlight(clip):
         (["clip.mp4", "--method", "edqhelp"], 2, "did you mean 'edqhepl'"),
         (["clip.mp4", "--encoder-option", "g"], 2, "KEY=VALUE"),
         (["clip.mp4", "-o", "-", "--json"], 2, "stdout"),
+        (["clip.mp4", "--duration", "1s"], 2, "--duration must be seconds, MM:SS or HH:MM:SS"),
+        (["clip.mp4", "--start", "1:30", "--duration", "2"], 2, "no video from 90 to 92 s"),
+        (["clip.mp4", "--stats", "-"], 2, "not a pipe"),
+        (["absent/", "-o", "new/"], 1, "absent: no such file"),
+        (["absent.jpg", "-o", "new.jpg"], 1, "absent.jpg: no such file"),
         ([], 2, "INPUT"),
     ],
 )
@@ -75,16 +80,8 @@ def test_sits_in_a_pipe(tmp_path):
 
 
 @posix
-def test_a_terminal_gets_a_progress_bar(clip):
-    ours, theirs = os.openpty()
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
-    with subprocess.Popen([*COMMAND, "enhance", clip], stderr=theirs, env=environment):
-        os.close(theirs)
-        shown = b""
-        while b" frames of " not in shown:
-            shown += os.read(ours, 1 << 16)
-    os.close(ours)
-    assert b"100%" in shown
+def test_a_terminal_gets_a_progress_bar(peers, clip):
+    assert b"100%" in peers.on_a_terminal([*COMMAND, "enhance", clip], b" frames of ")
 
 
 @posix

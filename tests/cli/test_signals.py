@@ -1,8 +1,11 @@
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
+
+from tests.tools import videohe
 
 SWALLOWS = "import signal\ntry: signal.raise_signal(signal.SIGTERM)\nexcept BaseException: pass"
 PROGRAM = """
@@ -23,3 +26,12 @@ def test_sigterm_outlasts_an_import_that_swallows_exceptions(tmp_path):
     assert (
         subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=tmp_path) == b"interrupted\n"
     )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_while_the_libraries_load_shows_no_traceback(tmp_path):
+    (tmp_path / "typer.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    done = videohe(
+        "--version", cwd=tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    assert (done.returncode, done.stderr) == (-signal.SIGINT, "")

@@ -20,6 +20,11 @@ def test_a_file_plays_at_its_own_pace_and_ends(clip):
     assert shots[0].number + len(shots) - 1 + viewer.dropped == 25
 
 
+def test_a_file_may_start_part_way(clip):
+    with Feed(str(clip), start=0.8) as feed:
+        assert list(feed.viewer())[-1].number == 5
+
+
 def test_a_slow_viewer_gets_the_newest_frame_and_counts_the_rest(tmp_path):
     clip = make_clip(tmp_path / "a.mp4", seconds=0.12)
     with Feed(str(clip), loop=True) as feed:

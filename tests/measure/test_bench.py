@@ -68,7 +68,9 @@ def test_the_built_in_frames_are_like_pictures_and_move():
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [
-        (["--size", "8k"], 2, "unknown size"),
+        (["--size", "8k"], 2, "--size must be WIDTHxHEIGHT or one of 720p"),
+        (["--size", "33x20"], 2, "even sides"),
+        (["--size", "20000x20"], 1, "over the limit"),
         (["-o", "a.png"], 2, ".svg"),
         (["no.mp4"], 1, "no.mp4"),
     ],

@@ -11,7 +11,7 @@ def test_a_big_still_is_thinned(tmp_path):
     image = np.tile(scene()[..., 0], (32, 32))
     taken = take_sample(still(tmp_path / "a.tif", image))
     assert np.array_equal(taken.images[0][1], image[::2, ::2])
-    assert taken.notes == ["One pixel in 2 each way, which makes 1024x768."]
+    assert taken.notes == ["Measured on one pixel in 2 each way, which makes 1024x768."]
 
 
 def test_a_big_folder_is_sampled_from_end_to_end(tmp_path):

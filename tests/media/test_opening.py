@@ -1,8 +1,10 @@
 """What is not a video within the limits is refused in one line."""
 
 import pytest
+from PIL import Image
 
 import videohe
+from tests import tools
 from tests.clips import ffmpeg, make_clip
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
@@ -26,6 +28,19 @@ def test_refusals(tmp_path, name, content, cause):
         (tmp_path / name).write_bytes(content)
     with pytest.raises(videohe.VideoHEError, match=f"{name}: {cause}"):
         videohe.enhance(tmp_path / name)
+
+
+@pytest.mark.parametrize(("name", "kind"), [("a.bmp", "BMP"), ("a.avif", "AVIF"), ("a.x", "AVIF")])
+def test_a_still_of_another_format_does_not_become_a_video(tmp_path, name, kind):
+    Image.new("RGB", (64, 64)).save(tmp_path / name, kind)
+    with pytest.raises(videohe.VideoHEError, match=f"{name}: a still must be PNG, JPEG, TIFF or"):
+        videohe.enhance(tmp_path / name)
+
+
+def test_an_mp4_on_a_pipe_needs_its_index_first(tmp_path):
+    data = make_clip(tmp_path / "in.mp4", "-vf noise=alls=50:allf=t -qp 0").read_bytes()
+    done = tools.videohe("enhance", "-", "-o", tmp_path / "out.mp4", input=data, text=False)
+    assert done.stderr.endswith(b"on a pipe, an MP4 must have its index first\n")
 
 
 def test_audio_only(tmp_path):

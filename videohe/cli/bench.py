@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 
 from videohe.choices import in_range, one_of
-from videohe.cli.compare import split_methods
 from videohe.cli.console import showing_log
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose
+from videohe.cli.values import listed, size_of
 from videohe.errors import UsageError
+from videohe.media.limits import DEFAULT
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
@@ -20,6 +21,8 @@ videohe bench holiday.mp4 --mode standard,vivid -o chart.svg
 videohe bench --size 4k --depth 10 --method bpdfhe,clahe --json"""
 
 Names = list[str] | None
+
+_SMALLEST = 16
 
 
 def bench(
@@ -31,7 +34,7 @@ def bench(
     ] = None,
     mode: Annotated[Names, typer.Option(metavar="NAME,...", help="Modes to time.")] = None,
     method: Annotated[Names, typer.Option(metavar="NAME,...", help="Methods to time.")] = None,
-    size: Annotated[Names, typer.Option(metavar="NAME,...", help="720p, 1080p, 4k.")] = None,
+    size: Annotated[Names, typer.Option(metavar="SIZE,...", help="720p, 1080p, 4k or WxH.")] = None,
     depth: Annotated[Names, typer.Option(metavar="BITS,...", help="8, 10.")] = None,
     seconds: Annotated[
         float, typer.Option(metavar="X", help="Time on enhancement alone, for each format.")
@@ -51,7 +54,6 @@ def bench(
 
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.bench import report
-    from videohe.measure.bench.pictures import SIZES
     from videohe.measure.bench.plan import Plan
     from videohe.media.tuning import PRESETS
 
@@ -59,9 +61,9 @@ def bench(
         raise UsageError(f"{output}: the chart is an SVG, so its name must end in .svg")
     plan = Plan(
         source,
-        _candidates(_listed(mode), split_methods(method or ())),
-        [one_of("size", name, SIZES) for name in _listed(size)],
-        [int(one_of("depth", bits, ("8", "10"))) for bits in _listed(depth)],
+        _candidates(listed(mode), listed(method)),
+        [_even_size(text) for text in listed(size)],
+        [int(one_of("depth", bits, ("8", "10"))) for bits in listed(depth)],
         in_range("seconds", seconds, 0.01, 3600),
         int(in_range("frames", frames, 0, 100_000)),
         one_of("preset", preset, PRESETS),
@@ -79,8 +81,12 @@ def bench(
     print(report.as_json(results) if as_json else report.as_table(results))
 
 
-def _listed(lists: Names) -> list[str]:
-    return [name for text in lists or () for name in text.split(",")]
+def _even_size(text: str) -> tuple[int, int]:
+    width, height = size_of(text)
+    if min(width, height) < _SMALLEST or width % 2 or height % 2:
+        raise UsageError(f"--size needs even sides of {_SMALLEST} or more, not {text}")
+    DEFAULT.check_size("--size", width, height)
+    return width, height
 
 
 def _candidates(modes: list[str], methods: list[str]) -> dict[str, Settings]:

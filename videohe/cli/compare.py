@@ -1,8 +1,7 @@
 """`videohe compare`."""
 
-import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +11,14 @@ import typer
 
 from videohe.cli.console import say, showing_log
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, tone_flags
+from videohe.cli.values import listed
 from videohe.errors import UsageError
 from videohe.methods import METHODS
-from videohe.settings import Settings
+from videohe.settings import MODES, Settings
 
 EXAMPLES = """Examples:
 videohe compare holiday.mp4 -o report.html
+videohe compare fog.mov --mode standard,vivid -o report.html
 videohe compare photos --method auto,bpdfhe --method rmshe:depth=3 --json"""
 
 
@@ -26,18 +27,22 @@ def compare(
     source: Annotated[
         Path, typer.Argument(metavar="INPUT", help="A still, a folder of stills, or a video.")
     ],
-    settings: Settings,
+    settings_with: Callable[..., Settings],
     output: Annotated[
         Path | None,
         typer.Option(
             "--output", "-o", metavar="REPORT.html", help="Also write a page with pictures."
         ),
     ] = None,
+    mode: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME,...", help=f"The modes to compare: {', '.join(MODES)}."),
+    ] = None,
     method: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME,...",
-            help="The methods to compare, each NAME or NAME:key=value; all by default.",
+            help="Each NAME or NAME:key=value. By default all; with several modes, auto.",
         ),
     ] = None,
     overwrite: Overwrite = False,
@@ -45,11 +50,11 @@ def compare(
     as_json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """Measure the methods on your own pictures, to see which suits them."""
+    """Measure methods or modes on your own pictures, to see which suits them."""
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{output}: the report is a page, so its name must end in .html")
-    named = [replace(settings, method=spec) for spec in split_methods(method or ())]
-    candidates = named or list(_all_that_take(settings))
+    looks = [settings_with(mode=name) for name in listed(mode) or ["standard"]]
+    candidates = _candidates(looks, listed(method))
 
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.compare import Comparison, measure, measure_original
@@ -71,10 +76,11 @@ def compare(
         say(" ".join(comparison.notes) + (f" Wrote {output}" if output else ""))
 
 
-def split_methods(lists: Iterable[str]) -> list[str]:
-    """Split at each comma that is not followed by a parameter: `a:x=1,y=2,b` is two methods."""
-    specs = (spec.strip() for text in lists for spec in re.split(r",(?![^,:]*=)", text))
-    return list(dict.fromkeys(specs))
+def _candidates(looks: list[Settings], methods: list[str]) -> list[Settings]:
+    """Return every mode with every method. Several modes are by default compared on `auto`."""
+    if methods or looks[1:]:
+        return [replace(look, method=spec) for look in looks for spec in methods or ["auto"]]
+    return list(_all_that_take(looks[0]))
 
 
 def _all_that_take(settings: Settings) -> Iterator[Settings]:

@@ -14,12 +14,14 @@ from videohe.cli.options import (
     Json,
     Overwrite,
     Quiet,
+    Start,
     Verbose,
     flag_group,
     flags_under,
     picture_flags,
 )
 from videohe.cli.summary import summary
+from videohe.cli.values import seconds_of
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.report import as_record
@@ -32,7 +34,7 @@ videohe enhance holiday.mp4
 videohe enhance fog.mov --mode vivid -o clear.mp4
 videohe enhance photo.jpg
 videohe enhance recordings/ more/*.mov -o enhanced/
-videohe enhance film.mkv --start 600 --duration 5 --split
+videohe enhance film.mkv --start 10:00 --duration 5 --split
 videohe enhance rtsp://camera.local/live -o porch.mp4
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
@@ -102,14 +104,12 @@ def enhance(
             help="A file, folder or stream URL, or - for stdout. Default: NAME.enhanced.EXT.",
         ),
     ] = None,
-    start: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Begin this far in.", show_default=False)
-    ] = 0.0,
+    start: Start = "0",
     duration: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Enhance only this much.")
+        str | None, typer.Option(metavar="TIME", help="Enhance only this much.")
     ] = None,
     stats: Annotated[
-        Path | None,
+        str | None,
         typer.Option(metavar="FILE.csv", help="Log each frame's means, cuts and partition points."),
     ] = None,
     jobs: _Jobs = None,
@@ -124,13 +124,19 @@ def enhance(
     from videohe.cli.progress import progress_bar
 
     source = sources[0]
-    common: dict[str, Any] = {"overwrite": overwrite, "start": start, "duration": duration}
+    common: dict[str, Any] = {
+        "overwrite": overwrite,
+        "start": seconds_of("--start", start),
+        "duration": None if duration is None else seconds_of("--duration", duration),
+    }
     if len(sources) > 1 or (jobs, scheduler) != (None, None) or _is_folder(source):
         from videohe.cli.batch import run_batch
 
         for url in filter(is_url, [*sources, output]):
             raise UsageError(f"a batch takes only files, not {redact(str(url))}")
         _refuse_in_batch(stats, virtual_camera, reception)
+        if len(sources) == 2 and not output and not os.path.lexists(sources[1]):  # as with ffmpeg
+            say(f"warning: {sources[1]} is taken as an input; an output needs -o")
         common |= {"quiet": quiet, "as_json": as_json, "verbose": verbose, "encoding": encoding}
         with showing_log(verbose, quiet):
             run_batch(sources, output, settings, jobs=jobs, scheduler=scheduler, **common)
@@ -159,7 +165,7 @@ def _is_folder(source: str) -> bool:
     return source != "-" and os.path.isdir(source)  # noqa: PTH112 (any name)
 
 
-def _refuse_in_batch(stats: Path | None, virtual_camera: bool, reception: Reception) -> None:
+def _refuse_in_batch(stats: str | None, virtual_camera: bool, reception: Reception) -> None:
     given = {"stats": stats, "virtual-camera": virtual_camera}
     given |= {name: value != getattr(Reception(), name) for name, value in vars(reception).items()}
     for flag in filter(given.get, given):

@@ -1,11 +1,10 @@
 """Flags for cameras and streams."""
 
 import math
-import re
 from typing import Annotated
 
 from videohe.cli.options import flag_group, flags_under
-from videohe.errors import UsageError
+from videohe.cli.values import size_of
 from videohe.reception import Reception
 
 _live = flags_under("Cameras and streams")
@@ -13,7 +12,9 @@ _live = flags_under("Cameras and streams")
 VirtualCamera = Annotated[
     bool, _live("--virtual-camera", about="Offer the enhanced picture to call software.")
 ]
-_Size = Annotated[str | None, _live(metavar="WxH", about="Ask a camera for this size.")]
+_Size = Annotated[
+    str | None, _live(metavar="SIZE", about="Ask a camera for 720p, 1080p, 4k or WxH.")
+]
 _Fps = Annotated[float | None, _live(metavar="N", about="Ask a camera for this frame rate.")]
 _Timeout = Annotated[
     float, _live(metavar="SECONDS", about="Silence after which a source counts as lost.")
@@ -29,10 +30,7 @@ def _reception(
     timeout: _Timeout = Reception.timeout,
     reconnect: _Reconnect = Reception.reconnect,
 ) -> Reception:
-    sides = re.fullmatch(r"(\d{1,9})[xX](\d{1,9})", size or "")
-    if size is not None and not sides:
-        raise UsageError(f"--size takes WIDTHxHEIGHT, such as 1280x720, not {size!r}")
-    wanted = (int(sides[1]), int(sides[2])) if sides else None
+    wanted = None if size is None else size_of(size)
     return Reception(size=wanted, fps=fps, timeout=timeout, reconnect=reconnect)
 
 

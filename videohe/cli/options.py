@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from videohe.settings import MODES, PANELS, Settings
+from videohe.settings import PANELS, Settings
 
 Command = Callable[..., None]
 
@@ -25,6 +25,17 @@ def flags_under(heading: str | None) -> Callable[..., Any]:
 switch = flags_under(None)
 _picture = flags_under("Picture")
 
+_ABOUT_MODES = (
+    "standard; cinema for film and faces; vivid for fog and underwater; night for dark footage. "
+    "It sets the five numbers below."
+)
+
+Start = Annotated[
+    str,
+    typer.Option(
+        metavar="TIME", help="Begin this far in: seconds or HH:MM:SS.", show_default=False
+    ),
+]
 Overwrite = Annotated[bool, switch("--overwrite", about="Replace an existing output.")]
 Quiet = Annotated[bool, switch("--quiet", "-q", about="Print only warnings and errors.")]
 Verbose = Annotated[bool, switch("--verbose", "-v", about="Say what is decided and why.")]
@@ -52,8 +63,8 @@ def flag_group(
     return decorate
 
 
-def _settings(
-    mode: Annotated[str, _picture(metavar="NAME", about=f"{', '.join(MODES)}.")] = "standard",
+def _maker_of_settings(
+    mode: Annotated[str, _picture(metavar="NAME", about=_ABOUT_MODES)] = "standard",
     method: Annotated[
         str, _picture(metavar="NAME", about="NAME or NAME:key=value,... See `videohe methods`.")
     ] = "auto",
@@ -84,9 +95,14 @@ def _settings(
         str, _picture(metavar="NAME", about=f"Emulate a display: {', '.join(PANELS)}.")
     ] = "none",
     split: Annotated[bool, _picture("--split", about="Show the original on the left.")] = False,
-) -> Settings:
-    return Settings(**locals())
+) -> Callable[..., Settings]:
+    return functools.partial(Settings, **locals())
+
+
+@functools.wraps(_maker_of_settings)
+def _settings(**values: Any) -> Settings:
+    return _maker_of_settings(**values)()
 
 
 picture_flags = flag_group("settings", _settings)
-tone_flags = flag_group("settings", _settings, without=("method", "split"))
+tone_flags = flag_group("settings_with", _maker_of_settings, without=("mode", "method", "split"))

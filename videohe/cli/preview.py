@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
-from videohe.choices import one_of
+from videohe.choices import in_range, one_of
 from videohe.cli.console import showing_log
 from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
-from videohe.cli.options import Quiet, Verbose, picture_flags, switch
+from videohe.cli.options import Quiet, Start, Verbose, picture_flags, switch
+from videohe.cli.values import seconds_of
 from videohe.live.preview.controls import VIEWS, Controls
+from videohe.media.limits import LONGEST
 from videohe.reception import Reception
 from videohe.settings import Settings
 
@@ -32,6 +34,7 @@ def preview(
         ),
     ] = None,
     view: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(VIEWS)}.")] = VIEWS[0],
+    start: Start = "0",
     loop: Annotated[bool, switch("--loop", about="Repeat a file.")] = False,
     output: Annotated[
         Path,
@@ -45,7 +48,14 @@ def preview(
     from videohe.live.preview.session import preview
 
     controls = Controls(settings, one_of("view", view, VIEWS))
+    seconds = in_range("start", seconds_of("--start", start), 0, LONGEST)
     with showing_log(verbose, quiet):
         preview(
-            source, controls, reception, loop=loop, folder=output, virtual_camera=virtual_camera
+            source,
+            controls,
+            reception,
+            start=seconds,
+            loop=loop,
+            folder=output,
+            virtual_camera=virtual_camera,
         )

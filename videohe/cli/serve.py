@@ -59,9 +59,7 @@ def serve(
     host: Annotated[
         str, _access("--host", metavar="HOST", about="Any but this machine's own needs a token.")
     ] = "127.0.0.1",
-    port: Annotated[
-        int, _access(metavar="N", about="0 takes any that is free.", min=0, max=65535)
-    ] = 8000,
+    port: Annotated[int, _access(metavar="N", about="0 takes any that is free.")] = 8000,
     token: Annotated[
         str | None,
         _access(metavar="TEXT", about="What clients must show.", envvar="VIDEOHE_TOKEN"),
@@ -89,6 +87,7 @@ def serve(
 
     if source is None and (reception.size or reception.fps):
         raise UsageError("--size and --fps are for a camera that is named as SOURCE")
+    in_range("--port", port, 0, 65535)
     access = Access.for_host(host, token, allow_host or ())
     tls = load_tls(tls_cert, tls_key)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # by way of the cleaning up

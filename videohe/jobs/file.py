@@ -16,7 +16,8 @@ from videohe.jobs.video import enhance_video
 from videohe.media.cameras import Camera
 from videohe.media.capture import check_reception, origin_of
 from videohe.media.containers import CONTAINERS
-from videohe.media.opening import PIPE
+from videohe.media.limits import LONGEST
+from videohe.media.opening import PIPE, check_readable
 from videohe.media.source import Excerpt
 from videohe.media.stills.formats import is_still
 from videohe.media.tuning import check_encoding
@@ -24,7 +25,6 @@ from videohe.media.urls import Url, is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
 
-_LONGEST = 1e7  # seconds
 _MOST_CAMERAS = 999
 
 
@@ -76,7 +76,9 @@ def enhance(
         live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
         return enhance_live(live, progress)
     check_reception(origin, reception or Reception())
-    if is_spelt_as_folder(output) and job.source_file and os.path.exists(source):  # noqa: PTH110
+    if job.source_file:  # first, since which outputs are right depends on what it is
+        check_readable(job.source_file)
+    if is_spelt_as_folder(output) and job.source_file:
         make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
     return run(job, progress)
 
@@ -95,8 +97,8 @@ def checked_job(
     _check_kind("encoding", encoding, Encoding)
     check_encoding(encoding or Encoding())
     excerpt = Excerpt(
-        in_range("start", start, 0, _LONGEST),
-        None if duration is None else in_range("duration", duration, 0.001, _LONGEST),
+        in_range("start", start, 0, LONGEST),
+        None if duration is None else in_range("duration", duration, 0.001, LONGEST),
     )
     table = None if stats is None else locate("stats", stats)
     if table == PIPE:

@@ -51,6 +51,7 @@ class Feed:
     Args:
         source: A camera's number, name or path, a file or a stream URL; None is the first camera.
         reception: By default, a lost stream is tried for ever.
+        start: Seconds of a file to skip.
         loop: Repeat a file.
 
     Attributes:
@@ -64,7 +65,12 @@ class Feed:
     capture: Capture
 
     def __init__(
-        self, source: str | None = None, reception: Reception = TIRELESS, *, loop: bool = False
+        self,
+        source: str | None = None,
+        reception: Reception = TIRELESS,
+        *,
+        start: float = 0.0,
+        loop: bool = False,
     ) -> None:
         self.newest: Shot | None = None
         self.ended = False
@@ -74,7 +80,7 @@ class Feed:
         self._stop, self._playing = Event(), Event()
         self._playing.set()
         origin = first_camera() if source is None else origin_of(source)
-        self._thread = Thread(target=self._run, args=(origin, reception, loop), daemon=True)
+        self._thread = Thread(target=self._run, args=(origin, reception, start, loop), daemon=True)
         self._thread.start()
         try:
             self.newer_than(0)
@@ -116,9 +122,9 @@ class Feed:
         self._end(None)
         self._thread.join(_PATIENCE)
 
-    def _run(self, origin: Origin, reception: Reception, loop: bool) -> None:
+    def _run(self, origin: Origin, reception: Reception, start: float, loop: bool) -> None:
         try:
-            self.capture = Capture(origin, reception, self._stop)
+            self.capture = Capture(origin, reception, self._stop, start=start)
             for frame in self.capture.frames(loop=loop):
                 self._playing.wait()
                 if isinstance(frame, av.VideoFrame):

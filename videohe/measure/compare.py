@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import av
@@ -33,10 +33,15 @@ _TIMING_RUNS = 5
 class Result:
     """One method's figures, a view for each scene, and for video, its mean luma in each run."""
 
-    method: str
+    settings: Settings
     figures: Figures = field(default_factory=dict)
     views: list[View] = field(default_factory=list)
     brightness: list[Floats] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        mode, method = self.settings.mode, self.settings.method
+        return method if mode == "standard" else f"{method}, {mode}"
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,10 @@ class Comparison:
         if isinstance(self.sample, Stills):
             return self.sample.notes
         measured = len(_measured(self.sample))
-        return [*self.sample.notes, f"AMBE and flicker see every frame, the rest {measured}."]
+        return [
+            *self.sample.notes,
+            f"AMBE and flicker use every frame; the other figures use {measured}.",
+        ]
 
     @property
     def scenes(self) -> list[str]:
@@ -75,11 +83,11 @@ def measure_original(sample: Stills | Clips) -> Result:
     """Return the sample as it is, with only the figures that need no second image."""
     untouched = measure(sample, Settings(strength=0))
     figures = {key: untouched.figures[key] for key in columns.OF_ONE_IMAGE}
-    return Result("original", figures, untouched.views, untouched.brightness)
+    return replace(untouched, figures=figures)
 
 
 def _on_stills(sample: Stills, settings: Settings) -> Result:
-    result, figures = Result(settings.method), []
+    result, figures = Result(settings), []
     shown = spread(range(len(sample.images)), SCENES)
     for index, (_, image) in enumerate(sample.images):
         began = time.perf_counter()
@@ -96,7 +104,7 @@ def _on_stills(sample: Stills, settings: Settings) -> Result:
 
 
 def _on_clips(sample: Clips, settings: Settings) -> Result:
-    result, figures, shifts = Result(settings.method), [], list[float]()
+    result, figures, shifts = Result(settings), [], list[float]()
     measured = _measured(sample)
     shown = spread(measured, SCENES)
     for run in sample.runs:

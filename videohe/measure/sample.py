@@ -70,8 +70,8 @@ def spread(items: Sequence[T], most: int) -> list[T]:
 def _one_still(path: Path) -> Stills:
     image, step = _read(path, STILL_PIXELS)
     size = f"{image.shape[1]}x{image.shape[0]}"
-    note = f"One pixel in {step} each way, which makes {size}." if step > 1 else f"All of {size}."
-    return Stills([(path.name, image)], [note])
+    part = f"one pixel in {step} each way, which makes" if step > 1 else "every pixel of"
+    return Stills([(path.name, image)], [f"Measured on {part} {size}."])
 
 
 def _folder(folder: Path) -> Stills:

@@ -13,6 +13,7 @@ from av.video import VideoStream
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import ANY_TAGS, reason
 from videohe.media.limits import MAX_SIDE, Limits
+from videohe.media.stills.formats import OTHER_BRANDS, OTHER_SUFFIXES
 
 PIPE: Literal["-"] = "-"
 Location = Path | Literal["-"]  # Path("-") is a file of that name
@@ -29,7 +30,7 @@ _ROW_PADDING = 64 * MAX_SIDE  # pixels; decoders count the padding of their rows
 def open_input(source: Location, limits: Limits) -> InputContainer:
     """Open `source`, which is then known to hold a video within the limits."""
     name = name_of(source)
-    _check_readable(source)
+    check_readable(source)
     container = _open(source, limits, decoder_limits(limits))
     try:
         picture = main_video(container, name).codec_context
@@ -58,6 +59,8 @@ def main_video(container: InputContainer, name: str) -> VideoStream:
     videos = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
     if container.format.name in _TEXT_ART:
         raise VideoHEError(f"{name}: not a video file")
+    if container.metadata.get("major_brand") in OTHER_BRANDS:
+        raise _other_still(name)
     if not videos:
         found = ", only audio" if container.streams.audio else ""
         raise VideoHEError(f"{name}: has no video{found}")
@@ -67,7 +70,7 @@ def main_video(container: InputContainer, name: str) -> VideoStream:
     raise VideoHEError(f"{name}: there is no decoder for its video codec")
 
 
-def _check_readable(source: Location) -> None:
+def check_readable(source: Location) -> None:
     if source == PIPE:
         if sys.stdin is None or sys.stdin.isatty():
             raise UsageError("nothing is piped to stdin")
@@ -80,6 +83,12 @@ def _check_readable(source: Location) -> None:
         raise VideoHEError(f"{source}: is a folder, not a video file")
     if stat.S_ISREG(status.st_mode) and not status.st_size:
         raise VideoHEError(f"{source}: the file is empty")
+    if source.suffix.lower() in OTHER_SUFFIXES:
+        raise _other_still(source)
+
+
+def _other_still(name: object) -> VideoHEError:
+    return VideoHEError(f"{name}: a still must be PNG, JPEG, TIFF or WebP; convert it first")
 
 
 def _open(source: Location, limits: Limits, options: dict[str, Any]) -> InputContainer:

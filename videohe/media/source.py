@@ -34,6 +34,11 @@ class Excerpt:
     start: float = 0.0
     duration: float | None = None
 
+    def __str__(self) -> str:
+        if self.duration is None:
+            return f"at {self.start:g} s"
+        return f"from {self.start:g} to {self.start + self.duration:g} s"
+
 
 WHOLE = Excerpt()
 
@@ -134,9 +139,11 @@ class Source:
     def _first_frame(self) -> av.VideoFrame:
         frame = next(self._frames, None)
         if frame is None and self.excerpt != WHOLE and self._decoder.pixel_shapes:
-            raise UsageError(f"{self.name}: has no video at {self.excerpt.start:g} s")
+            raise UsageError(f"{self.name}: has no video {self.excerpt}")
         if frame is None:
-            raise VideoHEError(f"{self.name}: no frame of its video can be decoded")
+            is_piped_mp4 = "mp4" in self.container.format.name and (self.container.size or 0) <= 0
+            hint = "; on a pipe, an MP4 must have its index first" * is_piped_mp4
+            raise VideoHEError(f"{self.name}: no frame of its video can be decoded{hint}")
         if self.excerpt.start:
             self.damage.forget()
         return frame

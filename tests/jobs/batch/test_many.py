@@ -12,6 +12,7 @@ from tests.clips import assert_same_timing, make_clip, probe
 from tests.jobs.batch.library import fill, lengthen, tree
 from videohe import Encoding, UsageError, VideoHEError
 from videohe.jobs.batch import many, names
+from videohe.jobs.report import NOTICE
 
 
 @pytest.fixture
@@ -65,6 +66,13 @@ def test_leaves_out_what_is_not_its_business(enhance, clip, output):
     sources = ["in", "in/a.mp4", "in/loop/a.mp4", "in/notes.txt", "in/c.enhanced.mp4"]
     assert states(enhance(sources, output)) == {"in/a.mp4": "done"}
     assert states(enhance(sources, output)) == {"in/a.mp4": "skipped"}
+
+
+def test_counts_what_a_folder_holds_besides(enhance, clip, caplog):
+    fill(Path("in"), clip, "a.mp4", "b.enhanced.mp4", "c.HEIC", "d/e.heic", "notes.txt")
+    with caplog.at_level(NOTICE, "videohe"):
+        enhance("in")
+    assert caplog.messages == ["left out for their extension: 2 .heic, 1 .txt"]
 
 
 def test_resumes_when_the_extension_changes(enhance, clip):

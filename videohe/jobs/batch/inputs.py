@@ -3,6 +3,7 @@
 import logging
 import os
 import stat
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ Name = str | os.PathLike[str]
 
 _READ_ONLY = ".divx .dv .f4v .lrv .m2t .mjpeg .mjpg .mod .obu .ogm .ogv .qt .rm .rmvb .tod .wtv"
 _MEDIA = {*CONTAINERS, *BY_SUFFIX, *_READ_ONLY.split()}
+_MOST_KINDS = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +40,14 @@ def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
     """List each file once: in the order given, and by name within a folder."""
     paths, root = [_as_path("source", name) for name in sources], _as_root(output)
     found: dict[tuple[str, str], Entry] = {}
+    others = Counter[str]()
     for path in paths:
-        for entry in _entries_of(path, root):
+        for entry in _entries_of(path, root, others):
             found.setdefault((os.path.realpath(entry.source.parent), entry.source.name), entry)
+    if others:
+        counts = (f"{count} {suffix}" for suffix, count in others.most_common(_MOST_KINDS))
+        more = " and more" * (len(others) > _MOST_KINDS)
+        log.log(NOTICE, "left out for their extension: %s%s", ", ".join(counts), more)
     if paths and not found:
         where = paths[0] if len(paths) == 1 else f"{len(paths)} inputs"
         raise VideoHEError(f"found no video or still to enhance in {where}")
@@ -65,16 +72,17 @@ def _as_root(output: Name | None) -> Path | None:
     return root
 
 
-def _entries_of(path: Path, root: Path | None) -> Iterator[Entry]:
+def _entries_of(path: Path, root: Path | None, others: Counter[str]) -> Iterator[Entry]:
     if os.path.isdir(path):
-        yield from _walk(path, root or path, os.path.realpath(root) if root else None)
+        yield from _walk(path, root or path, os.path.realpath(root) if root else None, others)
     elif os.path.exists(path) and (cause := _why_left_out(path)):
         log.log(NOTICE, "left out %s: %s", path, cause)  # as a shell's `*` brings them along
     else:
         yield _entry(path, root or path.parent)
 
 
-def _walk(folder: Path, mirror: Path, root: str | None) -> Iterator[Entry]:
+def _walk(folder: Path, mirror: Path, root: str | None, others: Counter[str]) -> Iterator[Entry]:
+    """`others` counts, by extension, the files that are not media."""
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
     except OSError as error:
@@ -84,12 +92,13 @@ def _walk(folder: Path, mirror: Path, root: str | None) -> Iterator[Entry]:
         if not os.path.isdir(path):
             if cause := _why_left_out(path):
                 log.info("left out %s: %s", path, cause)
+                others.update({path.suffix.lower() or "without one"} - _MEDIA)
             else:
                 yield _entry(path, mirror)
         elif path.is_symlink():
             log.log(NOTICE, "left out %s: a link to a folder is followed only if named", path)
         elif os.path.realpath(path) != root:
-            yield from _walk(path, mirror / path.name, root)
+            yield from _walk(path, mirror / path.name, root, others)
 
 
 def _why_left_out(path: Path) -> str | None:

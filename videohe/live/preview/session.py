@@ -7,8 +7,8 @@ from pathlib import Path
 
 import av
 
-from videohe.errors import UsageError
 from videohe.frames import enhance_frame
+from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import NOTICE
 from videohe.live.feed import Feed, Shot
 from videohe.live.preview.compose import Composer, fit
@@ -38,19 +38,19 @@ def preview(
     controls: Controls,
     reception: Reception,
     *,
+    start: float = 0.0,
     loop: bool = False,
     folder: Path = Path(),
     virtual_camera: bool = False,
     meter: Meter | None = None,
 ) -> None:
     """Show a source until it ends, the window is closed, or `controls.quit` is set."""
-    if not folder.is_dir():
-        raise UsageError(f"{folder} is not a folder")
+    make_folder(folder)
     meter = meter or Meter()
     with ExitStack() as cleanup:
         # First, so that OpenCV loads while the camera wakes.
         screen = cleanup.enter_context(closing(Screen(meter.note)))
-        feed = cleanup.enter_context(Feed(source, reception, loop=loop))
+        feed = cleanup.enter_context(Feed(source, reception, start=start, loop=loop))
         camera = None
         if virtual_camera:
             camera = cleanup.enter_context(closing(VirtualCamera(feed.capture.traits)))

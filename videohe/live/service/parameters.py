@@ -15,7 +15,7 @@ from videohe.methods.registry import METHODS
 from videohe.settings import LIMITS, MODES, PANELS, Settings
 
 # Not any encoder, and none of their own options: some of those name files.
-_CODECS = ["h264", "hevc", "vp9", "av1", "prores"]
+_CODECS = ["h264", "hevc", "h265", "vp9", "av1", "prores"]
 _FORMATS = [suffix[1:] for suffix in (*CONTAINERS, *BY_SUFFIX)]
 _SWITCHES = {"true": True, "1": True, "": True, "false": False, "0": False}
 

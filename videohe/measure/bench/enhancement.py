@@ -44,7 +44,7 @@ def time_enhancement(
     for name, spent in times.items():
         median, p99 = map(float, np.percentile(spent, [50, 99]))
         ratio = float(np.median(times[reference])) / median
-        timings.append(Timing(name, 1 / float(np.mean(spent)), ratio, median * 1e3, p99 * 1e3))
+        timings.append(Timing(name, 1 / median, ratio, median * 1e3, p99 * 1e3))
     return Group("enhancement", label, reference, timings)
 
 

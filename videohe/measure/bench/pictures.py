@@ -9,11 +9,11 @@ from typing import NamedTuple
 import av
 import numpy as np
 
+from videohe.media.limits import SIZES
 from videohe.media.plain import frame_from, resized
 from videohe.media.source import read_frames
 from videohe.planes import Floats, Planes
 
-SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4k": (3840, 2160)}
 _WIDTH, _HEIGHT = SIZES["1080p"]
 _TILE = 1024  # the landscape repeats at this width, so a pan can go on for ever
 _PAN = 6  # pixels a frame

@@ -8,10 +8,11 @@ from tempfile import TemporaryDirectory
 from videohe._ext.pixels import cpu_level
 from videohe.measure.bench import pictures
 from videohe.measure.bench.enhancement import opencv_trouble, time_enhancement
-from videohe.measure.bench.pictures import SIZES, Format
+from videohe.measure.bench.pictures import Format
 from videohe.measure.bench.pipeline import CRF, Task, time_pipeline
 from videohe.measure.bench.results import Group, Results
 from videohe.media import plain
+from videohe.media.limits import SIZES
 from videohe.picture.bands import usable_cores
 from videohe.settings import Settings
 
@@ -23,7 +24,7 @@ _ROUNDS = 2
 class Plan:
     clip: Path | None
     candidates: Mapping[str, Settings]
-    sizes: Sequence[str]  # none: the clip's own, or else all
+    sizes: Sequence[tuple[int, int]]  # none: the clip's own, or else all
     depths: Sequence[int]
     seconds: float  # of enhancement alone, for each format
     frames: int  # for each whole job; 0 leaves those out
@@ -33,7 +34,7 @@ class Plan:
         usual = pictures.format_of(self.clip) if self.clip else Format(*SIZES["1080p"], 8)
         asked = [
             Format(*size, depth)
-            for size in [SIZES[name] for name in self.sizes] or [usual[:2]]
+            for size in self.sizes or [usual[:2]]
             for depth in self.depths or [usual.depth]
         ]
         every = [Format(*size, depth) for size in SIZES.values() for depth in (8, 10)]

@@ -42,14 +42,14 @@ def as_table(results: Results) -> str:
         middle = ("peak MB", "") if group.stage == "pipeline" else ("median ms", "99% ms")
         lines += [
             "",
-            _title(group, results),
+            f"{_title(group, results)}; speed against {group.reference}",
             _row(width, "", "fps", *middle, "speed", "holds", "time"),
         ]
         for timing, share in zip(group.timings, _shares(group), strict=True):
             lines.append(_row(width, *_cells(timing), "#" * max(round(share * _BAR), 1)))
         lines += [f"  {t.name}: {_split(t.split_ms)}" for t in group.timings if t.split_ms]
     rates = ", ".join(map(str, RATES))
-    lines += ["", f"speed: against the row with 1.00x. holds: the highest of {rates} fps."]
+    lines += ["", f"holds: the highest of {rates} fps that it keeps up with."]
     return "\n".join(lines + results.notes)
 
 

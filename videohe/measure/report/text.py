@@ -9,8 +9,9 @@ from videohe.measure.compare import Comparison, Result
 def as_table(comparison: Comparison) -> str:
     columns = comparison.columns
     rows = [["Method", *(column.heading for column in columns)]]
-    for result in (comparison.original, *comparison.results):
-        rows.append([result.method, *(column.text(result.figures) for column in columns)])
+    named = [("original", comparison.original), *((r.name, r) for r in comparison.results)]
+    for name, result in named:
+        rows.append([name, *(column.text(result.figures) for column in columns)])
     first, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
     lines = (
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
@@ -30,6 +31,9 @@ def as_json(comparison: Comparison) -> str:
             "source": comparison.source,
             "sampled": " ".join(comparison.notes),
             "original": figures(comparison.original),
-            "methods": [{"method": r.method} | figures(r) for r in comparison.results],
+            "methods": [
+                {"method": r.settings.method, "mode": r.settings.mode} | figures(r)
+                for r in comparison.results
+            ],
         }
     )
