@@ -22,6 +22,12 @@ def wrong(what: str, wanted: str, value: object) -> UsageError:
     return UsageError(f"{what} must be {wanted}, not {shown}")
 
 
+def check_kind(what: str, value: object, kind: type) -> None:
+    """Refuse all but None and one of the package's own classes."""
+    if value is not None and not isinstance(value, kind):
+        raise wrong(what, f"a videohe.{kind.__name__}", value)
+
+
 def switch(what: str, value: object) -> bool:
     """Return `value` if it is true or false. The text "false" would pass for true."""
     if not isinstance(value, bool | np.bool_):

@@ -4,7 +4,7 @@ from typing import overload
 
 import av
 
-from videohe.choices import wrong
+from videohe.choices import check_kind
 from videohe.errors import UsageError
 from videohe.frames import enhance_frame, time_of
 from videohe.media.frames import PACKED_RGB, blank_like, by_way_of_planar, packed_rgb
@@ -18,8 +18,7 @@ class Enhancer:
     """Enhances the frames of one video, in order, from the past alone. One thread at a time."""
 
     def __init__(self, settings: Settings | None = None) -> None:
-        if not isinstance(settings, Settings | None):
-            raise wrong("settings", "a videohe.Settings", settings)
+        check_kind("settings", settings, Settings)
         self._settings = settings or Settings()
         self._arrays = ArrayAdapter()
         self._sequence = PictureSequence(self._settings)

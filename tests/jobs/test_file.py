@@ -111,6 +111,7 @@ def test_what_is_no_file_name_is_refused(clip, argument, name):
         ({"source": -1}, "a camera number must be a number from 0"),
         ({"source": 998}, "no camera 998 found"),
         ({"output": "new"}, "new: give it an extension, such as .mp4, or for a new folder a /"),
+        ({"source": "-", "output": "new/"}, "new: name a file with an extension"),
         ({"output": "a.png"}, "a video cannot be written as a still"),
     ],
 )

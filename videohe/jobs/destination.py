@@ -23,6 +23,8 @@ def named_container(job: Job) -> Container | None:
     output = job.output or (PIPE if job.source == PIPE else None)
     if output is None or (output != PIPE and job.source_file and os.path.isdir(output)):  # noqa: PTH112
         return None
+    if job.source_file and output != PIPE and not output.suffix:
+        raise UsageError(f"{output}: give it an extension, such as .mp4, or for a new folder a /")
     return container_at(output)
 
 
@@ -32,7 +34,7 @@ def container_at(output: Location) -> Container:
             raise UsageError("will not write video to a terminal; name an output with -o")
         return MATROSKA
     if not output.suffix:
-        raise UsageError(f"{output}: give it an extension, such as .mp4, or for a new folder a /")
+        raise UsageError(f"{output}: name a file with an extension, such as .mp4")
     if output.suffix.lower() in BY_SUFFIX:
         raise UsageError(f"{output}: a video cannot be written as a still; try .mp4 or .gif")
     try:

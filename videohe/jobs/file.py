@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Callable
-from inspect import iscoroutinefunction
 from pathlib import Path
 
-from videohe.choices import in_range, switch, wrong
+from videohe.choices import check_kind, in_range, switch
 from videohe.encoding import Encoding
-from videohe.errors import UsageError
-from videohe.jobs.job import Job, is_spelt_as_folder, locate
+from videohe.jobs.arguments import check_callback, checked_job
+from videohe.jobs.job import Job, is_spelt_as_folder
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.stream import LiveJob, enhance_live
@@ -16,11 +15,8 @@ from videohe.jobs.video import enhance_video
 from videohe.media.cameras import Camera
 from videohe.media.capture import check_reception, origin_of
 from videohe.media.containers import CONTAINERS
-from videohe.media.limits import LONGEST
-from videohe.media.opening import PIPE, check_readable
-from videohe.media.source import Excerpt
+from videohe.media.opening import check_readable
 from videohe.media.stills.formats import is_still
-from videohe.media.tuning import check_encoding
 from videohe.media.urls import Url, is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -64,7 +60,7 @@ def enhance(
         VideoHEError: For every expected failure.
         KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
     """
-    _check_kind("reception", reception, Reception)
+    check_kind("reception", reception, Reception)
     check_callback(progress)
     virtual_camera = switch("virtual_camera", virtual_camera)
     if isinstance(source, int):
@@ -76,52 +72,11 @@ def enhance(
         live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
         return enhance_live(live, progress)
     check_reception(origin, reception or Reception())
-    if job.source_file:  # first, since which outputs are right depends on what it is
-        check_readable(job.source_file)
-    if is_spelt_as_folder(output) and job.source_file:
-        make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
+    if job.source_file:
+        check_readable(job.source_file)  # first, since which outputs are right depends on it
+        if is_spelt_as_folder(output):
+            make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
     return run(job, progress)
-
-
-def checked_job(
-    source: str | os.PathLike[str],
-    output: str | os.PathLike[str] | None,
-    settings: Settings | None,
-    encoding: Encoding | None,
-    overwrite: bool,
-    start: float,
-    duration: float | None,
-    stats: str | os.PathLike[str] | None = None,
-) -> Job:
-    _check_kind("settings", settings, Settings)
-    _check_kind("encoding", encoding, Encoding)
-    check_encoding(encoding or Encoding())
-    excerpt = Excerpt(
-        in_range("start", start, 0, LONGEST),
-        None if duration is None else in_range("duration", duration, 0.001, LONGEST),
-    )
-    table = None if stats is None else locate("stats", stats)
-    if table == PIPE:
-        raise UsageError("stats must be a file name, not a pipe")
-    return Job(
-        locate("source", source),
-        None if output is None else locate("output", output),
-        settings or Settings(),
-        encoding or Encoding(),
-        switch("overwrite", overwrite),
-        excerpt,
-        table,
-    )
-
-
-def _check_kind(name: str, value: object, kind: type) -> None:
-    if value is not None and not isinstance(value, kind):
-        raise wrong(name, f"a videohe.{kind.__name__}", value)
-
-
-def check_callback(progress: object) -> None:
-    if progress is not None and (not callable(progress) or iscoroutinefunction(progress)):
-        raise wrong("progress", "a plain function", progress)
 
 
 def run(job: Job, progress: OnProgress | None = None) -> Report:

@@ -13,12 +13,12 @@ from pathlib import Path
 from videohe.choices import wrong
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
+from videohe.jobs.arguments import check_callback, checked_job
 from videohe.jobs.batch.desk import Desk, sweep
 from videohe.jobs.batch.inputs import Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
 from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
 from videohe.jobs.batch.workers import Workers
-from videohe.jobs.file import check_callback, checked_job
 from videohe.jobs.job import Job
 from videohe.jobs.report import Progress, Report
 from videohe.media.limits import Limits

@@ -1,0 +1,50 @@
+"""Checks the arguments that `enhance` and `enhance_many` share, before any work."""
+
+import os
+from inspect import iscoroutinefunction
+
+from videohe.choices import check_kind, in_range, switch, wrong
+from videohe.encoding import Encoding
+from videohe.errors import UsageError
+from videohe.jobs.job import Job, locate
+from videohe.media.limits import LONGEST
+from videohe.media.opening import PIPE
+from videohe.media.source import Excerpt
+from videohe.media.tuning import check_encoding
+from videohe.settings import Settings
+
+
+def checked_job(
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str] | None,
+    settings: Settings | None,
+    encoding: Encoding | None,
+    overwrite: bool,
+    start: float,
+    duration: float | None,
+    stats: str | os.PathLike[str] | None = None,
+) -> Job:
+    check_kind("settings", settings, Settings)
+    check_kind("encoding", encoding, Encoding)
+    check_encoding(encoding or Encoding())
+    excerpt = Excerpt(
+        in_range("start", start, 0, LONGEST),
+        None if duration is None else in_range("duration", duration, 0.001, LONGEST),
+    )
+    table = None if stats is None else locate("stats", stats)
+    if table == PIPE:
+        raise UsageError("stats must be a file name, not a pipe")
+    return Job(
+        locate("source", source),
+        None if output is None else locate("output", output),
+        settings or Settings(),
+        encoding or Encoding(),
+        switch("overwrite", overwrite),
+        excerpt,
+        table,
+    )
+
+
+def check_callback(progress: object) -> None:
+    if progress is not None and (not callable(progress) or iscoroutinefunction(progress)):
+        raise wrong("progress", "a plain function", progress)
