@@ -65,6 +65,11 @@ def test_an_output_without_its_flag_gets_a_hint(clip):
     assert done.stderr.startswith("warning: out.mp4 is taken as an input; an output needs -o\n")
 
 
+def test_a_mistyped_url_keeps_its_password(clip):
+    done = videohe("enhance", clip, "rtmp:/me:hunter2@127.0.0.1/a", cwd=clip.parent)
+    assert (done.stderr.count("***@127.0.0.1"), done.stderr.count("hunter2")) == (3, 0)
+
+
 @pytest.mark.parametrize("flag", [["--stats", "a.csv"], ["--virtual-camera"], ["--fps", "30"]])
 def test_flags_for_one_input_are_refused(clip, flag):
     done = videohe("enhance", ".", *flag, cwd=clip.parent)

@@ -5,7 +5,7 @@ from videohe.cli.values import listed, seconds_of, size_of
 
 
 def test_lists_are_split_at_commas_but_parameters_are_not():
-    assert listed(["ghe, a:x=1,y=2,b:z=3", "c", "ghe"]) == ["ghe", "a:x=1,y=2", "b:z=3", "c"]
+    assert listed(["ghe, a:x=1,y=2,b:z=3", "c", "GHE"]) == ["ghe", "a:x=1,y=2", "b:z=3", "c"]
 
 
 def test_a_size_is_a_name_or_two_sides():
@@ -17,7 +17,7 @@ def test_a_time_is_seconds_or_a_clock(text, seconds):
     assert seconds_of("--start", text) == seconds
 
 
-@pytest.mark.parametrize("text", ["", "1s", "1:60", "1:2:3:4", "-1:00"])
+@pytest.mark.parametrize("text", ["", "1s", "1:60", "1:90:00", "1:2:3:4", "-1:00"])
 def test_any_other_time_is_refused(text):
     with pytest.raises(UsageError, match="--start must be seconds"):
         seconds_of("--start", text)

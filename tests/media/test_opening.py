@@ -30,17 +30,25 @@ def test_refusals(tmp_path, name, content, cause):
         videohe.enhance(tmp_path / name)
 
 
-@pytest.mark.parametrize(("name", "kind"), [("a.bmp", "BMP"), ("a.avif", "AVIF"), ("a.x", "AVIF")])
-def test_a_still_of_another_format_does_not_become_a_video(tmp_path, name, kind):
+@pytest.mark.parametrize(
+    ("name", "kind", "output"),
+    [("a.bmp", "BMP", "b.mp4"), ("a.avif", "AVIF", "b.png"), ("a.x", "AVIF", "b.mp4")],
+)
+def test_a_still_of_another_format_does_not_become_a_video(tmp_path, name, kind, output):
     Image.new("RGB", (64, 64)).save(tmp_path / name, kind)
     with pytest.raises(videohe.VideoHEError, match=f"{name}: a still must be PNG, JPEG, TIFF or"):
-        videohe.enhance(tmp_path / name)
+        videohe.enhance(tmp_path / name, tmp_path / output)
+
+
+def test_a_video_that_was_made_from_such_a_still_passes(tmp_path):
+    source = make_clip(tmp_path / "in.flv", "-metadata major_brand=avif", seconds=0.2)
+    assert len(list(read_frames(source))) == 5
 
 
 def test_an_mp4_on_a_pipe_needs_its_index_first(tmp_path):
     data = make_clip(tmp_path / "in.mp4", "-vf noise=alls=50:allf=t -qp 0").read_bytes()
     done = tools.videohe("enhance", "-", "-o", tmp_path / "out.mp4", input=data, text=False)
-    assert done.stderr.endswith(b"on a pipe, an MP4 must have its index first\n")
+    assert done.stderr.endswith(b"on a pipe, check that the MP4 has its index first\n")
 
 
 def test_audio_only(tmp_path):

@@ -16,6 +16,7 @@ from videohe.jobs.batch.cluster import connect
 from videohe.jobs.batch.many import enhance_many
 from videohe.jobs.batch.records import BatchProgress, Outcome
 from videohe.jobs.report import as_record
+from videohe.media.urls import redact
 from videohe.settings import Settings
 
 
@@ -67,7 +68,7 @@ class _Tally:
 
     def sum_up(self) -> None:
         for error in sorted(self.errors):
-            say(f"videohe: {error}")
+            say(redact(f"videohe: {error}"))
         if self._quiet or not self._total:
             return
         parts = [f"{self._counts[state]} {state}" for state in ("done", "skipped", "failed")]
@@ -91,7 +92,7 @@ class _Tally:
         if outcome.report:
             say(summary(outcome.report, self._settings))
         elif outcome.error:
-            say(f"failed: {outcome.error}")
+            say(redact(f"failed: {outcome.error}"))
         elif self._verbose:
             say(f"skipped {outcome.source}: {outcome.output} is there")
 

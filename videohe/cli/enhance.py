@@ -136,7 +136,7 @@ def enhance(
             raise UsageError(f"a batch takes only files, not {redact(str(url))}")
         _refuse_in_batch(stats, virtual_camera, reception)
         if len(sources) == 2 and not output and not os.path.lexists(sources[1]):  # as with ffmpeg
-            say(f"warning: {sources[1]} is taken as an input; an output needs -o")
+            say(f"warning: {redact(sources[1])} is taken as an input; an output needs -o")
         common |= {"quiet": quiet, "as_json": as_json, "verbose": verbose, "encoding": encoding}
         with showing_log(verbose, quiet):
             run_batch(sources, output, settings, jobs=jobs, scheduler=scheduler, **common)

@@ -10,8 +10,10 @@ from videohe.cli.console import showing_log
 from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
 from videohe.cli.options import Quiet, Start, Verbose, picture_flags, switch
 from videohe.cli.values import seconds_of
+from videohe.errors import UsageError
 from videohe.live.preview.controls import VIEWS, Controls
 from videohe.media.limits import LONGEST
+from videohe.media.urls import is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
 
@@ -37,16 +39,19 @@ def preview(
     start: Start = "0",
     loop: Annotated[bool, switch("--loop", about="Repeat a file.")] = False,
     output: Annotated[
-        Path,
+        str,
         typer.Option("--output", "-o", metavar="FOLDER", help="For snapshots and recordings."),
-    ] = Path(),
+    ] = ".",
     virtual_camera: VirtualCamera = False,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
     """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
+    from videohe.jobs.job import is_spelt_as_folder
     from videohe.live.preview.session import preview
 
+    if is_url(output) or not (is_spelt_as_folder(output) or Path(output).is_dir()):
+        raise UsageError(f"{output} is not a folder; to make one, end its name with /")
     controls = Controls(settings, one_of("view", view, VIEWS))
     seconds = in_range("start", seconds_of("--start", start), 0, LONGEST)
     with showing_log(verbose, quiet):
@@ -56,6 +61,6 @@ def preview(
             reception,
             start=seconds,
             loop=loop,
-            folder=output,
+            folder=Path(output),
             virtual_camera=virtual_camera,
         )

@@ -17,7 +17,7 @@ def size_of(text: str) -> tuple[int, int]:
 
 def seconds_of(what: str, text: str) -> float:
     """Read seconds, or a clock's MM:SS or HH:MM:SS."""
-    if clock := re.fullmatch(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]?\d(?:\.\d*)?)", text):
+    if clock := re.fullmatch(r"(?:(\d{1,9}):(?=[0-5]?\d:))?(\d{1,9}):([0-5]?\d(?:\.\d*)?)", text):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
     try:
         return float(text)
@@ -27,5 +27,7 @@ def seconds_of(what: str, text: str) -> float:
 
 def listed(lists: Iterable[str] | None) -> list[str]:
     """Split at each comma that is not followed by a parameter: `a:x=1,y=2,b` is two names."""
-    names = (name.strip() for text in lists or () for name in re.split(r",(?![^,:]*=)", text))
+    names = (
+        name.strip().lower() for text in lists or () for name in re.split(r",(?![^,:]*=)", text)
+    )
     return list(dict.fromkeys(names))

@@ -59,7 +59,7 @@ def main_video(container: InputContainer, name: str) -> VideoStream:
     videos = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
     if container.format.name in _TEXT_ART:
         raise VideoHEError(f"{name}: not a video file")
-    if container.metadata.get("major_brand") in OTHER_BRANDS:
+    if "mp4" in container.format.name and container.metadata.get("major_brand") in OTHER_BRANDS:
         raise _other_still(name)
     if not videos:
         found = ", only audio" if container.streams.audio else ""

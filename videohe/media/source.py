@@ -142,7 +142,7 @@ class Source:
             raise UsageError(f"{self.name}: has no video {self.excerpt}")
         if frame is None:
             is_piped_mp4 = "mp4" in self.container.format.name and (self.container.size or 0) <= 0
-            hint = "; on a pipe, an MP4 must have its index first" * is_piped_mp4
+            hint = "; on a pipe, check that the MP4 has its index first" * is_piped_mp4
             raise VideoHEError(f"{self.name}: no frame of its video can be decoded{hint}")
         if self.excerpt.start:
             self.damage.forget()

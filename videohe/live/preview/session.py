@@ -45,12 +45,12 @@ def preview(
     meter: Meter | None = None,
 ) -> None:
     """Show a source until it ends, the window is closed, or `controls.quit` is set."""
-    make_folder(folder)
     meter = meter or Meter()
     with ExitStack() as cleanup:
         # First, so that OpenCV loads while the camera wakes.
         screen = cleanup.enter_context(closing(Screen(meter.note)))
         feed = cleanup.enter_context(Feed(source, reception, start=start, loop=loop))
+        make_folder(folder)
         camera = None
         if virtual_camera:
             camera = cleanup.enter_context(closing(VirtualCamera(feed.capture.traits)))

@@ -27,7 +27,10 @@ FORMATS = (PNG, JPEG, TIFF, WEBP)
 BY_SUFFIX = {suffix: kind for kind in FORMATS for suffix in kind.suffixes}
 
 # FFmpeg would read these as a video of one frame, or of one tile, or of a thumbnail.
-_OTHERS = "bmp pbm pgm ppm pnm tga psd jp2 jxl exr dpx dng arw cr2 cr3 nef orf raf rw2"
+_OTHERS = (
+    "heic heif hif avif bmp dib pam pbm pgm ppm pnm tga psd j2k jp2 jxl exr dpx "
+    "dng arw cr2 cr3 nef orf raf rw2"
+)
 OTHER_SUFFIXES = {f".{name}" for name in _OTHERS.split()}
 OTHER_BRANDS = {"heic", "heix", "heim", "heis", "mif1", "avif"}  # of HEIF, which is a kind of MP4
 
