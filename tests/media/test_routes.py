@@ -145,9 +145,20 @@ def with_messages(path, payload):
     return path
 
 
+CAPTION = b"\xb5\x00\x31GA94\x03\x41\xff\xfc\xc8\xe9\xff"
+
+
+def test_captions_do_not_change_the_statistics(tmp_path):
+    plain = make_clip(tmp_path / "plain.h264")
+    captioned = with_messages(make_clip(tmp_path / "captioned.h264"), CAPTION)
+    for source in (plain, captioned):
+        videohe.enhance(source, None, videohe.Settings(method="ghe"), stats=f"{source}.csv")
+    expected = (tmp_path / "plain.h264.csv").read_text()
+    assert (tmp_path / "captioned.h264.csv").read_text() == expected
+
+
 def test_closed_captions_are_kept(tmp_path):
-    caption = b"\xb5\x00\x31GA94\x03\x41\xff\xfc\xc8\xe9\xff"
-    source = with_messages(make_clip(tmp_path / "in.h264"), caption)
+    source = with_messages(make_clip(tmp_path / "in.h264"), CAPTION)
     report = videohe.enhance(source, tmp_path / "out.mp4")
     assert report.output.read_bytes().count(b"\xfc\xc8\xe9") == 25
     assert pixels(report.output, (64, 96)).std() > 1.1 * pixels(source, (64, 96)).std()

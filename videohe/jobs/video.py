@@ -108,8 +108,10 @@ class _Run:
         for frame, analysis in enhanced:
             end = analysis.time + float(frame.duration * self._plan.traits.time_base)
             seconds = end - self._source.first_time
+            # First, since restoring captions overwrites the source's picture.
+            step = self._ledger.add(analysis, seconds, seconds / length if length else None)
             self._sink.write(self._captions.restore(frame))
-            yield self._ledger.add(analysis, seconds, seconds / length if length else None)
+            yield step
         self._sink.finish()
         if self._ledger.stats:
             self._ledger.stats.finish()
