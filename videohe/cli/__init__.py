@@ -10,10 +10,9 @@ import typer
 
 from videohe import UsageError, VideoHEError, __version__
 from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
-from videohe.cli.console import say
-from videohe.cli.options import switch
+from videohe.cli.console import complain
+from videohe.cli.options import plain_flag
 from videohe.cli.signals import interrupt
-from videohe.media.urls import redact
 
 app = typer.Typer(
     add_completion=False,
@@ -44,7 +43,7 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        switch("--version", about="Show the version.", callback=_print_version, is_eager=True),
+        plain_flag("--version", about="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
     """Dynamic contrast for any video: more contrast, the same brightness, no flicker."""
@@ -58,16 +57,16 @@ def main() -> None:
         print(end="", flush=True)  # so that a result which cannot be written is a failure here
     except typer.TyperException as error:
         if message := error.format_message():
-            say(redact(f"videohe: {message}"))
+            complain(message)
         status = error.exit_code
     except VideoHEError as error:
-        say(redact(f"videohe: {error}"))
+        complain(error)
         status = 2 if isinstance(error, UsageError) else 1
     except MemoryError:
-        say("videohe: out of memory")
+        complain("out of memory")
         status = 1
     except OSError as error:  # such as stdout on a full disk
-        say(redact(f"videohe: {error}"))
+        complain(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try the rest again at exit
         status = 1
     except (KeyboardInterrupt, typer.Abort):

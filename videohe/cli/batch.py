@@ -9,14 +9,13 @@ from typing import Any
 
 import typer
 
-from videohe.cli.console import say
+from videohe.cli.console import complain, say
 from videohe.cli.progress import batch_bars
 from videohe.cli.summary import summary
 from videohe.jobs.batch.cluster import connect
 from videohe.jobs.batch.many import enhance_many
 from videohe.jobs.batch.records import BatchProgress, Outcome
 from videohe.jobs.report import as_record
-from videohe.media.urls import redact
 from videohe.settings import Settings
 
 
@@ -68,7 +67,7 @@ class _Tally:
 
     def sum_up(self) -> None:
         for error in sorted(self.errors):
-            say(redact(f"videohe: {error}"))
+            complain(error)
         if self._quiet or not self._total:
             return
         parts = [f"{self._counts[state]} {state}" for state in ("done", "skipped", "failed")]
@@ -92,7 +91,7 @@ class _Tally:
         if outcome.report:
             say(summary(outcome.report, self._settings))
         elif outcome.error:
-            say(redact(f"failed: {outcome.error}"))
+            complain(outcome.error, "failed")
         elif self._verbose:
             say(f"skipped {outcome.source}: {outcome.output} is there")
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from videohe.jobs.report import NOTICE
+from videohe.media.urls import redact
 
 
 def printable(text: str) -> str:
@@ -15,6 +16,11 @@ def printable(text: str) -> str:
 
 def say(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
+
+
+def complain(cause: object, label: str = "videohe") -> None:
+    """Say what is wrong. That may quote what the user typed, so a URL's secrets are hidden."""
+    say(redact(f"{label}: {cause}"))
 
 
 class _Lines(logging.Handler):

@@ -22,7 +22,7 @@ def flags_under(heading: str | None) -> Callable[..., Any]:
     return flag
 
 
-switch = flags_under(None)
+plain_flag = flags_under(None)
 _picture = flags_under("Picture")
 
 _ABOUT_MODES = (
@@ -36,10 +36,10 @@ Start = Annotated[
         metavar="TIME", help="Begin this far in: seconds or HH:MM:SS.", show_default=False
     ),
 ]
-Overwrite = Annotated[bool, switch("--overwrite", about="Replace an existing output.")]
-Quiet = Annotated[bool, switch("--quiet", "-q", about="Print only warnings and errors.")]
-Verbose = Annotated[bool, switch("--verbose", "-v", about="Say what is decided and why.")]
-Json = Annotated[bool, switch("--json", about="Print the result as JSON on stdout.")]
+Overwrite = Annotated[bool, plain_flag("--overwrite", about="Replace an existing output.")]
+Quiet = Annotated[bool, plain_flag("--quiet", "-q", about="Print only warnings and errors.")]
+Verbose = Annotated[bool, plain_flag("--verbose", "-v", about="Say what is decided and why.")]
+Json = Annotated[bool, plain_flag("--json", about="Print the result as JSON on stdout.")]
 
 
 def flag_group(

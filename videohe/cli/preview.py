@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from videohe.choices import in_range, one_of
+from videohe.choices import one_of
 from videohe.cli.console import showing_log
 from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
-from videohe.cli.options import Quiet, Start, Verbose, picture_flags, switch
+from videohe.cli.options import Quiet, Start, Verbose, picture_flags, plain_flag
 from videohe.cli.values import seconds_of
 from videohe.errors import UsageError
 from videohe.live.preview.controls import VIEWS, Controls
-from videohe.media.limits import LONGEST
 from videohe.media.urls import is_url
 from videohe.reception import Reception
 from videohe.settings import Settings
@@ -37,7 +36,7 @@ def preview(
     ] = None,
     view: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(VIEWS)}.")] = VIEWS[0],
     start: Start = "0",
-    loop: Annotated[bool, switch("--loop", about="Repeat a file.")] = False,
+    loop: Annotated[bool, plain_flag("--loop", about="Repeat a file.")] = False,
     output: Annotated[
         str,
         typer.Option("--output", "-o", metavar="FOLDER", help="For snapshots and recordings."),
@@ -47,19 +46,20 @@ def preview(
     verbose: Verbose = False,
 ) -> None:
     """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
+    from videohe.jobs.arguments import checked_excerpt
     from videohe.jobs.job import is_spelt_as_folder
     from videohe.live.preview.session import preview
 
     if is_url(output) or not (is_spelt_as_folder(output) or Path(output).is_dir()):
         raise UsageError(f"{output} is not a folder; to make one, end its name with /")
     controls = Controls(settings, one_of("view", view, VIEWS))
-    seconds = in_range("start", seconds_of("--start", start), 0, LONGEST)
+    excerpt = checked_excerpt(seconds_of("--start", start))
     with showing_log(verbose, quiet):
         preview(
             source,
             controls,
             reception,
-            start=seconds,
+            start=excerpt.start,
             loop=loop,
             folder=Path(output),
             virtual_camera=virtual_camera,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from videohe.choices import wrong
+from videohe.choices import spelling, wrong
 from videohe.media.limits import SIZES
 
 
@@ -27,7 +27,5 @@ def seconds_of(what: str, text: str) -> float:
 
 def listed(lists: Iterable[str] | None) -> list[str]:
     """Split at each comma that is not followed by a parameter: `a:x=1,y=2,b` is two names."""
-    names = (
-        name.strip().lower() for text in lists or () for name in re.split(r",(?![^,:]*=)", text)
-    )
-    return list(dict.fromkeys(names))
+    names = (name for text in lists or () for name in re.split(r",(?![^,:]*=)", text))
+    return list(dict.fromkeys(spelling("each entry", name) for name in names))

@@ -1,4 +1,4 @@
-"""Checks the arguments that `enhance` and `enhance_many` share, before any work."""
+"""Checks the arguments that jobs share, before any work."""
 
 import os
 from inspect import iscoroutinefunction
@@ -7,11 +7,12 @@ from videohe.choices import check_kind, in_range, switch, wrong
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
-from videohe.media.limits import LONGEST
 from videohe.media.opening import PIPE
 from videohe.media.source import Excerpt
 from videohe.media.tuning import check_encoding
 from videohe.settings import Settings
+
+_LONGEST = 1e7  # seconds
 
 
 def checked_job(
@@ -27,10 +28,7 @@ def checked_job(
     check_kind("settings", settings, Settings)
     check_kind("encoding", encoding, Encoding)
     check_encoding(encoding or Encoding())
-    excerpt = Excerpt(
-        in_range("start", start, 0, LONGEST),
-        None if duration is None else in_range("duration", duration, 0.001, LONGEST),
-    )
+    excerpt = checked_excerpt(start, duration)
     table = None if stats is None else locate("stats", stats)
     if table == PIPE:
         raise UsageError("stats must be a file name, not a pipe")
@@ -42,6 +40,13 @@ def checked_job(
         switch("overwrite", overwrite),
         excerpt,
         table,
+    )
+
+
+def checked_excerpt(start: float, duration: float | None = None) -> Excerpt:
+    return Excerpt(
+        in_range("start", start, 0, _LONGEST),
+        None if duration is None else in_range("duration", duration, 0.001, _LONGEST),
     )
 
 

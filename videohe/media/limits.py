@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from videohe.errors import VideoHEError
 
 MAX_SIDE = 16384
-LONGEST = 1e7  # seconds
 SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4k": (3840, 2160)}
 
 
