@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,11 @@ def missing(reason):
 
 def need(program):
     return shutil.which(program) or missing(f"{program} is not installed")
+
+
+def heed_ctrl_c():
+    """A `preexec_fn`. A suite that runs in a shell's background passes on an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def videohe(*arguments, **options):

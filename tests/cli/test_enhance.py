@@ -11,7 +11,7 @@ import time
 import pytest
 
 from tests.clips import assert_same_timing, make_clip, probe
-from tests.tools import COMMAND, videohe
+from tests.tools import COMMAND, heed_ctrl_c, videohe
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
 
@@ -100,7 +100,7 @@ def test_a_signal_while_the_input_is_silent(tmp_path, name):
         command,
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as process:
         process.stdin.write(data)
         process.stdin.flush()

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.tools import videohe
+from tests.tools import heed_ctrl_c, videohe
 
 SWALLOWS = "import signal\ntry: signal.raise_signal(signal.SIGTERM)\nexcept BaseException: pass"
 PROGRAM = """
@@ -31,7 +31,5 @@ def test_sigterm_outlasts_an_import_that_swallows_exceptions(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_while_the_libraries_load_shows_no_traceback(tmp_path):
     (tmp_path / "typer.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
-    done = videohe(
-        "--version", cwd=tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    done = videohe("--version", cwd=tmp_path, preexec_fn=heed_ctrl_c)
     assert (done.returncode, done.stderr) == (-signal.SIGINT, "")

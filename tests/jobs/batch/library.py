@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import signal
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ import psutil
 
 from tests.clips import ffmpeg
 from tests.peers import until
-from tests.tools import COMMAND, ROOT
+from tests.tools import COMMAND, ROOT, heed_ctrl_c
 
 
 def fill(folder, clip, *names):
@@ -46,7 +45,7 @@ def start_batch(peers, *arguments):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     )
 
 

@@ -15,7 +15,7 @@ import requests
 from PIL import Image
 from websockets.sync.client import connect
 
-from tests.tools import COMMAND, ROOT
+from tests.tools import COMMAND, ROOT, heed_ctrl_c
 from videohe import Settings
 from videohe.live.service.app import build_app
 from videohe.live.service.guards import Access
@@ -95,7 +95,7 @@ def as_command(folder, *arguments, **environment):
     command = [*COMMAND, "serve", "--port", "0", "--json", *map(str, arguments)]
     environment = os.environ | {"TMPDIR": str(folder)} | environment
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=environment, **pipes) as process:
+    with subprocess.Popen(command, preexec_fn=heed_ctrl_c, env=environment, **pipes) as process:
         try:
             printed = json.loads(process.stdout.readline())
             with Client(printed["url"], folder) as client:
