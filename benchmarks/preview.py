@@ -23,9 +23,9 @@ import numpy as np
 from PIL import ImageGrab
 
 from videohe import Reception, Settings
-from videohe.live.preview.controls import Controls
-from videohe.live.preview.meter import Meter
-from videohe.live.preview.session import preview
+from videohe.preview.controls import Controls
+from videohe.preview.meter import Meter
+from videohe.preview.session import preview
 
 DEMO = Path(__file__).parent.parent / "samples" / "demo.mp4"
 FFMPEG = ["ffmpeg", "-v", "error", "-nostdin", "-y"]

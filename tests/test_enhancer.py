@@ -10,7 +10,7 @@ from tests.scenes import apart, frame_of, grey, live, pan, photo, to_bytes
 from tests.tools import ROOT
 from videohe import Enhancer, Settings, UsageError
 from videohe.frames import enhance_ahead
-from videohe.media.filters import Chain
+from videohe.media.filters import FilterChain
 from videohe.media.frames import planes_of
 
 COLOUR = to_bytes(photo("coffee"))
@@ -112,8 +112,8 @@ def test_a_frame_keeps_its_format_time_and_tags(name):
 @pytest.mark.parametrize("name", ["yuv420p", "yuva444p10le", "rgb24"])
 def test_a_frame_that_is_stored_from_the_bottom_up(name):
     upright = av.VideoFrame.from_ndarray(COLOUR).reformat(format=name)
-    (flipped,) = Chain(upright, ["vflip"]).run(upright)
-    (copy,) = Chain(upright, ["vflip", "copy"]).run(upright)
+    (flipped,) = FilterChain(upright, ["vflip"]).run(upright)
+    (copy,) = FilterChain(upright, ["vflip", "copy"]).run(upright)
     assert flipped.planes[0].line_size < 0 < copy.planes[0].line_size
     one, other = (Enhancer().process(frame).to_ndarray(format="rgba") for frame in (flipped, copy))
     assert (one == other).all()

@@ -9,11 +9,11 @@ import typer
 
 import videohe
 from videohe.cli import app
-from videohe.live.service.app import build_app
-from videohe.live.service.guards import Access
-from videohe.live.service.parameters import JOB
-from videohe.live.service.quotas import Quotas
 from videohe.methods import METHODS
+from videohe.service.app import build_app
+from videohe.service.auth import Access
+from videohe.service.parameters import JOB
+from videohe.service.quotas import Quotas
 from videohe.settings import MODES, PANELS
 
 PICTURE = "mode method strength smoothing local lift saturation guard denoise panel split"

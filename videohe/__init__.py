@@ -11,12 +11,11 @@ from videohe.errors import UsageError, VideoHEError
 if TYPE_CHECKING:
     from videohe import metrics
     from videohe.encoding import Encoding
-    from videohe.enhancer import Enhancer
+    from videohe.enhancer import Enhancer, equalize
     from videohe.jobs.batch.many import enhance_many
     from videohe.jobs.batch.records import BatchProgress, Outcome
     from videohe.jobs.file import enhance
     from videohe.jobs.report import Progress, Report
-    from videohe.picture.images import equalize
     from videohe.reception import Reception
     from videohe.settings import Settings
 
@@ -50,7 +49,7 @@ _HOMES = {
     "Settings": "videohe.settings",
     "enhance": "videohe.jobs.file",
     "enhance_many": "videohe.jobs.batch.many",
-    "equalize": "videohe.picture.images",
+    "equalize": "videohe.enhancer",
 }
 
 if not TYPE_CHECKING:

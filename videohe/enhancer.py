@@ -1,17 +1,23 @@
 """The picture engine for a loop of the user's own, on PyAV frames and NumPy arrays."""
 
-from typing import overload
+from __future__ import annotations
 
-import av
+import sys
+from typing import TYPE_CHECKING, overload
+
+import numpy as np
 
 from videohe.choices import check_kind
 from videohe.errors import UsageError
-from videohe.frames import enhance_frame, time_of
-from videohe.media.frames import PACKED_RGB, blank_like, by_way_of_planar, packed_rgb
-from videohe.picture.arrays import ArrayAdapter
-from videohe.picture.sequence import PictureSequence
-from videohe.planes import Pixels, Planes
+from videohe.methods import choose_method
+from videohe.picture.arrays import checked
+from videohe.picture.engine import Engine
+from videohe.picture.result import FrameResult
+from videohe.planes import Pixels
 from videohe.settings import Settings
+
+if TYPE_CHECKING:  # arrays never load PyAV, after which `cv2.imshow` can hang
+    import av
 
 
 class Enhancer:
@@ -19,17 +25,15 @@ class Enhancer:
 
     def __init__(self, settings: Settings | None = None) -> None:
         check_kind("settings", settings, Settings)
-        self._settings = settings or Settings()
-        self._arrays = ArrayAdapter()
-        self._sequence = PictureSequence(self._settings)
+        self._engine = Engine(settings or Settings())
 
     @property
     def settings(self) -> Settings:
-        return self._settings
+        return self._engine.settings
 
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""
-        self._sequence = PictureSequence(self._settings)
+        self._engine = Engine(self.settings)
 
     @overload
     def process(self, frame: av.VideoFrame, time: float | None = None) -> av.VideoFrame: ...
@@ -60,22 +64,44 @@ class Enhancer:
             out: An array like `frame` to fill and return.
             order: `rgb`, or `bgr` for OpenCV's arrays.
         """
-        if not isinstance(frame, av.VideoFrame):
-            return self._process_array(frame, time, out, order)
+        if isinstance(frame, np.ndarray) or not _is_frame(frame):
+            return self._engine.process_array(checked(frame), time, out, order)[0]
         if out is not None:
             raise UsageError("out is for arrays; a frame comes back as a new frame")
-        if not frame.width or not frame.height:
-            raise UsageError("the frame has no pixels")
-        if frame.format.name not in PACKED_RGB:
-            return by_way_of_planar(lambda f: enhance_frame(self._sequence, f, time)[0], frame)
-        result, order = blank_like(frame), frame.format.name[:3]
-        self._process_array(packed_rgb(frame), time_of(frame, time), packed_rgb(result), order)
-        return result
+        from videohe.frames import enhance_any_format
 
-    def _process_array(
-        self, image: Pixels, time: float | None, out: Pixels | None, order: str
-    ) -> Pixels:
-        def step(before: Planes, after: Planes) -> None:
-            self._sequence.render(self._sequence.read(before, time), after)
+        return enhance_any_format(self._engine, frame, time)
 
-        return self._arrays.run(step, image, out, order)
+
+def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixels:
+    """Return a still enhanced from its exact histogram, as the method's paper defines it.
+
+    Args:
+        image: A full-range uint8 or uint16 array: HxW, or HxWx3/4.
+        method: `NAME` or `NAME:key=value,...`.
+        order: `rgb`, or `bgr` for OpenCV's arrays.
+    """
+    return _equalize(image, method, order)[0]
+
+
+def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, FrameResult]:
+    """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
+    plain = Settings(method=settings.method, smoothing=settings.smoothing)
+    if settings != plain or choose_method(settings.method)[0].is_auto:
+        return Engine(settings).process_array(image, 0)
+    return _equalize(image, settings.method, "rgb")
+
+
+def _equalize(image: Pixels, method: str, order: str) -> tuple[Pixels, FrameResult]:
+    chosen, _ = choose_method(method)
+    if chosen.scope == "lightness" and checked(image).ndim == 3 and image.itemsize == 1:
+        # Rounding to 8-bit YCbCr would move the valleys of the histogram of lightness.
+        deep, result = _equalize(image * np.uint16(257), method, order)
+        return np.rint(deep / np.float32(257)).astype(np.uint8), result
+    saturation = 1 if chosen.is_auto else 0  # the papers leave chroma alone
+    settings = Settings(method=method, smoothing=0, saturation=saturation)
+    return Engine(settings, exact=True).process_array(image, 0, order=order)
+
+
+def _is_frame(frame: object) -> bool:
+    return "av" in sys.modules and isinstance(frame, sys.modules["av"].VideoFrame)

@@ -7,3 +7,9 @@ class VideoHEError(Exception):
 
 class UsageError(VideoHEError, ValueError):
     """A setting or argument that cannot be right. The command exits with status 2."""
+
+
+def one_line(error: BaseException) -> str:
+    if isinstance(error, VideoHEError):
+        return str(error)
+    return " ".join(f"{type(error).__name__}: {error}".split())

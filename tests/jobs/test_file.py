@@ -16,9 +16,9 @@ from tests.clips import assert_same_timing, make_clip, pixels, probe, track_byte
 from videohe.jobs import video
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
-from videohe.media.conform import Conformer
-from videohe.media.encoder import VideoEncoder
 from videohe.media.limits import Limits
+from videohe.media.read.conform import Conformer
+from videohe.media.write.encoder import VideoEncoder
 
 
 def assert_nothing_is_left(clip):

@@ -7,7 +7,7 @@ import pytest
 
 import videohe
 from tests.clips import assert_same_timing, ffmpeg, make_clip, pixels, probe
-from videohe.media.source import read_frames
+from videohe.media.read.source import read_frames
 
 VARIABLE = "-vf setpts=(N*N/200+N/25)/TB -vsync vfr -enc_time_base 1/1000"
 STEADY = pytest.approx([n / 25 for n in range(25)], abs=0.002)

@@ -15,9 +15,9 @@ from tests.methods import equations
 from tests.methods.pictures import PHOTOS, colour_photo, largest_difference, noise
 from tests.scenes import blank_planes
 from videohe._ext import spatial
+from videohe.enhancer import enhance_image
 from videohe.methods.registry import RULES
-from videohe.picture.denoise import Denoiser
-from videohe.picture.images import enhance_image
+from videohe.picture.apply.denoise import Denoiser
 from videohe.planes import Coding, Planes
 
 SHAPES = [(1, 9), (9, 1), (2, 2), (5, 3), (17, 33), (38, 71)]
@@ -176,7 +176,7 @@ def test_mmbedhe_lab_agrees_with_scikit_image(dtype, ranges):
     levels = np.rint(lab[..., 0] * 2.55).astype(int)
     result, analysis = enhance_image(image, videohe.Settings(method=f"mmbedhe-lab:ranges={ranges}"))
     # A few pixels lie on the border of two bins, and one pixel can make or unmake a valley.
-    counts = analysis.reading.counts
+    counts = analysis.stats.counts
     assert np.abs(counts - np.bincount(levels.ravel(), minlength=256)).sum() < levels.size / 500
     curve = equations.mmbedhe_lab(counts.tolist(), ranges)
     lab[..., 0] += (np.vectorize(curve.get, [float])(levels) - levels) / 2.55

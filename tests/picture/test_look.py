@@ -189,8 +189,8 @@ def test_sampling_changes_the_picture_by_under_a_level(stripes):
     before = Planes(luma, (), Coding())
     results = []
     for exact in (False, True):
-        engine, after = Engine(Settings(), before.coding, exact), blank_planes(before)
-        results.append(engine.render(engine.read(before, 0), before, after).curve * 255)
+        engine, after = Engine(Settings(), exact), blank_planes(before)
+        results.append(engine.render(engine.analyze(before, 0), after).curve * 255)
     assert np.abs(results[0] - results[1]).max() < 1
 
 

@@ -12,9 +12,9 @@ import typer
 from videohe.cli.console import complain, say
 from videohe.cli.progress import batch_bars
 from videohe.cli.summary import summary
-from videohe.jobs.batch.cluster import connect
 from videohe.jobs.batch.many import enhance_many
 from videohe.jobs.batch.records import BatchProgress, Outcome
+from videohe.jobs.cluster import connect
 from videohe.jobs.report import as_record
 from videohe.settings import Settings
 

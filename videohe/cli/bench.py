@@ -55,7 +55,7 @@ def bench(
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.bench import report
     from videohe.measure.bench.plan import Plan
-    from videohe.media.tuning import PRESETS
+    from videohe.media.write.encoder_options import PRESETS
 
     if output and output.suffix.lower() != ".svg":
         raise UsageError(f"{output}: the chart is an SVG, so its name must end in .svg")

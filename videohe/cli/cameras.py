@@ -11,7 +11,7 @@ EXAMPLES = "Examples:\nvideohe cameras\nvideohe preview 2"
 
 def cameras(as_json: Json = False) -> None:
     """List the cameras, each with its number, name and device."""
-    from videohe.media.cameras import list_cameras
+    from videohe.media.live.cameras import list_cameras
 
     found = list_cameras()
     if as_json:

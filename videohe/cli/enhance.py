@@ -120,7 +120,7 @@ def enhance(
     as_json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """Enhance videos and stills. Sound, subtitles, times and tags are kept."""
+    """Enhance videos and stills. Audio, subtitles, times and tags are kept."""
     from videohe.cli.progress import progress_bar
 
     source = sources[0]

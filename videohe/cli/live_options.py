@@ -34,11 +34,11 @@ def _reception(
     return Reception(size=wanted, fps=fps, timeout=timeout, reconnect=reconnect)
 
 
-def _tireless_reception(
+def _endless_reception(
     size: _Size = None, fps: _Fps = None, timeout: _Timeout = Reception.timeout
 ) -> Reception:
     return _reception(size, fps, timeout, math.inf)
 
 
 reception_flags = flag_group("reception", _reception)
-tireless_reception_flags = flag_group("reception", _tireless_reception)
+endless_reception_flags = flag_group("reception", _endless_reception)

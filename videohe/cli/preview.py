@@ -7,12 +7,12 @@ import typer
 
 from videohe.choices import one_of
 from videohe.cli.console import showing_log
-from videohe.cli.live_options import VirtualCamera, tireless_reception_flags
+from videohe.cli.live_options import VirtualCamera, endless_reception_flags
 from videohe.cli.options import Quiet, Start, Verbose, picture_flags, plain_flag
 from videohe.cli.values import seconds_of
 from videohe.errors import UsageError
-from videohe.live.preview.controls import VIEWS, Controls
 from videohe.media.urls import is_url
+from videohe.preview.controls import VIEWS, Controls
 from videohe.reception import Reception
 from videohe.settings import Settings
 
@@ -22,7 +22,7 @@ videohe preview 2 --size 1920x1080 --mode night
 videohe preview holiday.mp4 --loop --view side-by-side"""
 
 
-@tireless_reception_flags
+@endless_reception_flags
 @picture_flags
 def preview(
     settings: Settings,
@@ -48,7 +48,7 @@ def preview(
     """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
     from videohe.jobs.arguments import checked_excerpt
     from videohe.jobs.job import is_spelt_as_folder
-    from videohe.live.preview.session import preview
+    from videohe.preview.session import preview
 
     if is_url(output) or not (is_spelt_as_folder(output) or Path(output).is_dir()):
         raise UsageError(f"{output} is not a folder; to make one, end its name with /")

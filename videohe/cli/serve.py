@@ -11,11 +11,11 @@ import typer
 
 from videohe.choices import in_range
 from videohe.cli.console import say, showing_log
-from videohe.cli.live_options import tireless_reception_flags
+from videohe.cli.live_options import endless_reception_flags
 from videohe.cli.options import Json, Quiet, Verbose, flag_group, flags_under, picture_flags
 from videohe.errors import UsageError
-from videohe.live.service.quotas import MB, Quotas
 from videohe.reception import Reception
+from videohe.service.quotas import MB, Quotas
 from videohe.settings import Settings
 
 EXAMPLES = """Examples:
@@ -46,7 +46,7 @@ def _quotas(
 
 
 @flag_group("quotas", _quotas)
-@tireless_reception_flags
+@endless_reception_flags
 @picture_flags
 def serve(
     settings: Settings,
@@ -79,11 +79,11 @@ def serve(
     verbose: Verbose = False,
 ) -> None:
     """Enhance from a browser or over HTTP."""
-    from videohe.live.feed import Feed
-    from videohe.live.service.app import build_app
-    from videohe.live.service.guards import Access
-    from videohe.live.service.server import listen, load_tls, make_server, page_address
-    from videohe.live.service.storage import job_storage
+    from videohe.media.live.feed import Feed
+    from videohe.service.app import build_app
+    from videohe.service.auth import Access
+    from videohe.service.server import listen, load_tls, make_server, page_address
+    from videohe.service.storage import job_storage
 
     if source is None and (reception.size or reception.fps):
         raise UsageError("--size and --fps are for a camera that is named as SOURCE")

@@ -7,9 +7,9 @@ from videohe.choices import check_kind, in_range, switch, wrong
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
-from videohe.media.opening import PIPE
-from videohe.media.source import Excerpt
-from videohe.media.tuning import check_encoding
+from videohe.media.read.opening import PIPE
+from videohe.media.read.source import Excerpt
+from videohe.media.write.encoder_options import check_encoding
 from videohe.settings import Settings
 
 _LONGEST = 1e7  # seconds

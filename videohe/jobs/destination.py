@@ -8,12 +8,12 @@ from pathlib import Path
 from videohe.errors import UsageError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import default_output
-from videohe.media.containers import CONTAINERS, MATROSKA, Container, container_for
-from videohe.media.opening import PIPE, Location
-from videohe.media.plan import KEPT, VideoPlan, plan_video
-from videohe.media.routes import plan_routes
-from videohe.media.source import Source
+from videohe.media.read.opening import PIPE, Location
+from videohe.media.read.source import Source
 from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.write.containers import CONTAINERS, MATROSKA, Container, container_for
+from videohe.media.write.mapping import map_streams
+from videohe.media.write.plan import KEPT, VideoPlan, plan_video
 
 _FALLBACKS = (".mp4", ".mkv", ".mov", ".webm", ".avi", ".nut", ".gif")
 
@@ -48,7 +48,7 @@ def choose_output(
 ) -> tuple[Location, VideoPlan]:
     if container := named_container(job):
         output = job.output or PIPE
-        if plan := plan_video(source.traits, container, job.encoding):
+        if plan := plan_video(source.info, container, job.encoding):
             return output, plan
         codec = job.encoding.codec or "lossless FFV1"
         raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
@@ -68,7 +68,7 @@ def _best_container(job: Job, source: Source, own: str) -> tuple[str, VideoPlan]
     choices = []
     for suffix in (first, *_FALLBACKS):
         container = CONTAINERS.get(suffix.lower())
-        if container and (plan := plan_video(source.traits, container, job.encoding)):
+        if container and (plan := plan_video(source.info, container, job.encoding)):
             cost = _cost(source, plan)
             if not cost or (suffix == first and plan.codec in KEPT):
                 return suffix, plan
@@ -80,6 +80,6 @@ def _best_container(job: Job, source: Source, own: str) -> tuple[str, VideoPlan]
 
 def _cost(source: Source, plan: VideoPlan) -> int:
     """Count a loss as two conversions. Data tracks rarely fit anywhere else, so they are free."""
-    routes = [r for r in plan_routes(source, plan.container) if r.stream.type != "data"]
-    lost = len(plan.losses) + sum(not route.maker for route in routes)
-    return 2 * lost + sum(bool(route.converted_to) for route in routes)
+    mappings = [r for r in map_streams(source, plan.container) if r.stream.type != "data"]
+    lost = len(plan.losses) + sum(not mapping.maker for mapping in mappings)
+    return 2 * lost + sum(bool(mapping.converted_to) for mapping in mappings)

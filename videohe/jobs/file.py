@@ -8,16 +8,16 @@ from videohe.choices import check_kind, in_range, switch
 from videohe.encoding import Encoding
 from videohe.jobs.arguments import check_callback, checked_job
 from videohe.jobs.job import Job, is_spelt_as_folder
+from videohe.jobs.live import enhance_live
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import OnProgress, Progress, Report
-from videohe.jobs.stream import LiveJob, enhance_live
-from videohe.jobs.video import enhance_video
-from videohe.media.cameras import Camera
-from videohe.media.capture import check_reception, origin_of
-from videohe.media.containers import CONTAINERS
-from videohe.media.opening import check_readable
+from videohe.jobs.video import VideoRunner
+from videohe.media.live.cameras import Camera
+from videohe.media.live.capture import check_reception, origin_of
+from videohe.media.read.opening import check_readable
 from videohe.media.stills.formats import is_still
 from videohe.media.urls import Url, is_url
+from videohe.media.write.containers import CONTAINERS
 from videohe.reception import Reception
 from videohe.settings import Settings
 
@@ -38,7 +38,7 @@ def enhance(
     reception: Reception | None = None,
     virtual_camera: bool = False,
 ) -> Report:
-    """Enhance a file, a camera or a stream, keeping its sound, subtitles, times and tags.
+    """Enhance a file, a camera or a stream, keeping its audio, subtitles, times and tags.
 
     Args:
         source: The file to read; `"-"` is stdin. Or a camera's number, name or path, or a URL.
@@ -68,9 +68,8 @@ def enhance(
     job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats)
     origin = origin_of(source)
     if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
-        outlet = Url(str(output)) if is_url(output) else job.output
-        live = LiveJob.like(job, origin, outlet, reception or Reception(), virtual_camera)
-        return enhance_live(live, progress)
+        sink = Url(str(output)) if is_url(output) else job.output
+        return enhance_live(job, origin, sink, reception or Reception(), virtual_camera, progress)
     check_reception(origin, reception or Reception())
     if job.source_file:
         check_readable(job.source_file)  # first, since which outputs are right depends on it
@@ -84,7 +83,7 @@ def run(job: Job, progress: OnProgress | None = None) -> Report:
         from videohe.jobs.still import enhance_still  # a video need not wait for Pillow
 
         return enhance_still(job, progress)
-    return enhance_video(job, progress)
+    return VideoRunner(job).run(progress)
 
 
 def _is_still_job(job: Job) -> bool:

@@ -8,8 +8,8 @@ from videohe.choices import wrong
 from videohe.encoding import Encoding
 from videohe.jobs.outputs import PendingFile
 from videohe.media.limits import DEFAULT, Limits
-from videohe.media.opening import PIPE, Location
-from videohe.media.source import WHOLE, Excerpt
+from videohe.media.read.opening import PIPE, Location
+from videohe.media.read.source import WHOLE, Excerpt
 from videohe.settings import Settings
 
 

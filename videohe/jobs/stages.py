@@ -8,7 +8,7 @@ from typing import Generic, Self, TypeVar
 Item = TypeVar("Item")
 
 _DEPTH = 2  # enough to ride out uneven frames; each 1080p frame in waiting costs 3 MB
-_PATIENCE = 2.0  # seconds to wait for a thread that may be stuck on a pipe
+_TIMEOUT = 2.0  # seconds to wait for a thread that may be stuck on a pipe
 
 
 class Stage(Generic[Item]):
@@ -33,7 +33,7 @@ class Stage(Generic[Item]):
         with self._changed:
             while not (self._ready or self._ended):
                 hurried = self._hurry.is_set()
-                if not self._changed.wait(_PATIENCE) and hurried:
+                if not self._changed.wait(_TIMEOUT) and hurried:
                     break
             if self._ready:
                 self._changed.notify_all()
@@ -47,7 +47,7 @@ class Stage(Generic[Item]):
             self._changed.notify_all()
 
     def join(self, may_be_stuck: bool = False) -> None:
-        self._thread.join(_PATIENCE if may_be_stuck else None)
+        self._thread.join(_TIMEOUT if may_be_stuck else None)
 
     def _run(self, items: Iterable[Item]) -> None:
         try:

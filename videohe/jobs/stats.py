@@ -7,7 +7,7 @@ from pathlib import Path
 
 from videohe.errors import UsageError
 from videohe.jobs.outputs import PendingFile
-from videohe.picture.analysis import Analysis
+from videohe.picture.result import FrameResult
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
 
@@ -21,7 +21,7 @@ class StatsFile:
             self._rows = csv.writer(self._file)
             self._rows.writerow(_COLUMNS)
 
-    def add(self, analysis: Analysis) -> None:
+    def add(self, analysis: FrameResult) -> None:
         row = (
             self._frames,
             f"{analysis.time:.6f}",

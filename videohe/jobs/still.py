@@ -9,22 +9,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from videohe.encoding import Encoding
+from videohe.enhancer import enhance_image
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
-from videohe.jobs.ledger import Ledger
 from videohe.jobs.outputs import PendingFile, default_output
+from videohe.jobs.progress import ProgressTracker
 from videohe.jobs.report import OnProgress, Report, Warnings
 from videohe.jobs.stats import StatsFile, open_stats
 from videohe.media.compat import reason
-from videohe.media.opening import PIPE, Location
-from videohe.media.source import WHOLE
+from videohe.media.read.opening import PIPE, Location
+from videohe.media.read.source import WHOLE
 from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
 from videohe.media.stills.writing import check_fits, encode_still
-from videohe.picture.analysis import Analysis
-from videohe.picture.images import enhance_array, enhance_image
-from videohe.picture.sequence import PictureSequence
+from videohe.picture.engine import Engine
+from videohe.picture.result import FrameResult
 from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     assert job.source_file
-    ledger, warn = Ledger(), Warnings(str(job.source), job.silent)
+    tracker, warn = ProgressTracker(), Warnings(str(job.source), job.silent)
     still = read_still(job.source_file, job.limits, warn)
     output, kind = _destination(job, still)
     check_fits(still, kind, str(output))
@@ -44,17 +44,17 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     with ExitStack() as cleanup:
         file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
         if job.stats:
-            ledger.stats = open_stats(job.reserve(job.stats), output, cleanup)
+            tracker.stats = open_stats(job.reserve(job.stats), output, cleanup)
         pictures = []
         for picture, analysis in _enhance_all(still, job.settings):
             pictures.append(picture)
-            seconds = ledger.written.seconds + picture.seconds
-            step = ledger.add(analysis, seconds, len(pictures) / len(still.pictures))
+            seconds = tracker.written.seconds + picture.seconds
+            step = tracker.add(analysis, seconds, None)
             if progress:
-                progress(step)
+                progress(replace(step, fraction=len(pictures) / len(still.pictures)))
         result = replace(still, pictures=pictures, lossless=still.lossless or job.encoding.lossless)
-        _write(encode_still(result, kind, warn), file, ledger.stats)
-    return ledger.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
+        _write(encode_still(result, kind, warn), file, tracker.stats)
+    return tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
 
 
 def planned_still(job: Job) -> Location:
@@ -63,14 +63,14 @@ def planned_still(job: Job) -> Location:
     return _destination(job, read_still(job.source_file, job.limits, lambda _: None))[0]
 
 
-def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, Analysis]]:
+def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, FrameResult]]:
     """An animation is enhanced as a video is; pages have nothing to do with one another."""
-    sequence, at = PictureSequence(settings), 0.0
+    engine, at = Engine(settings), 0.0
     for picture in still.pictures:
         turn = picture.tags.orientation if settings.split else 1  # left is the viewer's left
         image = upright(picture.colour, turn)
         if still.animated:
-            result, analysis = enhance_array(sequence, image, at)
+            result, analysis = engine.process_array(image, at)
         else:
             result, analysis = enhance_image(image, settings)
         at += picture.seconds

@@ -10,16 +10,15 @@ import av
 import numpy as np
 
 from videohe import metrics
-from videohe.enhancer import Enhancer
+from videohe.enhancer import Enhancer, enhance_image
 from videohe.frames import enhance_ahead
 from videohe.measure import columns
 from videohe.measure.columns import COLUMNS, Column, Figures
 from videohe.measure.sample import Clips, Stills, spread
 from videohe.measure.views import View, luma_codes
+from videohe.media.info import VideoInfo
 from videohe.media.stills.still import eight_bit
-from videohe.media.traits import Traits
-from videohe.picture.analysis import Analysis
-from videohe.picture.images import enhance_image
+from videohe.picture.result import FrameResult
 from videohe.planes import Floats, Pixels
 from videohe.settings import Settings
 
@@ -118,7 +117,7 @@ def _on_clips(sample: Clips, settings: Settings) -> Result:
                 change = columns.of_change(sources[-1], outputs[-1])
                 figures.append(change | {"rgb_brightness_error": error})
             if frame in shown:
-                result.views.append(_view_of_frame(rgb, analysis, sample.traits))
+                result.views.append(_view_of_frame(rgb, analysis, sample.info))
         before, after = (np.array([y.mean() for y in lumas]) for lumas in (sources, outputs))
         result.brightness.append(after)
         shifts.extend(abs(after - before))
@@ -133,10 +132,10 @@ def _measured(sample: Clips) -> list[av.VideoFrame]:
     return spread([frame for run in sample.runs for frame in run], MEASURED_FRAMES)
 
 
-def _view_of_frame(rgb: Pixels, analysis: Analysis, traits: Traits) -> View:
+def _view_of_frame(rgb: Pixels, analysis: FrameResult, info: VideoInfo) -> View:
     """Show the frame as a player would: turned, mirrored and with its pixels' shape."""
-    a, b, _, c, d, *_ = traits.display_matrix or (1, 0, 0, 0, 1)
-    shape = float(traits.pixel_shape or 1)
+    a, b, _, c, d, *_ = info.display_matrix or (1, 0, 0, 0, 1)
+    shape = float(info.sar or 1)
     if abs(b) > abs(a):
         rgb, a, d, shape = rgb.swapaxes(0, 1), c, b, 1 / shape
     return View.of(rgb[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], analysis, shape)

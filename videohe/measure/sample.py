@@ -13,13 +13,13 @@ import av
 
 from videohe.errors import VideoHEError
 from videohe.media.compat import reason
-from videohe.media.conform import Conformer
+from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT
-from videohe.media.source import Excerpt, Source
+from videohe.media.read.conform import Conformer
+from videohe.media.read.source import Excerpt, Source
 from videohe.media.stills.formats import is_still
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import upright
-from videohe.media.traits import Traits
 from videohe.planes import Pixels
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Clips:
 
     runs: list[list[av.VideoFrame]]
     full_size: av.VideoFrame
-    traits: Traits
+    info: VideoInfo
     notes: list[str]
 
 
@@ -106,20 +106,20 @@ def _read(path: Path, most_pixels: int) -> tuple[Pixels, int]:
 
 def _video(path: Path) -> Clips:
     with closing(Source.open(path)) as source:
-        traits, length = source.traits, source.length or 0
+        info, length = source.info, source.length or 0
         frames = _frames(source)
         full_size = next(frames)
-        is_long = path.is_file() and length * traits.rate > MOST_FRAMES + 1
+        is_long = path.is_file() and length * info.rate > MOST_FRAMES + 1
         run = [] if is_long else [*map(_small, chain([full_size], islice(frames, MOST_FRAMES - 1)))]
         is_whole = not is_long and next(frames, None) is None
         if source.damage:
             log.warning("%s: the input is damaged or cut short: %s", path, source.damage)
     runs = list(_excerpts(path, length)) if is_long else [run]
-    return Clips(runs, full_size, traits, _describe(runs, full_size, is_whole, length))
+    return Clips(runs, full_size, info, _describe(runs, full_size, is_whole, length))
 
 
 def _frames(source: Source) -> Iterator[av.VideoFrame]:
-    return source.frames(Conformer(source.traits, source.traits.planar()))
+    return source.frames(Conformer(source.info, source.info.planar()))
 
 
 def _excerpts(path: Path, length: float) -> Iterator[list[av.VideoFrame]]:

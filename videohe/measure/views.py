@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from videohe.picture.analysis import Analysis
+from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Floats, Pixels, Planes
 
 _PREVIEW = (720, 540)
@@ -29,12 +29,12 @@ class View:
     points: tuple[float, ...]
 
     @classmethod
-    def of(cls, picture: Pixels, analysis: Analysis, pixel_shape: float = 1) -> "View":
+    def of(cls, picture: Pixels, analysis: FrameResult, sar: float = 1) -> "View":
         before, after = luma_codes(analysis.before), luma_codes(analysis.after)
         pairs = (before.astype(np.uint16) * 256 + after).ravel()
         joint = np.bincount(pairs, minlength=256 * 256).reshape(256, 256) / pairs.size
         histograms = (joint.sum(axis=1), joint.sum(axis=0))
-        return cls(*_preview(picture, pixel_shape), histograms, _curve(joint), analysis.points)
+        return cls(*_preview(picture, sar), histograms, _curve(joint), analysis.points)
 
 
 def luma_codes(planes: Planes) -> Pixels:
@@ -54,8 +54,8 @@ def _curve(joint: Floats) -> Floats:
     return np.column_stack([used, lowest, rows @ np.arange(256) / rows.sum(axis=1), highest])
 
 
-def _preview(picture: Pixels, pixel_shape: float) -> tuple[bytes, tuple[int, int]]:
-    width, height = picture.shape[1] * pixel_shape, picture.shape[0]
+def _preview(picture: Pixels, sar: float) -> tuple[bytes, tuple[int, int]]:
+    width, height = picture.shape[1] * sar, picture.shape[0]
     scale = min(_PREVIEW[0] / width, _PREVIEW[1] / height, 1)
     size = (max(round(width * scale), 1), max(round(height * scale), 1))
     file = io.BytesIO()

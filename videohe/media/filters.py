@@ -11,7 +11,7 @@ from videohe.media.compat import fraction
 PALETTE = "palette"  # not one of FFmpeg's: the pair that reduces a frame to its own 256 colours
 
 
-class Chain:
+class FilterChain:
     """Filters in a row, written `name=arguments`, for frames like the one given."""
 
     def __init__(self, like: av.VideoFrame, filters: Sequence[str]) -> None:

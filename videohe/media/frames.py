@@ -11,7 +11,7 @@ from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
 from videohe.errors import UsageError
-from videohe.media.filters import Chain
+from videohe.media.filters import FilterChain
 from videohe.planes import Coding, Pixels, Planes
 
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
@@ -119,7 +119,7 @@ def _view(plane: VideoPlane, depth: int) -> Pixels:
 
 def _clone(frame: av.VideoFrame) -> av.VideoFrame:
     """Copy through an empty filter graph: PyAV has no other way to carry the field order."""
-    (clone,) = Chain(frame, []).run(frame)
+    (clone,) = FilterChain(frame, []).run(frame)
     clone.make_writable()
     clone.pict_type = 0
     return clone

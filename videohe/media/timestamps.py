@@ -1,4 +1,4 @@
-"""Gives every frame a time, and makes times rise, changing none that is sound."""
+"""Gives every frame a timestamp and makes them monotonic, changing none that is valid."""
 
 import heapq
 from collections import deque
@@ -18,14 +18,14 @@ _LONGEST_GAP = 10  # seconds; more than this in a broadcast stream is a new cloc
 _JITTER = Fraction(1, 10)
 
 
-class Splicer:
+class DiscontinuityFixer:
     """Joins the pieces of a transport or program stream whose clock restarts or jumps."""
 
     def __init__(self) -> None:
         self._offset = Fraction(0)  # one for all tracks, which keeps them in sync
         self._last: dict[int, tuple[Fraction, Fraction]] = {}
 
-    def mend(self, packet: Packet) -> None:
+    def fix(self, packet: Packet) -> None:
         tick = fraction(packet.time_base)
         if packet.dts is not None and packet.stream.type in ("video", "audio"):
             time = packet.dts * tick + self._offset
@@ -44,10 +44,10 @@ def shift(packet: Packet, ticks: int) -> None:
         packet.dts += ticks
 
 
-class Sorter:
+class PtsSorter:
     """Puts times in order where a file stamped its frames in decoding order, as AVI does.
 
-    A frame waits only while an earlier time is still inside the decoder, so in a sound file
+    A frame waits only while an earlier time is still inside the decoder, so in a valid file
     none does.
     """
 
@@ -103,7 +103,7 @@ def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[tuple[av.Vide
         yield frame, following is None
 
 
-def keep_rising(packet: Packet, tick: Fraction, last_dts: int | None) -> None:
+def make_monotonic(packet: Packet, tick: Fraction, last_dts: int | None) -> None:
     """Put a packet on the muxer's clock, and after the one before it, as muxers demand."""
     if tick:  # cover art has no clock
         scale = fraction(packet.time_base) / tick

@@ -7,9 +7,10 @@ import numpy as np
 from videohe._ext.pixels import merge_rgb, split_rgb
 from videohe.choices import one_of
 from videohe.errors import UsageError
+from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Pixels, Planes
 
-Step = Callable[[Planes, Planes], object]  # reads the first, fills the second
+Step = Callable[[Planes, Planes], FrameResult]  # reads the first, fills the second
 
 _MOST_PIXELS = 500_000_000  # the kernels count in 32 bits, and a pixel may weigh 8
 
@@ -47,27 +48,28 @@ class ArrayAdapter:
     def __init__(self) -> None:
         self._buffers: Pixels = np.empty(0, np.uint8)
 
-    def run(self, step: Step, image: object, out: Pixels | None, order: str) -> Pixels:
+    def run(
+        self, step: Step, image: object, out: Pixels | None, order: str
+    ) -> tuple[Pixels, FrameResult]:
         source = checked(image)
         bgr = one_of("order", order, ("rgb", "bgr")) == "bgr"
         if out is None:
             out = np.empty(source.shape, source.dtype)
         _check_out(out, source)
         if _kernels_take(out) and not np.may_share_memory(source, out):
-            self._fill(step, source, out, bgr)
-        else:
-            out[...] = self.run(step, source, None, order)
-        return out
+            return out, self._fill(step, source, out, bgr)
+        out[...], result = self.run(step, source, None, order)
+        return out, result
 
-    def _fill(self, step: Step, source: Pixels, out: Pixels, bgr: bool) -> None:
+    def _fill(self, step: Step, source: Pixels, out: Pixels, bgr: bool) -> FrameResult:
         coding = Coding(depth=8 * source.itemsize)
         if source.ndim == 2:
-            step(Planes(source, (), coding), Planes(out, (), coding))
-            return
+            return step(Planes(source, (), coding), Planes(out, (), coding))
         shape = (2, 3, *source.shape[:2])
         if (self._buffers.shape, self._buffers.dtype) != (shape, source.dtype):
             self._buffers = np.empty(shape, source.dtype)
         before, after = (Planes(luma, (cb, cr), coding) for luma, cb, cr in self._buffers)
         split_rgb(source, before, bgr)
-        step(before, after)
+        result = step(before, after)
         merge_rgb(source, out, before, after, bgr)
+        return result

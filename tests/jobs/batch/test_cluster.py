@@ -15,7 +15,7 @@ from tests.peers import until
 from tests.tools import videohe
 from videohe import UsageError, VideoHEError, enhance_many
 from videohe.jobs.batch import many
-from videohe.jobs.batch.cluster import connect
+from videohe.jobs.cluster import connect
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

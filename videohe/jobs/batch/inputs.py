@@ -12,10 +12,10 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import is_spelt_as_folder, locate
 from videohe.jobs.report import NOTICE
 from videohe.media.compat import reason
-from videohe.media.containers import CONTAINERS
-from videohe.media.opening import PIPE
+from videohe.media.read.opening import PIPE
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.urls import is_url, redact
+from videohe.media.write.containers import CONTAINERS
 
 log = logging.getLogger(__name__)
 

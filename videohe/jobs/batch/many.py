@@ -14,15 +14,15 @@ from videohe.choices import wrong
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.jobs.arguments import check_callback, checked_job
-from videohe.jobs.batch.desk import Desk, sweep
 from videohe.jobs.batch.inputs import Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
 from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
-from videohe.jobs.batch.workers import Workers
+from videohe.jobs.batch.staging import StagedJob, sweep
 from videohe.jobs.job import Job
 from videohe.jobs.report import Progress, Report
+from videohe.jobs.workers import Workers
 from videohe.media.limits import Limits
-from videohe.picture.bands import usable_cores
+from videohe.picture.apply.slices import usable_cores
 from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -99,8 +99,8 @@ class _Batch:
         self._entries, self._jobs, self._cleanup = entries, jobs, cleanup
         self._outcomes: dict[Path, Outcome] = {}
         self._latest: list[Outcome] = []
-        self._running: dict[Future[Report | Path], Desk] = {}
-        self._desks: dict[Desk, Progress | None] = {}
+        self._running: dict[Future[Report | Path], StagedJob] = {}
+        self._staged: dict[StagedJob, Progress | None] = {}
         self._job = replace(job, limits=Limits(threads=1), silent=True)
         self._waiting = deque(entry for entry in entries if not self._settle_at_once(entry))
         self._bytes, self._bytes_done = sum(entry.size for entry in self._waiting), 0
@@ -137,46 +137,46 @@ class _Batch:
 
     def _hand_out(self) -> None:
         while self._waiting and len(self._running) < self._window:
-            desk = Desk(self._waiting.popleft(), self._job)
-            self._desks[desk] = None
+            staged = StagedJob(self._waiting.popleft(), self._job)
+            self._staged[staged] = None
             try:
-                desk.open()
+                staged.open()
             except VideoHEError as error:
-                self._finish(desk, desk.blame(error))
+                self._finish(staged, staged.blame(error))
             else:
-                self._submit(desk)
+                self._submit(staged)
 
-    def _submit(self, desk: Desk) -> None:
+    def _submit(self, staged: StagedJob) -> None:
         try:
-            self._running[self._executor.submit(desk.work)] = desk
+            self._running[self._executor.submit(staged.work)] = staged
         except BrokenProcessPool:
-            self._take_back(desk)
+            self._take_back(staged)
         except Exception as error:
             raise ExecutorLostError(f"the executor takes no more work: {error}") from error
 
     def _collect(self, future: Future[Report | Path]) -> None:
         if future.cancelled():
             raise ExecutorLostError("the executor cancelled the batch's work")
-        desk = self._running.pop(future)
+        staged = self._running.pop(future)
         try:
-            self._finish(desk, desk.accept(future.result()))
+            self._finish(staged, staged.accept(future.result()))
         except BrokenProcessPool:
-            self._take_back(desk)
+            self._take_back(staged)
         except Exception as error:
-            self._finish(desk, desk.blame(error))
+            self._finish(staged, staged.blame(error))
 
-    def _take_back(self, desk: Desk) -> None:
+    def _take_back(self, staged: StagedJob) -> None:
         """A broken pool fails all its jobs alike. Our own workers tell the guilty from the rest."""
-        self._clear(desk)
-        self._waiting.appendleft(desk.entry)
+        self._clear(staged)
+        self._waiting.appendleft(staged.entry)
         if not isinstance(self._executor, Workers):
             log.warning("a crash broke the process pool; the rest runs in new processes")
             self._work_here()
 
-    def _finish(self, desk: Desk, outcome: Outcome) -> None:
+    def _finish(self, staged: StagedJob, outcome: Outcome) -> None:
         self._record(outcome)
-        self._bytes_done += desk.entry.size
-        self._clear(desk)
+        self._bytes_done += staged.entry.size
+        self._clear(staged)
 
     def _record(self, outcome: Outcome) -> None:
         self._outcomes[outcome.source] = outcome
@@ -184,19 +184,21 @@ class _Batch:
         for warning in outcome.report.warnings if outcome.report else ():
             log.warning("%s: %s", outcome.source, warning)
 
-    def _clear(self, desk: Desk) -> None:
-        desk.close()
-        del self._desks[desk]
+    def _clear(self, staged: StagedJob) -> None:
+        staged.close()
+        del self._staged[staged]
 
     def _abandon(self) -> None:
         for future in self._running:
             future.cancel()
-        for desk in self._desks:
-            desk.close()
+        for staged in self._staged:
+            staged.close()
 
     def _progress(self) -> BatchProgress:
-        self._desks = {desk: desk.progress() or last for desk, last in self._desks.items()}
-        begun = {desk.entry: step for desk, step in self._desks.items() if step}
+        self._staged = {
+            staged: staged.progress.read() or last for staged, last in self._staged.items()
+        }
+        begun = {staged.entry: step for staged, step in self._staged.items() if step}
         done = self._bytes_done + sum(e.size * (step.fraction or 0) for e, step in begun.items())
         latest, self._latest = tuple(self._latest), []
         return BatchProgress(

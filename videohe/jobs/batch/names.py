@@ -18,9 +18,9 @@ from videohe.jobs.batch.inputs import Entry
 from videohe.jobs.destination import choose_output
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import default_output
-from videohe.media.containers import CONTAINERS
-from videohe.media.source import Source
+from videohe.media.read.source import Source
 from videohe.media.stills.formats import BY_SUFFIX, is_still
+from videohe.media.write.containers import CONTAINERS
 
 
 def obvious_output(entry: Entry, job: Job) -> Path | None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from videohe.errors import VideoHEError
 from videohe.jobs.report import Progress, Report
 
 
@@ -45,12 +44,6 @@ class BatchProgress:
     fraction: float
     running: Mapping[Path, Progress]
     latest: tuple[Outcome, ...]
-
-
-def one_line(error: BaseException) -> str:
-    if isinstance(error, VideoHEError):
-        return str(error)
-    return " ".join(f"{type(error).__name__}: {error}".split())
 
 
 def failure(source: Path, cause: object) -> Outcome:

@@ -7,12 +7,11 @@ from itertools import count, cycle
 import av
 import numpy as np
 
-from videohe.enhancer import Enhancer
+from videohe.enhancer import Enhancer, equalize
+from videohe.measure.bench.baseline import FPS
 from videohe.measure.bench.results import Group, Timing
 from videohe.media.frames import planes_of
-from videohe.media.plain import FPS
-from videohe.picture.bands import usable_cores
-from videohe.picture.images import equalize
+from videohe.picture.apply.slices import usable_cores
 from videohe.planes import Pixels
 from videohe.settings import Settings
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import av
 import numpy as np
 
+from videohe.measure.bench.baseline import frame_from, resized
 from videohe.media.limits import SIZES
-from videohe.media.plain import frame_from, resized
-from videohe.media.source import read_frames
+from videohe.media.read.source import read_frames
 from videohe.planes import Floats, Planes
 
 _WIDTH, _HEIGHT = SIZES["1080p"]

@@ -20,8 +20,8 @@ from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.frames import enhance_ahead
 from videohe.jobs.file import enhance
+from videohe.measure.bench import baseline
 from videohe.measure.bench.results import Group, Timing
-from videohe.media import plain
 from videohe.settings import Settings
 
 CRF = 18
@@ -72,9 +72,9 @@ def _enhance(task: Task, settings: Settings) -> None:
 
 
 def _transcode(task: Task, filters: list[str]) -> None:
-    frames = plain.decoded(task.clip)
-    plain.encode(
-        plain.filtered(frames, filters) if filters else frames, task.output, task.preset, CRF
+    frames = baseline.decoded(task.clip)
+    baseline.encode(
+        baseline.filtered(frames, filters) if filters else frames, task.output, task.preset, CRF
     )
 
 
@@ -89,7 +89,7 @@ def _has_histeq() -> bool:
 
 
 def _histeq(task: Task) -> Run:
-    pixel_format = next(plain.decoded(task.clip)).format.name
+    pixel_format = next(baseline.decoded(task.clip)).format.name
     command = ["ffmpeg", "-v", "error", "-nostdin", "-y", "-i", str(task.clip), "-vf", "histeq"]
     command += [
         "-pix_fmt",
@@ -131,9 +131,9 @@ def _peak_mb() -> float | None:
 def _split(task: Task, settings: Settings, whole: Run) -> dict[str, float]:
     """The stages overlap, so the first two are run alone. Encoding is the rest of the job."""
     began = time.process_time()
-    decoded = sum(1 for _ in plain.decoded(task.clip))
+    decoded = sum(1 for _ in baseline.decoded(task.clip))
     decoding = (time.process_time() - began) / decoded
-    frames: list[av.VideoFrame] = list(islice(plain.decoded(task.clip), _SPLIT_FRAMES))
+    frames: list[av.VideoFrame] = list(islice(baseline.decoded(task.clip), _SPLIT_FRAMES))
     began = time.process_time()
     enhanced = sum(1 for _ in enhance_ahead(frames, settings))
     enhancing = (time.process_time() - began) / enhanced

@@ -11,7 +11,7 @@ from videohe.planes import Pixels
 Warn = Callable[[str], None]
 
 # For each EXIF orientation: whether rows and columns swap, then the step through each.
-_TURNS = {
+_ROTATIONS = {
     2: (False, 1, -1),
     3: (False, -1, -1),
     4: (False, -1, 1),
@@ -77,7 +77,7 @@ class Still:
 
 def upright(pixels: Pixels, orientation: int) -> Pixels:
     """Return a view of stored pixels as a viewer shows them."""
-    swap, down, across = _TURNS.get(orientation, (False, 1, 1))
+    swap, down, across = _ROTATIONS.get(orientation, (False, 1, 1))
     return (pixels.swapaxes(0, 1) if swap else pixels)[::down, ::across]
 
 

@@ -1,0 +1,34 @@
+from videohe import Settings
+from videohe.methods.registry import METHODS
+from videohe.preview.controls import Controls, key_of
+
+
+def after(keys, **settings):
+    controls = Controls(Settings(**settings))
+    for key in keys:
+        controls.press(key)
+    return controls.settings
+
+
+def test_a_mode_brings_its_numbers_and_keeps_the_rest():
+    assert after("mm", strength=0.2, method="ghe") == Settings(mode="vivid", method="ghe")
+
+
+def test_methods_and_panels_go_round():
+    assert after("n" * len(METHODS)) == after("nb") == Settings()
+    assert after("b").method == list(METHODS)[-1]
+    assert after("p", panel="Zones:rows=4").panel == "oled"
+
+
+def test_what_clashes_with_the_other_settings_is_passed_over():
+    assert after("mm", method="clahe") == Settings(mode="night", method="clahe")
+    assert after("n", mode="vivid", method="bpwche").method == "dsihe-wavelet"
+    assert after("b", guard=True, method="clahe").method == "bhenm"
+
+
+def test_strength_stops_at_its_limits():
+    assert [after(keys).strength for keys in ("+", "---", "-" * 12)] == [1, 0.7, 0]
+
+
+def test_keys_are_the_same_with_shift_or_num_lock():
+    assert [key_of(code) for code in (ord("Q"), 0x100071, 0xFFAB, 0xFFE1)] == ["q", "q", "+", ""]

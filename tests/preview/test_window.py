@@ -1,0 +1,136 @@
+"""The real window under Xvfb, driven by xdotool and judged by its screenshots."""
+
+import os
+import signal
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.clips import ffmpeg, pixels, probe
+from tests.peers import H264, until
+from tests.preview.desktop import Window
+from tests.tools import videohe
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Xvfb needs Linux")
+
+WIDTH, HEIGHT = 960, 540  # of a new window on a small 16:9 video
+CURVE, POINTS, RED = (255, 196, 64), (80, 200, 255), (255, 84, 72)
+
+
+@pytest.fixture
+def stripes(tmp_path):
+    """A motionless clip of grey stripes, dull enough to gain contrast, with a tone."""
+    picture = "nullsrc=s=320x180:r=15:d=4,geq='110+30*mod(floor((X+Y)/10),2)':128:128"
+    inputs = ["-f", "lavfi", "-i", picture, "-f", "lavfi", "-i", "sine=d=4"]
+    ffmpeg(*inputs, "-qp", "0", "-preset", "ultrafast", tmp_path / "stripes.mp4")
+    return tmp_path / "stripes.mp4"
+
+
+def gain(screen, x, y=300):
+    """Return the stripes' contrast near a point, over the source's."""
+    patch = screen[y - 20 : y + 20, x - 40 : x + 40, 1]
+    return np.subtract(*np.percentile(patch, [80, 20])) / (30 * 255 / 219)
+
+
+def plain(screen, x, y=300):
+    return gain(screen, x, y) == pytest.approx(1, abs=0.08)
+
+
+def enhanced(screen, x, y=300):
+    return gain(screen, x, y) > 1.25
+
+
+def count(screen, colour):
+    return (np.abs(screen - colour).max(axis=2) < 40).sum()
+
+
+def test_views_the_divider_and_the_overlay(peers, stripes):
+    window = Window(peers, stripes, "--loop", "--method", "bbhe").find()
+    assert "stripes.mp4: 320x180 h264 at 15 fps" in window.greeting
+    screen = window.shows(lambda s: plain(s, 400) and enhanced(s, 560))
+    assert count(screen[:200, :300], CURVE) > 200
+    assert count(screen[70:170, :300], POINTS) > 40
+    window.drag(480, 800)
+    window.shows(lambda s: plain(s, 700) and enhanced(s, 880) and s[100, 800].min() > 230)
+    window.press("o")
+    window.shows(lambda s: not count(s, CURVE) and plain(s, 100, 100))
+    window.press("h")
+    window.shows(lambda s: count(s[150:400, 300:400], CURVE) > 50)
+    window.press("h")
+    window.shows(lambda s: not count(s, CURVE))
+    window.press("v")
+    window.shows(lambda s: plain(s, 400) and enhanced(s, 560) and not s[:130].any())
+    window.press("v")
+    window.shows(lambda s: enhanced(s, 100) and enhanced(s, 880))
+    window.resize(1280, 800)
+    window.shows(lambda s: enhanced(s, 1200, 720) and not s[:38].any() and not s[762:].any())
+    window.press("q")
+    assert window.ending() == (0, "")
+
+
+def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
+    window = Window(peers, stripes, "--loop", "--strength", "0").find()
+    window.shows(lambda s: plain(s, 800))
+    window.press("space")
+    window.shows(lambda s: s[HEIGHT - 16, 452:470].max() < 60)  # the label
+    window.press("m")  # cinema, which brings its own strength
+    last = gain(window.shows(lambda s: gain(s, 800) > 1.1), 800)
+    window.press("plus")
+    last = gain(window.shows(lambda s: gain(s, 800) > last), 800)
+    window.press("n")  # ghe
+    window.shows(lambda s: gain(s, 800) > 1.3 * last)
+    window.press("Escape")
+    assert window.ending() == (0, "")
+
+
+def test_a_snapshot_a_recording_and_the_close_button(peers, stripes, tmp_path):
+    window = Window(peers, stripes, "--loop", "-o", tmp_path).find()
+    window.press("r")
+    window.shows(lambda s: count(s[:50, WIDTH - 80 :], RED))
+    window.press("s")
+    (snapshot,) = until(lambda: list(tmp_path.glob("videohe-*.png")))
+    (recording,) = until(lambda: list(tmp_path.glob("videohe-*.mp4")))
+    until(lambda: b"mdat" in recording.read_bytes())
+    window.click_close()
+    assert window.ending() == (0, f"saved {snapshot}\nsaved {recording}\n")
+    assert enhanced(np.asarray(Image.open(snapshot), int), 50, 50)  # whole, and with no overlay
+    assert enhanced(pixels(recording, (180, 320, 3), "rgb24")[-1], 50, 50)
+    found = probe(recording)
+    assert (found.codecs, found.errors) == (["h264", "aac"], "")
+    assert abs(found.sound_offset) < 0.3
+
+
+def test_a_stream_outlives_its_server_and_ctrl_c_ends_it(peers):
+    port = peers.port()
+    sender = peers.sender(f"{H264} -f mpegts -listen 1 http://127.0.0.1:{port}", port)
+    window = Window(peers, f"http://admin:hunter2@127.0.0.1:{port}", "--timeout", "60").find()
+    sender.kill()
+    window.shows(lambda s: s[560, 300:460].max() < 60)  # the label that says why
+    window.process.send_signal(signal.SIGTERM)
+    status, said = window.ending()
+    assert status == 130
+    assert said.endswith("reconnecting\n")
+    assert "hunter2" not in window.greeting + said
+
+
+def test_the_window_closes_at_the_end_of_a_file(peers, clip):
+    assert Window(peers, clip, "--view", "side-by-side").ending() == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("stand_in", "cause"),
+    [(None, "there is no display"), ("raise ImportError('libGL.so.1: no such file')", "libGL")],
+)
+def test_without_a_window_one_line_points_to_serve(clip, stand_in, cause):
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    if stand_in:
+        clip.with_name("cv2.py").write_text(stand_in)
+        environment["PYTHONPATH"] = f"{clip.parent}:{os.environ.get('PYTHONPATH', '')}"
+    done = videohe("preview", clip, env=environment)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1
+    assert cause in line
+    assert "videohe serve" in line

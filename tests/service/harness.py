@@ -1,0 +1,161 @@
+"""Real services on loopback, in a thread or as the command, and a client for them."""
+
+import http.client
+import io
+import json
+import os
+import subprocess
+import time
+from contextlib import contextmanager
+from threading import Thread
+
+import numpy as np
+import psutil
+import requests
+from PIL import Image
+from websockets.sync.client import connect
+
+from tests.tools import COMMAND, ROOT, heed_ctrl_c
+from videohe import Settings
+from videohe.service.app import build_app
+from videohe.service.auth import Access
+from videohe.service.quotas import Quotas
+from videohe.service.server import listen, make_server
+
+DEMO = ROOT / "samples" / "demo.mp4"
+PATIENCE = 90
+
+
+def until(condition):
+    """Wait for `condition` to return something true, and return that."""
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+class Client(requests.Session):
+    def __init__(self, url, folder=None):
+        super().__init__()
+        self.url, self.folder = url.rstrip("/"), folder
+        self.port = int(self.url.rpartition(":")[2])
+        self.trust_env = False
+
+    def request(self, method, path, **options):
+        return super().request(method, self.url + path, timeout=PATIENCE, **options)
+
+    def upload(self, data, name="clip.mp4", **query):
+        return self.post("/v1/jobs", data, params={"name": name, **query})
+
+    def submit(self, data, name="clip.mp4", **query):
+        """Return the path of a new job."""
+        answer = self.upload(data, name, **query)
+        assert answer.status_code == 202, answer.text
+        return f"/v1/jobs/{answer.json()['id']}"
+
+    def outcome(self, job):
+        until(lambda: self.get(job).json()["state"] in ("done", "failed"))
+        return self.get(job).json()
+
+    def files(self):
+        return [name for _, _, names in os.walk(self.folder) for name in names]
+
+    def socket(self, query="", **options):
+        address = f"ws{self.url.removeprefix('http')}/v1/live?{query}"
+        return connect(address, proxy=None, max_size=None, open_timeout=PATIENCE, **options)
+
+    @contextmanager
+    def viewer(self, query="", **options):
+        """Give a socket that has been let in."""
+        with self.socket(query, **options) as socket:
+            assert hear(socket)["type"] == "settings"
+            yield socket
+
+
+@contextmanager
+def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, **quotas):
+    app = build_app(folder, access or Access(), Quotas(**quotas), defaults or Settings(), feed)
+    server, listener = make_server(app), listen("127.0.0.1", port)
+    client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
+    thread = Thread(target=server.run, args=([listener],))
+    thread.start()
+    try:
+        until(lambda: server.started)
+        yield client
+    finally:
+        client.close()
+        server.should_exit = True
+        thread.join()
+
+
+@contextmanager
+def as_command(folder, *arguments, **environment):
+    """Give the process, what it printed on stdout, and a client."""
+    command = [*COMMAND, "serve", "--port", "0", "--json", *map(str, arguments)]
+    environment = os.environ | {"TMPDIR": str(folder)} | environment
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, preexec_fn=heed_ctrl_c, env=environment, **pipes) as process:
+        try:
+            printed = json.loads(process.stdout.readline())
+            with Client(printed["url"], folder) as client:
+                yield process, printed, client
+        finally:
+            process.terminate()
+
+
+def running_worker(parent=None):
+    """Wait for the worker of a service in this process, or in the process `parent`."""
+
+    def find():
+        for child in psutil.Process(parent).children():
+            try:
+                if "videohe.jobs.workers" in " ".join(child.cmdline()):
+                    return child
+            except psutil.Error:
+                continue
+        return None
+
+    return until(find)
+
+
+def slow_job(client):
+    """Start a job that will still be running when the test has dealt with it."""
+    return client.submit(DEMO.read_bytes(), codec="hevc", preset="veryslow")
+
+
+def begin_upload(service, length, sent=b"", name="clip.mp4"):
+    """Promise `length` bytes, and send only some."""
+    connection = http.client.HTTPConnection("127.0.0.1", service.port, timeout=PATIENCE)
+    connection.request("POST", f"/v1/jobs?name={name}", sent, {"content-length": str(length)})
+    return connection
+
+
+def refused(answer, status, *words):
+    assert answer.status_code == status, answer.text
+    assert all(word in answer.json()["error"] for word in words), answer.text
+    return True
+
+
+def jpeg_of(pixels, **options):
+    data = io.BytesIO()
+    Image.fromarray(pixels).save(data, "JPEG", quality=92, **options)
+    return data.getvalue()
+
+
+def pixels_of(jpeg, mode="L"):
+    return np.asarray(Image.open(io.BytesIO(jpeg), formats=["JPEG"]).convert(mode), float)
+
+
+def hear(socket):
+    """Return the next message, with the pictures that follow it."""
+    message = json.loads(socket.recv(PATIENCE))
+    if message["type"] == "frame":
+        message["enhanced"] = socket.recv(PATIENCE)
+        message["original"] = socket.recv(PATIENCE) if message.get("source") else None
+    return message
+
+
+def ask(socket, message):
+    socket.send(json.dumps(message) if isinstance(message, dict) else message)
+    return hear(socket)

@@ -1,0 +1,161 @@
+import json
+import subprocess
+import sys
+from dataclasses import fields
+from urllib.parse import unquote
+
+import pytest
+
+import videohe
+from tests.clips import assert_same_timing, pixels, probe
+from tests.service.harness import pixels_of, refused
+from tests.tools import videohe as command
+
+NAME = '<b>é"; x=\r\nSet-Cookie: a=b.mp4'
+
+
+@pytest.fixture(scope="module")
+def done(service, clip_bytes):
+    job = service.submit(clip_bytes, f"../../{NAME}", mode="vivid", strength="0.8")
+    assert service.outcome(job)["state"] == "done"
+    return job
+
+
+def test_the_result_is_what_the_library_makes(service, done, clip):
+    result = clip.with_name("result.mp4")
+    result.write_bytes(service.get(f"{done}/result").content)
+    direct = videohe.enhance(clip, settings=videohe.Settings(mode="vivid", strength=0.8)).output
+    assert_same_timing(probe(clip), probe(result))
+    assert (pixels(result, (64, 96)) == pixels(direct, (64, 96))).all()
+    assert pixels(result, (64, 96)).std() > 1.2 * pixels(clip, (64, 96)).std()
+
+
+def test_a_finished_job_has_its_report(service, done):
+    status = service.get(done).json()
+    assert (status["progress"], status["error"], status["report"]["frames"]) == (1, None, 25)
+    assert set(status["report"]) == {field.name for field in fields(videohe.Report)} | {"fps"}
+
+
+def test_a_name_is_only_a_label(service, done):
+    label = NAME.replace("\r\n", "")
+    status, answer = service.get(done), service.get(f"{done}/result")
+    assert status.json()["name"] == status.json()["report"]["source"] == label
+    assert str(service.folder) not in status.text
+    assert [file.name for file in (service.folder / status.json()["id"]).iterdir()] == [
+        "upload.enhanced.mp4"
+    ]
+    kind, _, encoded = answer.headers["content-disposition"].partition("; filename*=utf-8''")
+    assert (kind, unquote(encoded)) == ("attachment", label.replace(".mp4", ".enhanced.mp4"))
+    assert not set(encoded) & set('"; <')
+    assert answer.headers["content-type"] == "video/mp4"
+
+
+def test_a_warning_shows_no_path_of_the_service(service, clip_bytes):
+    (warning,) = service.outcome(service.submit(clip_bytes, format="y4m"))["report"]["warnings"]
+    assert warning.startswith("left out what cannot be carried into clip.enhanced.y4m: audio")
+
+
+def test_ranges(service, done):
+    whole = service.get(f"{done}/result").content
+    for wanted, part in [("10-99", whole[10:100]), ("-7", whole[-7:]), ("500-", whole[500:])]:
+        answer = service.get(f"{done}/result", headers={"range": f"bytes={wanted}"})
+        assert (answer.status_code, answer.content) == (206, part)
+    for wrong in [f"bytes={len(whole)}-", "bytes=x"]:
+        answer = service.get(f"{done}/result", headers={"range": wrong})
+        assert refused(answer, 416, "Range")
+        assert answer.headers["content-range"] == f"bytes */{len(whole)}"
+    assert service.head(f"{done}/result").headers["content-length"] == str(len(whole))
+
+
+def test_a_streamed_upload_in_another_format_and_its_removal(service, clip_bytes, tmp_path):
+    job = service.submit(iter([clip_bytes[:999], clip_bytes[999:]]), "", format="mkv", lossless="1")
+    assert service.outcome(job)["report"]["output"] == "video.enhanced.mkv"
+    (tmp_path / "result").write_bytes(service.get(f"{job}/result").content)
+    assert probe(tmp_path / "result").video["codec_name"] == "ffv1"
+    assert service.delete(job).status_code == 204
+    assert not (service.folder / job.rpartition("/")[2]).exists()
+    for answer in [service.get(job), service.get(f"{job}/result"), service.delete(job)]:
+        assert refused(answer, 404, "no such job")
+
+
+def test_a_still_gets_the_settings_that_the_service_was_started_with(serve, frame):
+    service = serve(defaults=videohe.Settings(method="ghe"))
+    job = service.submit(frame, "photo.jpg")
+    assert service.outcome(job)["state"] == "done"
+    result = service.get(f"{job}/result")
+    assert result.headers["content-type"] == "image/jpeg"
+    assert pixels_of(result.content).std() == pytest.approx(
+        256 / 12**0.5, abs=6
+    )  # a flat histogram
+
+
+def test_a_bad_file_fails_in_the_clients_own_words(service):
+    job = service.submit(b"no video here" * 99, "notes.mp4")
+    assert service.outcome(job)["error"] == "notes.mp4: not a video file, or too damaged to open"
+    assert refused(service.get(f"{job}/result"), 409, "not a video file")
+    assert not list((service.folder / job.rpartition("/")[2]).iterdir())
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"mode": "vivd"},
+        {"strength": 2.0},
+        {"smoothing": float("nan")},
+        {"local": "much"},
+        {"guard": "perhaps"},
+        {"method": "che:limit=0"},
+        {"panel": "zones:rows=x"},
+    ],
+    ids=str,
+)
+def test_settings_are_refused_in_the_librarys_words(service, values):
+    with pytest.raises(videohe.UsageError) as expected:
+        videohe.Settings(**values)
+    assert refused(service.upload(b"x", **values), 400, str(expected.value))
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ({"strenght": "1"}, "did you mean 'strength'"),
+        ({"output": "out.mp4"}, "unknown parameter"),
+        ({"options": "x264-params=dump-yuv=x"}, "unknown parameter"),
+        ({"format": "../mp4"}, "unknown format"),
+        ({"codec": "rawvideo"}, "unknown codec"),
+        ({"crf": "99"}, "crf must be"),
+        ({"preset": "quick"}, "unknown preset"),
+    ],
+    ids=str,
+)
+def test_other_wrong_parameters(service, query, words):
+    assert refused(service.upload(b"x", **query), 400, words)
+
+
+def test_every_error_is_json(service):
+    assert refused(service.upload(b""), 400, "empty")
+    assert refused(service.post("/v1/jobs", files={"file": b"x"}), 415, "not a form")
+    assert refused(service.get("/nowhere"), 404)
+    assert refused(service.get("/page/..%2Fapp.py"), 404)
+    assert refused(service.put("/v1/jobs"), 405)
+
+
+def test_methods_are_those_of_the_command(service):
+    assert service.get("/v1/methods").json() == json.loads(command("methods", "--json").stdout)
+
+
+def test_openapi_describes_every_setting(service):
+    operation = service.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]
+    described = {each["name"] for each in operation["parameters"] if each["description"]}
+    assert described >= {field.name for field in fields(videohe.Settings)}
+
+
+def test_schemathesis_finds_no_server_error(serve, tmp_path):
+    service = serve(workers=0, queue=10**6)  # the jobs are noise, and starting each takes long
+    checks = "not_a_server_error,status_code_conformance,response_schema_conformance,use_after_free"
+    arguments = ["run", f"{service.url}/openapi.json", "--checks", checks, "--max-examples", "10"]
+    arguments += ["--generation-deterministic", "--suppress-health-check", "all"]
+    program = [sys.executable, "-c", "from schemathesis.cli import schemathesis as s; s()"]
+    run = subprocess.run([*program, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert service.files(), "no request was good enough to make a job"

@@ -1,0 +1,215 @@
+import io
+import socket as sockets
+from contextlib import suppress
+from threading import Thread
+
+import numpy as np
+import pytest
+from PIL import Image
+from websockets.exceptions import ConnectionClosed
+
+import videohe
+from tests.clips import ffmpeg, make_clip
+from tests.service.harness import PATIENCE, ask, hear, jpeg_of, pixels_of, until
+from videohe.media.live.feed import Feed
+from videohe.methods.registry import METHODS
+from videohe.settings import MODES, PANELS
+
+NEXT = {"type": "next"}
+
+
+def settings(**values):
+    return {"type": "settings", "settings": values}
+
+
+def closing_code(socket):
+    with pytest.raises(ConnectionClosed) as closed:
+        socket.recv(PATIENCE)
+    return closed.value.rcvd and closed.value.rcvd.code
+
+
+def test_a_frame_comes_back_with_more_contrast_and_the_same_brightness(service, frame):
+    with service.viewer() as socket:
+        answer = ask(socket, frame)
+    before, after = pixels_of(frame), pixels_of(answer["enhanced"])
+    assert after.std() > 1.3 * before.std()
+    assert after.mean() == pytest.approx(before.mean(), abs=2)
+    assert (answer["number"], answer["width"], answer["height"]) == (1, 320, 180)
+    histogram, curve = np.array(answer["histogram"]), np.array(answer["curve"])
+    assert histogram @ np.linspace(0, 255, len(histogram)) == pytest.approx(before.mean(), abs=2)
+    assert (
+        np.abs(np.interp(before, np.linspace(0, 255, len(curve)), 255 * curve) - after).mean() < 3
+    )
+
+
+def test_each_viewer_has_their_own_settings_which_act_on_the_next_frame(service, frame):
+    def change(socket):
+        return np.abs(pixels_of(ask(socket, frame)["enhanced"], "RGB") - before).mean()
+
+    before = pixels_of(frame, "RGB")
+    with service.viewer("strength=0") as one, service.viewer() as other:
+        assert change(one) < 2 < 5 < change(other)
+        assert ask(other, settings(strength=0))["settings"]["strength"] == 0
+        assert ask(one, settings(method="bbhe"))["settings"]["strength"] == 1
+        assert change(other) < 2 < 5 < change(one)
+        assert ask(one, frame)["points"] == [pytest.approx(pixels_of(frame).mean() / 255, abs=0.01)]
+
+
+def test_a_mode_replaces_the_numbers_that_the_service_was_started_with(serve):
+    with serve(defaults=videohe.Settings(mode="night", local=0.5, panel="lcd")).viewer() as socket:
+        kept = ask(socket, settings(strength=0.1))["settings"]
+        replaced = ask(socket, settings(mode="cinema"))["settings"]
+    assert videohe.Settings(**kept) == videohe.Settings(
+        mode="night", local=0.5, panel="lcd", strength=0.1
+    )
+    assert videohe.Settings(**replaced) == videohe.Settings(mode="cinema", panel="lcd")
+
+
+def test_all_that_the_menu_offers_gives_a_picture_and_a_curve(service, photo):
+    frame = jpeg_of(photo[:48, :64])
+    offers = {"method": METHODS, "mode": MODES, "panel": PANELS, "denoise": [True]}
+    with service.viewer() as socket:
+        for name, value in [(key, each) for key in offers for each in offers[key]]:
+            assert ask(socket, settings(**{name: value}))["type"] == "settings"
+            answer = ask(socket, frame)
+            assert pixels_of(answer["enhanced"]).shape == (48, 64)
+            assert np.isfinite([*answer["curve"], *answer["histogram"], *answer["points"]]).all()
+
+
+def test_any_kind_and_size_of_jpeg_keeps_its_colours(service, photo):
+    cmyk = io.BytesIO()
+    Image.fromarray(photo).convert("CMYK").save(cmyk, "JPEG", quality=95)
+    kinds = [jpeg_of(photo, subsampling=0), jpeg_of(photo, progressive=True), cmyk.getvalue()]
+    sizes = [jpeg_of(photo[:91, :33]), jpeg_of(photo[:1, :1]), jpeg_of(photo[..., 1])]
+    with service.viewer("strength=0") as socket:
+        for jpeg in kinds + sizes:
+            returned = pixels_of(ask(socket, jpeg)["enhanced"], "RGB")
+            assert np.abs(returned - pixels_of(jpeg, "RGB")).mean() < 3
+
+
+def test_a_bad_message_is_named_and_the_next_frame_is_served(service, frame):
+    wrong = [
+        (b"", "not a JPEG"),
+        (b"\xff\xd8\xff" + bytes(99), "not a JPEG"),
+        (frame[: len(frame) // 2], "damaged"),
+        (jpeg_of(np.zeros((1200, 1920), np.uint8)), "1920x1200 is over the limit"),
+        ("{", "text must be"),
+        ("[" * 4000, "text must be"),
+        ({"type": "settings", "settings": []}, "text must be"),
+        (settings(mode="vivd"), "did you mean 'vivid'"),
+        (settings(source="clip.mp4"), "unknown setting"),
+        (settings(strength=10**400), "strength must be"),
+        (settings(method="\ud800"), "unknown method"),
+        (NEXT, "without a SOURCE"),
+    ]
+    with service.viewer() as socket:
+        for message, words in wrong:
+            assert words in ask(socket, message)["error"]
+            assert ask(socket, frame)["type"] == "frame"
+
+
+def test_bad_settings_in_the_address_close_the_socket(service):
+    with service.socket("strength=9") as socket:
+        assert "strength must be" in hear(socket)["error"]
+        assert closing_code(socket) == 1008
+
+
+def test_the_message_size_limit(service):
+    with service.viewer() as socket:
+        socket.socket.sendall(b"\x82\xff" + (4_000_001).to_bytes(8) + bytes(4))  # only the header
+        assert closing_code(socket) == 1009
+
+
+def is_let_in(service):
+    with service.socket() as socket:
+        return hear(socket)["type"] == "settings"
+
+
+def test_the_viewer_limit(serve):
+    service = serve(viewers=2)
+    with service.viewer(), service.viewer(), service.socket() as third:
+        assert hear(third)["error"] == "the service is full: the limit is 2 viewers"
+        assert closing_code(third) == 1013
+    until(lambda: is_let_in(service))
+
+
+def test_only_the_newest_frame_is_kept(service, photo):
+    frame, answered = jpeg_of(np.tile(photo, (4, 4, 1))), []
+    with service.viewer("denoise=true") as socket:
+        for _ in range(40):
+            socket.send(frame)
+        while 40 not in answered:
+            answered.append(hear(socket)["number"])
+    assert answered == sorted(answered)
+    assert len(answered) < 40
+
+
+def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_seat(serve, frame):
+    service = serve(viewers=2, patience=1)
+    noise = jpeg_of(np.random.default_rng(0).integers(0, 256, (720, 1280), np.uint8))
+    line = sockets.create_connection(("127.0.0.1", service.port))
+    line.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 4096)
+
+    def seat_is_free():
+        assert ask(other, frame)["type"] == "frame"
+        with suppress(ConnectionClosed):
+            stalled.send(noise)
+        return is_let_in(service)
+
+    with (
+        service.viewer() as other,
+        service.viewer(sock=line, max_queue=1, close_timeout=0) as stalled,
+    ):
+        assert not is_let_in(service)
+        until(seat_is_free)
+        line.shutdown(sockets.SHUT_RDWR)
+
+
+def test_the_source_comes_on_request_in_its_own_colours_and_repeats(serve, tmp_path):
+    clip = make_clip(
+        tmp_path / "hd.mp4", "-vf loop=5:1,trim=end=0.2 -colorspace bt709", seconds=0.2
+    )
+    shown = ffmpeg("-i", clip, "-frames:v", "1", "-pix_fmt", "rgb24", "-f", "rawvideo", "-")
+    shown = np.frombuffer(shown, np.uint8).reshape(64, 96, 3)
+    with Feed(str(clip), loop=True) as feed:
+        service = serve(feed=feed)
+        with service.viewer() as quick, service.viewer("strength=0") as slow:
+            first = ask(slow, NEXT)
+            answers = [ask(quick, NEXT) for _ in range(12)]
+            second = ask(slow, NEXT)
+    numbers = [answer["number"] for answer in answers]
+    assert numbers == sorted(set(numbers))
+    assert second["number"] >= numbers[-1] > first["number"] + 5
+    assert np.median(np.abs(pixels_of(first["original"], "RGB") - shown)) <= 4
+    assert np.abs(pixels_of(first["enhanced"]) - pixels_of(first["original"])).mean() < 1
+    last = answers[-1]
+    assert pixels_of(last["enhanced"]).std() > 1.2 * pixels_of(last["original"]).std()
+
+
+def test_a_large_source_is_scaled_down_and_its_end_is_told(serve, tmp_path):
+    clip = make_clip(tmp_path / "big.mp4", "-preset ultrafast", size="2560x1440", seconds=0.04)
+    with Feed(str(clip)) as feed, serve(feed=feed).viewer() as socket:
+        assert pixels_of(ask(socket, NEXT)["enhanced"]).shape == (1080, 1920)
+        assert ask(socket, NEXT) == {"type": "error", "source": True, "error": f"{clip}: has ended"}
+
+
+def test_a_lost_stream_is_told_without_its_password(serve, tmp_path):
+    stream = make_clip(tmp_path / "stream.ts", "-g 5").read_bytes()
+
+    def send_once(listener):
+        with listener, listener.accept()[0] as peer:
+            peer.recv(4096)
+            peer.sendall(b"HTTP/1.0 200 OK\r\n\r\n" + stream)
+
+    listener = sockets.create_server(("127.0.0.1", 0))
+    url = f"http://user:hunter2@127.0.0.1:{listener.getsockname()[1]}/stream.ts"
+    Thread(target=send_once, args=(listener,), daemon=True).start()
+    with Feed(url) as feed:
+        service = serve(feed=feed)
+        with service.viewer() as socket:
+            assert ask(socket, NEXT)["type"] == "frame"
+            trouble = until(lambda: ask(socket, NEXT).get("error"))
+        name = service.get("/page/setup.json").json()["source"]
+    assert trouble.endswith("reconnecting")
+    assert "stream.ts" in name
+    assert "hunter2" not in trouble + name

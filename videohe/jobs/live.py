@@ -1,0 +1,201 @@
+"""A camera or a stream as a job's source, or a stream or the virtual camera as its sink."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from threading import Thread
+
+import av
+
+from videohe.errors import UsageError
+from videohe.frames import enhance_frame
+from videohe.jobs.frame_queue import FrameQueue
+from videohe.jobs.job import Job
+from videohe.jobs.live_output import LiveOutput, container_of, open_live_output
+from videohe.jobs.report import NOTICE, OnProgress, Progress, Report
+from videohe.jobs.runner import Runner
+from videohe.jobs.stages import interruptibly
+from videohe.jobs.stats import open_stats
+from videohe.media.live.cameras import Camera
+from videohe.media.live.capture import Capture, Origin
+from videohe.media.live.connections import Frame
+from videohe.media.live.muxer import LiveMuxer
+from videohe.media.live.virtual_camera import VirtualCamera
+from videohe.media.read.opening import PIPE
+from videohe.media.urls import Url
+from videohe.picture.engine import Engine
+from videohe.picture.result import FrameResult
+from videohe.reception import Reception
+
+log = logging.getLogger(__name__)
+
+_TIMEOUT = 1.0  # seconds for a source to be let go; a silent one holds on until its time-out
+_ROUNDING = 0.001  # seconds; containers round a frame's time this much
+_SHORTFALL = 1.0  # seconds by which a whole download may fall short of its stated length
+
+
+def enhance_live(
+    job: Job,
+    source: Origin,
+    output: LiveOutput | None,
+    reception: Reception,
+    virtual_camera: bool,
+    progress: OnProgress | None,
+) -> Report:
+    return LiveRunner(job, source, output, reception, virtual_camera).run(progress)
+
+
+class LiveRunner(Runner[Frame]):
+    """`source` and `output` stand for the job's own, which can only be files."""
+
+    def __init__(
+        self,
+        job: Job,
+        source: Origin,
+        output: LiveOutput | None,
+        reception: Reception,
+        virtual_camera: bool,
+    ) -> None:
+        super().__init__(
+            job if isinstance(source, Path) else replace(job, source=PIPE), str(source)
+        )
+        self._source, self._output = source, output
+        self._reception, self._virtual_camera = reception, virtual_camera
+        self._failure: Exception | None = None  # of the source
+        self.may_block = not isinstance(output, Path)
+
+    def open(self) -> None:
+        job = self.job
+        self._check()
+        if job.stats:
+            self.tracker.stats = open_stats(job.reserve(job.stats), self._output, self.cleanup)
+        self._capture = interruptibly(
+            lambda: Capture(
+                self._source, self._reception, self.stop, start=job.excerpt.start, warn=self._warn
+            )
+        )
+        log.log(NOTICE if isinstance(self._source, Camera) else logging.INFO, "%s", self._capture)
+        # A download waits for its recording. All else happens in real time.
+        is_watched = self._virtual_camera or isinstance(self._output, Url)
+        self._is_live = is_watched or not self._capture.first.finite
+        self._queue = FrameQueue(self._capture.info, blocking=not self._is_live)
+        lengths = filter(None, [self._capture.first.length, job.excerpt.duration])
+        self._length = min(lengths, default=None)
+        with ExitStack() as on_failure:
+            on_failure.callback(self._capture.first.close)
+            self._camera = self._open_camera() if self._virtual_camera else None
+            self._muxer = self._open_muxer(self._output) if self._output else None
+            on_failure.pop_all()
+
+    def enhanced(self) -> Iterator[tuple[Frame, FrameResult | None]]:
+        receiver = Thread(target=self._receive, daemon=True)
+        receiver.start()
+        self.cleanup.callback(receiver.join, _TIMEOUT)
+        return self._enhance()
+
+    def write(self, frames: Iterable[tuple[Frame, FrameResult | None]]) -> Iterator[Progress]:
+        try:
+            for frame, result in frames:
+                if self._muxer:
+                    self._muxer.write(frame)
+                if result:
+                    end = result.time + float(1 / self._capture.info.rate)
+                    yield self.tracker.add(result, end, self._length)
+        finally:
+            if self._muxer:
+                self._muxer.close()
+        if stats := self.tracker.stats:
+            stats.finish()
+            stats.pending.publish()
+
+    def end_input(self) -> None:
+        self.stop.set()
+        self._queue.end()
+
+    def finish(self, progress: OnProgress) -> Report:
+        if self._failure:
+            self.keep_partial()
+            raise self._failure
+        if dropped := self._queue.dropped:
+            self._warn(f"dropped {dropped} frames to keep up; try a faster --preset")
+        seconds = self.tracker.written.seconds
+        if self._length and seconds < self._length - _SHORTFALL:
+            self._warn(f"ended after {seconds:.1f} s of {self._length:.1f} s")
+        last = self._muxer.plan if self._muxer else self._camera
+        assert last
+        return self.tracker.report(
+            self._source if isinstance(self._source, Path) else self._capture.name,
+            _label(self._output, self._camera),
+            (last.info.width, last.info.height),
+            self._muxer.plan.codec if self._muxer else "rawvideo",
+            self.warn.told,
+            dropped,
+        )
+
+    def keep_partial(self) -> None:
+        if isinstance(self._output, Path):
+            log.log(NOTICE, "stopped: %.1f s are in %s", self.tracker.written.seconds, self._output)
+
+    def _check(self) -> None:
+        """Refuse what can be refused before a camera lights up."""
+        if self._output is not None:
+            container_of(self._output)
+        elif not self._virtual_camera:
+            raise UsageError(f"{self.name} has no folder to write to; name an output with -o")
+        if isinstance(self._output, Path):
+            with self.job.reserve(self._output):
+                pass
+
+    def _open_camera(self) -> VirtualCamera:
+        camera = self.cleanup.enter_context(closing(VirtualCamera(self._capture.info)))
+        log.log(NOTICE, "the virtual camera is %s", camera.name)
+        return camera
+
+    def _open_muxer(self, output: LiveOutput) -> LiveMuxer:
+        job = self.job
+        muxer = open_live_output(output, self._capture, job.encoding, overwrite=job.overwrite)
+        for loss in muxer.plan.losses:
+            self._warn(f"{muxer.plan.encoder} cannot keep {loss}")
+        if self._capture.first.audio and not muxer.plan.container.audio:
+            self._warn(f"left out the audio, which {muxer.name} cannot hold")
+        return muxer
+
+    def _receive(self) -> None:
+        end = (self.job.excerpt.duration or math.inf) - _ROUNDING
+        try:
+            with closing(self._capture.frames(paced=self._is_live)) as frames:
+                for frame in frames:
+                    if (frame.time or 0.0) < max(end, _ROUNDING):
+                        self._queue.put(frame)
+                    elif isinstance(frame, av.VideoFrame):
+                        break
+        except Exception as error:
+            self._failure = error
+        finally:
+            self._queue.end()
+
+    def _enhance(self) -> Iterator[tuple[Frame, FrameResult | None]]:
+        engine = Engine(self.job.settings)
+        for frame in self._queue:
+            if isinstance(frame, av.AudioFrame):
+                yield frame, None
+                continue
+            enhanced, result = enhance_frame(engine, frame)
+            if self._camera:
+                self._camera.write(enhanced)
+            yield enhanced, result
+
+    def _warn(self, text: str) -> None:
+        """Unlike a file's, a warning is logged each time: an outage may come again."""
+        if text not in self.warn.told:
+            self.warn.told.append(text)
+        log.warning("%s", text)
+
+
+def _label(output: LiveOutput | None, camera: VirtualCamera | None) -> Path | str:
+    if output is None:
+        return camera.name if camera else ""
+    return str(output) if isinstance(output, Url) else Path(output)

@@ -1,0 +1,98 @@
+"""Counts what a job has written, for its progress, its statistics and its report."""
+
+import json
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from videohe.errors import VideoHEError
+from videohe.jobs.report import OnProgress, Progress, Report, at_intervals
+from videohe.jobs.stats import StatsFile
+from videohe.media.compat import reason
+from videohe.picture.result import FrameResult
+
+_INTERVAL = 0.1  # seconds between a worker's notes of progress
+
+
+class ProgressTracker:
+    """Its clock starts when it is made.
+
+    Attributes:
+        written: How far the job has come.
+        stats: Gets a row for each frame, once it is set.
+    """
+
+    def __init__(self) -> None:
+        self.written = Progress(frames=0, seconds=0.0, fraction=None, elapsed=0.0)
+        self.stats: StatsFile | None = None
+        self._began = time.monotonic()
+        self._backlight: float | None = None  # summed over frames
+
+    def add(self, analysis: FrameResult, seconds: float, length: float | None) -> Progress:
+        """Count a frame that ends at `seconds` of `length`."""
+        if self.stats:
+            self.stats.add(analysis)
+        if analysis.backlight is not None:
+            self._backlight = (self._backlight or 0.0) + analysis.backlight
+        self.written = Progress(
+            frames=self.written.frames + 1,
+            seconds=seconds,
+            fraction=min(seconds / length, 1.0) if length else None,
+            elapsed=time.monotonic() - self._began,
+        )
+        return self.written
+
+    def report(
+        self,
+        source: Path | str,
+        output: Path | str,
+        size: tuple[int, int],
+        codec: str,
+        warnings: Iterable[str],
+        dropped: int = 0,
+    ) -> Report:
+        return Report(
+            source=source,
+            output=output,
+            width=size[0],
+            height=size[1],
+            codec=codec,
+            frames=self.written.frames,
+            seconds=self.written.seconds,
+            elapsed=time.monotonic() - self._began,
+            backlight=self._backlight and self._backlight / self.written.frames,
+            warnings=tuple(warnings),
+            dropped=dropped,
+        )
+
+
+class ProgressFile:
+    """Progress from a worker. The file system is all that every executor's workers share.
+
+    Removing the file's folder stops the worker.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / ".progress"
+
+    def read(self) -> Progress | None:
+        """Return None until a worker has begun, and while it is writing."""
+        with suppress(OSError, ValueError):
+            return Progress(**json.loads(self._path.read_bytes()))
+        return None
+
+    def writer(self) -> OnProgress:
+        """Return a job's callback, having noted that the job has begun."""
+        write = at_intervals(_INTERVAL, self._write)
+        write(Progress(frames=0, seconds=0.0, fraction=0.0, elapsed=0.0))
+        return write
+
+    def _write(self, step: Progress) -> None:
+        try:
+            self._path.write_text(json.dumps(asdict(step)))
+        except FileNotFoundError:
+            raise VideoHEError("stopped, since its temporary folder was removed") from None
+        except OSError as error:
+            raise VideoHEError(f"cannot write in {self._path.parent}: {reason(error)}") from None

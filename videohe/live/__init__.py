@@ -1,1 +1,0 @@
-"""Live pictures: the newest-frame loop, the window and the web service."""

@@ -1,0 +1,132 @@
+"""What a video is like apart from its pictures: all that an encoder must be told."""
+
+import struct
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import av
+from av.video import VideoStream
+
+from videohe.media.compat import fraction
+from videohe.media.frames import HDR_TRANSFERS, is_planar
+from videohe.media.hdr import HdrData
+from videohe.media.pixel_formats import PixelLayout, layout_of
+from videohe.media.read.decoder import frame_rate
+
+LIMITED, FULL = 1, 2  # color_range
+RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
+_PROGRESSIVE = 1  # field_order; the interlaced orders follow it
+_UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
+
+# Side data that PyAV has no way to hand to an encoder.
+_EXTRAS = {
+    "DOVI_RPU_BUFFER": "Dolby Vision metadata",
+    "DOVI_METADATA": "Dolby Vision metadata",
+    "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
+    "DYNAMIC_HDR_VIVID": "HDR Vivid metadata",
+    "SPHERICAL": "360-degree projection",
+    "STEREO3D": "stereo 3D layout",
+    "ICC_PROFILE": "ICC profile",
+}
+
+
+@dataclass(frozen=True)
+class VideoInfo:
+    """What a video is like. Colour tags and the field order are FFmpeg's numbers."""
+
+    width: int
+    height: int
+    format: str
+    rate: Fraction
+    time_base: Fraction
+    steady: bool = True  # the frames seem evenly spaced
+    demuxer: str = ""
+    codec: str = ""
+    codec_tag: str = ""
+    alpha: bool = False
+    sar: Fraction = Fraction(0)  # 0 is unstated, and taken as square
+    color_range: int = 0
+    colorspace: int = UNSPECIFIED
+    color_primaries: int = UNSPECIFIED
+    color_trc: int = UNSPECIFIED
+    interlaced: bool = False
+    field_order: int = 0
+    display_matrix: tuple[int, ...] | None = None
+    hdr_data: HdrData | None = None
+    captions: bool = False
+    extras: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, stream: VideoStream, frame: av.VideoFrame) -> "VideoInfo":
+        """Describe a stream by its first frame, which knows more than the headers do."""
+        context = stream.codec_context
+        side_data = {kind.name: bytes(data) for kind, data in frame.side_data.items()}
+        matrix = struct.unpack("9i", side_data.get("DISPLAYMATRIX", struct.pack("9i", *_UPRIGHT)))
+        return cls(
+            frame.width,
+            frame.height,
+            frame.format.name,
+            frame_rate(stream),
+            fraction(stream.time_base),
+            steady=abs(fraction(stream.guessed_rate) / frame_rate(stream) - 1) < 0.01,
+            demuxer=stream.container.format.name,
+            codec=context.codec.canonical_name,
+            codec_tag=context.codec_tag if context.name == "prores" else "",
+            alpha=_has_alpha(frame, context.name),
+            sar=fraction(stream.sample_aspect_ratio),
+            color_range=range_of(frame),
+            colorspace=frame.colorspace,
+            color_primaries=_known(frame.color_primaries),
+            color_trc=_known(frame.color_trc),
+            interlaced=frame.interlaced_frame or context.field_order > _PROGRESSIVE,
+            field_order=context.field_order,
+            display_matrix=None if matrix == _UPRIGHT else matrix,
+            hdr_data=HdrData.of(side_data),
+            captions="A53_CC" in side_data,
+            extras=tuple(dict.fromkeys(_EXTRAS[k] for k in side_data if k in _EXTRAS)),
+        )
+
+    @property
+    def layout(self) -> PixelLayout:
+        return layout_of(self.format)._replace(alpha=self.alpha)
+
+    @property
+    def hdr(self) -> bool:
+        return self.color_trc in HDR_TRANSFERS
+
+    @property
+    def has_square_pixels(self) -> bool:
+        """Or so nearly that stretching the picture would do more harm."""
+        return abs(float(self.sar or 1) - 1) <= 0.01
+
+    def planar(self) -> "VideoInfo":
+        """Return these traits in a format that can be enhanced."""
+        fits = is_planar(av.VideoFormat(self.format))
+        return self.in_format(self.format if fits else self.layout.planar)
+
+    def in_format(self, name: str) -> "VideoInfo":
+        """Return these traits after conversion to a YCbCr or grey format."""
+        info = replace(self, format=name, alpha=layout_of(name).alpha)
+        if not self.layout.rgb and self.colorspace not in (RGB, 3):
+            return info
+        if not self.layout.rgb:  # a mistaken or reserved tag
+            return replace(info, colorspace=UNSPECIFIED)
+        # The matrix that a player assumes when it ignores the tag.
+        matrix = BT2020 if self.hdr else BT709 if self.height >= 720 else BT601
+        return replace(info, colorspace=matrix, color_range=LIMITED)
+
+
+def range_of(frame: av.VideoFrame) -> int:
+    name = frame.format.name
+    assumed_full = not frame.color_range and layout_of(name).chroma == "400"
+    return FULL if name.startswith("yuvj") or assumed_full else frame.color_range
+
+
+def _known(tag: int) -> int:
+    return UNSPECIFIED if tag in (0, 3) else tag  # reserved values, which encoders refuse
+
+
+def _has_alpha(frame: av.VideoFrame, codec: str) -> bool:
+    if codec == "gif" or frame.format.has_palette:  # these claim alpha whether they use it or not
+        return bool(frame.to_ndarray(format="rgba")[..., 3].min() < 255)
+    return layout_of(frame.format.name).alpha

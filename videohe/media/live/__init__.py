@@ -1,0 +1,1 @@
+"""Cameras, network streams, real-time pacing and the virtual camera."""

@@ -1,0 +1,177 @@
+"""Any source as one run of frames in real time, across reconnections and repeats."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from threading import Event
+
+import av
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.media.info import BT601, BT709, BT2020, UNSPECIFIED, VideoInfo
+from videohe.media.live.cameras import Camera, find_camera
+from videohe.media.live.connections import (
+    CameraConnection,
+    Connection,
+    FileConnection,
+    Frame,
+    LostError,
+    connect,
+)
+from videohe.media.live.timeline import TICK, RealTimePacer, Timeline
+from videohe.media.read.conform import Conformer, is_sideways
+from videohe.media.read.opening import PIPE, Location, name_of
+from videohe.media.urls import Url, is_url
+from videohe.reception import Reception
+
+log = logging.getLogger(__name__)
+
+Origin = Camera | Url | Location
+
+_FIRST_WAIT, _LONGEST_WAIT = 0.25, 8.0  # seconds between attempts to reconnect
+
+
+def origin_of(source: str | os.PathLike[str]) -> Origin:
+    """Tell cameras, URLs and files apart. A file that exists goes before a camera's name."""
+    if source == PIPE:
+        return PIPE
+    if is_url(source):
+        return Url(str(source))
+    return (isinstance(source, str) and find_camera(source)) or Path(source)
+
+
+def check_reception(origin: Origin, reception: Reception) -> None:
+    if (reception.size or reception.fps) and not isinstance(origin, Camera):
+        raise UsageError(f"{origin} is not a camera, so its size and fps cannot be chosen")
+
+
+class Capture:
+    """Opens a source at once. Only `stop` and `trouble` are for other threads.
+
+    Attributes:
+        name: The source, for messages.
+        info: Of every picture: planar, upright, with square pixels and a stated matrix.
+        first: The first connection, which tells of the source's audio, length and kind.
+        trouble: Why there is no picture, while reconnecting.
+        stop: Set it to end `frames`.
+    """
+
+    def __init__(
+        self,
+        origin: Origin,
+        reception: Reception,
+        stop: Event,
+        *,
+        start: float = 0.0,
+        warn: Callable[[str], None] = log.warning,
+    ) -> None:
+        self.name = str(origin) if isinstance(origin, Camera | Url) else name_of(origin)
+        check_reception(origin, reception)
+        if start and isinstance(origin, Camera | Url):
+            raise UsageError(f"{self.name} is not a file, so it has no start to choose")
+        self.origin, self.reception, self.stop = origin, reception, stop
+        self._start, self._warn = start, warn
+        self.trouble: str | None = None
+        self.first = self._connect()
+        self.info = _for_display(self.first.info, isinstance(origin, Camera))
+
+    def __str__(self) -> str:
+        """Say what was agreed with the source."""
+        got = self.first.info
+        coding = got.format if got.codec == "rawvideo" else got.codec
+        return f"{self.name}: {got.width}x{got.height} {coding} at {float(got.rate):.4g} fps"
+
+    def frames(self, *, paced: bool = True, loop: bool = False) -> Generator[Frame, None, None]:
+        """Yield pictures and audio, with times that rise from 0. `paced` waits for each time."""
+        timeline, pacer = Timeline(self.info.rate), RealTimePacer(self.stop)
+        connection: Connection | None = self.first
+        while connection:
+            lost = None
+            try:
+                with closing(connection):
+                    for frame in self._conformed(connection, timeline):
+                        if paced and not connection.punctual and isinstance(frame, av.VideoFrame):
+                            pacer.wait_for(frame.time or 0.0)
+                        if self.stop.is_set():
+                            return
+                        yield frame
+            except LostError as error:
+                lost = error
+            connection = self._after(lost, loop)
+
+    def _connect(self) -> Connection:
+        if isinstance(self.origin, Camera):
+            return CameraConnection(self.origin, self.reception, self.stop)
+        if isinstance(self.origin, Url):
+            return connect(self.origin, self.reception.timeout, self.stop)
+        return FileConnection(self.origin, self._start)
+
+    def _conformed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
+        conformer = Conformer(connection.info, self.info, self._warn)
+        timeline.splice()
+        for frame in connection.frames():
+            if timeline.place(frame):
+                yield conformer.conform(frame) if isinstance(frame, av.VideoFrame) else frame
+
+    def _after(self, lost: LostError | None, loop: bool) -> Connection | None:
+        """Return the connection that follows one that was lost, or that came to its end."""
+        if self.stop.is_set():
+            return None
+        if isinstance(self.origin, Url) and not self.first.finite:
+            return self._reconnect(lost)
+        if lost:
+            raise lost
+        return self._connect() if loop and self.origin != PIPE else None
+
+    def _reconnect(self, lost: LostError | None) -> Connection | None:
+        cause = str(lost or f"{self.name}: the stream ended")
+        patience, wait = self.reception.reconnect, _FIRST_WAIT
+        deadline = time.monotonic() + patience
+        if patience:
+            self.trouble = f"{cause}; reconnecting"
+            self._warn(self.trouble)
+        while (left := deadline - time.monotonic()) > 0:
+            if self.stop.wait(min(wait, left)):
+                return None
+            try:
+                connection = self._connect()
+            except VideoHEError as error:
+                log.info("%s", error)
+                wait = min(2 * wait, _LONGEST_WAIT)
+                continue
+            if connection.finite:  # the broadcast is over, and this would be its repeat
+                connection.close()
+                return None
+            self.trouble = None
+            log.info("%s: reconnected", self.name)
+            return connection
+        if lost:
+            raise VideoHEError(f"{lost}, and it was not back within {patience:g} s")
+        return None
+
+
+def _for_display(source: VideoInfo, is_camera: bool) -> VideoInfo:
+    info = source.planar()
+    width, height = info.width, info.height
+    if not info.has_square_pixels:
+        width = max(2, round(width * info.sar / 2) * 2)
+    if is_sideways(info.display_matrix):
+        width, height = height, width
+    matrix = info.colorspace
+    if matrix == UNSPECIFIED:  # what players assume, and what USB cameras send at any size
+        is_hd = (info.width >= 1280 or info.height >= 720) and not is_camera
+        matrix = BT2020 if info.hdr else BT709 if is_hd else BT601
+    return replace(
+        info,
+        width=width,
+        height=height,
+        sar=Fraction(1),
+        display_matrix=None,
+        colorspace=matrix,
+        time_base=TICK,
+    )

@@ -1,0 +1,236 @@
+"""One unbroken reading of a camera, a stream or a file: pictures and audio, as they come."""
+
+import errno
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, suppress
+from fractions import Fraction
+from threading import Event
+
+import av
+from av.container import InputContainer
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.media.compat import ANY_TAGS, fraction, reason
+from videohe.media.info import VideoInfo
+from videohe.media.limits import DEFAULT
+from videohe.media.live.camera_modes import open_camera
+from videohe.media.live.cameras import Camera
+from videohe.media.read.conform import Conformer
+from videohe.media.read.opening import Location, decoder_limits, main_video
+from videohe.media.read.source import Excerpt, Source
+from videohe.media.timestamps import DiscontinuityFixer, Packet
+from videohe.media.urls import Url
+from videohe.media.write.tracks import Stream
+from videohe.reception import Reception
+
+Frame = av.VideoFrame | av.AudioFrame
+
+_RTSP = {"rtsp_flags": "prefer_tcp"}  # a lost UDP packet smears the picture for a long while
+_UDP = {"overrun_nonfatal": "1", "buffer_size": str(4 << 20)}  # holds a key frame's burst
+_SCHEMES = {  # each with its own options
+    "rtsp": _RTSP,
+    "rtsps": _RTSP,
+    "udp": _UDP,
+    **{scheme: {} for scheme in ("rtmp", "rtmps", "http", "https", "rtp", "tcp")},
+}
+_QUICK_START = {"analyzeduration": "500000"}  # microseconds
+_UNTIMED = {"mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc"}  # FFmpeg would assume 25 fps
+_SEGMENT = 15.0  # seconds that a playlist may take to grow
+_KEY_FRAME = 10.0  # seconds that a stream may take to send one
+_POLL = 0.002  # seconds; macOS does not wait for a camera's next frame
+_ONE_THREAD_PIXELS = 1920 * 1088
+_EARLY_AUDIO = 100  # frames kept from before the first picture
+
+
+class LostError(VideoHEError):
+    """The source is not there now, but may come back."""
+
+
+class Connection:
+    """What all kinds of source have in common. Only one thread may use it.
+
+    Attributes:
+        info: What the video is like, going by its first frame.
+        audio: The track whose frames come with the pictures, if any.
+        length: Seconds to expect, if the source says.
+        finite: It is a recording, so it waits for its reader, and its end is no fault.
+        punctual: Frames come when they are due, rather than as fast as they are read.
+    """
+
+    info: VideoInfo
+    audio: Stream | None = None
+    length: float | None = None
+    finite = True
+    punctual = False
+
+    def frames(self) -> Iterator[Frame]:
+        """Yield the first picture, and then pictures and audio in the source's order."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError
+
+
+class FileConnection(Connection):
+    def __init__(self, location: Location, start: float) -> None:
+        self._source = Source.open(location, excerpt=Excerpt(start))
+        self.info = self._source.info.planar()
+        self.audio, self.length = _audio_of(self._source.container), self._source.length
+
+    def frames(self) -> Iterator[Frame]:
+        packets: deque[Packet] = deque()
+        conformer = Conformer(self._source.info, self.info)
+        for picture in self._source.frames(conformer, packets.append):
+            yield picture
+            while packets:
+                packet = packets.popleft()
+                if self.audio and packet.stream_index == self.audio.index:
+                    yield from _decode(packet)
+
+    def close(self) -> None:
+        self._source.close()
+
+
+class LiveConnection(Connection):
+    """Decodes each packet the moment it comes, where a file's reader would look ahead."""
+
+    def __init__(self, container: InputContainer, name: str, timeout: float, stop: Event) -> None:
+        self._container, self._name, self._timeout, self._stop = container, name, timeout, stop
+        self._frames = self._read()
+        self._fixer = DiscontinuityFixer()
+        with ExitStack() as on_failure:
+            on_failure.callback(self.close)
+            self._video = main_video(container, name)
+            self.audio = _audio_of(container)
+            self.finite = _is_recording(container)
+            self.punctual = not self.finite and container.format.name != "hls"
+            self.length = container.duration / 1e6 if self.finite and container.duration else None
+            self._prepare_decoder()
+            self._early: deque[Frame] = deque(maxlen=_EARLY_AUDIO)
+            self.info = VideoInfo.of(self._video, self._first_picture())
+            on_failure.pop_all()
+
+    def frames(self) -> Iterator[Frame]:
+        while self._early:
+            yield self._early.popleft()
+        yield from self._frames
+
+    def close(self) -> None:
+        self._frames.close()
+        self._container.close()
+
+    def _prepare_decoder(self) -> None:
+        decoder = self._video.codec_context
+        # Each frame thread holds back one frame, so use them only where one thread is too slow.
+        is_heavy = self.finite or decoder.width * decoder.height > _ONE_THREAD_PIXELS
+        decoder.thread_type = "AUTO" if is_heavy else "SLICE"  # type: ignore[assignment, unused-ignore]
+        decoder.options = decoder_limits(DEFAULT)
+
+    def _first_picture(self) -> av.VideoFrame:
+        for frame in self._frames:
+            if isinstance(frame, av.VideoFrame):
+                self._early = deque([frame, *self._early])
+                return frame
+            self._early.append(frame)
+        raise LostError(f"{self._name}: ended before its first picture")
+
+    def _read(self) -> Generator[Frame, None, None]:
+        seen = time.monotonic()
+        for packet in self._packets():
+            for frame in self._frames_in(packet):
+                yield frame
+                if isinstance(frame, av.VideoFrame):
+                    seen = time.monotonic()
+            if time.monotonic() - seen > self._timeout + _KEY_FRAME:
+                raise LostError(f"{self._name}: sends no picture that can be decoded")
+
+    def _frames_in(self, packet: Packet) -> list[Frame]:
+        if self._container.format.name in _UNTIMED and not self.finite:
+            packet.pts = packet.dts = round(time.monotonic() / fraction(packet.time_base))
+        self._fixer.fix(packet)
+        return _decode(packet)
+
+    def _packets(self) -> Iterator[Packet]:
+        streams = [self._video, *filter(None, [self.audio])]
+        packets, asked = self._container.demux(streams), time.monotonic()
+        while not self._stop.is_set():
+            try:
+                packet = next(packets, None)
+            except av.FFmpegError as error:
+                self._check_silence(asked)
+                if error.errno != errno.EAGAIN:
+                    raise self._broken(error) from None
+                time.sleep(_POLL)
+                packets = self._container.demux(streams)
+                continue
+            if packet is None:
+                return
+            self._check_silence(asked)  # a time-out can pass for the end of the stream
+            yield packet
+            asked = time.monotonic()
+
+    def _check_silence(self, since: float) -> None:
+        if time.monotonic() - since >= self._timeout:
+            raise LostError(f"{self._name}: nothing came for {self._timeout:g} s") from None
+
+    def _broken(self, error: av.FFmpegError) -> VideoHEError:
+        return LostError(f"{self._name}: {reason(error)}")
+
+
+class CameraConnection(LiveConnection):
+    def __init__(self, camera: Camera, reception: Reception, stop: Event) -> None:
+        super().__init__(open_camera(camera, reception), str(camera), reception.timeout, stop)
+        self.finite, self.punctual = False, True
+
+    def _frames_in(self, packet: Packet) -> list[Frame]:
+        frames = super()._frames_in(packet)
+        if self._video.codec_context.name == "rawvideo":
+            for frame in frames:
+                frame.make_writable()  # it lies in the driver's memory, which goes with the camera
+        return frames
+
+    def _read(self) -> Generator[Frame, None, None]:
+        yield from super()._read()
+        if not self._stop.is_set():
+            raise self._broken(None)
+
+    def _broken(self, error: av.FFmpegError | None) -> VideoHEError:
+        return VideoHEError(f"{self._name} was unplugged")
+
+
+def connect(url: Url, timeout: float, stop: Event) -> LiveConnection:
+    if url.scheme not in _SCHEMES:
+        raise UsageError(f"{url}: cannot read {url.scheme}:// (choose from {', '.join(_SCHEMES)})")
+    timeout += _SEGMENT * url.is_playlist
+    options = _QUICK_START | _SCHEMES[url.scheme]
+    began = time.monotonic()
+    try:
+        container = av.open(
+            url.for_ffmpeg, "r", container_options=options, timeout=timeout + 0.001, **ANY_TAGS
+        )
+    except (av.FFmpegError, UnicodeError) as error:  # whose own text holds the password
+        is_silent = time.monotonic() - began >= timeout
+        cause = f"no answer in {timeout:g} s" if is_silent else reason(error)
+        raise LostError(f"{url}: {cause}") from None
+    return LiveConnection(container, str(url), timeout, stop)
+
+
+def _is_recording(container: InputContainer) -> bool:
+    has_size = container.format.name not in ("hls", "rtsp") and bool(container.size)
+    return bool(container.duration) or has_size
+
+
+def _audio_of(container: InputContainer) -> Stream | None:
+    return next((track for track in container.streams.audio if track.codec_context), None)
+
+
+def _decode(packet: Packet) -> list[Frame]:
+    """Pass over damage: a live source has no second copy."""
+    frames: list[Frame] = []
+    with suppress(av.FFmpegError):
+        frames = packet.decode()
+    for frame in frames:
+        frame.time_base = fraction(packet.stream.time_base) or Fraction(1, 1000)
+    return frames

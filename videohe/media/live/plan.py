@@ -1,0 +1,79 @@
+"""How to write a video that is watched, or may be cut off, while it is being made."""
+
+from dataclasses import replace
+
+from videohe.encoding import Encoding
+from videohe.errors import UsageError
+from videohe.media.info import LIMITED, VideoInfo
+from videohe.media.urls import Url
+from videohe.media.write.containers import CONTAINERS, Container, Supports
+from videohe.media.write.plan import KEPT, VideoPlan, plan_video
+
+_TRANSPORT = CONTAINERS[".ts"]
+_RTSP = Container(
+    "rtsp", ("h264", "hevc"), Supports.TIMES, "aac", options={"rtsp_transport": "tcp"}
+)
+_BY_SCHEME = {
+    "rtsp": _RTSP,
+    "rtsps": _RTSP,
+    "rtmp": CONTAINERS[".flv"],
+    "rtmps": CONTAINERS[".flv"],
+    "udp": replace(_TRANSPORT, options={"pkt_size": "1316"}),  # seven whole packets a datagram
+    "tcp": _TRANSPORT,
+    "http": _TRANSPORT,
+    "https": _TRANSPORT,
+}
+_HLS = Container(
+    "hls",
+    ("h264", "hevc"),
+    Supports.TIMES,
+    "aac",
+    options={"method": "PUT", "hls_time": "1", "hls_flags": "delete_segments"},
+)
+
+# No packet waits for more than half a second, which is thus all that a kill can cost.
+_PROMPT = {"flush_packets": "1", "max_interleave_delta": "500000"}
+_FRAGMENTS = {"movflags": "+hybrid_fragmented+frag_keyframe", "frag_duration": "500000"}
+_CLUSTERS = {"cluster_time_limit": "500"}
+_PROMPT_BY_MUXER = {
+    **dict.fromkeys(("mp4", "mov", "3gp", "3g2"), _FRAGMENTS),  # plain MP4 again once it is closed
+    **dict.fromkeys(("matroska", "webm"), _CLUSTERS),
+}
+_NO_DELAY = {
+    "libx264": {"tune": "zerolatency", "thread_type": "slice"},
+    "libx265": {"tune": "zerolatency"},
+    "libvpx": {"lag-in-frames": "0"},
+    "libvpx-vp9": {"lag-in-frames": "0"},
+    "h264_nvenc": {"zerolatency": "1", "delay": "0"},
+    "hevc_nvenc": {"zerolatency": "1", "delay": "0"},
+}
+_PRESET = "superfast"
+_STREAM_CRF = 23
+
+
+def container_for_url(url: Url) -> Container:
+    if url.scheme not in _BY_SCHEME:
+        choices = ", ".join(_BY_SCHEME)
+        raise UsageError(f"{url}: cannot write to {url.scheme}:// (choose from {choices})")
+    return _HLS if url.is_playlist and url.scheme.startswith("http") else _BY_SCHEME[url.scheme]
+
+
+def plan_live(
+    info: VideoInfo, container: Container, encoding: Encoding, *, streamed: bool
+) -> VideoPlan | None:
+    """Plan as for a file, but with no delay in the encoder and a key frame every second."""
+    options = {**container.options, **_PROMPT, **_PROMPT_BY_MUXER.get(container.muxer, {})}
+    container = replace(container, options=options)
+    plan = plan_video(info, container, encoding)
+    if plan and plan.codec not in KEPT:  # players refuse a webcam's 4:2:2, and misread its range
+        playable = info.in_format(info.layout._replace(chroma="420").planar)
+        plan = plan_video(replace(playable, color_range=LIMITED), container, encoding)
+    if not plan or plan.codec in KEPT:
+        return plan
+    prompt = {"g": str(max(1, round(info.rate))), "bf": "0", **_NO_DELAY.get(plan.encoder, {})}
+    encoding = replace(encoding, options={**prompt, **encoding.options})
+    if plan.encoder.startswith("libx26"):
+        encoding = replace(encoding, preset=encoding.preset or _PRESET)
+        if streamed and encoding.crf is None and not encoding.options.keys() & {"b", "qp"}:
+            encoding = replace(encoding, crf=_STREAM_CRF)
+    return replace(plan, encoding=encoding)

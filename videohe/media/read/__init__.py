@@ -1,0 +1,1 @@
+"""Demuxing, decoding and timestamps."""

@@ -1,0 +1,114 @@
+"""Decodes one video track, carrying on past damage."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+import av
+from av.codec.context import Flags
+from av.video import VideoStream
+from av.video.codeccontext import VideoCodecContext
+
+from videohe.media.compat import fraction
+from videohe.media.limits import Limits
+from videohe.media.read.damage import DamageReport
+from videohe.media.read.opening import decoder_limits
+from videohe.media.timestamps import Packet, PtsSorter, rising
+
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
+_USUAL_RATE = Fraction(30)
+_HIGHEST_GUESS = 240  # above this, FFmpeg has taken the time base for the rate
+
+
+def frame_rate(stream: VideoStream) -> Fraction:
+    """Return the nominal rate: the regular one if the average bears it out."""
+    average, guessed = fraction(stream.average_rate), fraction(stream.guessed_rate)
+    if average and abs(guessed / average - 1) > 0.05:
+        return average.limit_denominator(1001)
+    return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE
+
+
+class Decoder:
+    """Turns a track's packets into frames whose times rise."""
+
+    def __init__(
+        self, stream: VideoStream, name: str, limits: Limits, damage: DamageReport
+    ) -> None:
+        self.sars: dict[tuple[int, int], Fraction] = {}  # by size; frames do not tell
+        self._name, self._limits, self._damage = name, limits, damage
+        self._step = max(1, round(1 / (frame_rate(stream) * fraction(stream.time_base))))
+        self._time_base = fraction(stream.time_base)
+        self._knows_only_dts = stream.container.format.name == "avi"
+        self._end = _stated_end(stream)
+        self._context = _context_for(stream)
+        self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
+        self._context.thread_count = limits.threads
+        self._context.options = decoder_limits(limits)
+        if self._context.name == "hevc":  # or it drops all up to the next key frame
+            self._context.flags |= Flags.output_corrupt
+        self._has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
+        self._received = 0
+
+    def frames(self, packets: Iterable[Packet]) -> Iterator[av.VideoFrame]:
+        sorter = PtsSorter()
+        frames = rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
+        for frame, is_last in frames:
+            if is_last and self._damage.whole and self._end > (frame.pts or 0):
+                frame.duration = self._end - (frame.pts or 0)
+            yield frame
+
+    def _decode_all(self, packets: Iterable[Packet], sorter: PtsSorter) -> Iterator[av.VideoFrame]:
+        sent = 0
+        for packet in packets:
+            if self._knows_only_dts:
+                packet.pts = packet.dts
+            if packet.is_corrupt and self._needs_whole_packets():
+                self._damage.skipped += 1
+                continue
+            sorter.expect(packet)
+            sent += not packet.is_discard
+            yield from self._decode(packet)
+        yield from self._decode(None)
+        if self._has_a_frame_a_packet:
+            self._damage.tally(sent, self._received)
+
+    def _needs_whole_packets(self) -> bool:
+        """H.264 and HEVC in MP4 refuse a cut packet, and the frames held back are lost with it."""
+        header = self._context.extradata or b""
+        return self._context.name in ("h264", "hevc") and header.startswith(b"\x01")
+
+    def _decode(self, packet: Packet | None) -> list[av.VideoFrame]:
+        try:
+            frames = self._context.decode(packet)
+        except av.FFmpegError as error:
+            self._limits.check_size(self._name, self._context.width, self._context.height)
+            self._damage.skipped += 1
+            if isinstance(error, BlockingIOError):  # stuck on the damage
+                self._context.flush_buffers()
+            return []
+        for frame in frames:
+            frame.time_base = self._time_base
+            self._received += 1
+            self._has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
+            self._damage.patched += frame.is_corrupt
+            if (size := (frame.width, frame.height)) not in self.sars:
+                self._limits.check_size(self._name, *size)
+                self.sars[size] = fraction(self._context.sample_aspect_ratio)
+        return frames
+
+
+def _stated_end(stream: VideoStream) -> int:
+    """MP4 times frames in decoding order, so only the track's length tells of a held last one."""
+    is_exact = "mp4" in stream.container.format.name
+    return (stream.start_time or 0) + (stream.duration or 0) if is_exact else 0
+
+
+def _context_for(stream: VideoStream) -> VideoCodecContext:
+    own = stream.codec_context
+    tags = {key.lower(): value for key, value in stream.metadata.items()}
+    if tags.get("alpha_mode") != "1" or own.name not in _ALPHA_DECODERS:
+        return own
+    context = av.CodecContext.create(_ALPHA_DECODERS[own.name], "r")
+    assert isinstance(context, VideoCodecContext)
+    for tag in ("color_range", "colorspace", "color_primaries", "color_trc"):
+        setattr(context, tag, getattr(own, tag))
+    return context

@@ -1,0 +1,1 @@
+"""Containers, the choice of encoder, stream mapping, muxing and tags."""

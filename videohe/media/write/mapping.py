@@ -1,0 +1,146 @@
+"""Decides, before anything is encoded, what becomes of each track that is not enhanced."""
+
+import io
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import av
+from av.container import OutputContainer
+from av.stream import Discard, Disposition
+
+from videohe.media.compat import ANY_TAGS
+from videohe.media.read.source import Source
+from videohe.media.timestamps import Packet
+from videohe.media.write.containers import Container, Supports
+from videohe.media.write.tracks import (
+    AudioTranscoder,
+    Stream,
+    StreamCopy,
+    SubtitleTranscoder,
+    Track,
+    codec_of,
+)
+
+Maker = Callable[[OutputContainer], Track]
+
+_COVER_TYPES = {"mjpeg": "jpeg", "png": "png", "bmp": "bmp", "gif": "gif", "webp": "webp"}
+_NEEDS = {
+    "video": Supports.MORE_VIDEO,
+    "cover": Supports.COVER,
+    "attachment": Supports.ATTACHMENTS,
+    "data": Supports.DATA,
+}
+
+
+@dataclass(frozen=True)
+class StreamMapping:
+    """The way of one track into the output. Without a maker it is left out."""
+
+    stream: Stream
+    maker: Maker | None = None
+    converted_to: str | None = None
+
+    def __str__(self) -> str:
+        tags = self.stream.metadata
+        title = tags.get("title") or tags.get("filename") or tags.get("handler_name", "")
+        facts = [codec_of(self.stream), tags.get("language", "").replace("und", ""), title]
+        named = ", ".join("".join(filter(str.isprintable, f)).strip() for f in facts if f)
+        return f"{kind_of(self.stream)} track {self.stream.index}" + f" ({named})" * bool(named)
+
+
+def kind_of(stream: Stream) -> str:
+    return "cover" if stream.disposition & Disposition.attached_pic else str(stream.type)
+
+
+def map_streams(source: Source, container: Container) -> list[StreamMapping]:
+    return [
+        _map_stream(source, stream, container)
+        for stream in source.container.streams
+        if stream.index != source.video.index and not _is_structure(stream)
+    ]
+
+
+def _is_structure(stream: Stream) -> bool:
+    """Say whether it is one of MP4's own tracks: chapters, timecode or GoPro's repair index."""
+    is_internal = stream.discard == Discard.all
+    return stream.type == "data" and (is_internal or "timecode" in stream.metadata)
+
+
+def _map_stream(source: Source, stream: Stream, container: Container) -> StreamMapping:
+    kind, codec = kind_of(stream), codec_of(stream)
+    if _NEEDS.get(kind, Supports.NOTHING) not in container.supports or not container.audio:
+        return StreamMapping(stream)
+    if kind == "cover" and container.muxer == "matroska":
+        return StreamMapping(stream, _cover_as_attachment(source, stream))
+    copy = partial(StreamCopy, source=stream)
+    if _may_copy(source, kind, codec, container) and _is_accepted(container, copy):
+        return StreamMapping(stream, copy)
+    maker: Maker
+    if codec and kind == "audio":
+        maker = partial(AudioTranscoder, source=stream, encoder=(encoder := container.audio))
+    elif codec and kind == "subtitle" and container.subtitles and _is_text(stream):
+        maker = partial(SubtitleTranscoder, source=stream, encoder=(encoder := container.subtitles))
+    else:
+        return StreamMapping(stream)
+    return (
+        StreamMapping(stream, maker, encoder)
+        if _is_accepted(container, maker)
+        else StreamMapping(stream)
+    )
+
+
+def _may_copy(source: Source, kind: str, codec: str | None, container: Container) -> bool:
+    """Rule out what a muxer would accept and then write so that nothing can read it."""
+    came_from = source.container.format.name.split(",")
+    if kind == "attachment":
+        return True
+    if codec is None or (kind == "data" and container.muxer not in came_from):
+        return False
+    if kind == "video":
+        return container.takes(codec)
+    if kind in ("audio", "subtitle") and container.plays:
+        is_quicktime = source.container.metadata.get("major_brand", "").startswith("qt")
+        return codec in container.plays or (container.muxer in came_from and not is_quicktime)
+    return True
+
+
+def _is_text(stream: Stream) -> bool:
+    return bool(stream.codec_context.codec.text_sub)
+
+
+def _is_accepted(container: Container, maker: Maker) -> bool:
+    """Write a header with the track in it: muxers' own lists of codecs are not reliable."""
+    options = {key: value for key, value in container.options.items() if key != "movflags"}
+    trial = av.open(io.BytesIO(), "w", container.muxer, container_options=options, **ANY_TAGS)
+    try:
+        if container.muxer == "mxf":  # which must begin with a video
+            trial.add_stream("mpeg2video", 25, time_base=Fraction(1, 25))
+        maker(trial)
+        trial.start_encoding()
+    except (av.FFmpegError, ValueError):
+        return False
+    finally:
+        with suppress(av.FFmpegError):  # some refuse to end with no packets
+            trial.close()
+    return True
+
+
+class _Attached:
+    """A file in Matroska's header, which is how it keeps cover art."""
+
+    def __init__(self, output: OutputContainer, name: str, mimetype: str, data: bytes) -> None:
+        self.stream: Stream = output.add_attachment(name, mimetype, data)
+
+    def carry(self, packet: Packet | None) -> list[Packet]:
+        return []
+
+
+def _cover_as_attachment(source: Source, stream: Stream) -> Maker | None:
+    image = _COVER_TYPES.get(codec_of(stream) or "")
+    data = next((bytes(p) for p in source.early if p.stream_index == stream.index), None)
+    if not image or not data:
+        return None
+    return partial(_Attached, name=f"cover.{image}", mimetype=f"image/{image}", data=data)

@@ -1,0 +1,193 @@
+"""An output being written: the enhanced video, and all else that the source holds."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from threading import Lock
+
+import av
+from av.stream import Disposition
+
+from videohe.errors import VideoHEError
+from videohe.media.compat import ANY_TAGS, file_of, fraction, reason
+from videohe.media.read.source import Source
+from videohe.media.timestamps import Packet, make_monotonic
+from videohe.media.write import tags
+from videohe.media.write.containers import Supports
+from videohe.media.write.encoder import VideoEncoder
+from videohe.media.write.mapping import StreamMapping, kind_of, map_streams
+from videohe.media.write.matroska import set_display_aspect
+from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
+from videohe.media.write.tracks import Stream, Track
+
+log = logging.getLogger(__name__)
+
+_NOTICEABLE_MOVE = 0.002  # seconds
+
+
+class Muxer:
+    """Writes to one of FFmpeg's URLs, such as `file:out.mp4` or `pipe:1`.
+
+    All that will be lost is told to `warn` before the first frame. One thread may `write` frames
+    while another has packets to `carry`.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        name: str,
+        source: Source,
+        plan: VideoPlan,
+        warn: Callable[[str], None],
+        threads: int = 0,
+    ) -> None:
+        self._name, self._plan, self._warn = name, plan, warn
+        self._lock = Lock()
+        self._closed = False
+        self._tracks: dict[int, Track] = {}
+        self._labels: dict[int, str] = {}
+        self._undecodable: Counter[str] = Counter()
+        self._last_dts: dict[int, int] = {}
+        mappings = map_streams(source, plan.container)
+        file_tags = tags.fresh_tags(source.container.metadata, source)
+        options = self._muxer_options(source, file_tags, mappings)
+        muxer = plan.container.muxer
+        self._output = av.open(url, "w", muxer, container_options=options, **ANY_TAGS)
+        self._output.metadata.update(file_tags)
+        with self._writing():
+            self._add_streams(source, mappings, threads)
+            self._add_chapters_and_timecode(source)
+            self._output.start_encoding()
+        self._warn_of_losses(source, mappings)
+
+    def write(self, frame: av.VideoFrame) -> None:
+        packets = self._video.encode(frame)
+        with self._lock:
+            self._mux(packets)
+
+    def carry(self, packet: Packet) -> None:
+        """Take one packet of a track other than the video."""
+        with self._lock:
+            self._carry(packet.stream_index, packet)
+
+    def finish(self) -> None:
+        packets = self._video.encode(None)
+        with self._lock, self._writing():
+            self._mux(packets)
+            for index in self._tracks:
+                self._carry(index, None)
+            self._closed = True
+            self._output.close()
+        self._write_aspect_ratio()
+        for label, count in self._undecodable.items():
+            self._warn(f"{label} is damaged: skipped {count} of its packets")
+        if self._video.timestamper.moved > _NOTICEABLE_MOVE:
+            moved = f"{self._video.timestamper.moved * 1000:.0f} ms"
+            self._warn(f"the container's clock moved some frames, by up to {moved}")
+
+    def close(self) -> None:
+        """Let go of the output, finished or not, unless a thread is stuck in writing it."""
+        if self._lock.acquire(blocking=False):
+            self._closed = True
+            with suppress(av.FFmpegError):
+                self._output.close()
+            self._lock.release()
+
+    def _write_aspect_ratio(self) -> None:
+        plan, info = self._plan, self._plan.info
+        is_matroska = plan.container.muxer in ("matroska", "webm")
+        if is_matroska and plan.codec not in CODECS_WITH_SAR and info.sar not in (0, 1):
+            path = file_of(self._output.name)
+            aspect = info.sar * info.width / info.height
+            if not path or not set_display_aspect(path, aspect, info.height):
+                self._warn(f"could not state the sample aspect ratio, {info.sar}")
+
+    def _muxer_options(
+        self, source: Source, file_tags: Mapping[str, str], mappings: list[StreamMapping]
+    ) -> dict[str, str]:
+        options = dict(self._plan.container.options)
+        if self._plan.container.muxer == "gif":
+            options["loop"] = str(tags.gif_loops(source))
+        if "movflags" in options and (keys := tags.without_mp4_field(file_tags)):
+            if any(mapping.maker and kind_of(mapping.stream) == "cover" for mapping in mappings):
+                self._warn(f"left out tags that MP4 cannot hold beside a cover: {', '.join(keys)}")
+            else:
+                options["movflags"] += "+use_metadata_tags"
+        return options
+
+    def _add_streams(self, source: Source, mappings: list[StreamMapping], threads: int) -> None:
+        """Keep the source's order, but for containers that must begin with the video."""
+        leads = Supports.MORE_VIDEO not in self._plan.container.supports
+        place = -1 if leads else source.video.index
+        for mapping in mappings:
+            if mapping.stream.index < place:
+                self._add_track(source, mapping)
+        self._video = VideoEncoder(self._output, self._plan, threads)
+        self._describe(self._video.stream, source.video, source)
+        for mapping in mappings:
+            if mapping.stream.index > place:
+                self._add_track(source, mapping)
+
+    def _add_track(self, source: Source, mapping: StreamMapping) -> None:
+        if mapping.maker:
+            track = self._tracks[mapping.stream.index] = mapping.maker(self._output)
+            self._labels[mapping.stream.index] = str(mapping)
+            self._describe(track.stream, mapping.stream, source)
+
+    def _describe(self, stream: Stream, like: Stream, source: Source) -> None:
+        stream.metadata.update(tags.fresh_tags(like.metadata, source))
+        if stream.type != "attachment":
+            stream.disposition = Disposition(like.disposition)
+
+    def _add_chapters_and_timecode(self, source: Source) -> None:
+        supports = self._plan.container.supports
+        if chapters := tags.chapters_of(source):
+            if Supports.CHAPTERS in supports:
+                self._output.set_chapters(chapters)
+            else:
+                self._warn("left out the chapters: the container cannot hold them")
+        if timecode := tags.timecode_of(source):
+            if Supports.TIMECODE in supports and not source.excerpt.start:
+                self._video.stream.metadata["timecode"] = timecode
+            else:
+                self._warn(f"left out the timecode {timecode}")
+
+    def _warn_of_losses(self, source: Source, mappings: list[StreamMapping]) -> None:
+        for loss in self._plan.losses:
+            self._warn(f"{self._plan.encoder} cannot keep {loss}")
+        if extras := source.info.extras:
+            self._warn(f"left out the {' and the '.join(extras)}, which cannot be carried")
+        if lost := [str(mapping) for mapping in mappings if not mapping.maker]:
+            self._warn(f"left out what cannot be carried into {self._name}: {'; '.join(lost)}")
+        for mapping in mappings:
+            if mapping.converted_to:
+                self._warn(f"converted {mapping} to {mapping.converted_to} to suit the container")
+            elif mapping.maker:
+                log.info("copying %s", mapping)
+
+    def _carry(self, index: int, packet: Packet | None) -> None:
+        if self._closed or not (track := self._tracks.get(index)):
+            return
+        try:
+            packets = track.carry(packet)
+        except av.FFmpegError:
+            self._undecodable[self._labels[index]] += 1
+            return
+        for each in packets:
+            make_monotonic(each, fraction(track.stream.time_base), self._last_dts.get(index))
+            each.stream = track.stream
+            if each.dts is not None:
+                self._last_dts[index] = each.dts
+        self._mux(packets)
+
+    def _mux(self, packets: list[Packet]) -> None:
+        with self._writing():
+            self._output.mux([] if self._closed else packets)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except av.FFmpegError as error:
+            raise VideoHEError(f"cannot write {self._name}: {reason(error)}") from None

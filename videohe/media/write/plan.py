@@ -1,0 +1,182 @@
+"""Chooses the encoder and pixel format that keep most of a video in a given container."""
+
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from fractions import Fraction
+
+import av
+
+from videohe.encoding import Encoding
+from videohe.errors import UsageError, VideoHEError
+from videohe.media.frames import is_planar
+from videohe.media.info import BT470, BT601, FULL, LIMITED, UNSPECIFIED, VideoInfo
+from videohe.media.pixel_formats import PixelLayout, layout_of, nearest_format
+from videohe.media.read.conform import is_sideways
+from videohe.media.write.captions import CAPTION_ENCODERS
+from videohe.media.write.containers import Container, Supports
+
+_ENCODERS = {
+    "h264": "libx264",
+    "x264": "libx264",
+    "hevc": "libx265",
+    "h265": "libx265",
+    "x265": "libx265",
+    "vp8": "libvpx",
+    "vp9": "libvpx-vp9",
+    "av1": "libsvtav1",
+    "prores": "prores_ks",
+}
+KEPT = ("prores", "ffv1")  # masters: whoever has one wants one back
+_FULL_CHROMA = {"prores", "ffv1", "gif", "rawvideo"}  # the rest are for players, which want 4:2:0
+_FIELDS = {"h264", "mpeg2video", "mpeg4", "prores", "ffv1", "dnxhd", "dvvideo", "rawvideo"}
+_ANY_SIZE = {"vp8", "vp9", "ffv1", "prores", "gif", "rawvideo", "mjpeg", "mpeg2video", "mpeg4"}
+_LIMITED_ONLY = {"mpeg1video", "mpeg2video", "wmv1", "wmv2", "mpeg4", "vp8", "prores", "dnxhd"}
+CODECS_WITH_SAR = {"h264", "hevc", "mpeg2video", "mpeg4"}  # in their own headers
+_SMALLEST_HEVC = (64, 16)  # x265 refuses lower frames, and narrower ones corrupt its memory
+
+
+@dataclass(frozen=True)
+class VideoPlan:
+    """How a video will be written.
+
+    Attributes:
+        encoder: FFmpeg's name for it.
+        codec: FFmpeg's name for what it makes.
+        format: The pixel format that it is given.
+        info: The frames that are enhanced. Their format is planar, and usually the encoder's.
+        losses: What the output will lack.
+    """
+
+    container: Container
+    encoding: Encoding
+    encoder: str
+    codec: str
+    format: str
+    info: VideoInfo
+    losses: tuple[str, ...]
+
+
+def plan_video(source: VideoInfo, container: Container, encoding: Encoding) -> VideoPlan | None:
+    """Return the plan that loses least, or None if the container refuses the codec asked for."""
+    if encoding.lossless:
+        names = ["ffv1"] if "ffv1" in container.codecs else []
+    elif encoding.codec:
+        fits = container.takes(find_encoder(encoding.codec).canonical_name)
+        names = [encoding.codec] if fits else []
+    else:
+        names = _suitable_codecs(source, container)
+    encoders = [find_encoder(name) for name in names]
+    if any(encoder.name == "libx265" for encoder in encoders) and not _x265_takes(source):
+        raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
+    plans = [_plan(source, container, encoding, encoder) for encoder in encoders]
+    return min(plans, key=lambda plan: len(plan.losses), default=None)
+
+
+def find_encoder(name: str) -> av.Codec:
+    try:
+        encoder = av.Codec(_ENCODERS.get(name.lower(), name.lower()), "w")
+    except ValueError:
+        near = get_close_matches(name, {*_ENCODERS, *av.codecs_available} - {name}, n=1)
+        hint = "".join(f": did you mean {match!r}?" for match in near)
+        raise UsageError(f"PyAV has no encoder {name!r}{hint}") from None
+    if encoder.type != "video":
+        raise UsageError(f"{name} is not a video encoder")
+    return encoder
+
+
+def _suitable_codecs(source: VideoInfo, container: Container) -> list[str]:
+    if source.codec in KEPT and source.codec in container.codecs:
+        return [source.codec]
+    # Phones play 10-bit HEVC but not 10-bit H.264.
+    deep = source.hdr or (source.layout.depth > 8 and source.codec != "h264")
+    first = ["hevc", "av1"] if deep and _x265_takes(source) else []
+    if container.muxer == source.demuxer == "avi":  # old players: offer what they already had
+        first = [source.codec]
+    usable = [codec for codec in container.codecs if codec != "hevc" or _x265_takes(source)]
+    return sorted(usable or container.codecs, key=lambda codec: codec not in first)
+
+
+def _x265_takes(source: VideoInfo) -> bool:
+    return source.width >= _SMALLEST_HEVC[0] and source.height >= _SMALLEST_HEVC[1]
+
+
+def _plan(
+    source: VideoInfo, container: Container, encoding: Encoding, encoder: av.Codec
+) -> VideoPlan:
+    codec = encoder.canonical_name
+    wanted = _wanted_layout(source, codec)
+    offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
+    if codec == "hevc":  # x265 lists alpha, but is built without it
+        offered = [name for name in offered if not name.startswith("yuva")]
+    chosen = "pal8" if codec == "gif" else nearest_format(wanted, source.format, offered)
+    layout = layout_of(chosen)
+    layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
+    info = source.in_format(chosen if is_planar(av.VideoFormat(chosen)) else layout.planar)
+    if codec == "mjpeg" or (source.layout.rgb and (layout.rgb or codec == "ffv1")):
+        info = replace(info, color_range=FULL)
+    elif codec in _LIMITED_ONLY and info.color_range == FULL:
+        info = replace(info, color_range=LIMITED)
+
+    losses = _picture_losses(source, wanted, layout, encoder)
+    if not source.layout.rgb and (info.color_range == FULL) != (source.color_range == FULL):
+        losses.append("the range of levels (it is converted)")
+    if container.muxer in ("avi", "asf") and codec != "h264" and _needs_colour_tags(source):
+        losses.append("the colour tags")
+    if codec not in _FIELDS:
+        info = replace(info, interlaced=False, field_order=0)
+    if Supports.ROTATION not in container.supports:
+        info = _upright(info)
+    if not info.has_square_pixels and not _stores_sar(container, codec):
+        width = round(info.width * info.sar)
+        info = replace(info, width=width, sar=Fraction(1))
+        losses.append(f"non-square pixels (the picture is stretched to {width} across instead)")
+    if codec not in _ANY_SIZE:
+        info = _padded(info)
+    return VideoPlan(container, encoding, encoder.name, codec, chosen, info, tuple(losses))
+
+
+def _wanted_layout(source: VideoInfo, codec: str) -> PixelLayout:
+    layout = source.layout
+    if codec != "ffv1":
+        layout = layout._replace(depth=min(layout.depth, 10 if layout.rgb else 12))
+    if codec not in _FULL_CHROMA and (layout.rgb or layout.chroma == "400"):
+        layout = layout._replace(chroma="420")
+    return layout._replace(rgb=False)
+
+
+def _picture_losses(
+    source: VideoInfo, wanted: PixelLayout, got: PixelLayout, encoder: av.Codec
+) -> list[str]:
+    checks = {
+        "transparency": wanted.alpha and not got.alpha,
+        f"{wanted.depth} bits (it gets {got.depth})": got.depth < wanted.depth,
+        f"{':'.join(wanted.chroma)} chroma": not got.has_chroma_of(wanted),
+        "interlacing": source.interlaced and encoder.canonical_name not in _FIELDS,
+        "closed captions": source.captions and encoder.name not in CAPTION_ENCODERS,
+        "HDR mastering data": source.hdr_data and not source.hdr_data.parameters(encoder.name),
+    }
+    return [what for what, lost in checks.items() if lost]
+
+
+def _needs_colour_tags(source: VideoInfo) -> bool:
+    """Say whether the tags are other than the BT.601 that players assume of old codecs."""
+    tags = {source.colorspace, source.color_primaries, source.color_trc}
+    return not source.layout.rgb and not tags <= {UNSPECIFIED, BT470, BT601}
+
+
+def _stores_sar(container: Container, codec: str) -> bool:
+    return codec in CODECS_WITH_SAR or container.muxer in ("mp4", "mov", "asf", "matroska", "webm")
+
+
+def _upright(info: VideoInfo) -> VideoInfo:
+    if is_sideways(info.display_matrix):
+        shape = info.sar and 1 / info.sar
+        info = replace(info, width=info.height, height=info.width, sar=shape)
+    return replace(info, display_matrix=None)
+
+
+def _padded(info: VideoInfo) -> VideoInfo:
+    across, down = info.layout.block
+    down *= 1 + info.interlaced
+    width, height = info.width + -info.width % across, info.height + -info.height % down
+    return replace(info, width=width, height=height)

@@ -1,0 +1,1 @@
+"""Frame statistics, scene changes, letterbox and noise. Reads pixels, and writes none."""

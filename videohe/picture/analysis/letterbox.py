@@ -1,0 +1,67 @@
+"""Finds the picture inside black bars, and holds to it."""
+
+import numpy as np
+
+from videohe._ext.pixels import dark_margins
+from videohe.planes import Box, Pixels, Planes
+
+_DARK = 10  # 8-bit levels above black that a noisy bar may reach
+_DEEPEST = 0.4  # of the frame; upright phone video in 16:9 has bars of 0.34
+_BLUR = 3  # lines over which scaling and coding smear a bar's edge
+_TIMEOUT = 0.5  # seconds that bars must stay changed within a shot before they are believed
+
+Margins = tuple[int, ...]  # top, bottom, left, right
+
+
+class LetterboxDetector:
+    def __init__(self) -> None:
+        self._margins: Margins = (0, 0, 0, 0)
+        self._proposed: Margins = self._margins
+        self._proposed_at = 0.0
+
+    def box(self, planes: Planes) -> Box:
+        """Return the picture's box. It starts on even lines, so that chroma is cut with it."""
+        top, bottom, left, right = self._margins
+        height, width = planes.luma.shape
+        return Box(
+            top & ~1,
+            min((height - bottom + 1) & ~1, height),
+            left & ~1,
+            min((width - right + 1) & ~1, width),
+        )
+
+    def update(self, planes: Planes, time: float, cut: bool) -> None:
+        found = self._find(planes)
+        if found != self._proposed:
+            self._proposed, self._proposed_at = found, time
+        if cut or abs(time - self._proposed_at) >= _TIMEOUT:
+            self._margins = found
+        elif found != self._margins:  # picture at the very edge is no subtitle: give way at once
+            self._margins = tuple(
+                new and old for old, new in zip(self._margins, found, strict=True)
+            )
+
+    def _find(self, planes: Planes) -> Margins:
+        luma, coding = planes.luma, planes.coding
+        dark = round(coding.black + _DARK * coding.codes_per_level)
+        margins = dark_margins(luma, coding, dark)
+        if margins == self._margins:
+            return margins
+        top, bottom, left, right = margins
+        rows = luma[:, left : luma.shape[1] - right]
+        columns = luma[top : luma.shape[0] - bottom].T
+        sides = (rows, rows[::-1], columns, columns[::-1])
+        return tuple(
+            _bar_depth(lines, margin, old, dark)
+            for lines, margin, old in zip(sides, margins, self._margins, strict=True)
+        )
+
+
+def _bar_depth(lines: Pixels, margin: int, old: int, dark: int) -> int:
+    """A dark margin is a bar if it ends in a straight edge. A dark scene keeps the bars it had."""
+    if margin and old and abs(margin - old) < _BLUR:
+        return old
+    if not (_BLUR <= margin < len(lines) * _DEEPEST - _BLUR and lines.size):
+        return min(margin, old)
+    outside, inside = (np.mean(lines[margin + step, ::8] > dark) for step in (-_BLUR, _BLUR))
+    return margin if inside - outside > 0.5 else min(margin, old)

@@ -1,0 +1,1 @@
+"""From tone curves to pixels. Decides nothing."""

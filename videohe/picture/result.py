@@ -1,0 +1,58 @@
+"""What was done to one frame, for logs, overlays and reports."""
+
+from dataclasses import dataclass
+
+from videohe._ext.pixels import histogram
+from videohe.methods import steps
+from videohe.picture.analysis.stats import FrameStats
+from videohe.planes import Coding, Floats, Planes
+
+
+@dataclass(slots=True)
+class FrameResult:
+    """The properties are worked out when asked for, from the frame's own planes."""
+
+    stats: FrameStats
+    before: Planes
+    after: Planes
+    curves: Floats
+    point_shares: list[float]  # the partition points, from 0 (black) to 1 (white)
+    cut: bool
+    backlight: float | None = None  # 0 to 1, when a panel is emulated
+
+    @property
+    def time(self) -> float:
+        return self.stats.time
+
+    @property
+    def histogram(self) -> Floats:
+        """The share of pixels at even steps from black to white."""
+        shares: Floats = self.stats.whole[0]
+        return shares
+
+    @property
+    def curve(self) -> Floats:
+        """The output, 0 to 1, at even steps from black to white; for tiles, their mean."""
+        curve: Floats = self.curves.mean(axis=(0, 1)) / (self.curves.shape[-1] - 1)
+        return curve
+
+    @property
+    def points(self) -> tuple[float, ...]:
+        """The partition points, as 8-bit codes."""
+        coding = Coding(limited=self.before.coding.limited)
+        return tuple(coding.black + s * (coding.white - coding.black) for s in self.point_shares)
+
+    @property
+    def mean_in(self) -> float:
+        return _mean_code(self.before)
+
+    @property
+    def mean_out(self) -> float:
+        return _mean_code(self.after)
+
+
+def _mean_code(planes: Planes) -> float:
+    """Return the mean of all codes, those outside the range too, on the 8-bit scale."""
+    depth = planes.coding.depth
+    counts = histogram(planes.luma, Coding(depth), 1 << depth)
+    return steps.mean(counts) / planes.coding.codes_per_level

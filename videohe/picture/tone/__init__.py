@@ -1,0 +1,1 @@
+"""From statistics to tone curves, smoothed in time. No pixels."""

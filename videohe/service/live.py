@@ -1,0 +1,185 @@
+"""The live WebSocket. docs/service.md has the protocol."""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any, NamedTuple, TypeVar
+
+from starlette import status
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.service.parameters import PICTURE, read_query, read_settings
+from videohe.service.quotas import MB, Quotas
+from videohe.service.scheduler import CpuScheduler
+from videohe.service.shared_source import Original, SharedSource
+from videohe.service.viewer import Viewer
+from videohe.settings import Settings
+
+LARGEST_MESSAGE = 4 * MB
+
+_LONGEST_TEXT = 4096
+_MOST_ASKED = 8  # frames of the source that one viewer may ask for in advance
+_SILENCE = 10  # seconds without a picture after which the viewer is told
+_PAUSE = 0.5  # seconds between reports of a source's trouble
+
+T = TypeVar("T")
+
+
+class _Arrival(NamedTuple):
+    number: int
+    time: float
+    jpeg: bytes
+
+
+class LiveEndpoint:
+    """Lets viewers in while there are seats."""
+
+    def __init__(self, defaults: Settings, quotas: Quotas, shared: SharedSource | None) -> None:
+        self.defaults, self.quotas, self.shared = defaults, quotas, shared
+        self.scheduler = CpuScheduler()
+        self._slots = asyncio.Semaphore(quotas.viewers)
+
+    async def admit(self, socket: WebSocket) -> None:
+        # A page cannot read why a handshake failed, so it is accepted first and then told.
+        with suppress(WebSocketDisconnect):
+            await socket.accept()
+            try:
+                settings = read_settings(read_query(socket.query_params, PICTURE), self.defaults)
+            except UsageError as error:
+                await _reject(socket, status.WS_1008_POLICY_VIOLATION, str(error))
+                return
+            if self._slots.locked():
+                cause = f"the service is full: the limit is {self.quotas.viewers} viewers"
+                await _reject(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
+                return
+            async with self._slots:
+                await _Session(self, socket, settings).run()
+
+
+class _Session:
+    """One task listens, and keeps only the newest frame; the others enhance and answer.
+
+    Each session has a thread, so a slow method or a slow reader holds up only itself.
+    """
+
+    def __init__(self, endpoint: LiveEndpoint, socket: WebSocket, settings: Settings) -> None:
+        self._endpoint, self._socket = endpoint, socket
+        self._viewer = Viewer(settings)
+        self._thread = ThreadPoolExecutor(1, "viewer")
+        self._newest = _Arrival(0, 0.0, b"")
+        self._has_frame = asyncio.Event()
+        self._asked: asyncio.Queue[None] = asyncio.Queue(_MOST_ASKED)
+        self._sending = asyncio.Lock()
+
+    async def run(self) -> None:
+        try:
+            await self._confirm_settings()
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._listen())
+                tasks.create_task(self._return_frames())
+                if self._endpoint.shared:
+                    tasks.create_task(self._relay(self._endpoint.shared))
+        except* (WebSocketDisconnect, TimeoutError):
+            pass
+        finally:
+            self._thread.shutdown(wait=False)
+
+    async def _listen(self) -> None:
+        while (message := await self._socket.receive())["type"] == "websocket.receive":
+            if (jpeg := message.get("bytes")) is not None:
+                self._newest = _Arrival(self._newest.number + 1, time.monotonic(), jpeg)
+                self._has_frame.set()
+                continue
+            try:
+                await self._obey(message["text"])
+            except UsageError as error:
+                await self._send({"type": "error", "error": str(error)})
+        raise WebSocketDisconnect
+
+    async def _obey(self, text: str) -> None:
+        match _parse(text):
+            case {"type": "settings", "settings": dict(values)}:
+                self._viewer.settings = read_settings(values, self._endpoint.defaults)
+                await self._confirm_settings()
+            case {"type": "next"} if self._endpoint.shared:
+                with suppress(asyncio.QueueFull):
+                    self._asked.put_nowait(None)
+            case {"type": "next"}:
+                raise UsageError("this service was started without a SOURCE")
+            case _:
+                raise UsageError(
+                    'text must be {"type":"settings","settings":{}} or {"type":"next"}'
+                )
+
+    async def _return_frames(self) -> None:
+        enhance = self._viewer.enhance_jpeg
+        while True:
+            await self._has_frame.wait()
+            try:
+                async with self._endpoint.scheduler.take():
+                    self._has_frame.clear()
+                    number, arrival, jpeg = self._newest
+                    facts, enhanced = await self._on_thread(enhance, jpeg, arrival)
+            except VideoHEError as error:
+                await self._send({"type": "error", "number": number, "error": str(error)})
+            else:
+                await self._send(_frame(number, arrival) | facts, enhanced)
+
+    async def _relay(self, shared: SharedSource) -> None:
+        """Send a frame only when it is asked for, so that none grows old in a socket's buffer."""
+        enhance, number = self._viewer.enhance, 0
+        await self._asked.get()
+        with shared.watched():
+            while True:
+                try:
+                    live, frame, original = await self._wait_for_picture(shared, number)
+                    async with self._endpoint.scheduler.take():
+                        facts, enhanced = await self._on_thread(enhance, frame, live.time)
+                except VideoHEError as error:
+                    await self._send({"type": "error", "source": True, "error": str(error)})
+                    await asyncio.sleep(_PAUSE)
+                else:
+                    number = live.number
+                    message = _frame(number, live.arrival) | facts | {"source": True}
+                    await self._send(message, enhanced, original)
+                await self._asked.get()
+
+    async def _wait_for_picture(self, shared: SharedSource, after: int) -> Original:
+        deadline = time.monotonic() + _SILENCE
+        while time.monotonic() < deadline:
+            if original := await self._on_thread(shared.newer_than, after):
+                return original
+        raise VideoHEError(f"{shared.name}: no new picture for {_SILENCE} s")
+
+    async def _on_thread(self, work: Callable[..., T], *arguments: object) -> T:
+        return await asyncio.wrap_future(self._thread.submit(work, *arguments))
+
+    async def _confirm_settings(self) -> None:
+        await self._send({"type": "settings", "settings": asdict(self._viewer.settings)})
+
+    async def _send(self, message: dict[str, Any], *pictures: bytes) -> None:
+        async with asyncio.timeout(self._endpoint.quotas.patience), self._sending:
+            await self._socket.send_text(json.dumps(message, separators=(",", ":")))
+            for picture in pictures:
+                await self._socket.send_bytes(picture)
+
+
+def _frame(number: int, arrival: float) -> dict[str, Any]:
+    return {"type": "frame", "number": number, "delay": round(time.monotonic() - arrival, 4)}
+
+
+def _parse(text: str) -> object:
+    # As floats, numbers of any length are out of range and not an overflow.
+    with suppress(ValueError, RecursionError):
+        return json.loads(text, parse_int=float) if len(text) <= _LONGEST_TEXT else None
+    return None
+
+
+async def _reject(socket: WebSocket, code: int, cause: str) -> None:
+    await socket.send_text(json.dumps({"type": "error", "error": cause}))
+    await socket.close(code)

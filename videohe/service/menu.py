@@ -1,0 +1,36 @@
+"""What the page builds its menu from, so that it lists no setting, mode or method itself."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from videohe.choices import Parameter
+from videohe.methods.method import CLASHES
+from videohe.methods.registry import METHODS
+from videohe.service.parameters import PICTURE
+from videohe.settings import MODES, PANELS, Settings
+
+
+def describe_menu(defaults: Settings) -> dict[str, Any]:
+    methods = {
+        name: _option(method.parameters, method.idea, CLASHES.get(method.scope, ()))
+        for name, method in METHODS.items()
+    }
+    panels = {name: _option(parameters) for name, parameters in PANELS.items()}
+    return {
+        "fields": PICTURE,
+        "plain": asdict(Settings()),
+        "defaults": asdict(defaults),
+        "modes": MODES,
+        "options": {"method": methods, "panel": panels},
+    }
+
+
+def _option(
+    parameters: Mapping[str, Parameter], about: str = "", refuses: Iterable[str] = ()
+) -> dict[str, Any]:
+    described = {
+        name: asdict(parameter) | {"whole": isinstance(parameter.default, int)}
+        for name, parameter in parameters.items()
+    }
+    return {"about": about, "refuses": list(refuses), "parameters": described}

@@ -1,0 +1,109 @@
+"""Settings as the web spells them. What they are, and what is valid, comes from `Settings`."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from videohe.choices import one_of
+from videohe.encoding import Encoding
+from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.write.containers import CONTAINERS
+from videohe.media.write.encoder_options import check_encoding
+from videohe.methods.registry import METHODS
+from videohe.settings import LIMITS, MODES, PANELS, Settings
+
+# Not any encoder, and none of their own options: some of those name files.
+_CODECS = ["h264", "hevc", "h265", "vp9", "av1", "prores"]
+_FORMATS = [suffix[1:] for suffix in (*CONTAINERS, *BY_SUFFIX)]
+_SWITCHES = {"true": True, "1": True, "": True, "false": False, "0": False}
+
+
+def _schema(name: str, kind: object) -> dict[str, Any]:
+    if name in LIMITS:
+        return {"type": "number", "minimum": LIMITS[name][0], "maximum": LIMITS[name][1]}
+    if name == "mode":
+        return {"type": "string", "enum": list(MODES)}
+    if names := {"method": METHODS.keys(), "panel": PANELS.keys()}.get(name):
+        return {"type": "string", "pattern": f"^({'|'.join(map(re.escape, names))})(:.*)?$"}
+    return {"type": "boolean" if kind is bool else "string"}
+
+
+def _documented(owner: type, schemas: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Give each schema the line that its attribute has in the owner's docstring."""
+    lines = dict(re.findall(r"^ +(\w+): (.+)$", owner.__doc__ or "", re.MULTILINE))
+    return {name: {"description": lines.get(name, "")} | each for name, each in schemas.items()}
+
+
+PICTURE = _documented(Settings, {f.name: _schema(f.name, f.type) for f in fields(Settings)})
+_ENCODING = _documented(
+    Encoding,
+    {
+        "codec": {"type": "string", "enum": _CODECS, "description": "The result's video codec."},
+        "preset": {"type": "string"},
+        "crf": {"type": "number"},
+        "lossless": {"type": "boolean"},
+    },
+)
+JOB: dict[str, dict[str, Any]] = {
+    "name": {"type": "string", "description": "The file's name: a label, never a path."},
+    "format": {
+        "type": "string",
+        "enum": _FORMATS,
+        "description": "The result's extension. By default the upload's, if that can hold it.",
+    },
+    **PICTURE,
+    **_ENCODING,
+}
+
+
+@dataclass(frozen=True)
+class JobRequest:
+    """What a client asks of one file."""
+
+    name: str
+    suffix: str | None
+    settings: Settings
+    encoding: Encoding
+
+
+def read_query(query: Mapping[str, str], known: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """Give each value its type. One that will not convert is left for its own check to refuse."""
+    values: dict[str, Any] = {}
+    for key, text in query.items():
+        if key == "token":
+            continue
+        name = one_of("parameter", key, known)
+        values[name] = text
+        if known[name]["type"] == "boolean":
+            values[name] = _SWITCHES.get(text.lower(), text)
+        elif known[name]["type"] == "number":
+            with suppress(ValueError):
+                values[name] = float(text)
+    return values
+
+
+def read_settings(values: Mapping[str, Any], defaults: Settings) -> Settings:
+    """Lay a client's values over the service's. To name a mode is to ask for its numbers too."""
+    given = {one_of("setting", name, PICTURE): value for name, value in values.items()}
+    replaced = MODES[defaults.mode] if "mode" in given else {}
+    kept = {name: value for name, value in asdict(defaults).items() if name not in replaced}
+    return Settings(**kept | given)
+
+
+def read_job_request(query: Mapping[str, str], defaults: Settings) -> JobRequest:
+    values = read_query(query, JOB)
+    name = _label(values.pop("name", ""))
+    suffix = f".{one_of('format', values.pop('format'), _FORMATS)}" if "format" in values else None
+    if "codec" in values:
+        values["codec"] = one_of("codec", values["codec"], _CODECS)
+    encoding = Encoding(**{key: values.pop(key) for key in _ENCODING if key in values})
+    check_encoding(encoding)
+    return JobRequest(name, suffix, read_settings(values, defaults), encoding)
+
+
+def _label(name: str) -> str:
+    """Drop any folders, and whatever cannot be shown."""
+    last = re.split(r"[/\\]", name)[-1]
+    return "".join(filter(str.isprintable, last))[-200:].strip(". ") or "video"

@@ -1,0 +1,90 @@
+"""The listening socket, TLS, and uvicorn as the service needs it."""
+
+import asyncio
+import errno
+import os
+import socket
+import ssl
+from pathlib import Path
+from types import FrameType
+from urllib.parse import quote
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from videohe.errors import UsageError, VideoHEError
+from videohe.media.compat import reason
+from videohe.service.live import LARGEST_MESSAGE
+
+_EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_GRACE = 1  # seconds that requests get to finish at a shutdown
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        listener = socket.create_server(address, family=family)
+    except (socket.gaierror, UnicodeError):
+        raise VideoHEError(f"cannot listen on {host!r}: no such host") from None
+    except OSError as error:
+        cause = os.strerror(error.errno).lower() if error.errno else reason(error)
+        hint = "; choose another with --port" * (error.errno == errno.EADDRINUSE)
+        raise VideoHEError(f"cannot listen on {host} port {port}: {cause}{hint}") from None
+    # Connections inherit this. Without it the end of a frame may wait 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def load_tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
+    if certificate is None:
+        if key is not None:
+            raise UsageError("--tls-key needs --tls-cert")
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    names = f"{certificate} and {key}" if key else str(certificate)
+    try:
+        context.load_cert_chain(certificate, key)
+    except ssl.SSLError:
+        raise VideoHEError(f"{names}: not a PEM certificate with its own key") from None
+    except OSError as error:
+        raise VideoHEError(f"cannot read {names}: {reason(error)}") from None
+    return context
+
+
+def page_address(host: str, port: int, token: str | None, secure: bool) -> str:
+    host = _EVERYWHERE.get(host, host)
+    place = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    query = f"?token={quote(token, safe='')}" if token else ""
+    return f"{'https' if secure else 'http'}://{place}/{query}"
+
+
+def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Server:
+    config = uvicorn.Config(
+        app,
+        ssl_context_factory=(lambda *_: tls) if tls else None,
+        ws_max_size=LARGEST_MESSAGE,
+        ws_per_message_deflate=False,  # JPEG does not shrink
+        timeout_graceful_shutdown=10 * _GRACE,
+        server_header=False,
+        log_config=None,
+        log_level="error",  # its lines of requests would show tokens
+        access_log=False,
+    )
+    return _Server(config)
+
+
+class _Server(uvicorn.Server):
+    """Hangs up on slow transfers at a shutdown. uvicorn would cancel each with a traceback."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(_GRACE, self._hang_up)
+        await super().shutdown(sockets)
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        super().handle_exit(sig, frame)
+        self.force_exit = False  # a second Ctrl-C would skip ending the workers, to save a second
+
+    def _hang_up(self) -> None:
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
