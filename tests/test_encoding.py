@@ -3,6 +3,7 @@ import pickle
 import pytest
 
 from videohe import Encoding, UsageError
+from videohe.encoding import parse_bitrate
 
 
 @pytest.mark.parametrize(
@@ -14,6 +15,10 @@ from videohe import Encoding, UsageError
         ({"preset": 3}, "preset must be"),
         ({"lossless": "yes"}, "lossless must be"),
         ({"lossless": True, "crf": 0}, "takes no codec"),
+        ({"bitrate": 8}, "bitrate must be"),
+        ({"bitrate": "8M"}, "bitrate must be"),
+        ({"bitrate": 8e6, "crf": 0}, "bitrate and crf"),
+        ({"bitrate": 8e6, "lossless": True}, "bitrate and lossless"),
         ({"options": ["g=1"]}, "encoder options"),
     ],
 )
@@ -28,3 +33,16 @@ def test_is_a_value():
     options.clear()
     assert encoding.options == {"g": "12"}
     assert pickle.loads(pickle.dumps(encoding)) in {encoding}
+
+
+@pytest.mark.parametrize(
+    "text", ["2.5M", "2,5m", "2500k", "2500K", "2500000", "2.5 Mbit/s", "2500kbps", "0.0025G"]
+)
+def test_a_bitrate_is_spelt_as_people_do(text):
+    assert parse_bitrate(text) == 2_500_000
+
+
+@pytest.mark.parametrize("text", ["", "8", "0M", "-8M", "3G", "8MB/s", "8,000k", "nan", "9" * 500])
+def test_any_other_bitrate_is_shown_the_spelling(text):
+    with pytest.raises(UsageError, match="such as 8M or 800k"):
+        parse_bitrate(text)

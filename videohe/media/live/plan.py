@@ -74,6 +74,7 @@ def plan_live(
     encoding = replace(encoding, options={**prompt, **encoding.options})
     if plan.encoder.startswith("libx26"):
         encoding = replace(encoding, preset=encoding.preset or _PRESET)
-        if streamed and encoding.crf is None and not encoding.options.keys() & {"b", "qp"}:
+        chosen = encoding.bitrate or encoding.options.keys() & {"b", "qp"}
+        if streamed and encoding.crf is None and not chosen:
             encoding = replace(encoding, crf=_STREAM_CRF)
     return replace(plan, encoding=encoding)

@@ -80,6 +80,8 @@ def _speed(encoder: str, asked: str | None, known: set[str]) -> Options:
 
 def _quality(plan: VideoPlan, known: set[str]) -> Options:
     crf, info = plan.encoding.crf, plan.info
+    if plan.encoding.bitrate:
+        return {"b": str(plan.encoding.bitrate)}
     if crf is None and plan.encoding.options.keys() & {"b", "qp", "qmin", "qmax"}:
         return {}
     if crf is None and plan.encoder in _CRF:
