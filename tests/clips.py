@@ -95,6 +95,18 @@ def pixels(path, shape, pixel_format="gray", decoder=()):
     return np.frombuffer(raw, np.uint8).reshape(-1, *shape).astype(float)
 
 
+def packet_times(path, track):
+    """Return the seconds from the first frame to each packet of a track such as `a:0`."""
+
+    def times(selected):
+        shown = ["-select_streams", selected, "-show_entries", "packet=pts_time", "-of", "json"]
+        found = json.loads(subprocess.check_output([need("ffprobe"), "-v", "error", *shown, path]))
+        return [float(packet["pts_time"]) for packet in found["packets"] if "pts_time" in packet]
+
+    first = min(times("v:0"))
+    return [time - first for time in times(track)]
+
+
 def track_bytes(path, track):
     """Return the payload of a track such as `a:0`."""
     return ffmpeg("-i", f"file:{path}", "-map", f"0:{track}", "-c", "copy", "-f", "data", "-")

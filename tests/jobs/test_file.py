@@ -3,6 +3,7 @@
 import asyncio
 import csv
 import gc
+import os
 import pickle
 import threading
 from pathlib import Path
@@ -36,6 +37,11 @@ def test_more_contrast_at_the_same_brightness_with_the_same_sound(clip):
     assert track_bytes(report.output, "a") == track_bytes(clip, "a")
     data = report.output.read_bytes()
     assert data.index(b"moov") < data.index(b"mdat")  # so that it plays while it downloads
+
+
+def test_the_output_has_the_source_s_file_date(clip):
+    os.utime(clip, (1_400_000_000, 1_400_000_000))
+    assert videohe.enhance(clip).output.stat().st_mtime == 1_400_000_000
 
 
 def test_report_and_progress(clip):

@@ -1,13 +1,16 @@
 """Every frame keeps its time, or gets a sensible one."""
 
 import shlex
+from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import videohe
-from tests.clips import assert_same_timing, ffmpeg, make_clip, pixels, probe
+from tests.clips import assert_same_timing, ffmpeg, make_clip, packet_times, pixels, probe
 from videohe.media.read.source import read_frames
+from videohe.media.timestamps import DiscontinuityFixer
 
 VARIABLE = "-vf setpts=(N*N/200+N/25)/TB -vsync vfr -enc_time_base 1/1000"
 STEADY = pytest.approx([n / 25 for n in range(25)], abs=0.002)
@@ -83,6 +86,75 @@ def test_a_clock_that_restarts_is_spliced(tmp_path):
     assert len(after.frames) == 50
     assert np.diff(after.times) == pytest.approx(0.04, abs=0.03)
     assert float(after.format["duration"]) == pytest.approx(2, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "gap", "output"),
+    [
+        ("in.ts", "-af aselect=not(between(t\\\\,2\\\\,14))", "out.ts"),
+        ("in.ts", "-af aselect=not(between(t\\\\,2\\\\,14))", "out.mkv"),
+        ("in.ts", "-vf select=not(between(t\\\\,2\\\\,14)) -vsync vfr", "out.ts"),
+    ],
+)
+def test_a_dropout_in_one_track_moves_nothing(tmp_path, name, gap, output):
+    options = f"{gap} -c:v libx264 -bf 0 -muxdelay 0 -max_interleave_delta 0"
+    source = make_clip(tmp_path / name, options, rate=5, seconds=16, sound=True)
+    output = videohe.enhance(source, tmp_path / output).output
+    for track in ("a:0", "v:0"):
+        expected = pytest.approx(packet_times(source, track), abs=0.002)
+        assert sorted(packet_times(output, track)) == expected
+
+
+def fixed(*packets):
+    """Run (track, seconds) pairs through the fixer. Each lasts 0.5 s; track 2 is subtitles."""
+    fixer, times = DiscontinuityFixer(), {}
+    for index, time in packets:
+        stream = SimpleNamespace(type=["video", "audio", "subtitle", "video"][index])
+        packet = SimpleNamespace(stream=stream, stream_index=index, time_base=Fraction(1, 10))
+        packet.pts, packet.dts, packet.duration = round(time * 10), round(time * 10), 5
+        fixer.fix(packet)
+        times.setdefault(index, []).append(packet.pts / 10)
+    return times
+
+
+@pytest.mark.parametrize("new", [0, 98, 5000])
+def test_tracks_cross_a_jump_one_by_one_and_stay_in_sync(new):
+    old = [(0, 100), (1, 100), (0, 100.5)]
+    after = [(0, new), (1, 100.5), (2, 100.5), (0, new + 0.5), (1, new), (2, new), (1, new + 0.5)]
+    steady = [100, 100.5, 101, 101.5]
+    assert fixed(*old, *after) == {0: steady, 1: steady, 2: [100.5, 101]}
+
+
+def test_a_jump_during_a_dropout_is_followed_by_the_track_that_returns():
+    video = [(0, n / 2) for n in range(40)] + [(0, 900 + n / 2) for n in range(10)]
+    assert fixed((1, 0), *video, (1, 904))[1] == [0, 24]
+
+
+def test_one_wild_timestamp_moves_nothing_else():
+    packets = [(i, 7000 if (i, n) == (1, 4) else n / 2) for n in range(20) for i in (0, 1)]
+    steady = [n / 2 for n in range(20)]
+    assert fixed(*packets) == {0: steady, 1: steady}
+
+
+def test_another_programme_s_clock_may_jump_alone():
+    other = [500 + n / 2 if n < 4 else n / 2 for n in range(20)]
+    times = fixed(*[packet for n in range(20) for packet in [(0, n / 2), (3, other[n])]])
+    assert times == {0: [n / 2 for n in range(20)], 3: [500 + n / 2 for n in range(20)]}
+
+
+@pytest.mark.parametrize("name", ["in.264", "in.hevc", "in.m2v"])
+@pytest.mark.parametrize("rate", [12, 30])
+def test_a_raw_stream_keeps_its_rate(tmp_path, name, rate):
+    source = make_clip(tmp_path / name, "-x265-params log-level=none", rate=rate)
+    report = videohe.enhance(source)
+    assert probe(report.output).video["r_frame_rate"] == f"{rate}/1"
+    assert report.warnings == ()
+
+
+def test_packets_shorter_than_matroska_s_tick_do_not_drift(tmp_path):
+    source = make_clip(tmp_path / "in.mkv", "-c:a truehd -strict -2", sound=True)
+    output = videohe.enhance(source).output
+    assert packet_times(output, "a:0") == pytest.approx(packet_times(source, "a:0"), abs=0.002)
 
 
 def test_a_container_without_times_says_that_frames_moved(tmp_path):

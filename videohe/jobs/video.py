@@ -1,8 +1,9 @@
 """A video file as a job's source, and a file or stdout that keeps all its streams as the sink."""
 
 import logging
+import os
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -80,6 +81,8 @@ class VideoRunner(Runner[av.VideoFrame]):
             self.warn(f"the input is damaged or cut short: {self._source.damage}")
         if self.tracker.written.fraction != 1:
             progress(replace(self.tracker.written, fraction=1.0))
+        if self._output != PIPE and self._source.path:
+            _copy_date(self._source.path, self._files[0].temporary)
         while self._files:
             self._files[-1].publish()
             self._files.pop()
@@ -92,6 +95,13 @@ class VideoRunner(Runner[av.VideoFrame]):
         for file in self._files if done.frames else ():
             kept = file.publish_partial()
             log.warning("interrupted: the first %.1f s are in %s", done.seconds, kept)
+
+
+def _copy_date(source: Path, output: Path) -> None:
+    """Galleries and editors sort by the file's date."""
+    with suppress(OSError):  # some file systems do not let it be set
+        status = source.stat()
+        os.utime(output, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

@@ -3,6 +3,7 @@
 import heapq
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, pairwise
 from typing import Any
@@ -16,25 +17,76 @@ Packet = Any  # av.Packet, which takes a type argument only from PyAV 19 on
 _LONGEST_REORDERING = 10  # frames
 _LONGEST_GAP = 10  # seconds; more than this in a broadcast stream is a new clock
 _JITTER = Fraction(1, 10)
+_INTERLEAVING = 2  # seconds by which a broadcast's tracks may be out of step in the file
+
+
+@dataclass
+class _TrackClock:
+    """Where one track stands, in seconds on the joined clock."""
+
+    piece: int
+    last: Fraction
+    expected: Fraction
+    lead: Fraction  # of its time over the time played; each programme has a clock of its own
 
 
 class DiscontinuityFixer:
-    """Joins the pieces of a transport or program stream whose clock restarts or jumps."""
+    """Joins the pieces of a transport or program stream whose clock restarts or jumps.
+
+    All tracks of a piece get one offset, which keeps them in sync. A track that falls silent
+    while others play on has not jumped, and keeps its gap.
+    """
 
     def __init__(self) -> None:
-        self._offset = Fraction(0)  # one for all tracks, which keeps them in sync
-        self._last: dict[int, tuple[Fraction, Fraction]] = {}
+        self._offsets = [Fraction(0)]  # of each piece
+        self._tracks: dict[int, _TrackClock] = {}
+        self._played = self._joined_at = self._now = Fraction(0)
 
     def fix(self, packet: Packet) -> None:
         tick = fraction(packet.time_base)
-        if packet.dts is not None and packet.stream.type in ("video", "audio"):
-            time = packet.dts * tick + self._offset
-            last, expected = self._last.get(packet.stream_index, (time, time))
-            if time < last - _JITTER or time > expected + _LONGEST_GAP:
-                self._offset += expected - time
-                time = expected
-            self._last[packet.stream_index] = time, time + (packet.duration or 1) * tick
-        shift(packet, round(self._offset / tick))
+        if packet.dts is None:
+            track = self._tracks.get(packet.stream_index)
+            offset = self._offsets[track.piece if track else -1]
+        elif packet.stream.type in ("video", "audio"):
+            length = (packet.duration or 1) * tick
+            offset = self._follow(packet.stream_index, packet.dts * tick, length)
+        else:  # too sparse to show a jump: take the piece that puts it nearest to the others
+            offset = min(self._offsets[-2:], key=lambda by: abs(packet.dts * tick + by - self._now))
+        shift(packet, round(offset / tick))
+
+    def _follow(self, index: int, stated: Fraction, length: Fraction) -> Fraction:
+        if index not in self._tracks:
+            time = stated + self._offsets[-1]
+            self._tracks[index] = _TrackClock(
+                len(self._offsets) - 1, time, time, time - self._played
+            )
+        track = self._tracks[index]
+        self._choose_piece(track, stated)
+        offset = self._offsets[track.piece]
+        self._now = track.last = stated + offset
+        track.expected = track.last + length
+        self._played = max(self._played, track.last - track.lead)
+        return offset
+
+    def _choose_piece(self, track: _TrackClock, stated: Fraction) -> None:
+        newest = len(self._offsets) - 1
+        earliest = track.last - _JITTER
+        latest = max(track.expected, self._played + track.lead) + _LONGEST_GAP
+        own, new = stated + self._offsets[track.piece], stated + self._offsets[newest]
+        if track.piece != newest:
+            is_steady = earliest <= own <= track.expected + _JITTER
+            if is_steady and self._played < self._joined_at + _INTERLEAVING:
+                return  # the tail of the old piece
+            if earliest - _INTERLEAVING <= new <= latest:
+                track.piece = newest
+                if new < earliest:  # the pieces overlap in this track: move all to make room
+                    self._offsets[newest] += track.expected - new
+                return
+        if not earliest <= own <= latest:
+            now = self._played + track.lead
+            was_silent = now - track.expected > _INTERLEAVING
+            self._offsets.append((now if was_silent else track.expected) - stated)
+            track.piece, self._joined_at = newest + 1, self._played
 
 
 def shift(packet: Packet, ticks: int) -> None:
@@ -103,8 +155,8 @@ def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[tuple[av.Vide
         yield frame, following is None
 
 
-def make_monotonic(packet: Packet, tick: Fraction, last_dts: int | None) -> None:
-    """Put a packet on the muxer's clock, and after the one before it, as muxers demand."""
+def make_monotonic(packet: Packet, tick: Fraction, last_dts: int | None, step: int = 1) -> None:
+    """Put a packet on the muxer's clock, and `step` ticks or more after the one before it."""
     if tick:  # cover art has no clock
         scale = fraction(packet.time_base) / tick
         packet.pts, packet.dts, packet.duration = (
@@ -112,7 +164,7 @@ def make_monotonic(packet: Packet, tick: Fraction, last_dts: int | None) -> None
             for value in (packet.pts, packet.dts, packet.duration or 0)
         )
         packet.time_base = tick
-    if last_dts is not None and (packet.dts is None or packet.dts <= last_dts):
-        packet.dts = last_dts + 1
+    if last_dts is not None and (packet.dts is None or packet.dts < last_dts + step):
+        packet.dts = last_dts + step
     if packet.dts is not None and (packet.pts is None or packet.pts < packet.dts):
         packet.pts = packet.dts

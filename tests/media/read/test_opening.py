@@ -36,7 +36,7 @@ def test_refusals(tmp_path, name, content, cause):
 )
 def test_a_still_of_another_format_does_not_become_a_video(tmp_path, name, kind, output):
     Image.new("RGB", (64, 64)).save(tmp_path / name, kind)
-    with pytest.raises(videohe.VideoHEError, match=f"{name}: a still must be PNG, JPEG, TIFF or"):
+    with pytest.raises(videohe.VideoHEError, match=f"{name}: a still must be PNG, JPEG, TIFF"):
         videohe.enhance(tmp_path / name, tmp_path / output)
 
 

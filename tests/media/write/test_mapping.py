@@ -6,7 +6,15 @@ import av
 import pytest
 
 import videohe
-from tests.clips import assert_same_timing, ffmpeg, make_clip, pixels, probe, track_bytes
+from tests.clips import (
+    assert_same_timing,
+    ffmpeg,
+    make_clip,
+    packet_times,
+    pixels,
+    probe,
+    track_bytes,
+)
 
 SUBTITLES = "1\n00:00:00,100 --> 00:00:00,400\nÇa va\n\n2\n00:00:00,500 --> 00:00:00,900\nBien\n"
 CHAPTERS = ";FFMETADATA1\ntitle=Film\n" + "".join(
@@ -97,6 +105,34 @@ def test_an_excerpt_trims_chapters_and_cues(film, tmp_path):
     output = videohe.enhance(film, tmp_path, start=0.6, duration=0.2).output
     assert chapters(probe(output)) == [(0, 0.2, "Two")]
     assert [words for *_, words in cues(output)] == ["Bien"]
+
+
+@pytest.fixture
+def signs(tmp_path):
+    spans = [(200, 600, "left"), (200, 400, "right"), (500, 900, "below")]
+    text = "".join(f"1\n00:00:00,{a} --> 00:00:00,{b}\n{words}\n\n" for a, b, words in spans)
+    (tmp_path / "signs.srt").write_text(text)
+    return make_clip(tmp_path / "in.mkv", "-i signs.srt -c:s srt")
+
+
+@pytest.mark.parametrize("name", ["out.mkv", "out.webm"])
+def test_cues_that_start_together_still_do(signs, name):
+    output = videohe.enhance(signs, signs.with_name(name)).output
+    assert packet_times(output, "s:0") == pytest.approx([0.2, 0.2, 0.5])
+
+
+def test_mp4_shows_overlapping_cues_as_lines_of_one(signs):
+    output = videohe.enhance(signs, signs.with_name("out.mp4")).output
+    text = ffmpeg("-i", output, "-f", "srt", "-").decode().replace("\r", "")
+    found = re.findall(
+        r",(\d+) --> .*?,(\d+)\n(.*?)\n\n", re.sub("</?font.*?>", "", text), re.DOTALL
+    )
+    assert found == [
+        ("200", "400", "left\nright"),
+        ("400", "500", "left"),
+        ("500", "600", "left\nbelow"),
+        ("600", "900", "below"),
+    ]
 
 
 def test_cover_art_stays_in_mp4(film, tmp_path):

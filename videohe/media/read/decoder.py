@@ -11,7 +11,7 @@ from av.video.codeccontext import VideoCodecContext
 from videohe.media.compat import fraction
 from videohe.media.limits import Limits
 from videohe.media.read.damage import DamageReport
-from videohe.media.read.opening import decoder_limits
+from videohe.media.read.opening import decoder_limits, is_raw
 from videohe.media.timestamps import Packet, PtsSorter, rising
 
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
@@ -22,6 +22,9 @@ _HIGHEST_GUESS = 240  # above this, FFmpeg has taken the time base for the rate
 def frame_rate(stream: VideoStream) -> Fraction:
     """Return the nominal rate: the regular one if the average bears it out."""
     average, guessed = fraction(stream.average_rate), fraction(stream.guessed_rate)
+    coded = fraction(stream.codec_context.framerate)
+    if is_raw(stream.container) and 0 < coded <= _HIGHEST_GUESS:
+        return coded  # FFmpeg's average is then only its default
     if average and abs(guessed / average - 1) > 0.05:
         return average.limit_denominator(1001)
     return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE

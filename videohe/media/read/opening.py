@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 import av
-from av.container import InputContainer
+from av.container import Container, InputContainer
+from av.format import Flags
 from av.stream import Disposition
 from av.video import VideoStream
 
 from videohe.errors import UsageError, VideoHEError
-from videohe.media.compat import ANY_TAGS, reason
+from videohe.media.compat import ANY_TAGS, file_of, reason
 from videohe.media.limits import MAX_SIDE, Limits
-from videohe.media.stills.formats import OTHER_BRANDS, OTHER_SUFFIXES
+from videohe.media.stills.formats import FORMATS, OTHER_BRANDS, OTHER_SUFFIXES
 
 PIPE: Literal["-"] = "-"
 Location = Path | Literal["-"]  # Path("-") is a file of that name
@@ -70,6 +71,17 @@ def main_video(container: InputContainer, name: str) -> VideoStream:
     raise VideoHEError(f"{name}: there is no decoder for its video codec")
 
 
+def file_in(container: InputContainer) -> Path | None:
+    """Return the regular file that a container reads, if it reads one."""
+    path = file_of(container.name)
+    return path if path and path.is_file() else None
+
+
+def is_raw(container: Container) -> bool:
+    """Say whether it is a bare video stream, with no timestamps."""
+    return Flags.no_timestamps in Flags(container.format.flags)
+
+
 def check_readable(source: Location) -> None:
     if source == PIPE:
         if sys.stdin is None or sys.stdin.isatty():
@@ -88,7 +100,8 @@ def check_readable(source: Location) -> None:
 
 
 def _other_still(name: object) -> VideoHEError:
-    return VideoHEError(f"{name}: a still must be PNG, JPEG, TIFF or WebP; convert it first")
+    *others, last = (kind.name for kind in FORMATS)
+    return VideoHEError(f"{name}: a still must be {', '.join(others)} or {last}; convert it first")
 
 
 def _open(source: Location, limits: Limits, options: dict[str, Any]) -> InputContainer:

@@ -19,7 +19,7 @@ from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
 from videohe.media.read.decoder import Decoder, frame_rate
-from videohe.media.read.opening import Location, main_video, name_of, open_input
+from videohe.media.read.opening import Location, file_in, main_video, name_of, open_input
 from videohe.media.timestamps import DiscontinuityFixer, Packet, shift
 
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
@@ -48,6 +48,7 @@ class Source:
 
     Attributes:
         info: What the video is like, going by its first frame.
+        path: The file, if it is one that can be read again: not a pipe, a device or a URL.
         origin: The time in the file that became 0.
         length: Seconds of video to expect, if the file says.
         early: Packets of other tracks that came before the first frame.
@@ -63,6 +64,7 @@ class Source:
         stop: Event | None = None,
     ) -> None:
         self.container, self.name, self.excerpt = container, name, excerpt
+        self.path = file_in(container)
         self.stop = stop or Event()
         self.video = main_video(container, name)
         self.damage = DamageReport(container, self.video, frame_rate(self.video))

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from threading import Lock
 
 import av
+from av.format import Flags
 from av.stream import Disposition
 
 from videohe.errors import VideoHEError
@@ -174,8 +175,12 @@ class Muxer:
         except av.FFmpegError:
             self._undecodable[self._labels[index]] += 1
             return
+        may_coincide = track.stream.type in ("subtitle", "data") or (
+            Flags.ts_nonstrict in Flags(self._output.format.flags)
+        )
         for each in packets:
-            make_monotonic(each, fraction(track.stream.time_base), self._last_dts.get(index))
+            tick, last = fraction(track.stream.time_base), self._last_dts.get(index)
+            make_monotonic(each, tick, last, step=0 if may_coincide else 1)
             each.stream = track.stream
             if each.dts is not None:
                 self._last_dts[index] = each.dts

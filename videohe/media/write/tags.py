@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from videohe.media.compat import file_of, fraction
+from videohe.media.compat import fraction
 from videohe.media.read.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
@@ -46,10 +46,9 @@ def timecode_of(source: Source) -> str | None:
 
 def gif_loops(source: Source) -> int:
     """Return how often a GIF repeats, which FFmpeg does not tell: 0 for ever, -1 never."""
-    path = file_of(source.container.name)
-    if source.info.demuxer != "gif" or not path or not path.is_file():
+    if source.info.demuxer != "gif" or not source.path:
         return 0
-    with path.open("rb") as file:
+    with source.path.open("rb") as file:
         found = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(1 << 16), re.DOTALL)
     return int.from_bytes(found[1], "little") if found else -1
 

@@ -7,6 +7,7 @@ from av.container import OutputContainer
 
 from videohe.media.compat import fraction
 from videohe.media.timestamps import Packet
+from videohe.media.write.mov_text import CueMerger
 
 Stream = Any  # an av.stream.Stream of any type
 
@@ -92,14 +93,17 @@ class SubtitleTranscoder:
         self.stream = output.add_stream(encoder)
         self.stream.codec_context.time_base = fraction(source.time_base)
         self.stream.codec_context.subtitle_header = self._decoder.subtitle_header
+        self._merger = CueMerger() if encoder == "mov_text" else None
 
     def carry(self, packet: Packet | None) -> list[Packet]:
-        if packet is None or not (cue := self._decoder.decode2(packet)):
+        if packet is None:
+            return self._merger.flush() if self._merger else []
+        if not (cue := self._decoder.decode2(packet)):
             return []
         encoded = self.stream.codec_context.encode_subtitle(cue)
         encoded.time_base, encoded.duration = packet.time_base, packet.duration
         encoded.pts = encoded.dts = packet.pts
-        return [encoded]
+        return self._merger.add(encoded) if self._merger else [encoded]
 
 
 def codec_of(stream: Stream) -> str | None:
