@@ -15,13 +15,14 @@ from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
 from videohe.media.live.capture import check_reception, origin_of
 from videohe.media.read.opening import check_readable
-from videohe.media.stills.formats import is_still
+from videohe.media.stills.formats import AVIF, BMP, HEIC, is_still
 from videohe.media.urls import Url, is_url
 from videohe.media.write.containers import CONTAINERS
 from videohe.reception import Reception
 from videohe.settings import Settings
 
 _MOST_CAMERAS = 999
+_NEVER_VIDEO = {*HEIC.suffixes, *AVIF.suffixes, *BMP.suffixes, ".mpo"}
 
 
 def enhance(
@@ -88,5 +89,8 @@ def run(job: Job, progress: OnProgress | None = None) -> Report:
 
 def _is_still_job(job: Job) -> bool:
     """A still that is to become a video, as an animated PNG may, is a video's job."""
+    source = job.source_file
+    if not source or not is_still(source):
+        return False
     to_video = isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS
-    return bool(job.source_file and is_still(job.source_file)) and not to_video
+    return not to_video or source.suffix.lower() in _NEVER_VIDEO

@@ -10,6 +10,7 @@ from typing import Self
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import reason
+from videohe.media.stills.formats import AVIF, BMP, HEIC, Format
 
 
 class OutputExistsError(VideoHEError):
@@ -19,6 +20,17 @@ class OutputExistsError(VideoHEError):
 def default_output(source: Path, suffix: str | None = None) -> Path:
     """Return NAME.enhanced.EXT beside the source."""
     return source.with_name(f"{source.stem}.enhanced{suffix or source.suffix}")
+
+
+def still_output(source: Path, kind: Format) -> Path:
+    """Return the default output in this format. IMG.HEIC leaves IMG.JPG's name to that file."""
+    own, suffix = source.suffix.lower(), kind.suffixes[0]
+    if own in kind.suffixes:
+        return default_output(source)
+    twins = (source.with_suffix(each) for each in (suffix, suffix.upper()))
+    if own in HEIC.suffixes + AVIF.suffixes + BMP.suffixes and any(map(os.path.lexists, twins)):
+        return default_output(source.with_name(source.name + suffix))
+    return default_output(source, suffix)
 
 
 def make_folder(path: Path) -> None:

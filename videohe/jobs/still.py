@@ -12,17 +12,17 @@ from videohe.encoding import Encoding
 from videohe.enhancer import enhance_image
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
-from videohe.jobs.outputs import PendingFile, default_output
+from videohe.jobs.outputs import PendingFile, still_output
 from videohe.jobs.progress import ProgressTracker
 from videohe.jobs.report import OnProgress, Report, Warnings
 from videohe.jobs.stats import StatsFile, open_stats
 from videohe.media.compat import reason
 from videohe.media.read.opening import PIPE, Location
 from videohe.media.read.source import WHOLE
-from videohe.media.stills.formats import BY_SUFFIX, JPEG, PNG, Format
+from videohe.media.stills.formats import Format
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
-from videohe.media.stills.writing import check_fits, encode_still
+from videohe.media.stills.writing import check_fits, default_format, encode_still, named_format
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
 from videohe.settings import Settings
@@ -81,28 +81,14 @@ def _destination(job: Job, still: Still) -> tuple[Location, Format]:
     assert job.source_file
     output, lossless = job.output, job.encoding.lossless
     if output not in (None, PIPE) and not os.path.isdir(output):  # noqa: PTH112 (any name)
-        return output, _named_format(Path(output), lossless)
-    kind = BY_SUFFIX.get(job.source_file.suffix.lower(), still.format)
-    if len(still.pictures) > 1:
-        kind = still.format
-    if lossless and kind == JPEG:
-        kind = PNG
+        return output, named_format(Path(output), lossless)
+    kind = default_format(still, job.source_file.suffix, lossless)
     if output == PIPE:
         if sys.stdout is None or sys.stdout.isatty():
             raise UsageError("will not write an image to a terminal; name an output with -o")
         return PIPE, kind
-    fits = job.source_file.suffix.lower() in kind.suffixes
-    beside = default_output(job.source_file, None if fits else kind.suffixes[0])
+    beside = still_output(job.source_file, kind)
     return (Path(output, beside.name) if output else beside), kind
-
-
-def _named_format(output: Path, lossless: bool) -> Format:
-    kind = BY_SUFFIX.get(output.suffix.lower())
-    if kind is None:
-        raise UsageError(f"{output}: a still is written as .png, .jpg, .tif or .webp")
-    if lossless and kind == JPEG:
-        raise UsageError(f"{output}: JPEG is never lossless; try .png")
-    return kind
 
 
 def _write(data: bytes, file: PendingFile | None, stats: StatsFile | None) -> None:

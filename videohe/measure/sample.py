@@ -17,7 +17,7 @@ from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT
 from videohe.media.read.conform import Conformer
 from videohe.media.read.source import Excerpt, Source
-from videohe.media.stills.formats import is_still
+from videohe.media.stills.formats import READABLE_NAMES, is_still
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import upright
 from videohe.planes import Pixels
@@ -87,7 +87,7 @@ def _folder(folder: Path) -> Stills:
         images.append((path.name, image))
         reduced += step > 1
     if not images:
-        raise VideoHEError(f"{folder}: holds no PNG, JPEG, TIFF or WebP image that can be read")
+        raise VideoHEError(f"{folder}: holds no {READABLE_NAMES} image that can be read")
     how = ", evenly spread by name" if len(chosen) < len(paths) else ""
     notes = [f"Means over {len(images)} of {len(paths)} images{how}."]
     if reduced:

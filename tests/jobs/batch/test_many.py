@@ -10,6 +10,8 @@ import pytest
 import videohe
 from tests.clips import assert_same_timing, make_clip, probe
 from tests.jobs.batch.library import fill, lengthen, tree
+from tests.jobs.test_still import save
+from tests.media.stills.files import heic
 from videohe import Encoding, UsageError, VideoHEError
 from videohe.jobs.batch import many, names
 from videohe.jobs.report import NOTICE
@@ -69,10 +71,28 @@ def test_leaves_out_what_is_not_its_business(enhance, clip, output):
 
 
 def test_counts_what_a_folder_holds_besides(enhance, clip, caplog):
-    fill(Path("in"), clip, "a.mp4", "b.enhanced.mp4", "c.HEIC", "d/e.heic", "notes.txt")
+    fill(Path("in"), clip, "a.mp4", "b.enhanced.mp4", "c.DNG", "d/e.dng", "notes.txt")
     with caplog.at_level(NOTICE, "videohe"):
         enhance("in")
-    assert caplog.messages == ["left out for their extension: 2 .heic, 1 .txt"]
+    assert caplog.messages == ["left out for their extension: 2 .dng, 1 .txt"]
+
+
+def test_takes_phone_photos_and_gives_each_a_name_of_its_own(enhance):
+    Path("in").mkdir()
+    for name in ("a.HEIC", "b.heic"):
+        heic(Path("in", name))
+    for name in ("b.jpg", "c.avif", "d.bmp", "e.mpo"):
+        save(Path("in", name))
+    assert {each.state for each in enhance("in", "out")} == {"done"}
+    assert tree(Path("out")) == [
+        "a.enhanced.jpg",
+        "b.enhanced.jpg",
+        "b.heic.enhanced.jpg",
+        "c.enhanced.avif",
+        "d.enhanced.bmp",
+        "e.enhanced.mpo",
+    ]
+    assert {each.state for each in enhance("in", "out")} == {"skipped"}
 
 
 def test_resumes_when_the_extension_changes(enhance, clip):

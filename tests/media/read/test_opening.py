@@ -1,7 +1,6 @@
 """What is not a video within the limits is refused in one line."""
 
 import pytest
-from PIL import Image
 
 import videohe
 from tests import tools
@@ -28,16 +27,6 @@ def test_refusals(tmp_path, name, content, cause):
         (tmp_path / name).write_bytes(content)
     with pytest.raises(videohe.VideoHEError, match=f"{name}: {cause}"):
         videohe.enhance(tmp_path / name)
-
-
-@pytest.mark.parametrize(
-    ("name", "kind", "output"),
-    [("a.bmp", "BMP", "b.mp4"), ("a.avif", "AVIF", "b.png"), ("a.x", "AVIF", "b.mp4")],
-)
-def test_a_still_of_another_format_does_not_become_a_video(tmp_path, name, kind, output):
-    Image.new("RGB", (64, 64)).save(tmp_path / name, kind)
-    with pytest.raises(videohe.VideoHEError, match=f"{name}: a still must be PNG, JPEG, TIFF"):
-        videohe.enhance(tmp_path / name, tmp_path / output)
 
 
 def test_a_video_that_was_made_from_such_a_still_passes(tmp_path):

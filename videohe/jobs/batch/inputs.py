@@ -13,7 +13,7 @@ from videohe.jobs.job import is_spelt_as_folder, locate
 from videohe.jobs.report import NOTICE
 from videohe.media.compat import reason
 from videohe.media.read.opening import PIPE
-from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.stills.formats import STILL_SUFFIXES
 from videohe.media.urls import is_url, redact
 from videohe.media.write.containers import CONTAINERS
 
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 Name = str | os.PathLike[str]
 
 _READ_ONLY = ".divx .dv .f4v .lrv .m2t .mjpeg .mjpg .mod .obu .ogm .ogv .qt .rm .rmvb .tod .wtv"
-_MEDIA = {*CONTAINERS, *BY_SUFFIX, *_READ_ONLY.split()}
+_MEDIA = {*CONTAINERS, *STILL_SUFFIXES, *_READ_ONLY.split()}
 _MOST_KINDS = 8
 
 

@@ -17,9 +17,9 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.batch.inputs import Entry
 from videohe.jobs.destination import choose_output
 from videohe.jobs.job import Job
-from videohe.jobs.outputs import default_output
+from videohe.jobs.outputs import default_output, still_output
 from videohe.media.read.source import Source
-from videohe.media.stills.formats import BY_SUFFIX, is_still
+from videohe.media.stills.formats import FORMATS, STILL_SUFFIXES, is_still
 from videohe.media.write.containers import CONTAINERS
 
 
@@ -32,8 +32,12 @@ def obvious_output(entry: Entry, job: Job) -> Path | None:
 
 def existing_output(entry: Entry, job: Job) -> Path | None:
     """Return the output if it is there already. The source is opened only if it could be."""
-    suffixes = [entry.source.suffix, *(BY_SUFFIX if is_still(entry.source) else CONTAINERS)]
-    if not any(os.path.isfile(_output(entry, suffix)) for suffix in suffixes):
+    source = entry.source
+    if is_still(source):
+        names = [still_output(source, kind).name for kind in FORMATS]
+    else:
+        names = [default_output(source, suffix).name for suffix in (source.suffix, *CONTAINERS)]
+    if not any(os.path.isfile(entry.folder / name) for name in names):
         return None
     path = _planned_output(entry, job)
     return path if os.path.isfile(path) else None
@@ -51,23 +55,23 @@ def refuse_collisions(entries: Iterable[Entry], job: Job) -> None:
                 )
 
 
-def _output(entry: Entry, suffix: str | None = None) -> Path:
-    return entry.folder / default_output(entry.source, suffix).name
+def _output(entry: Entry) -> Path:
+    return entry.folder / default_output(entry.source).name
 
 
 def _planned_output(entry: Entry, job: Job) -> Path:
     with suppress(VideoHEError, av.FFmpegError):  # the job will say what is wrong
-        return _output(entry, _planned_suffix(replace(job, source=entry.source, output=None)))
+        return entry.folder / _planned_name(replace(job, source=entry.source, output=None))
     return _output(entry)
 
 
-def _planned_suffix(job: Job) -> str:
+def _planned_name(job: Job) -> str:
     if is_still(Path(job.source)):
         from videohe.jobs.still import planned_still  # a video need not wait for Pillow
 
-        return Path(planned_still(job)).suffix
+        return Path(planned_still(job)).name
     with closing(Source.open(job.source, job.limits, job.excerpt, Event())) as source:
-        return Path(choose_output(job, source, lambda _: None)[0]).suffix
+        return Path(choose_output(job, source, lambda _: None)[0]).name
 
 
 def _groups(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list[list[Entry]]:
@@ -79,7 +83,7 @@ def _groups(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> list[
 
 def _family(entry: Entry) -> Hashable:
     stem = Path(os.path.realpath(entry.folder), entry.source.stem)
-    return _folded(stem), entry.source.suffix.lower() in BY_SUFFIX
+    return _folded(stem), entry.source.suffix.lower() in STILL_SUFFIXES
 
 
 def _folded(path: Path) -> str:

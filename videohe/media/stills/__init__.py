@@ -1,1 +1,1 @@
-"""PNG, JPEG, TIFF and WebP files. Pillow reads them; PyAV helps with 16-bit colour."""
+"""Stills, with a module for each format. Pillow reads most; PyAV helps with 16-bit colour."""

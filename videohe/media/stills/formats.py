@@ -5,6 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+HEAD = 64  # bytes that tell a file's format
+
 
 class Format(NamedTuple):
     name: str
@@ -16,27 +18,49 @@ class Format(NamedTuple):
     grey: bool = True
     animation: bool = False
     pages: bool = False
+    lossless: bool = True  # it can be
+    tags: bool = True  # EXIF, XMP and an ICC profile
+    sar: bool = True  # pixels that are not square
 
 
-PNG = Format("PNG", "png", (".png", ".apng"), rb"\x89PNG", deep=True, animation=True)
-JPEG = Format("JPEG", "mjpeg", (".jpg", ".jpeg", ".jpe", ".jfif"), rb"\xff\xd8\xff", alpha=False)
+PNG = Format("PNG", "png", (".png", ".apng", ".pns"), rb"\x89PNG", deep=True, animation=True)
+JPEG = Format(
+    "JPEG",
+    "mjpeg",
+    (".jpg", ".jpeg", ".jpe", ".jfif", ".mpo", ".jps"),
+    rb"\xff\xd8\xff",
+    alpha=False,
+    lossless=False,
+)
 TIFF = Format("TIFF", "tiff", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", deep=True, pages=True)
-WEBP = Format("WebP", "webp", (".webp",), rb"RIFF....WEBP", grey=False, animation=True)
+WEBP = Format("WebP", "webp", (".webp",), rb"RIFF....WEBP", grey=False, animation=True, sar=False)
+AVIF = Format(
+    "AVIF",
+    "av1",
+    (".avif",),
+    rb"....ftyp(?:m[is]f1(?:....)+?)?avi[fs]",
+    animation=True,
+    lossless=False,
+    sar=False,
+)
+BMP = Format("BMP", "bmp", (".bmp", ".dib"), rb"BM.{12}[\x0c-\x7c]\0\0\0", alpha=False, tags=False)
+HEIC = Format("HEIC", "hevc", (".heic", ".heif", ".hif"), rb"....ftyp(?:he[iv][cxms]|m[is]f[12])")
 
-FORMATS = (PNG, JPEG, TIFF, WEBP)
+FORMATS = (PNG, JPEG, TIFF, WEBP, AVIF, BMP)  # those that are written
 BY_SUFFIX = {suffix: kind for kind in FORMATS for suffix in kind.suffixes}
+READABLE = (*FORMATS, HEIC)
+STILL_SUFFIXES = {suffix for kind in READABLE for suffix in kind.suffixes}
+READABLE_NAMES = "PNG, JPEG, TIFF, WebP, HEIC, AVIF or BMP"
 
 # FFmpeg would read these as a video of one frame, or of one tile, or of a thumbnail.
-_OTHERS = (
-    "heic heif hif avif bmp dib pam pbm pgm ppm pnm tga psd j2k jp2 jxl exr dpx "
-    "dng arw cr2 cr3 nef orf raf rw2"
-)
+_OTHERS = "pam pbm pgm ppm pnm tga psd j2k jp2 jxl exr dpx dng arw cr2 cr3 nef orf raf rw2"
 OTHER_SUFFIXES = {f".{name}" for name in _OTHERS.split()}
 OTHER_BRANDS = {"heic", "heix", "heim", "heis", "mif1", "avif"}  # of HEIF, which is a kind of MP4
 
 
 def sniff(head: bytes) -> Format | None:
-    return next((kind for kind in FORMATS if re.match(kind.signature, head, re.DOTALL)), None)
+    matches = (kind for kind in READABLE if re.match(kind.signature, head[:HEAD], re.DOTALL))
+    return next(matches, None)
 
 
 def is_still(path: Path) -> bool:
@@ -46,8 +70,8 @@ def is_still(path: Path) -> bool:
     """
     with suppress(OSError, ValueError):
         if path.suffix:
-            return path.suffix.lower() in BY_SUFFIX and path.is_file()
+            return path.suffix.lower() in STILL_SUFFIXES and path.is_file()
         if path.is_file():
             with path.open("rb") as file:
-                return sniff(file.read(12)) is not None
+                return sniff(file.read(HEAD)) is not None
     return False

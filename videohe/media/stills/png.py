@@ -1,70 +1,119 @@
 """PNG's chunks. FFmpeg compresses the pixels, since Pillow writes no 16-bit colour."""
 
+import io
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 
 import av
+from PIL.PngImagePlugin import PngImageFile
 
-from videohe.media.frames import view_of
-from videohe.media.stills.still import Picture, Tags
+from videohe.media.stills import pillow
+from videohe.media.stills.context import CREDENTIALS, ReadContext, UnsupportedError, label_of
+from videohe.media.stills.deep import decode_deep, frame_of
+from videohe.media.stills.formats import PNG
+from videohe.media.stills.still import Part, Picture, Still, Tags, cicp_of
+
+Chunk = tuple[bytes, memoryview]
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _XMP = b"XML:com.adobe.xmp\0"
-_COLOUR = (b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI")
-_TEXT = (b"tEXt", b"zTXt", b"iTXt")
-_LAYOUTS = {1: ("gray", "ya8", "rgb24", "rgba"), 2: ("gray16be", "ya16be", "rgb48be", "rgba64be")}
+_REWRITTEN = b"IHDR PLTE IDAT IEND tRNS iCCP eXIf pHYs acTL fcTL fdAT".split()
+_HARMLESS = b"sBIT hIST sPLT bKGD tIME iDOT".split()  # hints about the old pixels
+_KEPT = {
+    **dict.fromkeys((b"gAMA", b"cHRM", b"sRGB", b"cICP"), ""),  # see `describes_colour`
+    **dict.fromkeys((b"mDCV", b"cLLI", b"mDCv", b"cLLi"), "HDR mastering data"),
+    **dict.fromkeys((b"tEXt", b"zTXt", b"iTXt"), "text"),
+    b"sTER": "stereo layout",
+    b"sCAL": "physical scale",
+}
+_LOST = {b"gmAP": "gain map", b"gdAT": "gain map", b"caBX": CREDENTIALS}
+_SRGB_GAMMA = 45455
 _INCH = 0.0254  # metres
 
 
-def is_deep(data: bytes) -> bool:
-    return next(_chunks(data))[1][8] == 16
+def read(data: bytes, context: ReadContext) -> Still:
+    chunks = list(_chunks(data))
+    if chunks[0][0] == b"CgBI":
+        raise UnsupportedError("Apple's CgBI compression")
+    try:
+        image = PngImageFile(io.BytesIO(data))
+        loops, stand_in = pillow.loops_of(image), image.info.get("default_image")
+        pictures = [pillow.picture_of(page, context) for page in pillow.pages(image, context)]
+    except ValueError as error:
+        if "MAX_TEXT" in str(error):
+            raise UnsupportedError("so much text or so large a profile") from None
+        raise
+    if stand_in and len(pictures) > 1:
+        context.leave_out("picture for viewers that cannot play the animation")
+        del pictures[0]
+    if chunks[0][1][8] == 16 and loops is None:
+        pictures = [Picture.unpack(decode_deep(data, "png"), pictures[0].tags)]
+    elif chunks[0][1][8] == 16:
+        context.warn("an animation is written with 8 bits, not its 16")
+    native = tuple(_native(chunks, context))
+    cicp = next((cicp_of(*body[:2]) for kind, body in chunks if kind == b"cICP"), None)
+    if chunks[-1][0] == b"IEND":
+        context.leave_out_trailer(data[len(_SIGNATURE) + sum(len(b) + 12 for _, b in chunks) :])
+    pictures = [replace(p, tags=replace(p.tags, native=native, cicp=cicp)) for p in pictures]
+    return Still(pictures, PNG, True, loops)
 
 
-def native_chunks(data: bytes) -> bytes:
-    """Return the chunks that describe the colours or hold text."""
-    kept = (c for c in _chunks(data) if c[0] in _COLOUR + _TEXT and c[1][: len(_XMP)] != _XMP)
-    return b"".join(_chunk(kind, bytes(body)) for kind, body in kept)
+def describes_colour(tags: Tags) -> bool:
+    """Say whether a PNG's gamma calls for colours other than sRGB's."""
+    chunks = dict(_chunks(_SIGNATURE + b"".join(part.data for part in tags.native)))
+    gamma = int.from_bytes(chunks.get(b"gAMA", b"")) or _SRGB_GAMMA
+    return b"sRGB" not in chunks and abs(gamma - _SRGB_GAMMA) > 1000
 
 
-def describes_colour(native: bytes) -> bool:
-    """Say whether these chunks call for colours other than sRGB's."""
-    chunks = dict(_chunks(_SIGNATURE + native))
-    gamma = int.from_bytes(chunks.get(b"gAMA", b"")) or 45455
-    return b"cICP" in chunks or (b"sRGB" not in chunks and abs(gamma - 45455) > 1000)
+def encode(still: Still) -> bytes:
+    first = still.pictures[0]
+    data = pillow.save(still.pictures, PNG, still.loops) if still.animated else _compress(first)
+    # The encoder's guess at dpi is not wanted.
+    header, *rest = (_chunk(kind, bytes(body)) for kind, body in _chunks(data) if kind != b"pHYs")
+    return b"".join([_SIGNATURE, header, *_tag_chunks(first.tags), *rest])
 
 
-def encode(picture: Picture) -> bytes:
-    pixels = picture.packed()
-    height, width, channels = pixels.shape
-    frame = av.VideoFrame(width, height, _LAYOUTS[pixels.itemsize][channels - 1])
-    view_of(frame.planes[0], f">u{pixels.itemsize}", channels)[...] = pixels
+def _native(chunks: list[Chunk], context: ReadContext) -> Iterator[Part]:
+    for kind, body in chunks:
+        if kind in _REWRITTEN or kind in _HARMLESS or body[: len(_XMP)] == _XMP:
+            continue
+        name = f"{label_of(kind)} chunk"
+        # A small last letter says that the chunk stays true when the pixels change.
+        if kind in _KEPT or (kind.isalpha() and kind[3:].islower()):
+            yield Part(_KEPT.get(kind, name), _chunk(kind, bytes(body)))
+        else:
+            context.leave_out(_LOST.get(kind, name))
+
+
+def _compress(picture: Picture) -> bytes:
+    frame = frame_of(picture.packed(), "be")
     encoder = av.CodecContext.create("png", "w")
     assert isinstance(encoder, av.VideoCodecContext)
-    encoder.width, encoder.height, encoder.pix_fmt = width, height, frame.format.name
+    encoder.width, encoder.height, encoder.pix_fmt = frame.width, frame.height, frame.format.name
     encoder.options = {"pred": "mixed", "compression_level": "4"}
     (packet,) = encoder.encode(frame) + encoder.encode(None)
-    return with_tags(bytes(packet), picture.tags)
-
-
-def with_tags(data: bytes, tags: Tags) -> bytes:
-    """Return a file with these tags after its header, in place of the encoder's guess at dpi."""
-    header, *rest = (_chunk(kind, bytes(body)) for kind, body in _chunks(data) if kind != b"pHYs")
-    return b"".join([_SIGNATURE, header, *_tag_chunks(tags), tags.native, *rest])
+    return bytes(packet)
 
 
 def _tag_chunks(tags: Tags) -> Iterator[bytes]:
     if tags.profile:
         yield _chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(tags.profile))
+    if tags.cicp and not any(part.data[4:8] == b"cICP" for part in tags.native):
+        yield _chunk(b"cICP", bytes([*tags.cicp, 0, 1]))  # RGB, full range
     if tags.exif:
         yield _chunk(b"eXIf", tags.exif)
     if tags.xmp:
         yield _chunk(b"iTXt", _XMP + b"\0\0\0\0" + tags.xmp)
     if tags.dpi:
         yield _chunk(b"pHYs", struct.pack(">IIB", *(round(dpi / _INCH) for dpi in tags.dpi), 1))
+    elif tags.sar != 1:
+        yield _chunk(b"pHYs", struct.pack(">IIB", tags.sar.denominator, tags.sar.numerator, 0))
+    yield from (part.data for part in tags.native)
 
 
-def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
+def _chunks(data: bytes) -> Iterator[Chunk]:
     view, at, kind = memoryview(data), len(_SIGNATURE), b""
     while kind != b"IEND" and at + 12 <= len(data):
         size, kind = struct.unpack_from(">I4s", data, at)

@@ -1,7 +1,9 @@
 """What a still's file holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,15 @@ _ROTATIONS = {
     7: (True, -1, -1),
     8: (True, -1, 1),
 }
+# The colour primaries and transfer functions that viewers show as sRGB, by their CICP numbers.
+_SRGB_LIKE = ({0, 1, 2, 5, 6, 7}, {0, 1, 2, 4, 5, 6, 7, 13, 14, 15})
+
+
+class Part(NamedTuple):
+    """A chunk or segment that only its own format can hold."""
+
+    name: str  # for a warning; empty if nobody would miss it
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,9 @@ class Tags:
     xmp: bytes = b""
     profile: bytes = b""  # ICC
     dpi: tuple[float, float] | None = None
-    native: bytes = b""  # chunks or segments that only the source's own format can hold
+    sar: Fraction = Fraction(1)  # a stored pixel's width over its height
+    cicp: tuple[int, int] | None = None  # colour primaries and transfer, unless they are sRGB's
+    native: tuple[Part, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,19 +73,43 @@ class Picture:
         """Return HxWxC, with alpha last."""
         return np.dstack([part for part in (self.colour, self.alpha) if part is not None])
 
+    def upright(self) -> "Picture":
+        """Return it as it is shown, for an output that holds neither EXIF nor XMP."""
+        tags = replace(self.tags, orientation=1, exif=b"", xmp=b"")
+        if self.tags.orientation > 4:
+            tags = replace(tags, sar=1 / tags.sar, dpi=tags.dpi and tags.dpi[::-1])
+        return self.unpack(upright(self.packed(), self.tags.orientation), tags, self.seconds)
+
+    @property
+    def is_transparent(self) -> bool:
+        return self.alpha is not None and self.alpha.min() < np.iinfo(self.alpha.dtype).max
+
 
 @dataclass(frozen=True)
 class Still:
-    """A file's pictures: one, the pages of a document, or the frames of an animation."""
+    """A file's pictures: one, a document's pages, an animation's frames, or a stereo pair."""
 
     pictures: list[Picture]
     format: Format
     lossless: bool
     loops: int | None = None  # how often an animation plays; 0 is for ever
+    stereo: bool = False
 
     @property
     def animated(self) -> bool:
         return self.loops is not None
+
+
+def cicp_of(primaries: int, transfer: int) -> tuple[int, int] | None:
+    is_srgb = primaries in _SRGB_LIKE[0] and transfer in _SRGB_LIKE[1]
+    return None if is_srgb else (primaries, transfer)
+
+
+def sar_of(width: float, height: float) -> Fraction:
+    """Return a pixel's shape in terms that any format holds. Nonsense is taken as square."""
+    if not (height > 0 and 1 / 16 <= width / height <= 16):
+        return Fraction(1)
+    return Fraction(width / height).limit_denominator(4000)
 
 
 def upright(pixels: Pixels, orientation: int) -> Pixels:
@@ -90,3 +127,16 @@ def eight_bit(pixels: Pixels) -> Pixels:
     if pixels.itemsize == 1:
         return pixels
     return ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8)
+
+
+def sixteen_bit(codes: Pixels, depth: int) -> Pixels:
+    """Stretch codes of 9 to 16 bits, so that white is 65535."""
+    codes = codes.astype(np.uint16)
+    return codes << (16 - depth) | codes >> (2 * depth - 16)
+
+
+def unpremultiplied(pixels: Pixels) -> Pixels:
+    """Divide HxWxC by its last channel."""
+    white, alpha = np.iinfo(pixels.dtype).max, pixels[..., -1:]
+    straight = np.rint(pixels[..., :-1] * np.float32(white) / np.maximum(alpha, 1))
+    return np.dstack([np.minimum(straight, white).astype(pixels.dtype), alpha])

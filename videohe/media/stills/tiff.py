@@ -1,49 +1,100 @@
 """TIFF's pages. Pillow writes neither 16-bit colour nor, when it compresses, a camera's EXIF."""
 
-import ctypes
 import io
 import itertools
 import struct
 import sys
 import zlib
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterator
 
 import av
 import numpy as np
+from PIL import Image
 from PIL import TiffImagePlugin as Tiff
-from PIL import _imaging
 
-from videohe.media.stills import exif
+from videohe.media.stills import exif, pillow
+from videohe.media.stills.context import CREDENTIALS, ReadContext, UnsupportedError
 from videohe.media.stills.deep import decode_deep
-from videohe.media.stills.still import Picture, as_stored
+from videohe.media.stills.formats import TIFF
+from videohe.media.stills.still import Picture, Still, as_stored, sixteen_bit, unpremultiplied
 from videohe.planes import Pixels
 
 _STRIP_BYTES = 1 << 18
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _PREMULTIPLIED, _STRAIGHT = 1, 2
-_DEFLATE, _DIFFERENCES, _INCHES, _PLANES = 8, 2, 2, 2
+_DEFLATE, _DIFFERENCES, _PLANES = 8, 2, 2
+_NO_UNIT, _INCHES = 1, 2
 _SWAPPED = {"L": "B", "B": "L", "N": "B" if sys.byteorder == "little" else "L"}
-
-# libtiff prints its errors as well as returning them, and Pillow has no switch for that.
-with suppress(OSError, AttributeError):
-    ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler(None)
-
-
-def is_deep_colour(page: Tiff.TiffImageFile) -> bool:
-    return page.mode in ("RGB", "RGBA") and page.tag_v2[Tiff.BITSPERSAMPLE][0] == 16
+_COMPRESSIONS = {*range(1, 9), 32771, 32773, 32809, 32946, 34925, 50000}  # that Pillow's wheel has
+_COMPRESSION_NAMES = {34712: "JPEG 2000", 34887: "LERC", 50001: "WebP", 50002: "JPEG XL"}
+_MOST_CHANNELS = 6
+_LOST = {330: "sub-images", 37724: "Photoshop layers", 52545: CREDENTIALS}
 
 
-def deep_colour(page: Tiff.TiffImageFile, data: bytes, orientation: int) -> Pixels:
+def read(data: bytes, context: ReadContext) -> Still:
+    for tags in itertools.islice(_directories(data), 1 if context.first_only else None):
+        _check_supported(tags, len(data))
+    try:
+        image = Tiff.TiffImageFile(io.BytesIO(data))
+        pictures = [_picture(page, data, context) for page in pillow.pages(image, context)]
+    except (SyntaxError, ValueError) as error:
+        if "unknown pixel mode" in str(error) or "unknown raw mode" in str(error):
+            raise UnsupportedError("this layout of channels and bits") from None
+        raise
+    return Still(pictures, TIFF, True)
+
+
+def _directories(data: bytes) -> Iterator[Tiff.ImageFileDirectory_v2]:
+    if data.startswith(b"MM\0+"):
+        raise UnsupportedError("big-endian 64-bit offsets (BigTIFF)")
+    tags = Tiff.ImageFileDirectory_v2(data[: 16 if data.startswith(b"II+") else 8])
+    file, seen = io.BytesIO(data), {0}
+    while tags.next not in seen:
+        seen.add(file.seek(tags.next))
+        if file.tell() >= len(data):
+            raise EOFError
+        tags.load(file)
+        yield tags
+
+
+def _check_supported(tags: Tiff.ImageFileDirectory_v2, size: int) -> None:
+    """Tell a kind that is not read from damage, which to Pillow are alike."""
+    starts = tags.get(Tiff.STRIPOFFSETS) or tags.get(Tiff.TILEOFFSETS, ())
+    compression = tags.get(Tiff.COMPRESSION, 1)
+    if compression != 6 and max(starts) >= size:  # the first JPEG in TIFF had tags of its own
+        raise EOFError
+    bits, channels = max(tags.get(Tiff.BITSPERSAMPLE, (1,))), tags.get(Tiff.SAMPLESPERPIXEL, 1)
+    is_lab = tags.get(Tiff.PHOTOMETRIC_INTERPRETATION) in (8, 9, 10)
+    if is_lab or bits > 16 or {*tags.get(Tiff.SAMPLEFORMAT, ())} - {1}:
+        raise UnsupportedError("signed, 32-bit or floating-point pixels, or CIELAB")
+    if channels > _MOST_CHANNELS:
+        raise UnsupportedError(f"{channels} channels")
+    if compression not in _COMPRESSIONS:
+        name = _COMPRESSION_NAMES.get(compression, f"number {compression:d}")
+        raise UnsupportedError(f"this compression: {name}")
+
+
+def _picture(page: Image.Image, data: bytes, context: ReadContext) -> Picture:
+    assert isinstance(page, Tiff.TiffImageFile)
+    tags = pillow.tags_of(page)  # first, since loading changes them
+    context.leave_out(*(name for tag, name in _LOST.items() if tag in page.tag_v2))
+    if (extra := page.tag_v2.get(Tiff.SAMPLESPERPIXEL, 1) - len(page.getbands())) > 0:
+        context.leave_out(f"{extra} extra channels" if extra > 1 else "extra channel")
+    if page.mode in ("RGB", "RGBA") and page.tag_v2[Tiff.BITSPERSAMPLE][0] == 16:
+        return Picture.unpack(_deep_colour(page, data, tags.orientation), tags)
+    turned = pillow.picture_of(page, context, tags)
+    pixels = as_stored(turned.packed(), tags.orientation)
+    return Picture.unpack(_deep_grey(page, pixels) if pixels.itemsize == 2 else pixels, turned.tags)
+
+
+def _deep_colour(page: Tiff.TiffImageFile, data: bytes, orientation: int) -> Pixels:
     if page.tag_v2.get(Tiff.PLANAR_CONFIGURATION) == _PLANES:
         pixels = _from_planes(page, data)
     else:
         high, low = (_one_byte(data, page.tell(), swap) for swap in (False, True))
         pixels = as_stored(high.astype(np.uint16) << 8 | low, orientation)
-    if page.tag_v2.get(Tiff.EXTRASAMPLES) == (_PREMULTIPLIED,):
-        straight = pixels[..., :3] * np.float32(65535) / np.maximum(pixels[..., 3:], 1)
-        pixels[..., :3] = np.minimum(np.rint(straight), 65535)
-    return pixels
+    is_multiplied = page.tag_v2.get(Tiff.EXTRASAMPLES) == (_PREMULTIPLIED,)
+    return unpremultiplied(pixels) if is_multiplied else pixels
 
 
 def _one_byte(data: bytes, index: int, swap: bool) -> Pixels:
@@ -64,23 +115,23 @@ def _from_planes(page: Tiff.TiffImageFile, data: bytes) -> Pixels:
     page.load()
     assert page.tag_v2.offset is not None
     try:
-        first = page.tag_v2.offset.to_bytes(4, "little" if data.startswith(b"II") else "big")
+        first = page.tag_v2.offset.to_bytes(4, exif.byte_order(data))
         return decode_deep(data[:4] + first + data[8:], "tiff")[..., : len(page.mode)]
     except av.FFmpegError:
-        raise NotImplementedError("this layout of 16-bit planes") from None
+        raise UnsupportedError("this layout of 16-bit planes") from None
 
 
-def deep_grey(page: Tiff.TiffImageFile, codes: Pixels) -> Pixels:
+def _deep_grey(page: Tiff.TiffImageFile, codes: Pixels) -> Pixels:
     """Return the codes from black at 0 to white at 65535; Pillow gives them as they are stored."""
     if page.tag_v2[Tiff.BITSPERSAMPLE][0] == 12:
-        codes = codes << 4 | codes >> 8
+        codes = sixteen_bit(codes, 12)
     inverted = page.tag_v2.get(Tiff.PHOTOMETRIC_INTERPRETATION) == _WHITE_IS_ZERO
     return ~codes if inverted else codes
 
 
-def encode(pictures: Iterable[Picture]) -> bytes:
+def encode(still: Still) -> bytes:
     data, link = bytearray(exif.HEADER), 4
-    for picture in pictures:
+    for picture in still.pictures:
         data += b"\0" * (len(data) % 2)
         struct.pack_into("<I", data, link, len(data))
         tags, strips = _page(picture)
@@ -95,7 +146,7 @@ def _page(picture: Picture) -> tuple[exif.Directory, list[bytes]]:
     rows = max(_STRIP_BYTES // pixels[0].nbytes, 1)
     strips = [_compress(pixels[top : top + rows]) for top in range(0, height, rows)]
     sizes = tuple(map(len, strips))
-    directory = exif.parse(tags.exif) | {
+    directory = (exif.parse(tags.exif) or {}) | {
         Tiff.IMAGEWIDTH: width,
         Tiff.IMAGELENGTH: height,
         Tiff.BITSPERSAMPLE: (8 * pixels.itemsize,) * channels,
@@ -116,6 +167,9 @@ def _page(picture: Picture) -> tuple[exif.Directory, list[bytes]]:
     if tags.dpi:
         directory[Tiff.X_RESOLUTION], directory[Tiff.Y_RESOLUTION] = tags.dpi
         directory[Tiff.RESOLUTION_UNIT] = _INCHES
+    elif tags.sar != 1:
+        directory[Tiff.Y_RESOLUTION], directory[Tiff.X_RESOLUTION] = tags.sar.as_integer_ratio()
+        directory[Tiff.RESOLUTION_UNIT] = _NO_UNIT
     return directory, strips
 
 

@@ -1,67 +1,86 @@
 """Writes a still in any of the formats, and warns of what that format cannot hold."""
 
-import io
-import struct
-import warnings
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-from PIL import Image
 from PIL.ExifTags import Base
 
 from videohe.errors import UsageError
-from videohe.media.stills import exif, png, tiff
-from videohe.media.stills.formats import FORMATS, JPEG, PNG, TIFF, WEBP, Format
+from videohe.media.stills import avif, bmp, exif, jpeg, png, tiff, webp
+from videohe.media.stills.formats import (
+    AVIF,
+    BMP,
+    BY_SUFFIX,
+    FORMATS,
+    JPEG,
+    PNG,
+    TIFF,
+    WEBP,
+    Format,
+)
 from videohe.media.stills.still import Picture, Still, Tags, Warn, eight_bit
 from videohe.planes import Pixels
 
-_QUALITY = 95
-_JPEG_SEGMENT = 65500  # bytes
-_WEBP_SIDE = 16383
+_ENCODERS = {
+    PNG: png.encode,
+    JPEG: jpeg.encode,
+    TIFF: tiff.encode,
+    WEBP: webp.encode,
+    AVIF: avif.encode,
+    BMP: bmp.encode,
+}
+
+
+def named_format(output: Path, lossless: bool) -> Format:
+    kind = BY_SUFFIX.get(output.suffix.lower())
+    if kind is None:
+        *others, last = (each.suffixes[0] for each in FORMATS)
+        raise UsageError(f"{output}: a still is written as {', '.join(others)} or {last}")
+    if lossless and not kind.lossless:
+        never = "is never lossless" if kind == JPEG else "is not written losslessly"
+        raise UsageError(f"{output}: {kind.name} {never}; try .png")
+    return kind
+
+
+def default_format(still: Still, suffix: str, lossless: bool) -> Format:
+    """Return the format that the source's suffix names, JPEG for HEIC, or PNG if it keeps more."""
+    own = BY_SUFFIX.get(suffix.lower(), still.format) if len(still.pictures) == 1 else still.format
+    kind = own if own in FORMATS else JPEG
+    first = still.pictures[0]
+    loses = (
+        (lossless and not kind.lossless)
+        or (first.colour.itemsize == 2 and not kind.deep)
+        or (first.is_transparent and not kind.alpha)
+        or (first.tags.profile and not kind.tags)
+        or (first.tags.sar != 1 and not kind.sar)
+        or first.tags.cicp
+    )
+    return PNG if loses else kind
 
 
 def check_fits(still: Still, kind: Format, name: str) -> None:
-    """Refuse a format that would lose whole pictures."""
+    """Refuse a format that would lose whole frames or pages."""
 
     def holds_all(kind: Format) -> bool:
         return kind.animation if still.animated else kind.pages
 
-    if len(still.pictures) > 1 and not holds_all(kind):
+    if len(still.pictures) > 1 and not still.stereo and not holds_all(kind):
         what = f"{len(still.pictures)} {'frames' if still.animated else 'pages'}"
         others = " or ".join(other.suffixes[0] for other in FORMATS if holds_all(other))
         raise UsageError(f"{name}: {kind.name} cannot hold the input's {what}; use {others}")
-    if kind == WEBP and max(still.pictures[0].colour.shape) > _WEBP_SIDE:
-        raise UsageError(f"{name}: WebP holds at most {_WEBP_SIDE} pixels a side")
+    if kind == WEBP and max(still.pictures[0].colour.shape) > webp.LONGEST_SIDE:
+        raise UsageError(f"{name}: WebP holds at most {webp.LONGEST_SIDE} pixels a side")
 
 
 def encode_still(still: Still, kind: Format, warn: Warn) -> bytes:
+    if still.stereo and kind != JPEG:
+        warn("only the main picture is kept, not its second view")
+        still = replace(still, pictures=still.pictures[:1])
+    if still.loops and kind == AVIF:
+        warn("AVIF is written without the loop count, so the animation plays for ever")
     pictures = [_fit(picture, still, kind, warn) for picture in still.pictures]
-    tags = pictures[0].tags
-    if kind == TIFF:
-        with warnings.catch_warnings(action="ignore"):  # of odd tags
-            return tiff.encode(pictures)
-    if kind == PNG and still.animated:
-        return png.with_tags(_by_pillow(pictures, PNG, still.loops), tags)
-    if kind == PNG:
-        return png.encode(pictures[0])
-    options: dict[str, Any] = {"quality": _QUALITY, "icc_profile": tags.profile, "xmp": tags.xmp}
-    options["exif"] = tags.exif and b"Exif\0\0" + tags.exif
-    if kind == JPEG:
-        options |= {"subsampling": "4:4:4", "dpi": tags.dpi or (0, 0), "extra": tags.native}
-    elif still.lossless:
-        options |= {"lossless": True, "exact": True, "quality": 50}  # here, quality is effort
-    return _by_pillow(pictures, kind, still.loops, **options)
-
-
-def _by_pillow(pictures: list[Picture], kind: Format, loops: int | None, **options: Any) -> bytes:
-    first, *rest = (Image.fromarray(p.colour if p.alpha is None else p.packed()) for p in pictures)
-    if rest:
-        times = [round(picture.seconds * 1000) for picture in pictures]
-        options |= {"save_all": True, "append_images": rest, "duration": times, "loop": loops}
-    file = io.BytesIO()
-    first.save(file, kind.name, **options)
-    return file.getvalue()
+    return _ENCODERS[kind](replace(still, pictures=pictures))
 
 
 def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
@@ -78,7 +97,8 @@ def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
     if colour.ndim == 2 and tags.profile and not kind.grey:
         warn(f"{kind.name} holds no grey images, so the grey colour profile is left out")
         tags = replace(tags, profile=b"")
-    return Picture(colour, alpha, tags, picture.seconds)
+    fitted = Picture(colour, alpha, tags, picture.seconds)
+    return fitted if kind.tags else fitted.upright()
 
 
 def _on_white(colour: Pixels, alpha: Pixels) -> Pixels:
@@ -87,28 +107,29 @@ def _on_white(colour: Pixels, alpha: Pixels) -> Pixels:
 
 
 def _fit_tags(tags: Tags, source: Format, kind: Format, warn: Warn) -> Tags:
-    if kind != source:
-        if source == PNG and not tags.profile and png.describes_colour(tags.native):
-            warn(
-                f"{kind.name} cannot hold the PNG's gamma or colour tags, so it may look different"
-            )
-        tags = replace(tags, native=b"")
-    too_long = kind == JPEG and len(tags.exif) > _JPEG_SEGMENT
-    if too_long or (kind == TIFF and not _is_readable(tags.exif)):
+    has_gamma = source == PNG and not tags.profile and png.describes_colour(tags)
+    if kind != PNG and (has_gamma or tags.cicp):
+        whose = "PNG's" if source == PNG and tags.native else "input's"
+        warn(f"{kind.name} cannot hold the {whose} gamma or colour tags, so it may look different")
+    lost = [] if kind == source else [part.name for part in tags.native if part.name]
+    if not kind.tags:
+        held = {"EXIF": tags.exif, "XMP": tags.xmp, "colour profile": tags.profile}
+        lost += filter(held.get, held)
+    if tags.sar != 1 and not kind.sar:
+        lost.append(f"pixel aspect ratio of {tags.sar}")
+    if lost:
+        warn(f"{kind.name} is written without the input's {', '.join(dict.fromkeys(lost))}")
+    return _fit_blocks(tags if kind == source else replace(tags, native=()), kind, warn)
+
+
+def _fit_blocks(tags: Tags, kind: Format, warn: Warn) -> Tags:
+    too_long = kind == JPEG and len(tags.exif) > jpeg.LONGEST_SEGMENT
+    if too_long or (kind in (TIFF, AVIF) and exif.parse(tags.exif) is None):
         warn(f"the EXIF is {'too long' if too_long else 'damaged'}; only the orientation is kept")
         tags = replace(
             tags, exif=exif.HEADER + exif.serialize({Base.Orientation: tags.orientation})
         )
-    if kind == JPEG and len(tags.xmp) > _JPEG_SEGMENT:
+    if kind == JPEG and len(tags.xmp) > jpeg.LONGEST_SEGMENT:
         warn("the XMP is too long for JPEG, and is left out")
         tags = replace(tags, xmp=b"")
     return tags
-
-
-def _is_readable(block: bytes) -> bool:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            exif.parse(block)
-    except (SyntaxError, LookupError, TypeError, ValueError, struct.error):
-        return False
-    return True

@@ -1,0 +1,303 @@
+"""Whatever a still holds is kept or named, and whatever is refused is refused for its cause."""
+
+import struct
+import subprocess
+import sys
+import zlib
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image, ImageSequence
+
+import videohe
+from tests.clips import ffmpeg
+from tests.jobs.test_still import (
+    PAPER,
+    PROFILE,
+    UNTOUCHED,
+    camera_exif,
+    chunk,
+    load,
+    papers,
+    photo,
+    pixels,
+    plain_png,
+    save,
+)
+from tests.media.stills.files import MP4, av1, encoded, heic, segment, shown, written, xmp
+from videohe import VideoHEError, metrics
+from videohe.media.limits import Limits
+from videohe.media.stills.formats import FORMATS
+from videohe.media.stills.reading import decode_still
+from videohe.media.stills.writing import check_fits, encode_still
+
+GOOGLE = "http://ns.google.com/photos/1.0"
+DIRECTORY = (
+    f'<C:Directory xmlns:C="{GOOGLE}/container/" xmlns:Item="{GOOGLE}/container/item/"><rdf:Seq>'
+    '<rdf:li><C:Item Item:Semantic="GainMap"/></rdf:li></rdf:Seq></C:Directory>'
+)
+
+
+def mpo(*images, **options):
+    rest = [Image.fromarray(image) for image in images[1:]]
+    return encoded("MPO", images[0], save_all=True, append_images=rest, quality=95, **options)
+
+
+def test_a_gain_map_is_named_and_no_longer_described(tmp_path):
+    packet = xmp('xmlns:g="http://ns.adobe.com/hdr-gain-map/1.0/" g:Version="1.0"', DIRECTORY)
+    report = videohe.enhance(written(tmp_path / "a.jpg", mpo(photo(), photo(1), xmp=packet)))
+    assert report.warnings == ("only the main picture is kept, not its gain map",)
+    data, kept = report.output.read_bytes(), load(report.output).info["xmp"]
+    assert not any(word in data for word in (b"MPF", b"gain-map", b"GainMap", b"Directory"))
+    assert list(ElementTree.fromstring(kept)[0][0].attrib.values()) == ["4"]
+
+
+def test_a_motion_photo_is_named_and_no_longer_described(tmp_path):
+    packet = xmp(
+        f'xmlns:G="{GOOGLE}/camera/" G:MotionPhoto="1" G:BurstID="7" '
+        f'xmlns:P="{GOOGLE}/panorama/" P:ProjectionType="equirectangular"',
+        "<G:MicroVideoOffset>40</G:MicroVideoOffset>",
+    )
+    report = videohe.enhance(written(tmp_path / "a.jpg", encoded("JPEG", xmp=packet) + MP4))
+    assert report.warnings == ("left out the motion photo's video",)
+    description = ElementTree.fromstring(load(report.output).info["xmp"])[0][0]
+    assert (list(description.attrib.values()), len(description)) == (
+        ["4", "7", "equirectangular"],
+        0,
+    )
+
+
+def test_a_depth_map_in_extended_xmp(tmp_path):
+    packet = xmp(
+        f'xmlns:D="{GOOGLE}/depthmap/" D:Near="1" '
+        'xmlns:N="http://ns.adobe.com/xmp/note/" N:HasExtendedXMP="AB"'
+    )
+    more = segment(0xE1, b"http://ns.adobe.com/xmp/extension/\0" + bytes(40))
+    report = videohe.enhance(save(tmp_path / "a.jpg", xmp=packet, extra=more))
+    assert [warning.split()[-2:] for warning in report.warnings] == [
+        ["extended", "XMP"],
+        ["depth", "map"],
+    ]
+    assert not any(word in report.output.read_bytes() for word in (b"Near", b"Extended"))
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".webp", ".bmp", ".avif"])
+def test_trailers_are_named_but_not_padding(tmp_path, suffix):
+    def warnings(trailer):
+        source = written(tmp_path / f"b{suffix}", data + trailer)
+        return videohe.enhance(source, overwrite=True).warnings
+
+    data = save(tmp_path / f"a{suffix}").read_bytes()
+    assert warnings(bytes(7)) == ()
+    assert warnings(MP4) == ("left out the motion photo's video",)
+    assert warnings(b"Image_UTC_Data1 SEFT") == ("left out the Samsung trailer",)
+    assert warnings(b"PK\3\4" * 300) == ("left out the trailer of 1,200 bytes after the image",)
+
+
+def test_jpeg_segments(tmp_path):
+    stereo = segment(0xE3, b"_JPSJPS_\0\4\0\0\2\1")
+    thumbnail = segment(0xE5, b"Maker\x1b[2J\0" + encoded("JPEG"))  # whose end is not the file's
+    source = save(tmp_path / "a.jps", format="JPEG", extra=stereo + thumbnail, progressive=True)
+    report = videohe.enhance(source)
+    assert report.warnings == ("left out the APP5 segment (Maker)",)
+    assert stereo in report.output.read_bytes()
+    assert "stereo layout" in videohe.enhance(source, tmp_path / "b.png").warnings[1]
+
+
+def test_png_chunks(tmp_path):
+    kept = chunk(b"sTER", b"\1") + chunk(b"oFFs", bytes(9)) + chunk(b"prVt", b"mine")
+    lost = chunk(b"prVT", b"about the pixels") + chunk(b"gdAT", b"...") + chunk(b"tIME", bytes(7))
+    source = plain_png(tmp_path / "a.png", photo(1, np.uint16), extra=kept + lost)
+    report = videohe.enhance(source)
+    assert report.warnings == ("left out the prVT chunk", "left out the gain map")
+    assert kept in report.output.read_bytes()
+    assert videohe.enhance(source, tmp_path / "b.tif").warnings[2:] == (
+        "TIFF is written without the input's stereo layout, oFFs chunk, prVt chunk",
+    )
+
+
+def test_webp_chunks(tmp_path):
+    body = encoded("WEBP", icc_profile=PROFILE)[8:] + b"PSAI\2\0\0\0.."
+    source = written(tmp_path / "a.webp", b"RIFF" + struct.pack("<I", len(body)) + body)
+    assert videohe.enhance(source).warnings == ("left out the PSAI chunk",)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_a_tiffs_infrared_channel_and_layers(tmp_path, dtype):
+    layers = [(37724, "B", 8, b"8BIMLayr")]
+    tifffile.imwrite(
+        tmp_path / "a.tif", photo(4, dtype), photometric="rgb", extrasamples=[0], extratags=layers
+    )
+    report = videohe.enhance(tmp_path / "a.tif", settings=UNTOUCHED)
+    assert report.warnings == ("left out the Photoshop layers", "left out the extra channel")
+    assert np.array_equal(tifffile.imread(report.output), photo(4, dtype)[..., :3])
+
+
+def test_both_views_of_a_stereo_photo_are_enhanced(tmp_path):
+    source = written(tmp_path / "a.mpo", mpo(photo(), photo(seed=1)))
+    report = videohe.enhance(source, settings=PAPER)
+    assert (report.output.name, report.frames, report.warnings) == ("a.enhanced.mpo", 2, ())
+    before, after = (
+        map(np.array, ImageSequence.Iterator(load(p))) for p in (source, report.output)
+    )
+    for view, result in zip(before, after, strict=True):
+        assert metrics.psnr(papers(view), result) > 38
+    assert "second view" in videohe.enhance(source, tmp_path / "b.png").warnings[0]
+
+
+@pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif"])
+def test_the_pixels_shape_is_kept_or_named(tmp_path, suffix):
+    source = tmp_path / f"a{suffix}"
+    if suffix == ".tif":
+        tifffile.imwrite(source, photo(), resolution=(45, 64), resolutionunit="none")
+    else:
+        ffmpeg("-i", save(tmp_path / "in.png"), "-vf", "setsar=64/45", source)
+    for to, key in [(".png", "aspect"), (".jpg", "jfif_density"), (".tif", "resolution")]:
+        report = videohe.enhance(source, tmp_path / f"b{to}")
+        # FFmpeg puts the shape itself where the formats ask for densities, its inverse.
+        assert load(report.output).info[key] == ((45, 64) if suffix == ".tif" else (64, 45))
+    assert "aspect ratio" in videohe.enhance(source, tmp_path / "b.webp").warnings[-1]
+
+
+@pytest.mark.parametrize("mode", ["1", "L", "P", "RGB"])
+def test_bmp(tmp_path, mode):
+    source = save(tmp_path / "a.bmp", Image.fromarray(photo(size=(37, 51))).convert(mode))
+    report = videohe.enhance(source, settings=PAPER)
+    assert (report.output.name, report.warnings) == ("a.enhanced.bmp", ())
+    expected = load(source).convert("L" if mode in "1L" else "RGB")
+    assert np.array_equal(pixels(report.output), papers(np.asarray(expected)))
+
+
+def test_a_bmp_with_alpha_or_a_profile_becomes_a_png(tmp_path):
+    ffmpeg("-i", save(tmp_path / "in.png", photo(4)), tmp_path / "a.bmp")
+    assert np.array_equal(
+        pixels(videohe.enhance(tmp_path / "a.bmp", None, UNTOUCHED).output), photo(4)
+    )
+    plain = encoded("BMP")
+    colours = struct.pack("<16x4s52xII4x", b"DEBM", len(plain) + 70, len(PROFILE))
+    head = struct.pack("<2sI4xII", b"BM", len(plain) + 84, 138, 124) + plain[18:54] + colours
+    report = videohe.enhance(written(tmp_path / "b.bmp", head + plain[54:] + PROFILE))
+    assert (load(report.output).info["icc_profile"], report.warnings) == (PROFILE, ())
+
+
+def test_a_bmp_holds_no_tags_so_it_is_turned(tmp_path):
+    source = save(tmp_path / "a.png", exif=camera_exif(6))
+    report = videohe.enhance(source, tmp_path / "b.bmp", UNTOUCHED)
+    assert np.array_equal(pixels(report.output), shown(source))
+    assert report.warnings == ("BMP is written without the input's EXIF",)
+
+
+@pytest.mark.parametrize(
+    ("image", "options", "cause"),
+    [
+        (np.zeros((8, 8, 3), np.float32), {}, "floating-point"),
+        (np.zeros((8, 8, 4), np.float16), {"compression": "zlib"}, "floating-point"),
+        (np.zeros((8, 8, 3), np.int16), {}, "signed"),
+        (np.zeros((8, 8, 3), np.uint32), {}, "32-bit"),
+        (np.zeros((8, 8, 3), np.uint16), {"photometric": "cielab"}, "CIELAB"),
+        (np.zeros((8, 8, 2), np.uint16), {"planarconfig": "contig"}, "layout"),
+        (np.zeros((8, 8, 9), np.uint8), {"planarconfig": "contig"}, "9 channels"),
+        (np.zeros((8, 8), np.uint8), {"bigtiff": True, "byteorder": ">"}, "BigTIFF"),
+    ],
+)
+def test_a_rare_tiff_is_not_called_damaged(tmp_path, image, options, cause):
+    photometric = "rgb" if image.shape[-1] in (3, 4) else "minisblack"
+    tifffile.imwrite(tmp_path / "a.tif", image, **{"photometric": photometric} | options)
+    with pytest.raises(VideoHEError, match=f"cannot read a TIFF with .*{cause}"):
+        videohe.enhance(tmp_path / "a.tif")
+
+
+def test_other_rare_kinds_are_not_called_damaged(tmp_path):
+    ffmpeg("-i", save(tmp_path / "in.png"), "-c:v", "jpegls", "-f", "image2", tmp_path / "ls")
+    text = chunk(b"zTXt", b"k\0\0" + zlib.compress(bytes(2 << 20)))
+    bmp, tag = encoded("BMP"), struct.pack("<HHI", 259, 3, 1)
+    for data, cause in [
+        ((tmp_path / "ls").read_bytes(), "JPEG-LS"),
+        (encoded("JPEG").replace(b"\xff\xc0\0\x11\x08", b"\xff\xc1\0\x11\x0c"), "12 bits"),
+        (encoded("TIFF").replace(tag + b"\1\0", tag + struct.pack("<H", 34712)), "JPEG 2000"),
+        (bmp[:30] + b"\5" + bmp[31:], "compression"),
+        (plain_png(tmp_path / "t.png", photo(1, np.uint16), extra=text).read_bytes(), "text"),
+    ]:
+        with pytest.raises(VideoHEError, match=f"cannot read a .* with .*{cause}"):
+            videohe.enhance(written(tmp_path / "a.png", data))
+
+
+def test_a_still_of_another_format_does_not_become_a_video(tmp_path):
+    for name, kind in [("a.ppm", "PPM"), ("a.x", "AVIF"), ("a.bmp", "BMP"), ("a.avif", "AVIF")]:
+        with pytest.raises(VideoHEError, match=r"a still (must be|is written as)"):
+            videohe.enhance(save(tmp_path / name, format=kind), tmp_path / "b.mp4")
+
+
+def seeds(folder):
+    image = photo(size=(16, 16))
+    packet = xmp(f'xmlns:G="{GOOGLE}/camera/" G:MotionPhoto="1"', DIRECTORY)
+    tags = {"exif": camera_exif(6).tobytes(), "xmp": packet, "dpi": (300, 150)}
+    for kind in ("PNG", "JPEG", "TIFF", "WEBP", "AVIF", "BMP"):
+        yield encoded(kind, image, **tags)
+    for kind in ("PNG", "MPO", "TIFF"):
+        yield encoded(kind, image, save_all=True, append_images=[Image.fromarray(~image)])
+    yield heic(folder / "a.heic", image, exif=tags["exif"], xmp=packet).read_bytes()
+    yield av1(folder / "a.avif", photo(3, np.uint16, size=(16, 16)), "yuv420p10le").read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_any_bytes_give_a_still_that_can_be_written_or_one_line(tmp_path):
+    random, errors, stills = np.random.default_rng(0), [], 0
+    for seed in seeds(tmp_path):
+        for turn in range(36):
+            data = np.frombuffer(seed, np.uint8).copy()
+            data[random.integers(12, min(len(seed), 700), 2)] = random.integers(0, 256, 2)
+            try:
+                still = decode_still(data.tobytes(), "a.mpo", Limits(10_000), lambda _: None)
+                check_fits(still, kind := FORMATS[turn % len(FORMATS)], "b")
+            except VideoHEError as error:
+                errors.append(str(error))
+            else:
+                stills += bool(encode_still(still, kind, lambda _: None))
+    assert min(len(errors), stills) > 50
+    assert all(error.isprintable() for error in errors)
+
+
+HOST = """
+import ctypes, sys, warnings
+import av, numpy
+from PIL import Image, _imaging
+
+def state():
+    handler = libtiff.TIFFSetErrorHandler(None)
+    libtiff.TIFFSetErrorHandler(ctypes.c_void_p(handler))
+    return handler, list(warnings.filters), dict(Image.EXTENSION), Image.MAX_IMAGE_PIXELS
+
+Image.init()
+libtiff = ctypes.CDLL(_imaging.__file__)
+libtiff.TIFFSetErrorHandler.restype = ctypes.c_void_p
+before = state()
+import videohe
+from videohe.jobs import still
+warnings.catch_warnings = None  # which swaps every thread's filters
+for name in sys.argv[1:3]:
+    videohe.enhance(name)
+assert before[0] and state() == before
+
+from videohe.media.stills.quiet import silence_libraries
+silence_libraries()
+try:
+    videohe.enhance(sys.argv[3])
+except videohe.VideoHEError as error:
+    print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="libtiff is linked statically there")
+def test_the_host_program_is_left_as_it_is_unless_it_asks_for_silence(tmp_path):
+    data = encoded("TIFF", compression="tiff_lzw")
+    damaged = written(tmp_path / "c.tif", data[:8] + b"\xff" * 99 + data[107:-2])
+    names = [
+        heic(tmp_path / "a.heic"),
+        save(tmp_path / "b.tif", exif=camera_exif(1).tobytes()),
+        damaged,
+    ]
+    done = subprocess.run([sys.executable, "-c", HOST, *names], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == (f"{damaged}: the TIFF is damaged or cut short\n", "")
