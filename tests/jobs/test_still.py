@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import struct
 import subprocess
 import zlib
@@ -382,3 +383,9 @@ def test_the_command(tmp_path):
     assert float(row["mean_in"]) == pytest.approx((photo() @ [0.299, 0.587, 0.114]).mean(), abs=0.1)
     piped = tools.videohe("enhance", source, "--method", PAPER.method, "-o", "-", text=False)
     assert piped.stdout == (tmp_path / "a.enhanced.png").read_bytes()
+
+
+def test_the_output_takes_the_files_date(tmp_path):
+    source = save(tmp_path / "a.jpg")
+    os.utime(source, (1e9, 1e9))
+    assert videohe.enhance(source).output.stat().st_mtime == 1e9

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from videohe.choices import check_kind, in_range, switch
 from videohe.encoding import Encoding
+from videohe.errors import UsageError
 from videohe.jobs.arguments import check_callback, checked_job
 from videohe.jobs.job import Job, is_spelt_as_folder
 from videohe.jobs.live import enhance_live
@@ -16,6 +18,7 @@ from videohe.media.live.cameras import Camera
 from videohe.media.live.capture import check_reception, origin_of
 from videohe.media.read.opening import check_readable
 from videohe.media.stills.formats import AVIF, BMP, HEIC, is_still
+from videohe.media.stills.pattern import Pattern, is_numbered, source_pattern
 from videohe.media.urls import Url, is_url
 from videohe.media.write.containers import CONTAINERS
 from videohe.reception import Reception
@@ -43,18 +46,20 @@ def enhance(
 
     Args:
         source: The file to read; `"-"` is stdin. Or a camera's number, name or path, or a URL.
+            Or numbered stills, such as `frames/%04d.png`.
         output: The file to write, or a folder for it; `"-"` is stdout. By default it is
             `NAME.enhanced.EXT` beside the source. It appears only when it is complete. Or a URL
             to stream to. A live source's recording appears at once, and is kept however it ends.
+            Or numbered stills, each of which appears when it is complete.
         settings: How the picture should look.
         encoding: How it is compressed.
         progress: Called on the caller's thread after each frame. An exception from it cancels
-            the job, and leaves nothing behind but a live recording.
+            the job, and leaves nothing behind but a live recording or finished stills.
         overwrite: Replace an existing output.
         start: Seconds of the source to skip.
         duration: Seconds to enhance; all by default.
         stats: A CSV file to write, with each frame's means, cuts and partition points.
-        reception: How a camera or a stream is received.
+        reception: How a camera or a stream is received, and the frame rate of numbered stills.
         virtual_camera: Offer the picture to call software, instead of or besides `output`.
 
     Raises:
@@ -67,15 +72,25 @@ def enhance(
     if isinstance(source, int):
         source = f"{in_range('a camera number', source, 0, _MOST_CAMERAS):.0f}"
     job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats)
+    reception = reception or Reception()
+    stills = source_pattern(job.source_file) if job.source_file and not is_url(source) else None
+    if stills:
+        if virtual_camera or is_url(output) or reception.size:
+            raise UsageError(f"{stills}: a sequence is written to files, and at its own size")
+        if is_spelt_as_folder(output):
+            make_folder(Path(str(output)))
+        return _run_sequence(replace(job, fps=reception.fps), stills, progress)
     origin = origin_of(source)
     if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
         sink = Url(str(output)) if is_url(output) else job.output
-        return enhance_live(job, origin, sink, reception or Reception(), virtual_camera, progress)
-    check_reception(origin, reception or Reception())
+        return enhance_live(job, origin, sink, reception, virtual_camera, progress)
+    check_reception(origin, reception)
     if job.source_file:
         check_readable(job.source_file)  # first, since which outputs are right depends on it
         if is_spelt_as_folder(output):
             make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
+    if _is_video_to_stills(job):
+        return _run_sequence(job, None, progress)
     return run(job, progress)
 
 
@@ -85,6 +100,19 @@ def run(job: Job, progress: OnProgress | None = None) -> Report:
 
         return enhance_still(job, progress)
     return VideoRunner(job).run(progress)
+
+
+def _run_sequence(job: Job, stills: Pattern | None, progress: OnProgress | None) -> Report:
+    from videohe.jobs.sequence.runner import SequenceRunner  # which needs Pillow too
+
+    return SequenceRunner(job, stills).run(progress)
+
+
+def _is_video_to_stills(job: Job) -> bool:
+    """One still's output is one file, whatever its name holds."""
+    if not isinstance(job.output, Path) or os.path.isdir(job.output):  # noqa: PTH112 (any name)
+        return False
+    return not (job.source_file and is_still(job.source_file)) and is_numbered(job.output)
 
 
 def _is_still_job(job: Job) -> bool:

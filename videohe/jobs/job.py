@@ -24,6 +24,7 @@ class Job:
     overwrite: bool = False
     excerpt: Excerpt = WHOLE
     stats: Path | None = None
+    fps: float | None = None  # of an image sequence
     limits: Limits = DEFAULT
     silent: bool = False  # warnings go only into the report, for whoever sent the job to tell
 

@@ -55,14 +55,26 @@ class PendingFile:
         self.temporary = path.parent / f".videohe-{secrets.token_hex(6)}.tmp"
 
     def __enter__(self) -> Self:
+        self.check()
         with self.explaining():
-            self._check()
             self.temporary.touch(exist_ok=False)
         return self
 
     def __exit__(self, *failure: object) -> None:
         with suppress(OSError):
             self.temporary.unlink()
+
+    def check(self) -> None:
+        """Refuse a name that may not be written."""
+        with self.explaining():
+            self._check()
+
+    def take_date(self, source: Path | None) -> None:
+        """Galleries and editors sort by the file's date."""
+        if source:
+            with suppress(OSError):  # some file systems do not let it be set
+                status = source.stat()
+                os.utime(self.temporary, ns=(status.st_atime_ns, status.st_mtime_ns))
 
     def publish(self) -> None:
         with self.explaining():
@@ -95,7 +107,8 @@ class PendingFile:
             self.path.lstat()
         except FileNotFoundError:
             return
-        if self.path.exists() and self._source and self.path.samefile(self._source):
+        source = self._source  # which, as a sequence's pattern, is no file
+        if source and source.exists() and self.path.exists() and self.path.samefile(source):
             raise UsageError(f"{self.path} is the input; choose another output")
         if self.path.exists() and not self.path.is_file():
             raise UsageError(f"{self.path} is not a regular file")

@@ -53,7 +53,7 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
             if progress:
                 progress(replace(step, fraction=len(pictures) / len(still.pictures)))
         result = replace(still, pictures=pictures, lossless=still.lossless or job.encoding.lossless)
-        _write(encode_still(result, kind, warn), file, tracker.stats)
+        _write(encode_still(result, kind, warn), job.source_file, file, tracker.stats)
     return tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
 
 
@@ -91,12 +91,13 @@ def _destination(job: Job, still: Still) -> tuple[Location, Format]:
     return (Path(output, beside.name) if output else beside), kind
 
 
-def _write(data: bytes, file: PendingFile | None, stats: StatsFile | None) -> None:
+def _write(data: bytes, source: Path, file: PendingFile | None, stats: StatsFile | None) -> None:
     if stats:
         stats.finish()
     if file:
         with file.explaining():
             file.temporary.write_bytes(data)
+        file.take_date(source)
         file.publish()
     else:
         try:

@@ -18,6 +18,7 @@ from videohe.media.limits import DEFAULT
 from videohe.media.read.conform import Conformer
 from videohe.media.read.source import Excerpt, Source
 from videohe.media.stills.formats import READABLE_NAMES, is_still
+from videohe.media.stills.pattern import source_pattern
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import upright
 from videohe.planes import Pixels
@@ -56,7 +57,9 @@ def take_sample(path: Path) -> Stills | Clips:
     try:
         if is_still(path):
             return _one_still(path)
-        return _folder(path) if path.is_dir() else _video(path)
+        if pattern := source_pattern(path):
+            return _several(path, [*pattern.find()[0].values()])
+        return _several(path, _stills_in(path)) if path.is_dir() else _video(path)
     except (OSError, av.FFmpegError) as error:
         raise VideoHEError(f"{path}: {reason(error)}") from None
 
@@ -74,8 +77,11 @@ def _one_still(path: Path) -> Stills:
     return Stills([(path.name, image)], [f"Measured on {part} {size}."])
 
 
-def _folder(folder: Path) -> Stills:
-    paths = sorted(p for p in folder.iterdir() if not p.name.startswith(".") and is_still(p))
+def _stills_in(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.iterdir() if not p.name.startswith(".") and is_still(p))
+
+
+def _several(name: Path, paths: list[Path]) -> Stills:
     chosen = spread(paths, MOST_STILLS)
     images, reduced = [], 0
     for path in chosen:
@@ -87,7 +93,7 @@ def _folder(folder: Path) -> Stills:
         images.append((path.name, image))
         reduced += step > 1
     if not images:
-        raise VideoHEError(f"{folder}: holds no {READABLE_NAMES} image that can be read")
+        raise VideoHEError(f"{name}: holds no {READABLE_NAMES} image that can be read")
     how = ", evenly spread by name" if len(chosen) < len(paths) else ""
     notes = [f"Means over {len(images)} of {len(paths)} images{how}."]
     if reduced:

@@ -14,6 +14,7 @@ from videohe.jobs.report import NOTICE
 from videohe.media.compat import reason
 from videohe.media.read.opening import PIPE
 from videohe.media.stills.formats import STILL_SUFFIXES
+from videohe.media.stills.pattern import is_numbered
 from videohe.media.urls import is_url, redact
 from videohe.media.write.containers import CONTAINERS
 
@@ -38,7 +39,8 @@ class Entry:
 
 def find_entries(sources: Iterable[Name], output: Name | None) -> list[Entry]:
     """List each file once: in the order given, and by name within a folder."""
-    paths, root = [_as_path("source", name) for name in sources], _as_root(output)
+    paths = [_as_path("source", name) for name in sources]
+    root = _as_root(output, paths)
     found: dict[tuple[str, str], Entry] = {}
     others = Counter[str]()
     for path in paths:
@@ -62,14 +64,20 @@ def _as_path(what: str, name: Name) -> Path:
     return place
 
 
-def _as_root(output: Name | None) -> Path | None:
+def _as_root(output: Name | None, sources: list[Path]) -> Path | None:
     if output is None:
         return None
     root = _as_path("output", output)
     named_as_file = root.suffix.lower() in _MEDIA and not is_spelt_as_folder(output)
+    is_joining = root.suffix.lower() in CONTAINERS and all(map(_may_be_stills, sources))
+    hint = "; stills become one video by a pattern, such as frames/%04d.png" * is_joining
     if not os.path.isdir(root) and (os.path.lexists(root) or named_as_file):
-        raise UsageError(f"a batch's output is a folder, not a file such as {root}")
+        raise UsageError(f"a batch's output is a folder, not a file such as {root}{hint}")
     return root
+
+
+def _may_be_stills(source: Path) -> bool:
+    return os.path.isdir(source) or source.suffix.lower() in STILL_SUFFIXES
 
 
 def _entries_of(path: Path, root: Path | None, others: Counter[str]) -> Iterator[Entry]:
@@ -113,6 +121,7 @@ def _entry(source: Path, folder: Path) -> Entry:
     try:
         status = source.stat()
     except OSError as error:
-        return Entry(source, folder, trouble=reason(error))
+        hint = "; a batch takes no image sequences" * is_numbered(source)
+        return Entry(source, folder, trouble=reason(error) + hint)
     trouble = None if stat.S_ISREG(status.st_mode) else "not a regular file"
     return Entry(source, folder, status.st_size, trouble)

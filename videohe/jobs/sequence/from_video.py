@@ -1,0 +1,90 @@
+"""A video as the source of numbered stills."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing
+from fractions import Fraction
+from threading import Event
+
+import av
+
+from videohe.frames import enhance_ahead
+from videohe.jobs.job import Job
+from videohe.jobs.sequence.frames import Enhanced, Frame
+from videohe.jobs.stages import Stage, interruptibly
+from videohe.media.info import VideoInfo
+from videohe.media.read.conform import Conformer, is_sideways, rotation_filters
+from videohe.media.read.source import Source
+from videohe.media.stills.deep import Packer
+from videohe.media.stills.formats import PNG
+from videohe.media.stills.icc import with_cicp
+from videohe.media.stills.still import Picture, Still, Tags, Warn
+from videohe.media.write.containers import MATROSKA
+from videohe.media.write.mapping import map_streams
+
+
+class VideoSource:
+    """Enhances the frames in their own planes, as for any video, and then makes them upright RGB.
+
+    Attributes:
+        length: Seconds to expect, if the file says.
+    """
+
+    def __init__(self, job: Job, warn: Warn, stop: Event, cleanup: ExitStack) -> None:
+        self._job, self._warn, self._stop, self._cleanup = job, warn, stop, cleanup
+        source = interruptibly(lambda: Source.open(job.source, job.limits, job.excerpt, stop))
+        self._source = cleanup.enter_context(closing(source))
+        self.length = source.length
+
+    def enhanced(self) -> Iterator[Enhanced]:
+        if lost := _losses(self._source):
+            self._warn(f"left out what stills cannot hold: {'; '.join(lost)}")
+        info = self._source.info
+        frames = self._source.frames(Conformer(info, _planar(info), self._warn))
+        decoded = Stage(frames, hurry=self._stop)
+        self._cleanup.callback(decoded.join, may_be_stuck=True)
+        self._cleanup.callback(decoded.stop)
+        return self._enhance(decoded)
+
+    def seconds(self, enhanced: Enhanced) -> float:
+        """Return when this frame ends."""
+        frame, result = enhanced
+        return result.time + frame.picture.seconds - self._source.first_time
+
+    def _enhance(self, frames: Iterable[av.VideoFrame]) -> Iterator[Enhanced]:
+        job, info = self._job, self._source.info
+        layout, tags, packer = info.layout, _tags(info), None
+        channels = (1 if layout.chroma == "400" else 3) + layout.alpha
+        turn = rotation_filters(info.display_matrix)
+        for number, (frame, result) in enumerate(enhance_ahead(frames, job.settings), 1):
+            packer = packer or Packer(frame, channels, layout.depth > 8, turn)
+            seconds = float(frame.duration * info.time_base)
+            picture = Picture.unpack(packer.pack(frame), tags, seconds)
+            yield Frame(number, Still([picture], PNG, False), self._source.path), result
+        if self._source.damage:
+            self._warn(f"the input is damaged or cut short: {self._source.damage}")
+
+
+def _planar(info: VideoInfo) -> VideoInfo:
+    """RGB would not come back the same from 8-bit YCbCr."""
+    is_rgb = info.layout.rgb
+    return info.in_format(info.layout._replace(depth=16).planar) if is_rgb else info.planar()
+
+
+def _tags(info: VideoInfo) -> Tags:
+    sar = info.sar or Fraction(1)
+    tags = Tags(sar=1 / sar if is_sideways(info.display_matrix) else sar)
+    is_grey = info.layout.chroma == "400"  # which an RGB profile does not suit
+    return with_cicp(tags, 1 if is_grey else info.color_primaries, info.color_trc)
+
+
+def _losses(source: Source) -> list[str]:
+    info = source.info
+    held = {
+        "the chapters": source.container.chapters(),
+        "the closed captions": info.captions,
+        "the HDR mastering data": info.hdr_data,
+        "the frames' uneven times": not info.steady,
+        "the field order (each still has both fields)": info.interlaced,
+    }
+    tracks = [str(mapping) for mapping in map_streams(source, MATROSKA)]
+    return [*tracks, *filter(held.get, held), *(f"the {extra}" for extra in info.extras)]

@@ -1,0 +1,114 @@
+"""A job whose source, or output, or both, is an image sequence."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from videohe.errors import UsageError
+from videohe.jobs.job import Job
+from videohe.jobs.outputs import still_output
+from videohe.jobs.report import OnProgress, Progress, Report
+from videohe.jobs.runner import Runner
+from videohe.jobs.sequence.frames import Enhanced, Frame
+from videohe.jobs.sequence.from_stills import StillsSource
+from videohe.jobs.sequence.from_video import VideoSource
+from videohe.jobs.sequence.to_stills import StillsSink
+from videohe.jobs.sequence.to_video import VideoSink
+from videohe.jobs.stats import open_stats
+from videohe.media.read.opening import PIPE, Location, name_of
+from videohe.media.stills.formats import STILL_SUFFIXES
+from videohe.media.stills.pattern import Pattern
+from videohe.media.stills.writing import default_format, named_format
+from videohe.picture.result import FrameResult
+
+
+class SequenceRunner(Runner[Frame]):
+    """`stills` is the source's pattern; without one, the source is a video."""
+
+    _source: StillsSource | VideoSource
+    _sink: StillsSink | VideoSink
+
+    def __init__(self, job: Job, stills: Pattern | None) -> None:
+        super().__init__(job, name_of(job.source))
+        self._stills = stills
+
+    def open(self) -> None:
+        job, cleanup = self.job, self.cleanup
+        numbered = Pattern.of(job.output) if isinstance(job.output, Path) else None
+        if numbered:
+            named_format(numbered.path, job.encoding.lossless)  # refused before anything is read
+        if self._stills:
+            self._open_stills(self._stills, numbered)
+        else:
+            assert numbered
+            self._source = VideoSource(job, self.warn, self.stop, cleanup)
+            self._sink = StillsSink(job, numbered, None, self.warn, cleanup)
+        if job.stats:
+            self.tracker.stats = open_stats(job.reserve(job.stats), self._sink.output, cleanup)
+
+    def enhanced(self) -> Iterator[Enhanced]:
+        return self._source.enhanced()
+
+    def write(self, frames: Iterable[tuple[Frame, FrameResult | None]]) -> Iterator[Progress]:
+        for done in self._sink.write((frame, result) for frame, result in frames if result):
+            yield self.tracker.add(done[1], self._source.seconds(done), self._source.length)
+        if self.tracker.stats:
+            self.tracker.stats.finish()
+
+    def finish(self, progress: OnProgress) -> Report:
+        if self.tracker.written.fraction != 1:
+            progress(replace(self.tracker.written, fraction=1.0))
+        if self.tracker.stats:
+            self.tracker.stats.pending.publish()
+        sink = self._sink
+        sink.publish()
+        source = Path(self.job.source)
+        return self.tracker.report(source, sink.output, sink.size, sink.codec, self.warn.told)
+
+    def keep_partial(self) -> None:
+        if self.tracker.written.frames:
+            self._sink.keep_partial(self.tracker.written.seconds)
+            if self.tracker.stats:
+                self.tracker.stats.pending.publish_partial()
+
+    def _open_stills(self, stills: Pattern, numbered: Pattern | None) -> None:
+        job, cleanup = self.job, self.cleanup
+        self._source = source = StillsSource(job, stills, self.warn, self.stop, cleanup)
+        output = job.output
+        if output is None or (output != PIPE and os.path.isdir(output)):  # noqa: PTH112 (any name)
+            kind = default_format(source.first.still, stills.path.suffix, job.encoding.lossless)
+            beside = still_output(stills.path, kind)
+            output = Path(output, beside.name) if output else beside
+            numbered = Pattern.of(output)
+        if numbered:
+            _spare_inputs(source, [*map(numbered.at, source.numbers), job.stats])
+            self._sink = StillsSink(job, numbered, source.numbers, self.warn, cleanup)
+        else:
+            _spare_inputs(source, [job.stats])
+            _check_is_video(output)
+            self.may_block = output == PIPE
+            self._sink = VideoSink(job, output, source, self.warn, cleanup)
+
+
+def _spare_inputs(source: StillsSource, outputs: Iterable[Path | None]) -> None:
+    """Files are compared, not names: there are links, and file systems that ignore case."""
+
+    def identity(path: Path) -> tuple[int, int]:
+        status = path.stat()
+        return status.st_dev, status.st_ino
+
+    inputs = {identity(path) for path in source.files.values() if os.path.exists(path)}  # noqa: PTH110
+    for path in filter(None, outputs):
+        if os.path.exists(path) and identity(path) in inputs:  # noqa: PTH110 (any name)
+            raise UsageError(f"{path} is one of the inputs; choose another output")
+
+
+def _check_is_video(output: Location) -> None:
+    if output == PIPE:
+        return
+    if output.suffix.lower() in STILL_SUFFIXES:
+        like = f"{output.stem}_%04d{output.suffix}"
+        raise UsageError(f"{output}: a sequence needs a number in its name, as in {like}")
+    if not output.suffix:
+        raise UsageError(f"{output}: give it an extension, such as .mp4, or for a new folder a /")

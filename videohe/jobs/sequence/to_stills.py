@@ -1,0 +1,78 @@
+"""Numbered stills as a job's sink. Each gets its name as soon as it is whole."""
+
+import logging
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from videohe.encoding import Encoding
+from videohe.jobs.job import Job
+from videohe.jobs.outputs import make_folder
+from videohe.jobs.sequence.frames import Enhanced, Pool
+from videohe.media.stills.pattern import Pattern
+from videohe.media.stills.still import Warn
+from videohe.media.stills.writing import check_fits, encode_still, named_format
+
+log = logging.getLogger(__name__)
+
+
+class StillsSink:
+    """`numbers` are those to come; None is any from 1 up.
+
+    Attributes:
+        size: Of the first still.
+    """
+
+    def __init__(
+        self,
+        job: Job,
+        pattern: Pattern,
+        numbers: Collection[int] | None,
+        warn: Warn,
+        cleanup: ExitStack,
+    ) -> None:
+        self._job, self._pattern, self._warn = job, pattern, warn
+        self._kind = named_format(pattern.path, job.encoding.lossless)
+        self.output, self.codec, self.size = pattern.path, self._kind.codec, (0, 0)
+        self._written: list[Path] = []
+        self._pool = cleanup.enter_context(Pool())
+        make_folder(pattern.path.parent)
+        self._older = pattern.find()[0]
+        coming = filter(None, self._older) if numbers is None else self._older.keys() & numbers
+        for number in sorted(coming):  # refused now, not half-way
+            job.reserve(pattern.at(number)).check()
+        if job.encoding != Encoding(lossless=job.encoding.lossless):
+            warn("the encoder's settings are for video, and are ignored")
+
+    def write(self, frames: Iterable[Enhanced]) -> Iterator[Enhanced]:
+        for (frame, result), encoding in self._pool.ahead(self._encode, frames):
+            data, losses = encoding.result()
+            for loss in losses:
+                self._warn(loss)
+            with self._job.reserve(self._pattern.at(frame.number)) as file:
+                with file.explaining():
+                    file.temporary.write_bytes(data)
+                file.take_date(frame.origin)
+                file.publish()
+            if not self._written:
+                height, width = frame.picture.colour.shape[:2]
+                self.size = width, height
+            self._written.append(file.path)
+            yield frame, result
+
+    def publish(self) -> None:
+        older = sorted({*self._older.values()} - {*self._written})
+        if older and self._job.overwrite:  # they would pass for a part of this run
+            more = f" and {len(older) - 1} more" * (len(older) > 1)
+            self._warn(f"the output still holds the older {older[0]}{more}")
+
+    def keep_partial(self, seconds: float) -> None:
+        log.warning("interrupted: the stills up to %s are written", self._written[-1])
+
+    def _encode(self, enhanced: Enhanced) -> tuple[bytes, list[str]]:
+        still = enhanced[0].still
+        check_fits(still, self._kind, str(self._pattern))
+        still = replace(still, lossless=still.lossless or self._job.encoding.lossless)
+        losses: list[str] = []
+        return encode_still(still, self._kind, losses.append), losses
