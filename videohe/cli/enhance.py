@@ -20,9 +20,10 @@ from videohe.cli.options import (
     flags_under,
     picture_flags,
 )
+from videohe.cli.progress import progress_bar
 from videohe.cli.summary import summary
 from videohe.cli.values import seconds_of
-from videohe.encoding import Encoding
+from videohe.encoding import Encoding, parse_bitrate
 from videohe.errors import UsageError
 from videohe.jobs.report import as_record
 from videohe.media.urls import is_url, redact
@@ -54,6 +55,9 @@ def _encoding(
     crf: Annotated[
         float | None, _encoder(metavar="N", about="Quality; lower is better. 18 for H.264.")
     ] = None,
+    bitrate: Annotated[
+        str | None, _encoder(metavar="RATE", about="The video's bits a second: 8M, 800k.")
+    ] = None,
     lossless: Annotated[
         bool, _encoder("--lossless", about="FFV1 in .mkv; PNG for a JPEG.")
     ] = False,
@@ -67,7 +71,10 @@ def _encoding(
         if not key or not equals:
             raise UsageError(f"--encoder-option takes KEY=VALUE, not {pair!r}")
         options[key] = value
-    return Encoding(codec=codec, preset=preset, crf=crf, lossless=lossless, options=options)
+    rate = None if bitrate is None else parse_bitrate(bitrate)
+    return Encoding(
+        codec=codec, preset=preset, crf=crf, bitrate=rate, lossless=lossless, options=options
+    )
 
 
 encoding_flags = flag_group("encoding", _encoding)
@@ -121,8 +128,6 @@ def enhance(
     verbose: Verbose = False,
 ) -> None:
     """Enhance videos and stills. Audio, subtitles, times and tags are kept."""
-    from videohe.cli.progress import progress_bar
-
     source = sources[0]
     common: dict[str, Any] = {
         "overwrite": overwrite,

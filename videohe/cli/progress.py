@@ -1,19 +1,22 @@
-"""Progress bars, for one file and for a batch."""
+"""Progress bars, for one file and for a batch. Rich is loaded only where there is a terminal."""
+
+from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-
-from rich.console import Console
-from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
-from rich.progress import Progress as Bars
-from rich.table import Column
+from typing import TYPE_CHECKING
 
 from videohe.cli.console import printable
-from videohe.jobs.batch.records import BatchProgress
 from videohe.jobs.report import Progress
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bars
+    from rich.progress import TaskID
+
+    from videohe.jobs.batch.records import BatchProgress
 
 
 @contextmanager
@@ -57,6 +60,11 @@ def batch_bars(quiet: bool) -> Iterator[Callable[[BatchProgress], None]]:
 
 def _bars(above: bool = False) -> Bars:
     """With `above`, what goes to stdout is printed above the bars, as stderr's lines are."""
+    from rich.console import Console
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import Progress as Bars
+    from rich.table import Column
+
     return Bars(
         TextColumn(
             "{task.description}", markup=False, table_column=Column(max_width=32, no_wrap=True)

@@ -19,11 +19,22 @@ def summary(report: Report, settings: Settings) -> str:
             f"{report.frames} {'pages' if still.pages else 'frames'} of {size} {still.name} {took}"
         )
     parts = [f"{report.output}: {made}"]
+    if report.output_bytes is not None:
+        before = "" if report.source_bytes is None else f" from {_bytes(report.source_bytes)}"
+        parts.append(_bytes(report.output_bytes) + before)
     if report.backlight is not None:
         parts.append(f"mean backlight {report.backlight:.0%}")
     if settings.lift > 0:
         parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
     return "; ".join(parts)
+
+
+def _bytes(count: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:.3g} TB"
 
 
 def _still_format(report: Report) -> Format | None:

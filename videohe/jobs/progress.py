@@ -65,7 +65,17 @@ class ProgressTracker:
             backlight=self._backlight and self._backlight / self.written.frames,
             warnings=tuple(warnings),
             dropped=dropped,
+            source_bytes=_size_of(source),
+            output_bytes=_size_of(output),
         )
+
+
+def _size_of(name: Path | str) -> int | None:
+    """Text names a camera or a URL, and `-` a pipe."""
+    with suppress(OSError):
+        if isinstance(name, Path) and str(name) != "-" and name.is_file():
+            return name.stat().st_size
+    return None
 
 
 class ProgressFile:

@@ -81,6 +81,8 @@ class Report:
         backlight: The emulated panel's mean backlight from 0 to 1, or None without one.
         warnings: One line for each thing that was converted, left out or found damaged.
         dropped: Frames of a live source that were skipped to keep up.
+        source_bytes: The size of the whole input, or None if it is not a file.
+        output_bytes: The size of the output, or None if it is not a file.
     """
 
     source: Path | str
@@ -94,6 +96,8 @@ class Report:
     backlight: float | None = None
     warnings: tuple[str, ...] = ()
     dropped: int = 0
+    source_bytes: int | None = None
+    output_bytes: int | None = None
 
     @property
     def fps(self) -> float:

@@ -210,6 +210,9 @@ def test_encoder_options_reach_the_encoder(tmp_path):
     ("encoding", "name", "cause"),
     [
         (Encoding(codec="libx2644"), "out.mp4", "did you mean 'libx264'"),
+        (Encoding(codec="h264_cuvid"), "out.mp4", "no encoder 'h264_cuvid'(?!.*cuvid)"),
+        (Encoding(codec="libdav1"), "out.mp4", "no encoder 'libdav1'(?!.*libdav1d)"),
+        (Encoding(codec="libopu"), "out.mp4", "no encoder 'libopu'(?!.*libopus)"),
         (Encoding(codec="aac"), "out.mp4", "not a video encoder"),
         (Encoding(codec="h264"), "out.webm", "cannot hold h264"),
         (Encoding(lossless=True), "out.mp4", "cannot hold lossless"),

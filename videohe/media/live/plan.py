@@ -7,6 +7,7 @@ from videohe.errors import UsageError
 from videohe.media.info import LIMITED, VideoInfo
 from videohe.media.urls import Url
 from videohe.media.write.containers import CONTAINERS, Container, Supports
+from videohe.media.write.hardware import no_delay
 from videohe.media.write.plan import KEPT, VideoPlan, plan_video
 
 _TRANSPORT = CONTAINERS[".ts"]
@@ -44,8 +45,6 @@ _NO_DELAY = {
     "libx265": {"tune": "zerolatency"},
     "libvpx": {"lag-in-frames": "0"},
     "libvpx-vp9": {"lag-in-frames": "0"},
-    "h264_nvenc": {"zerolatency": "1", "delay": "0"},
-    "hevc_nvenc": {"zerolatency": "1", "delay": "0"},
 }
 _PRESET = "superfast"
 _STREAM_CRF = 23
@@ -71,10 +70,10 @@ def plan_live(
     if not plan or plan.codec in KEPT:
         return plan
     prompt = {"g": str(max(1, round(info.rate))), "bf": "0", **_NO_DELAY.get(plan.encoder, {})}
-    encoding = replace(encoding, options={**prompt, **encoding.options})
+    encoding = replace(encoding, options={**prompt, **no_delay(plan.encoder), **encoding.options})
     if plan.encoder.startswith("libx26"):
         encoding = replace(encoding, preset=encoding.preset or _PRESET)
         chosen = encoding.bitrate or encoding.options.keys() & {"b", "qp"}
         if streamed and encoding.crf is None and not chosen:
             encoding = replace(encoding, crf=_STREAM_CRF)
-    return replace(plan, encoding=encoding)
+    return replace(plan, encoding=encoding, live=True)

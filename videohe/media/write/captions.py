@@ -6,8 +6,11 @@ from collections.abc import Iterable, Iterator
 import av
 
 from videohe.media.frames import planes_of
+from videohe.media.write.codecs import options_of
 
-CAPTION_ENCODERS = ("libx264", "libx265", "mpeg2video", "h264_nvenc", "hevc_nvenc")
+
+def carries_captions(encoder: str) -> bool:
+    return "a53cc" in options_of(encoder)
 
 
 class Captions:

@@ -1,13 +1,21 @@
 """Each encoder's options for a quality that does not band, at a speed near real time."""
 
 import os
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+from threading import Lock
 
 import av
 
-from videohe.choices import in_range, one_of
+from videohe.choices import one_of
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.media.write.plan import VideoPlan, find_encoder
+from videohe.media.write import hardware
+from videohe.media.write.captions import carries_captions
+from videohe.media.write.codecs import Options, find_encoder, options_of, takes_bitrate
+from videohe.media.write.plan import VideoPlan
+from videohe.media.write.rate_control import constant_quality, rate_options, rate_parameters
 
 # Each preset's counterpart in libvpx (cpu-used) and in SVT-AV1.
 PRESETS = {
@@ -23,48 +31,44 @@ PRESETS = {
     "placebo": (0, 0),
 }
 _DEFAULT_PRESET = "veryfast"
-_CRF = {"libx264": 18, "libx264rgb": 18, "libx265": 20, "libvpx-vp9": 22, "libsvtav1": 24}
 _PARAMETERS = {"libx264": "x264-params", "libx265": "x265-params", "libsvtav1": "svtav1-params"}
-_QUANTIZED = {"mpeg1video", "mpeg2video", "mpeg4", "msmpeg4v3", "wmv1", "wmv2", "mjpeg", "flv1"}
 _PRORES_PROFILES = ("apco", "apcs", "apcn", "apch", "ap4h", "ap4x")
-_BITS_PER_PIXEL = 0.2  # for encoders that know only bit rates
-
-Options = dict[str, str]
+_ENVIRONMENT = Lock()
 
 
 def check_encoding(encoding: Encoding) -> None:
     """Refuse what would be wrong for any source, so that no work is begun."""
     if codec := "ffv1" if encoding.lossless else encoding.codec:
         encoder = find_encoder(codec).name
-        known = _known_options(encoder, encoding)
-        _speed(encoder, encoding.preset, known)
+        _check_options(encoder, encoding)
+        _speed(encoder, encoding.preset)
         if encoding.crf is not None:
-            _constant_quality(encoder, encoding.crf, known)
+            constant_quality(encoder, encoding.crf)
     elif encoding.preset:
         one_of("preset", encoding.preset, PRESETS)
 
 
 def encoder_options(plan: VideoPlan, threads: int) -> Options:
     """Return the options for the plan's encoder. The user's own have the last word."""
-    asked, known = dict(plan.encoding.options), _known_options(plan.encoder, plan.encoding)
-    speed = _speed(plan.encoder, plan.encoding.preset, known)
-    options = _codec_options(plan) | speed | _quality(plan, known) | asked
+    _check_options(plan.encoder, plan.encoding)
+    asked = dict(plan.encoding.options)
+    captions = {"a53cc": "1"} if carries_captions(plan.encoder) else {}
+    speed = _speed(plan.encoder, plan.encoding.preset)
+    options = _codec_options(plan) | captions | speed | rate_options(plan) | asked
     if own := _own_parameters(plan, threads):
         key = _PARAMETERS[plan.encoder]
         options[key] = ":".join([*own, *filter(None, [asked.get(key)])])
     return options
 
 
-def _known_options(encoder: str, encoding: Encoding) -> set[str]:
-    """Return the names of the encoder's options, which must include the user's."""
-    supported = av.CodecContext.create(encoder, "w").supported_options
-    known = {option.name for option in (*supported.generic, *supported.private)}
-    if unknown := sorted(encoding.options.keys() - known):
+def _check_options(encoder: str, encoding: Encoding) -> None:
+    if unknown := sorted(encoding.options.keys() - options_of(encoder).keys()):
         raise UsageError(f"{encoder} has no option {unknown[0]!r}")
-    return known
+    if encoding.bitrate and not takes_bitrate(av.Codec(encoder, "w")):
+        raise UsageError(f"{encoder} cannot be held to a bitrate")
 
 
-def _speed(encoder: str, asked: str | None, known: set[str]) -> Options:
+def _speed(encoder: str, asked: str | None) -> Options:
     preset = asked or _DEFAULT_PRESET
     if encoder.startswith("libx26"):
         return {"preset": one_of("preset", preset, PRESETS)}
@@ -73,35 +77,20 @@ def _speed(encoder: str, asked: str | None, known: set[str]) -> Options:
         return {"cpu-used": str(speed), "deadline": "realtime" if speed > 5 else "good"}
     if encoder == "libsvtav1" and not preset.isdigit():
         return {"preset": str(PRESETS[one_of("preset", preset, PRESETS)][1])}
-    if asked and "preset" not in known:
+    return {"preset": _own_preset(encoder, asked)} if asked else {}
+
+
+def _own_preset(encoder: str, asked: str) -> str:
+    """Take a name or a number of the encoder's own, or translate one of x264's."""
+    option = options_of(encoder).get("preset")
+    if not option:
         raise UsageError(f"{encoder} has no presets")
-    return {"preset": asked} if asked else {}
-
-
-def _quality(plan: VideoPlan, known: set[str]) -> Options:
-    crf, info = plan.encoding.crf, plan.info
-    if plan.encoding.bitrate:
-        return {"b": str(plan.encoding.bitrate)}
-    if crf is None and plan.encoding.options.keys() & {"b", "qp", "qmin", "qmax"}:
-        return {}
-    if crf is None and plan.encoder in _CRF:
-        crf = _CRF[plan.encoder]
-    if crf is None and plan.codec in _QUANTIZED:
-        return {"qmin": "2", "qmax": "2"}
-    rate = round(min(info.width * info.height * info.rate * _BITS_PER_PIXEL, 1e9))
-    bit_rate = {"b": str(max(rate, 200_000))}
-    if crf is None:
-        return bit_rate
-    return _constant_quality(plan.encoder, crf, known) | (bit_rate if plan.codec == "vp8" else {})
-
-
-def _constant_quality(encoder: str, crf: float, known: set[str]) -> Options:
-    if encoder.startswith("libx26"):
-        in_range(f"{encoder}'s crf", crf, 0, 51)
-    for name in ("crf", "cq"):
-        if name in known:
-            return {name: f"{crf:g}"}
-    raise UsageError(f"{encoder} has no crf")
+    if asked.isdigit() or not option.choices:
+        return asked
+    counterparts = {name: hardware.preset_at(encoder, rank) for rank, name in enumerate(PRESETS)}
+    names = {name: own for name, own in counterparts.items() if own}
+    names |= {name: name for name in option.choices}
+    return names[one_of("preset", asked, names)]
 
 
 def _codec_options(plan: VideoPlan) -> Options:
@@ -114,7 +103,6 @@ def _codec_options(plan: VideoPlan) -> Options:
         return {"bf": "0"}  # AVI has no way to say when a reordered frame is shown
     return {
         "ffv1": {"level": "3", "g": "1"},
-        "libx265": {"a53cc": "1"},
         "libvpx-vp9": {"row-mt": "1"},
         "libvpx": {"auto-alt-ref": "0"},  # which alpha cannot have
         "dnxhd": {"profile": "dnxhr_hqx" if plan.info.layout.depth > 8 else "dnxhr_hq"},
@@ -124,10 +112,30 @@ def _codec_options(plan: VideoPlan) -> Options:
 def _own_parameters(plan: VideoPlan, threads: int) -> list[str]:
     hdr_data = plan.info.hdr_data
     items = hdr_data.parameters(plan.encoder) if hdr_data else []
+    items += rate_parameters(plan)
     # These two print to stderr by themselves, and ignore FFmpeg's thread count.
     if plan.encoder == "libx265":
         items += ["log-level=none", *[f"pools={threads}"] * bool(threads)]
     if plan.encoder == "libsvtav1":
-        os.environ.setdefault("SVT_LOG", "0")
+        _silence_svt()
+        items += ["pred-struct=1"] * plan.live  # low delay
         items += [f"lp={min(threads, 6)}"] * bool(threads)
     return items
+
+
+@cache
+def _silence_svt() -> None:
+    """SVT-AV1 reads its log level from the environment when it first starts, and then keeps it."""
+    with _ENVIRONMENT:
+        if "SVT_LOG" in os.environ:
+            return
+        context = av.VideoCodecContext.create("libsvtav1", "w")
+        assert isinstance(context, av.VideoCodecContext)
+        context.pix_fmt, context.time_base = "yuv420p", Fraction(1, 25)
+        context.width = context.height = 2  # too small, so it stops before it starts its threads
+        os.environ["SVT_LOG"] = "0"
+        try:
+            with suppress(av.FFmpegError):
+                context.open()
+        finally:
+            del os.environ["SVT_LOG"]

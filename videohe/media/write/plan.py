@@ -1,31 +1,21 @@
 """Chooses the encoder and pixel format that keep most of a video in a given container."""
 
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from fractions import Fraction
 
 import av
 
 from videohe.encoding import Encoding
-from videohe.errors import UsageError, VideoHEError
+from videohe.errors import VideoHEError
 from videohe.media.frames import is_planar
 from videohe.media.info import BT470, BT601, FULL, LIMITED, UNSPECIFIED, VideoInfo
 from videohe.media.pixel_formats import PixelLayout, layout_of, nearest_format
 from videohe.media.read.conform import is_sideways
-from videohe.media.write.captions import CAPTION_ENCODERS
+from videohe.media.write.captions import carries_captions
+from videohe.media.write.codecs import find_encoder, takes_bitrate
 from videohe.media.write.containers import Container, Supports
+from videohe.media.write.hardware import family_of, usable_formats
 
-_ENCODERS = {
-    "h264": "libx264",
-    "x264": "libx264",
-    "hevc": "libx265",
-    "h265": "libx265",
-    "x265": "libx265",
-    "vp8": "libvpx",
-    "vp9": "libvpx-vp9",
-    "av1": "libsvtav1",
-    "prores": "prores_ks",
-}
 KEPT = ("prores", "ffv1")  # masters: whoever has one wants one back
 _FULL_CHROMA = {"prores", "ffv1", "gif", "rawvideo"}  # the rest are for players, which want 4:2:0
 _FIELDS = {"h264", "mpeg2video", "mpeg4", "prores", "ffv1", "dnxhd", "dvvideo", "rawvideo"}
@@ -45,6 +35,9 @@ class VideoPlan:
         format: The pixel format that it is given.
         info: The frames that are enhanced. Their format is planar, and usually the encoder's.
         losses: What the output will lack.
+        seconds: The length to expect, if it is known.
+        ceiling: The most bits a second that the default quality may spend.
+        live: It is watched while it is made, so the encoder may hold no frames back.
     """
 
     container: Container
@@ -54,6 +47,13 @@ class VideoPlan:
     format: str
     info: VideoInfo
     losses: tuple[str, ...]
+    seconds: float | None = None
+    ceiling: int | None = None
+    live: bool = False
+
+    @property
+    def pixel_rate(self) -> float:
+        return float(self.info.width * self.info.height * self.info.rate)
 
 
 def plan_video(source: VideoInfo, container: Container, encoding: Encoding) -> VideoPlan | None:
@@ -64,7 +64,7 @@ def plan_video(source: VideoInfo, container: Container, encoding: Encoding) -> V
         fits = container.takes(find_encoder(encoding.codec).canonical_name)
         names = [encoding.codec] if fits else []
     else:
-        names = _suitable_codecs(source, container)
+        names = _suitable_codecs(source, container, bool(encoding.bitrate))
     encoders = [find_encoder(name) for name in names]
     if any(encoder.name == "libx265" for encoder in encoders) and not _x265_takes(source):
         raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
@@ -72,27 +72,16 @@ def plan_video(source: VideoInfo, container: Container, encoding: Encoding) -> V
     return min(plans, key=lambda plan: len(plan.losses), default=None)
 
 
-def find_encoder(name: str) -> av.Codec:
-    try:
-        encoder = av.Codec(_ENCODERS.get(name.lower(), name.lower()), "w")
-    except ValueError:
-        near = get_close_matches(name, {*_ENCODERS, *av.codecs_available} - {name}, n=1)
-        hint = "".join(f": did you mean {match!r}?" for match in near)
-        raise UsageError(f"PyAV has no encoder {name!r}{hint}") from None
-    if encoder.type != "video":
-        raise UsageError(f"{name} is not a video encoder")
-    return encoder
-
-
-def _suitable_codecs(source: VideoInfo, container: Container) -> list[str]:
-    if source.codec in KEPT and source.codec in container.codecs:
+def _suitable_codecs(source: VideoInfo, container: Container, at_bitrate: bool) -> list[str]:
+    codecs = [c for c in container.codecs if not at_bitrate or takes_bitrate(find_encoder(c))]
+    if source.codec in KEPT and source.codec in codecs:
         return [source.codec]
     # Phones play 10-bit HEVC but not 10-bit H.264.
     deep = source.hdr or (source.layout.depth > 8 and source.codec != "h264")
     first = ["hevc", "av1"] if deep and _x265_takes(source) else []
     if container.muxer == source.demuxer == "avi":  # old players: offer what they already had
         first = [source.codec]
-    usable = [codec for codec in container.codecs if codec != "hevc" or _x265_takes(source)]
+    usable = [codec for codec in codecs if codec != "hevc" or _x265_takes(source)]
     return sorted(usable or container.codecs, key=lambda codec: codec not in first)
 
 
@@ -105,9 +94,7 @@ def _plan(
 ) -> VideoPlan:
     codec = encoder.canonical_name
     wanted = _wanted_layout(source, codec)
-    offered = [pixels.name for pixels in encoder.video_formats or ()] or [wanted.planar]
-    if codec == "hevc":  # x265 lists alpha, but is built without it
-        offered = [name for name in offered if not name.startswith("yuva")]
+    offered = _offered_formats(encoder) or [wanted.planar]
     chosen = "pal8" if codec == "gif" else nearest_format(wanted, source.format, offered)
     layout = layout_of(chosen)
     layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
@@ -135,6 +122,15 @@ def _plan(
     return VideoPlan(container, encoding, encoder.name, codec, chosen, info, tuple(losses))
 
 
+def _offered_formats(encoder: av.Codec) -> list[str]:
+    if family_of(encoder.name):
+        return usable_formats(encoder)
+    offered = [pixels.name for pixels in encoder.video_formats or ()]
+    if encoder.canonical_name == "hevc":  # x265 lists alpha, but is built without it
+        return [name for name in offered if not name.startswith("yuva")]
+    return offered
+
+
 def _wanted_layout(source: VideoInfo, codec: str) -> PixelLayout:
     layout = source.layout
     if codec != "ffv1":
@@ -152,7 +148,7 @@ def _picture_losses(
         f"{wanted.depth} bits (it gets {got.depth})": got.depth < wanted.depth,
         f"{':'.join(wanted.chroma)} chroma": not got.has_chroma_of(wanted),
         "interlacing": source.interlaced and encoder.canonical_name not in _FIELDS,
-        "closed captions": source.captions and encoder.name not in CAPTION_ENCODERS,
+        "closed captions": source.captions and not carries_captions(encoder.name),
         "HDR mastering data": source.hdr_data and not source.hdr_data.parameters(encoder.name),
     }
     return [what for what, lost in checks.items() if lost]
