@@ -1,5 +1,6 @@
 """Checks names, numbers and `NAME:key=value,...` specifications, and words the refusals."""
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -84,11 +85,16 @@ def defaults(parameters: Mapping[str, Parameter]) -> dict[str, Any]:
     return {key: parameter.default for key, parameter in parameters.items()}
 
 
+def with_points(spec: str) -> str:
+    """Return a specification whose decimal commas, as in `clip=2,5`, are points."""
+    return re.sub(r"(=\s*\d+),(?=\d+\s*(?:,|$))", r"\1.", spec)
+
+
 def parse_spec(
     what: str, spec: object, known: Mapping[str, Mapping[str, Parameter]]
 ) -> tuple[str, dict[str, Any]]:
     """Split `NAME:key=value,...` into the name and a value for each of its parameters."""
-    head, _, tail = spelling(what, spec).partition(":")
+    head, _, tail = with_points(spelling(what, spec)).partition(":")
     name = one_of(what, head, known)
     parameters = known[name]
     values = defaults(parameters)

@@ -21,6 +21,8 @@ def test_says_one_line(clip):
     assert (done.returncode, done.stdout) == (0, "")
     (line,) = done.stderr.splitlines()
     assert "clip.enhanced.mp4: 25 frames of 96x64 h264" in line
+    sizes = [path.stat().st_size / 1000 for path in (clip.with_name("clip.enhanced.mp4"), clip)]
+    assert line.endswith("; {:.3g} kB from {:.3g} kB".format(*sizes))
 
 
 def test_json_and_quiet(clip):
@@ -45,6 +47,7 @@ def test_verbose_warnings_night_and_backlight(clip):
     [
         (["new\nline.mp4"], 1, "new\\nline.mp4: no such file"),
         (["clip.mp4", "--crf", "low"], 2, "--crf"),
+        (["clip.mp4", "--bitrate", "8"], 2, "such as 8M or 800k"),
         (["clip.mp4", "--start", "-1"], 2, "start must be"),
         (["clip.mp4", "--method", "edqhelp"], 2, "did you mean 'edqhepl'"),
         (["clip.mp4", "--encoder-option", "g"], 2, "KEY=VALUE"),
@@ -70,6 +73,15 @@ def test_help_has_examples_and_imports_no_video_library():
     imported = {line.split()[-1] for line in done.stderr.splitlines()}
     assert "videohe enhance holiday.mp4" in done.stdout
     assert imported & {"typer", "av", "cv2"} == {"typer"}
+
+
+def test_a_run_loads_only_what_it_needs(clip):
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    code += "from videohe.__main__ import main; main()"
+    command = [sys.executable, "-c", code, "enhance", clip, "--strength", "50%", "-t", "0.2"]
+    loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+    unwanted = {"pydantic", "rich.console", "PIL", "cv2", "fastapi", "videohe.cli.serve"}
+    assert loaded & {"av", *unwanted} == {"av"}
 
 
 def test_sits_in_a_pipe(tmp_path):

@@ -4,29 +4,49 @@ import gc
 import os
 import signal
 import sys
-from typing import Annotated
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
-from videohe.cli import bench, cameras, compare, enhance, methods, preview, serve
+from videohe.cli.command import Command, Group
 from videohe.cli.console import complain
 from videohe.cli.options import plain_flag
 from videohe.cli.signals import interrupt
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command(epilog=enhance.EXAMPLES)(enhance.enhance)
-app.command(epilog=preview.EXAMPLES)(preview.preview)
-app.command(epilog=serve.EXAMPLES)(serve.serve)
-app.command(epilog=methods.EXAMPLES)(methods.methods)
-app.command(epilog=cameras.EXAMPLES)(cameras.cameras)
-app.command(epilog=compare.EXAMPLES)(compare.compare)
-app.command(epilog=bench.EXAMPLES)(bench.bench)
+_EXAMPLES = """Examples:
+videohe enhance holiday.mp4
+videohe enhance fog.mov --mode vivid -o clear.mp4"""
+
+# Each is a function in a module of its name, beside its EXAMPLES.
+COMMANDS = ("enhance", "preview", "serve", "methods", "cameras", "compare", "bench")
+
+# What a wrong command line raises: Click's exception in older Typers, and their own in newer.
+_PARSING_ERROR: Any = [k for k in typer.BadParameter.__mro__ if hasattr(k, "format_message")][-1]
+
+
+def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        cls=Group,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(epilog=_EXAMPLES)(_root)
+    for name in commands:
+        module = import_module(f"videohe.cli.{name}")
+        app.command(cls=Command, epilog=module.EXAMPLES)(getattr(module, name))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command, and is built only when it is asked for."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return build_app()
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,11 +55,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(
-    epilog="Examples:\n"
-    "videohe enhance holiday.mp4\n"
-    "videohe enhance fog.mov --mode vivid -o clear.mp4"
-)
 def _root(
     version: Annotated[
         bool,
@@ -53,9 +68,10 @@ def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
     signal.signal(signal.SIGTERM, interrupt)
     try:
+        app = build_app([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)
         status = app(prog_name="videohe", standalone_mode=False)
         print(end="", flush=True)  # so that a result which cannot be written is a failure here
-    except typer.TyperException as error:
+    except _PARSING_ERROR as error:
         if message := error.format_message():
             complain(message)
         status = error.exit_code

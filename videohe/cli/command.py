@@ -1,0 +1,106 @@
+"""What every command inherits: numbers as people write them, ffmpeg's flags, and plain help."""
+
+import inspect
+import os
+from collections.abc import Callable
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+from typer.core import TyperCommand, TyperGroup
+
+from videohe.cli.ffmpeg_flags import translate
+from videohe.cli.values import number_of
+
+_AMOUNTS = ("AMOUNT", "X")  # the metavars of flags for which 50% is 0.5
+
+# Contexts and parameters are Any here: they are Click's in older Typers, and private in newer.
+
+
+class Command(TyperCommand):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        assert self.callback
+        declared = inspect.signature(self.callback).parameters
+        for parameter in self.params:
+            _hide_type(parameter)
+            _read_values(parameter, _kind_of(declared[str(parameter.name)].annotation))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        options = (each for each in self.get_params(ctx) if each.param_type_name == "option")
+        flags = {name: not _is_switch(each) for each in options for name in each.opts}
+        return super().parse_args(ctx, translate(args, flags))
+
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+
+class Group(TyperGroup):
+    """`videohe clip.mp4` is `videohe enhance clip.mp4`."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        own = {name for each in self.get_params(ctx) for name in each.opts}
+        if args and f"-{args[0]}" in own:
+            args = [f"-{args[0]}", *args[1:]]
+        elif args and args[0] not in own and self._lacks_command(args):
+            args = ["enhance", *args]
+        return super().parse_args(ctx, args)
+
+    def get_help_option(self, ctx: Any) -> Any:
+        return _as_switch(super().get_help_option(ctx))
+
+    def _lacks_command(self, args: list[str]) -> bool:
+        """A bare word that names no file is more likely a mistyped command."""
+        first = args[0]
+        if first.startswith("-"):
+            return not self.commands.keys() & args
+        is_name = os.path.lexists(first) or any(mark in first for mark in "./\\")
+        return first not in self.commands and is_name
+
+
+def _is_switch(parameter: Any) -> bool:
+    return bool(getattr(parameter, "is_flag", False))
+
+
+def _as_switch(help_option: Any) -> Any:
+    """Left without these, `--help` is shown with a type, and is checked by Pydantic."""
+    if help_option:
+        help_option.metavar, help_option.default = "", False
+    return help_option
+
+
+def _hide_type(parameter: Any) -> None:
+    """Keep Python's names, such as `<bool>` and `<list[str]>`, out of the help."""
+    if parameter.metavar is None:
+        parameter.metavar = "" if _is_switch(parameter) else parameter.name.upper()
+    if parameter.param_type_name == "argument":
+        parameter.display_type_rich = lambda ctx: None
+
+
+def _kind_of(annotation: Any) -> Any:
+    """Return `float` for `Annotated[float | None, ...]`."""
+    while get_origin(annotation) in (Annotated, Union, UnionType):
+        annotation = get_args(annotation)[0]
+    return annotation
+
+
+def _read_values(parameter: Any, kind: Any) -> None:
+    """Read numbers here. Text needs no reading, and Typer would load Pydantic to check it."""
+    usual: Callable[[Any, Any], Any] = parameter.process_value
+
+    def process_value(ctx: Any, value: Any) -> Any:
+        if kind in (int, float) and isinstance(value, str):
+            is_amount = parameter.metavar in _AMOUNTS
+            value = number_of(parameter.opts[0], value, whole=kind is int, percent=is_amount)
+        return value if _is_ready(parameter, kind, value) else usual(ctx, value)
+
+    parameter.process_value = process_value
+
+
+def _is_ready(parameter: Any, kind: Any, value: Any) -> bool:
+    if parameter.callback:
+        return False
+    if value is None:
+        return not parameter.required
+    if kind == list[str]:
+        return isinstance(value, list | tuple) and bool(value)
+    return type(value) is kind

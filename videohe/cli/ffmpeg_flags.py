@@ -1,0 +1,96 @@
+"""Takes ffmpeg's flags where they mean the same here, and answers the rest with what to write."""
+
+import os
+from collections.abc import Iterator, Mapping
+
+from videohe.errors import UsageError
+
+_SAME = {
+    "-y": "--overwrite",
+    "-ss": "--start",
+    "-t": "--duration",
+    **dict.fromkeys(("-c", "-c:v", "-codec:v", "-vcodec"), "--codec"),
+    **dict.fromkeys(("-b", "-b:v", "-vb"), "--bitrate"),
+    "-crf:v": "--crf",
+    "-preset:v": "--preset",
+    "-video_size": "--size",
+    "-framerate": "--fps",
+}
+_ALREADY_SO = ("-n", "-hide_banner", "-nostdin")
+_LOG_LEVELS = ("quiet", "panic", "fatal", "error", "warning", "info", "verbose", "debug")
+
+# What to say of some flags, and the flag of ours that this presumes.
+_ADVICE = {
+    "-to -sseof -frames -vframes": ("give --start and --duration", "--duration"),
+    "-q:v -qscale -qp -cq": ("give the quality with --crf", "--crf"),
+    "-loglevel -nostats": ("give --quiet or --verbose", "--quiet"),
+    "-r": ("a file keeps its frame rate; a camera's is --fps", "--fps"),
+    "-s": ("a file keeps its size; a camera's is --size", "--size"),
+    "-f": ("the extension of the name after -o chooses the container", "--codec"),
+    "-pix_fmt": ("the pixel format is kept, as far as --codec allows", "--codec"),
+    "-vf -filter -filter_complex -lavfi": ("choose the look with --mode", "--mode"),
+    "-c:a -codec:a -acodec -b:a -ab -ar -ac -af -an -c:s -scodec -sn -vn -map -map_metadata": (
+        "audio, subtitles and tags are copied as they are; leave it out",
+        "--codec",
+    ),
+    "-movflags": ("MP4 and MOV always get their index first; leave it out", "--codec"),
+    "-hwaccel": ("a GPU can only encode, as with --codec h264_nvenc", "--codec"),
+    "-g -bf -tune -profile -level -maxrate -minrate -bufsize -threads -x264-params -x265-params "
+    "-svtav1-params": ("write --encoder-option {}=VALUE", "--encoder-option"),
+}
+
+
+def translate(words: list[str], flags: Mapping[str, bool]) -> list[str]:
+    """Return a command's words in its own spelling. `flags` says of each if it takes a value."""
+    spelt: list[str] = []
+    names: list[str] = []
+    rest = iter(words)
+    is_named = False  # an input, by -i
+    for word in rest:
+        if word == "--":
+            spelt += [word, *rest]
+        elif word == "-i":
+            is_named = True
+            spelt += _input(rest)
+        elif word == "-" or not word.startswith("-"):
+            _refuse_log_level(spelt[-1:], word)
+            spelt.append(word)
+            names.append(word)
+        elif word not in _ALREADY_SO:
+            flag = _own_flag(word, flags)
+            value = next(rest, None) if flags.get(flag) else None
+            spelt += [flag] if value is None else [flag, value]
+    # This is not guessed at, since `-y -i *.mp4` would then overwrite the second file.
+    if is_named and names and "--output" in flags and not {"-o", "--output"} & {*spelt}:
+        raise UsageError(f"write -o {names[-1]} if that is the output; several inputs need no -i")
+    return spelt
+
+
+def _input(rest: Iterator[str]) -> list[str]:
+    name = next(rest, None)
+    if name is None:
+        raise UsageError("-i needs the name of an input")
+    return [name if name == "-" or not name.startswith("-") else f"./{name}"]
+
+
+def _own_flag(word: str, flags: Mapping[str, bool]) -> str:
+    if word in flags or word.startswith("--"):
+        return word
+    # With one dash, `-overwrite` would be read as `-o verwrite`.
+    if (own := _SAME.get(word, f"-{word}")) in flags:
+        return own
+    bare = word.partition(":")[0]
+    for theirs, (advice, presumed) in _ADVICE.items():
+        if {word, bare} & {*theirs.split()}:
+            advice = (
+                advice.format(bare[1:]) if presumed in flags else "this command has none like it"
+            )
+            raise UsageError(f"{word} is ffmpeg's flag: {advice}")
+    if word in _SAME:
+        raise UsageError(f"{word} is ffmpeg's flag for {own}, which this command does not take")
+    return word
+
+
+def _refuse_log_level(before: list[str], word: str) -> None:
+    if before == ["-v"] and word in _LOG_LEVELS and not os.path.lexists(word):
+        raise UsageError(f"-v takes no level such as {word}: give --quiet or --verbose")
