@@ -35,7 +35,8 @@ class VideoRunner(Runner[av.VideoFrame]):
         self._captions = Captions()
 
     def open_source(self) -> Source:
-        return Source.open(self.job.source, self.job.limits, self.job.excerpt, self.stop)
+        job = self.job
+        return Source.open(job.source, job.limits, job.excerpt, self.stop, thorough=True)
 
     def open(self) -> None:
         job, cleanup = self.job, self.cleanup
@@ -56,7 +57,7 @@ class VideoRunner(Runner[av.VideoFrame]):
 
     def enhanced(self) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
         conformer = Conformer(self._source.info, self._plan.info, self.warn)
-        frames = self._source.frames(conformer, self._muxer.carry)
+        frames = self._source.frames(conformer, self._muxer.carry, self._muxer.expect)
         decoded = Stage(self._captions.note(frames), hurry=self.stop)
         self.cleanup.callback(decoded.join, may_be_stuck=True)
         self.cleanup.callback(decoded.stop)
@@ -79,6 +80,8 @@ class VideoRunner(Runner[av.VideoFrame]):
     def finish(self, progress: OnProgress) -> Report:
         if self._source.damage:
             self.warn(f"the input is damaged or cut short: {self._source.damage}")
+        for kind in self._source.late:
+            self.warn(f"left out {kind} that begins late: only a file can be searched for it")
         if self.tracker.written.fraction != 1:
             progress(replace(self.tracker.written, fraction=1.0))
         if self._output != PIPE and self._source.path:

@@ -1,7 +1,7 @@
 """What a video is like apart from its pictures: all that an encoder must be told."""
 
 import struct
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import av
@@ -11,11 +11,15 @@ from videohe.media.compat import fraction
 from videohe.media.frames import HDR_TRANSFERS, is_planar
 from videohe.media.hdr import HdrData
 from videohe.media.pixel_formats import PixelLayout, layout_of
+from videohe.media.presentation import Presentation
 from videohe.media.read.decoder import frame_rate
+from videohe.media.read.opening import is_broadcast, is_raw
+from videohe.media.scan import FieldReader, Fields, Scan
 
 LIMITED, FULL = 1, 2  # color_range
 RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
-_PROGRESSIVE = 1  # field_order; the interlaced orders follow it
+# field_order. Of each pair, the first is for fields woven into one frame.
+_ORDERS: dict[Fields, tuple[int, ...]] = {"prog": (1, 0), "tff": (4, 2), "bff": (5, 3)}
 _UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
 
 # Side data that PyAV has no way to hand to an encoder.
@@ -24,8 +28,6 @@ _EXTRAS = {
     "DOVI_METADATA": "Dolby Vision metadata",
     "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
     "DYNAMIC_HDR_VIVID": "HDR Vivid metadata",
-    "SPHERICAL": "360-degree projection",
-    "STEREO3D": "stereo 3D layout",
     "ICC_PROFILE": "ICC profile",
 }
 
@@ -55,6 +57,7 @@ class VideoInfo:
     hdr_data: HdrData | None = None
     captions: bool = False
     extras: tuple[str, ...] = ()
+    presentation: Presentation = field(default_factory=Presentation)
 
     @classmethod
     def of(cls, stream: VideoStream, frame: av.VideoFrame) -> "VideoInfo":
@@ -62,13 +65,13 @@ class VideoInfo:
         context = stream.codec_context
         side_data = {kind.name: bytes(data) for kind, data in frame.side_data.items()}
         matrix = struct.unpack("9i", side_data.get("DISPLAYMATRIX", struct.pack("9i", *_UPRIGHT)))
-        return cls(
+        info = cls(
             frame.width,
             frame.height,
             frame.format.name,
             frame_rate(stream),
             fraction(stream.time_base),
-            steady=abs(fraction(stream.guessed_rate) / frame_rate(stream) - 1) < 0.01,
+            steady=_is_steady(stream),
             demuxer=stream.container.format.name,
             codec=context.codec.canonical_name,
             codec_tag=context.codec_tag if context.name == "prores" else "",
@@ -78,13 +81,28 @@ class VideoInfo:
             colorspace=frame.colorspace,
             color_primaries=_known(frame.color_primaries),
             color_trc=_known(frame.color_trc),
-            interlaced=frame.interlaced_frame or context.field_order > _PROGRESSIVE,
+            interlaced=context.field_order not in _ORDERS["prog"],
             field_order=context.field_order,
             display_matrix=None if matrix == _UPRIGHT else matrix,
             hdr_data=HdrData.of(side_data),
             captions="A53_CC" in side_data,
             extras=tuple(dict.fromkeys(_EXTRAS[k] for k in side_data if k in _EXTRAS)),
+            presentation=Presentation.of(stream, side_data),
         )
+        if frame.interlaced_frame:
+            return info.with_scan(Scan(info.sar, FieldReader().read(frame)))
+        return info
+
+    @property
+    def scan(self) -> Scan:
+        if not self.interlaced:
+            return Scan(self.sar, "prog")
+        return Scan(self.sar, "bff" if self.field_order in _ORDERS["bff"] else "tff")
+
+    def with_scan(self, scan: Scan) -> "VideoInfo":
+        orders = _ORDERS[scan.fields]
+        order = self.field_order if self.field_order in orders else orders[0]
+        return replace(self, sar=scan.sar, interlaced=scan.fields != "prog", field_order=order)
 
     @property
     def layout(self) -> PixelLayout:
@@ -107,6 +125,10 @@ class VideoInfo:
     def in_format(self, name: str) -> "VideoInfo":
         """Return these traits after conversion to a YCbCr or grey format."""
         info = replace(self, format=name, alpha=layout_of(name).alpha)
+        if (
+            info.layout.chroma != self.layout.chroma
+        ):  # the new samples lie where the scaler puts them
+            info = replace(info, presentation=replace(self.presentation, chroma_location=""))
         if not self.layout.rgb and self.colorspace not in (RGB, 3):
             return info
         if not self.layout.rgb:  # a mistaken or reserved tag
@@ -120,6 +142,13 @@ def range_of(frame: av.VideoFrame) -> int:
     name = frame.format.name
     assumed_full = not frame.color_range and layout_of(name).chroma == "400"
     return FULL if name.startswith("yuvj") or assumed_full else frame.color_range
+
+
+def _is_steady(stream: VideoStream) -> bool:
+    """FFmpeg's guess is the finest rate that the times need, which may be that of the fields."""
+    ratio = float(fraction(stream.guessed_rate) / frame_rate(stream))
+    counts_fields = is_broadcast(stream.container) and ratio == 2
+    return is_raw(stream.container) or counts_fields or abs(ratio - 1) < 0.01
 
 
 def _known(tag: int) -> int:

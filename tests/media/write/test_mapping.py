@@ -198,9 +198,3 @@ def test_closed_captions_are_kept(tmp_path):
     report = videohe.enhance(source, tmp_path / "out.mp4")
     assert report.output.read_bytes().count(b"\xfc\xc8\xe9") == 25
     assert pixels(report.output, (64, 96)).std() > 1.1 * pixels(source, (64, 96)).std()
-
-
-def test_side_data_that_cannot_be_carried_gets_one_warning(tmp_path):
-    source = make_clip(tmp_path / "in.mp4", "-x264-params frame-packing=3")
-    (warning,) = videohe.enhance(source).warnings
-    assert "stereo 3D" in warning

@@ -1,7 +1,9 @@
 """Decodes one video track, carrying on past damage."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import av
 from av.codec.context import Flags
@@ -11,7 +13,8 @@ from av.video.codeccontext import VideoCodecContext
 from videohe.media.compat import fraction
 from videohe.media.limits import Limits
 from videohe.media.read.damage import DamageReport
-from videohe.media.read.opening import decoder_limits, is_raw
+from videohe.media.read.opening import decoder_limits, is_broadcast, is_raw
+from videohe.media.scan import FieldReader, Scan
 from videohe.media.timestamps import Packet, PtsSorter, rising
 
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
@@ -25,9 +28,16 @@ def frame_rate(stream: VideoStream) -> Fraction:
     coded = fraction(stream.codec_context.framerate)
     if is_raw(stream.container) and 0 < coded <= _HIGHEST_GUESS:
         return coded  # FFmpeg's average is then only its default
+    if is_broadcast(stream.container) and coded and guessed in (coded, 2 * coded):
+        return coded  # whatever gaps and pulldown make of the average
     if average and abs(guessed / average - 1) > 0.05:
         return average.limit_denominator(1001)
     return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE
+
+
+class Decoded(NamedTuple):
+    frame: av.VideoFrame
+    scan: Scan
 
 
 class Decoder:
@@ -36,7 +46,14 @@ class Decoder:
     def __init__(
         self, stream: VideoStream, name: str, limits: Limits, damage: DamageReport
     ) -> None:
-        self.sars: dict[tuple[int, int], Fraction] = {}  # by size; frames do not tell
+        self.received = 0  # frames
+        self._size, self._sar = (0, 0), Fraction(0)
+        self._stated_sar = fraction(stream.sample_aspect_ratio)
+        self._first_sar: Fraction | None = None  # the codec's, which a container may overrule
+        if is_broadcast(stream.container) or is_raw(stream.container):
+            self._first_sar = Fraction(0)
+        self._scans: deque[Scan] = deque()  # of the frames that wait for their times
+        self._fields = FieldReader()
         self._name, self._limits, self._damage = name, limits, damage
         self._step = max(1, round(1 / (frame_rate(stream) * fraction(stream.time_base))))
         self._time_base = fraction(stream.time_base)
@@ -49,15 +66,15 @@ class Decoder:
         if self._context.name == "hevc":  # or it drops all up to the next key frame
             self._context.flags |= Flags.output_corrupt
         self._has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
-        self._received = 0
 
-    def frames(self, packets: Iterable[Packet]) -> Iterator[av.VideoFrame]:
+    def frames(self, packets: Iterable[Packet]) -> Iterator[Decoded]:
+        self._scans.clear()
         sorter = PtsSorter()
         frames = rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
         for frame, is_last in frames:
             if is_last and self._damage.whole and self._end > (frame.pts or 0):
                 frame.duration = self._end - (frame.pts or 0)
-            yield frame
+            yield Decoded(frame, self._scans.popleft())
 
     def _decode_all(self, packets: Iterable[Packet], sorter: PtsSorter) -> Iterator[av.VideoFrame]:
         sent = 0
@@ -72,7 +89,7 @@ class Decoder:
             yield from self._decode(packet)
         yield from self._decode(None)
         if self._has_a_frame_a_packet:
-            self._damage.tally(sent, self._received)
+            self._damage.tally(sent, self.received)
 
     def _needs_whole_packets(self) -> bool:
         """H.264 and HEVC in MP4 refuse a cut packet, and the frames held back are lost with it."""
@@ -90,13 +107,22 @@ class Decoder:
             return []
         for frame in frames:
             frame.time_base = self._time_base
-            self._received += 1
+            self.received += 1
             self._has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
             self._damage.patched += frame.is_corrupt
-            if (size := (frame.width, frame.height)) not in self.sars:
-                self._limits.check_size(self._name, *size)
-                self.sars[size] = fraction(self._context.sample_aspect_ratio)
+            self._scans.append(Scan(self._sar_of(frame), self._fields.read(frame)))
         return frames
+
+    def _sar_of(self, frame: av.VideoFrame) -> Fraction:
+        """Frames do not tell. The decoder does, but early, and it changes only at a key frame."""
+        size = (frame.width, frame.height)
+        if frame.key_frame or size != self._size:
+            self._limits.check_size(self._name, *size)
+            coded = fraction(self._context.sample_aspect_ratio)
+            if self._first_sar is None:
+                self._first_sar = coded
+            self._size, self._sar = size, self._stated_sar if coded == self._first_sar else coded
+        return self._sar
 
 
 def _stated_end(stream: VideoStream) -> int:

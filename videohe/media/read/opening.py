@@ -2,6 +2,7 @@
 
 import stat
 import sys
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -25,6 +26,12 @@ _SELF_CONTAINED = (
     "h264,hevc,m4v,obu"
 )
 _TEXT_ART = {"tty", "bin", "xbin", "adf", "idf"}  # FFmpeg would draw these files as video
+_WITHOUT_TRACK_LIST = {"mpeg": 0, "mpegts": 0, "flv": 13}  # and where their packets begin
+_SEARCH_OPTIONS = {
+    "mpegts": {"scan_all_pmts": "1"},
+    "flv": {"correct_ts_overflow": "0"},  # or all before a late track is taken to have wrapped
+}
+_ENDLESS = 1 << 50
 _ROW_PADDING = 64 * MAX_SIDE  # pixels; decoders count the padding of their rows as picture
 
 
@@ -45,6 +52,52 @@ def open_input(source: Location, limits: Limits) -> InputContainer:
         container.close()
         raise
     return container
+
+
+def with_late_tracks(container: InputContainer, limits: Limits, seconds: float) -> InputContainer:
+    """Return the file, opened again if further tracks begin within so many seconds of it.
+
+    PyAV passes over the packets of a track that FFmpeg did not meet while it opened the file.
+    """
+    path, first_byte = file_in(container), _WITHOUT_TRACK_LIST.get(container.format.name)
+    if not path or first_byte is None:
+        return container
+    search = {
+        "fflags": "+nobuffer",  # or all that is searched stays in memory
+        "probesize": str(_ENDLESS),
+        "analyzeduration": str(int(min(seconds * 1e6, _ENDLESS))),
+        **_SEARCH_OPTIONS.get(container.format.name, {}),
+    }
+    with suppress(VideoHEError, av.FFmpegError), ExitStack() as unused:
+        searched = unused.enter_context(_open(path, limits, decoder_limits(limits), search))
+        if _usable_tracks(searched) > _usable_tracks(container):
+            searched.seek(first_byte, unsupported_byte_offset=True)
+            unused.pop_all()
+            container.close()
+            return searched
+    return container
+
+
+def kinds_passed_over(container: InputContainer) -> list[str]:
+    """Return the kinds of track that FFmpeg has met since the opening, as far as PyAV shows."""
+    kinds = []
+    for kind in ("video", "audio", "subtitle", "data"):
+        try:
+            container.streams.best(kind)
+        except IndexError:  # FFmpeg's choice is not in PyAV's list
+            kinds.append(kind)
+    return kinds
+
+
+def _usable_tracks(container: InputContainer) -> int:
+    """Count those whose format is known. Damage makes up others."""
+    streams = container.streams
+    return (
+        sum(bool(s.codec_context and s.codec_context.width) for s in streams.video)
+        + sum(bool(s.codec_context and s.codec_context.sample_rate) for s in streams.audio)
+        + sum(bool(s.name) for s in streams.data)
+        + len(streams.subtitles)
+    )
 
 
 def name_of(source: Location) -> str:
@@ -77,6 +130,11 @@ def file_in(container: InputContainer) -> Path | None:
     return path if path and path.is_file() else None
 
 
+def is_broadcast(container: Container) -> bool:
+    """Say whether it is a transport or program stream, or another whose clock may jump."""
+    return Flags.ts_discont in Flags(container.format.flags)
+
+
 def is_raw(container: Container) -> bool:
     """Say whether it is a bare video stream, with no timestamps."""
     return Flags.no_timestamps in Flags(container.format.flags)
@@ -104,12 +162,14 @@ def _other_still(name: object) -> VideoHEError:
     return VideoHEError(f"{name}: a still must be {', '.join(others)} or {last}; convert it first")
 
 
-def _open(source: Location, limits: Limits, options: dict[str, Any]) -> InputContainer:
+def _open(
+    source: Location, limits: Limits, options: dict[str, Any], search: dict[str, str] | None = None
+) -> InputContainer:
     # With the protocol spelt out, a colon is just a part of the name.
     url = "fd:" if source == PIPE else f"file:{source}"
     # FFmpeg does not follow a MOV's references to other files unless it is asked to.
     allowed = {"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": url.partition(":")[0]}
-    demuxing = allowed if limits.untrusted else {}
+    demuxing = (allowed if limits.untrusted else {}) | (search or {})
     try:
         container: InputContainer = av.open(
             url, "r", options=options, container_options=demuxing, **ANY_TAGS

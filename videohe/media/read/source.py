@@ -1,25 +1,37 @@
 """An input being read: its video as frames with valid timestamps, its other tracks as packets."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain, islice
 from threading import Event, Lock
 
 import av
 from av.container import InputContainer
-from av.format import Flags
 from av.stream import Disposition
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT, Limits
+from videohe.media.read import survey
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
-from videohe.media.read.decoder import Decoder, frame_rate
-from videohe.media.read.opening import Location, file_in, main_video, name_of, open_input
+from videohe.media.read.decoder import Decoded, Decoder, frame_rate
+from videohe.media.read.opening import (
+    Location,
+    file_in,
+    is_broadcast,
+    kinds_passed_over,
+    main_video,
+    name_of,
+    open_input,
+    with_late_tracks,
+)
+from videohe.media.scan import Scan
 from videohe.media.timestamps import DiscontinuityFixer, Packet, shift
 
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
@@ -47,7 +59,8 @@ class Source:
     """Reads a container once, from front to back. The first frame is decoded at once.
 
     Attributes:
-        info: What the video is like, going by its first frame.
+        info: What the video is like, by its first frame or, where it may change, by most frames.
+        late: Kinds of track that began too late to be read.
         path: The file, if it is one that can be read again: not a pipe, a device or a URL.
         origin: The time in the file that became 0.
         length: Seconds of video to expect, if the file says.
@@ -62,6 +75,8 @@ class Source:
         limits: Limits = DEFAULT,
         excerpt: Excerpt = WHOLE,
         stop: Event | None = None,
+        *,
+        thorough: bool = False,
     ) -> None:
         self.container, self.name, self.excerpt = container, name, excerpt
         self.path = file_in(container)
@@ -69,18 +84,23 @@ class Source:
         self.video = main_video(container, name)
         self.damage = DamageReport(container, self.video, frame_rate(self.video))
         self.early: list[Packet] = []
+        self.late: list[str] = []
         self._deliver: Callable[[Packet], None] = self.early.append
         self._reading = Lock()
         self._tick = fraction(self.video.time_base)
-        self._is_broadcast = Flags.ts_discont in Flags(container.format.flags)
+        self._is_broadcast = is_broadcast(container)
         self.origin = self._find_origin()
         self.length = self._find_length()
         self._decoder = Decoder(self.video, name, limits, self.damage)
         self._seek()
         self._frames = self._read()
-        self._first = [self._first_frame()]
-        self.info = VideoInfo.of(self.video, self._first[0])
-        self.first_time = self._first[0].time or 0.0
+        self._first = deque([self._first_frame()])
+        self.first_time = self._first[0].frame.time or 0.0
+        self.info = VideoInfo.of(self.video, self._first[0].frame)
+        # Only the container may say so, as for ProRes or uncompressed video.
+        self._has_unflagged_fields = self.info.interlaced and self._first[0].scan.fields == "prog"
+        if survey.may_change(self.video):
+            self._survey(limits if thorough else None)
 
     @classmethod
     def open(
@@ -89,24 +109,43 @@ class Source:
         limits: Limits = DEFAULT,
         excerpt: Excerpt = WHOLE,
         stop: Event | None = None,
+        *,
+        thorough: bool = False,
     ) -> "Source":
+        """`thorough` first searches a file for late tracks, and for what most frames are like."""
         container = open_input(source, limits)
         try:
-            return cls(container, name_of(source), limits, excerpt, stop)
+            if thorough:
+                end = excerpt.start + (excerpt.duration or math.inf) + _INTERLEAVING
+                container = with_late_tracks(container, limits, end)
+            return cls(container, name_of(source), limits, excerpt, stop, thorough=thorough)
         except BaseException:
             container.close()
             raise
 
     def frames(
-        self, conformer: Conformer, deliver: Callable[[Packet], None] = lambda packet: None
+        self,
+        conformer: Conformer,
+        deliver: Callable[[Packet], None] = lambda packet: None,
+        watch: Callable[[Decoded], None] = lambda decoded: None,
     ) -> Iterator[av.VideoFrame]:
-        """Yield the video, and hand the other tracks' packets to `deliver` on the way."""
+        """Yield the video, and hand the other tracks' packets to `deliver` on the way.
+
+        `watch` sees each frame as it was decoded, with the scan that it has once it is conformed.
+        """
         self._deliver = deliver
         while self.early:
             deliver(self.early.pop(0))
-        yield conformer.conform(self._first.pop())
-        for frame in self._frames:
-            yield conformer.conform(frame, self._decoder.sars[frame.width, frame.height])
+        first = (self._first.popleft() for _ in range(len(self._first)))
+        size, usual = (self.info.width, self.info.height), self.info.scan
+        for frame, scan in chain(first, self._frames):
+            sar = scan.sar if (frame.width, frame.height) == size else usual.sar
+            watch(
+                Decoded(
+                    frame, Scan(sar, usual.fields if self._has_unflagged_fields else scan.fields)
+                )
+            )
+            yield conformer.conform(frame, scan.sar)
 
     def close(self) -> None:
         self.stop.set()
@@ -116,6 +155,18 @@ class Source:
             self._reading.release()
         with suppress(ValueError):  # raised while that thread is inside
             self._frames.close()
+
+    def _survey(self, limits: Limits | None) -> None:
+        """Go by the first frames, and, given limits for a second decoder, by some from all over."""
+        self._first += islice(self._frames, survey.RUN - 1)
+        runs = [list(self._first)]
+        if limits and self.path:
+            runs += survey.sample(self.path, limits, self.excerpt.start, self.length)
+        stated, self.info = self.info.scan, survey.prevailing(self.info, runs)
+        if self._is_broadcast or any(scan.fields != "prog" for run in runs for _, scan in run):
+            self._has_unflagged_fields = False
+        if self._has_unflagged_fields:
+            self.info = self.info.with_scan(stated._replace(sar=self.info.sar))
 
     def _find_origin(self) -> Fraction:
         if not self.excerpt.start and not self._is_broadcast:
@@ -138,9 +189,9 @@ class Source:
             with suppress(av.FFmpegError):  # then decode all the way there
                 self.container.seek(int((self.origin - lead) / self._tick), stream=self.video)
 
-    def _first_frame(self) -> av.VideoFrame:
+    def _first_frame(self) -> Decoded:
         frame = next(self._frames, None)
-        if frame is None and self.excerpt != WHOLE and self._decoder.sars:
+        if frame is None and self.excerpt != WHOLE and self._decoder.received:
             raise UsageError(f"{self.name}: has no video {self.excerpt}")
         if frame is None:
             is_piped_mp4 = "mp4" in self.container.format.name and (self.container.size or 0) <= 0
@@ -150,18 +201,18 @@ class Source:
             self.damage.forget()
         return frame
 
-    def _read(self) -> Generator[av.VideoFrame, None, None]:
+    def _read(self) -> Generator[Decoded, None, None]:
         origin = round(self.origin / self._tick)
         end = round(self.excerpt.duration / self._tick) if self.excerpt.duration else math.inf
         packets = self._video_packets()
-        for frame in self._decoder.frames(packets):
+        for frame, scan in self._decoder.frames(packets):
             assert frame.pts is not None
             frame.pts -= origin
             if frame.pts >= max(end, 1):
                 break
             if frame.pts >= 0 or not self.excerpt.start:
                 frame.duration = int(min(frame.duration, max(end, 1) - frame.pts))
-                yield frame
+                yield Decoded(frame, scan)
         for packet in packets:  # the excerpt's audio may lie further on
             if packet.dts is None or (packet.dts - origin - end) * self._tick > _INTERLEAVING:
                 break
@@ -213,6 +264,7 @@ class Source:
             elif packet.dts is None and packet.pts is None:  # PyAV's mark for the end
                 break
         self.damage.reach_end()
+        self.late = kinds_passed_over(self.container)
 
 
 def read_frames(

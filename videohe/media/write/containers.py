@@ -21,6 +21,7 @@ class Supports(Flag):
     MORE_VIDEO = auto()
     DATA = auto()
     TIMECODE = auto()
+    CHANGES = auto()  # of aspect ratio or interlacing midway: only the codec states them
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,18 @@ _3GP = replace(
 _TRANSPORT = Container(
     "mpegts",
     ("h264", "hevc", "mpeg2video", "mpeg4"),
-    Supports.TIMES | Supports.MORE_VIDEO | Supports.DATA,
+    Supports.TIMES | Supports.MORE_VIDEO | Supports.DATA | Supports.CHANGES,
     "aac",
     plays=("aac", "aac_latm", "mp2", "mp3", "ac3", "eac3", "dts", "opus", "dvb_subtitle"),
 )
 _BLU_RAY = replace(_TRANSPORT, audio="ac3", options={"mpegts_m2ts_mode": "1"})
-_PROGRAM = Container("vob", ("mpeg2video", "h264"), Supports.TIMES, "ac3")
+_PROGRAM = Container("vob", ("mpeg2video", "h264"), Supports.TIMES | Supports.CHANGES, "ac3")
 _ASF = Container(
     "asf", ("wmv2",), Supports.TIMES | Supports.CHAPTERS | Supports.MORE_VIDEO, "wmav2"
 )
+
+_H264 = Container("h264", ("h264",), Supports.CHANGES)
+_HEVC = Container("hevc", ("hevc",), Supports.CHANGES)
 
 CONTAINERS = {
     ".mp4": MP4,
@@ -127,12 +131,12 @@ CONTAINERS = {
     ".gif": Container("gif", ("gif",), Supports.TIMES),
     ".ivf": Container("ivf", ("vp9", "av1", "vp8"), Supports.TIMES),
     ".y4m": Container("yuv4mpegpipe", ("rawvideo",), options={"strict": "-1"}),
-    ".h264": Container("h264", ("h264",)),
-    ".264": Container("h264", ("h264",)),
-    ".hevc": Container("hevc", ("hevc",)),
-    ".h265": Container("hevc", ("hevc",)),
-    ".265": Container("hevc", ("hevc",)),
-    ".m2v": Container("mpeg2video", ("mpeg2video",)),
+    ".h264": _H264,
+    ".264": _H264,
+    ".hevc": _HEVC,
+    ".h265": _HEVC,
+    ".265": _HEVC,
+    ".m2v": Container("mpeg2video", ("mpeg2video",), Supports.CHANGES),
 }
 
 

@@ -1,16 +1,22 @@
 """Encodes enhanced frames as a plan says, with every tag of the source."""
 
+from dataclasses import replace
+
 import av
 from av.codec.context import Flags
 from av.container import OutputContainer
 from av.video import VideoStream
+from av.video.codeccontext import VideoCodecContext
 
 from videohe.errors import VideoHEError
 from videohe.media.compat import reason
 from videohe.media.filters import PALETTE, FilterChain
-from videohe.media.info import FULL, RGB
+from videohe.media.info import FULL, RGB, VideoInfo
 from videohe.media.pixel_formats import layout_of
-from videohe.media.timestamps import Packet
+from videohe.media.presentation import Presentation
+from videohe.media.scan import Scan
+from videohe.media.timestamps import Packet, make_monotonic
+from videohe.media.write.containers import Supports
 from videohe.media.write.encoder_options import encoder_options
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.time_base import timestamper_for
@@ -25,20 +31,22 @@ class VideoEncoder:
 
     def __init__(self, output: OutputContainer, plan: VideoPlan, threads: int = 0) -> None:
         self.timestamper = timestamper_for(plan)
-        self._plan = plan
-        self._filters = _last_filters(plan)
+        self._plan, self._threads = plan, threads
         self._chain: FilterChain | None = None
-        self._frames = 0
-        options = encoder_options(plan, threads)
+        self._last_dts: int | None = None
+        self.presentation = _presentation(plan)
+        info = plan.info
         try:
             stream = output.add_stream(
                 plan.encoder, self.timestamper.rate, time_base=self.timestamper.time_base
             )
             assert isinstance(stream, VideoStream)
             self.stream = stream
-            self._describe(threads)
-            stream.codec_context.options = {**options}
-            stream.codec_context.open()
+            if Supports.ROTATION in plan.container.supports:
+                self.presentation.give_to(stream, plan.codec, info.width, info.height)
+            if info.display_matrix:
+                stream.set_display_matrix(info.display_matrix)
+            self._open(stream.codec_context, info)
             stream.time_base = self.timestamper.tick
         except (av.FFmpegError, ValueError) as error:
             raise VideoHEError(self._refusal(error)) from None
@@ -53,35 +61,44 @@ class VideoEncoder:
                 if self._filters and not self._chain:
                     self._chain = FilterChain(frame, self._filters)
             ready = self._chain.run(frame) if self._chain else [frame] if frame else []
-            packets = [packet for each in ready for packet in self.stream.encode(each)]
-            packets += [] if frame else self.stream.encode(None)
+            packets: list[Packet] = [p for each in ready for p in self._context.encode(each)]
+            packets += [] if frame else self._context.encode(None)
         except av.FFmpegError as error:
             raise VideoHEError(f"{self._plan.encoder} failed: {reason(error)}") from None
         for packet in packets:
             if frame is None and self._frames <= _X265_DELAY and self._plan.encoder == "libx265":
                 packet.dts = packet.pts
             self.timestamper.restamp(packet)
+            if self._context is not self.stream.codec_context:
+                make_monotonic(packet, self.timestamper.tick, self._last_dts)
+            packet.stream, self._last_dts = self.stream, packet.dts
         return packets
 
-    def _describe(self, threads: int) -> None:
-        plan, info, context = self._plan, self._plan.info, self.stream.codec_context
-        context.width, context.height, context.pix_fmt = info.width, info.height, plan.format
-        context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
-        context.thread_count = threads
-        context.flags |= Flags.frame_duration  # or a held last frame is cut short
-        is_rgb = layout_of(plan.format).rgb
-        context.color_range = FULL if is_rgb else info.color_range
-        context.colorspace = RGB if is_rgb else info.colorspace
-        context.color_primaries, context.color_trc = info.color_primaries, info.color_trc
-        context.field_order = info.field_order
-        if info.interlaced:
-            context.flags |= Flags.interlaced_dct | Flags.interlaced_me
-        if info.sar:
-            context.sample_aspect_ratio = info.sar
-        if info.display_matrix:
-            self.stream.set_display_matrix(info.display_matrix)
-        if plan.codec == "hevc" and plan.container.muxer in ("mp4", "mov"):
-            context.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
+    def switch(self, scan: Scan) -> list[Packet]:
+        """State another scan from the next frame on, and return the packets before it.
+
+        It takes a new encoder: a running one would apply it to the frames in its look-ahead.
+        """
+        if scan == self._scan:
+            return []
+        packets = self.encode(None)
+        context = av.CodecContext.create(self._plan.encoder, "w")
+        assert isinstance(context, VideoCodecContext)
+        try:
+            self._open(context, self._plan.info.with_scan(scan))
+        except (av.FFmpegError, ValueError) as error:
+            raise VideoHEError(self._refusal(error)) from None
+        return packets
+
+    def _open(self, context: VideoCodecContext, info: VideoInfo) -> None:
+        plan = replace(self._plan, info=info)
+        self._context, self._scan, self._frames = context, info.scan, 0
+        self._filters = _last_filters(plan)
+        self._chain = None
+        context.framerate, context.time_base = self.timestamper.rate, self.timestamper.time_base
+        _describe(context, plan, self._threads)
+        context.options = _with_picture_options(encoder_options(plan, self._threads), plan)
+        context.open()
 
     def _refusal(self, error: Exception) -> str:
         plan = self._plan
@@ -94,8 +111,53 @@ class VideoEncoder:
         )
 
 
+def _describe(context: VideoCodecContext, plan: VideoPlan, threads: int) -> None:
+    info = plan.info
+    context.width, context.height, context.pix_fmt = info.width, info.height, plan.format
+    context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
+    context.thread_count, context.bit_rate = threads, 0
+    context.flags |= Flags.frame_duration  # or a held last frame is cut short
+    is_rgb = layout_of(plan.format).rgb
+    context.color_range = FULL if is_rgb else info.color_range
+    context.colorspace = RGB if is_rgb else info.colorspace
+    context.color_primaries, context.color_trc = info.color_primaries, info.color_trc
+    context.field_order = info.field_order
+    if info.interlaced:
+        context.flags |= Flags.interlaced_dct | Flags.interlaced_me
+    if info.sar:
+        context.sample_aspect_ratio = info.sar
+    if plan.codec == "hevc" and plan.container.muxer in ("mp4", "mov"):
+        context.codec_tag = "hvc1"  # Apple's players refuse FFmpeg's default
+
+
+def _presentation(plan: VideoPlan) -> Presentation:
+    """Leave a stereo layout to the codec if it came that way and the encoder can state it."""
+    shown = plan.info.presentation
+    if shown.stereo and (plan.encoder != "libx264" or shown.frame_packing is None):
+        return replace(shown, stereo_in_header=True)
+    return shown
+
+
+def _with_picture_options(options: dict[str, str], plan: VideoPlan) -> dict[str, str]:
+    """Add what describes the picture and has no attribute in PyAV."""
+    info, shown = plan.info, plan.info.presentation
+    if shown.chroma_location:
+        options = {"chroma_sample_location": shown.chroma_location} | options
+    if plan.encoder != "libx264":
+        return options
+    items = ["bff=1"] * (info.scan.fields == "bff")  # x264 learns it from the frames too late
+    items += [f"frame-packing={shown.frame_packing}"] * (shown.frame_packing is not None)
+    if info.steady and Supports.CHANGES in plan.container.supports:
+        items.append("force-cfr=1")  # or the only rate stated is the time base, 90000
+    items += filter(None, [options.get("x264opts")])
+    return options | {"x264opts": ":".join(items)} if items else options
+
+
 def _last_filters(plan: VideoPlan) -> list[str]:
     """Return what must still be done to an enhanced frame."""
     if plan.codec == "gif":
         return [_CONVERT, "format=bgra", PALETTE]
-    return [] if plan.format == plan.info.format else [_CONVERT, f"format={plan.format}"]
+    filters = [] if plan.format == plan.info.format else [_CONVERT, f"format={plan.format}"]
+    if plan.info.interlaced and plan.codec != "ffv1":  # an unflagged frame would count as bff
+        filters.append(f"setfield={plan.info.scan.fields}")
+    return filters

@@ -1,7 +1,7 @@
 """An output being written: the enhanced video, and all else that the source holds."""
 
 import logging
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from threading import Lock
@@ -12,14 +12,17 @@ from av.stream import Disposition
 
 from videohe.errors import VideoHEError
 from videohe.media.compat import ANY_TAGS, file_of, fraction, reason
+from videohe.media.read.decoder import Decoded
 from videohe.media.read.source import Source
+from videohe.media.scan import Scan
 from videohe.media.timestamps import Packet, make_monotonic
 from videohe.media.write import tags
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder import VideoEncoder
 from videohe.media.write.mapping import StreamMapping, kind_of, map_streams
-from videohe.media.write.matroska import set_display_aspect
+from videohe.media.write.matroska import set_display_size
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
+from videohe.media.write.switches import ScanSwitch
 from videohe.media.write.tracks import Stream, Track
 
 log = logging.getLogger(__name__)
@@ -50,6 +53,8 @@ class Muxer:
         self._labels: dict[int, str] = {}
         self._undecodable: Counter[str] = Counter()
         self._last_dts: dict[int, int] = {}
+        self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
+        self._switch = ScanSwitch(source.info, plan)
         mappings = map_streams(source, plan.container)
         file_tags = tags.fresh_tags(source.container.metadata, source)
         options = self._muxer_options(source, file_tags, mappings)
@@ -62,8 +67,12 @@ class Muxer:
             self._output.start_encoding()
         self._warn_of_losses(source, mappings)
 
+    def expect(self, decoded: Decoded) -> None:
+        """Take note of a source's frame, whose enhanced picture will be written in its turn."""
+        self._scans.append(self._switch.choose(decoded.scan, decoded.frame.time or 0.0))
+
     def write(self, frame: av.VideoFrame) -> None:
-        packets = self._video.encode(frame)
+        packets = self._video.switch(self._scans.popleft()) + self._video.encode(frame)
         with self._lock:
             self._mux(packets)
 
@@ -81,6 +90,8 @@ class Muxer:
             self._closed = True
             self._output.close()
         self._write_aspect_ratio()
+        for loss in self._switch.losses():
+            self._warn(loss)
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")
         if self._video.timestamper.moved > _NOTICEABLE_MOVE:
@@ -97,17 +108,19 @@ class Muxer:
 
     def _write_aspect_ratio(self) -> None:
         plan, info = self._plan, self._plan.info
-        is_matroska = plan.container.muxer in ("matroska", "webm")
-        if is_matroska and plan.codec not in CODECS_WITH_SAR and info.sar not in (0, 1):
+        if plan.container.muxer in ("matroska", "webm") and info.sar not in (0, 1):
             path = file_of(self._output.name)
-            aspect = info.sar * info.width / info.height
-            if not path or not set_display_aspect(path, aspect, info.height):
+            width, height = self._video.presentation.view_size(info.width, info.height)
+            is_stated = path and set_display_size(path, width * info.sar, height)
+            if not is_stated and plan.codec not in CODECS_WITH_SAR:
                 self._warn(f"could not state the sample aspect ratio, {info.sar}")
 
     def _muxer_options(
         self, source: Source, file_tags: Mapping[str, str], mappings: list[StreamMapping]
     ) -> dict[str, str]:
         options = dict(self._plan.container.options)
+        if self._plan.container.muxer == "mp4":
+            options["strict"] = "unofficial"  # the boxes of stereo and 360-degree video
         if self._plan.container.muxer == "gif":
             options["loop"] = str(tags.gif_loops(source))
         if "movflags" in options and (keys := tags.without_mp4_field(file_tags)):

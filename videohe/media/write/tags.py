@@ -11,7 +11,7 @@ from videohe.media.read.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
 _STALE = re.compile(
-    r"major_brand|minor_version|compatible_brands|encoder|vendor_id|alpha_mode|"
+    r"major_brand|minor_version|compatible_brands|encoder|vendor_id|alpha_mode|stereo_mode|"
     r"(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
     re.IGNORECASE,
 )

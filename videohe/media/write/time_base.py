@@ -74,7 +74,8 @@ class CountingTimestamper(Timestamper):
 
     def restamp(self, packet: Packet) -> None:
         packet.pts, packet.duration = self._times[packet.pts]
-        packet.dts, _ = self._times.pop(packet.dts)
+        self._times.pop(packet.dts - 1, None)  # not its own: a new encoder may begin with that
+        packet.dts, _ = self._times[packet.dts]
         packet.time_base = self.tick
 
 

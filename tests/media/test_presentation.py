@@ -1,0 +1,71 @@
+"""Chroma location, crop, stereo layout, projection and display size."""
+
+import json
+import subprocess
+
+import pytest
+
+import videohe
+from tests.clips import make_clip, probe
+from tests.tools import need
+
+
+def stated(path, **properties):
+    settings = [
+        word for k, v in properties.items() for word in ("--set", f"{k.replace('_', '-')}={v}")
+    ]
+    subprocess.run([need("mkvpropedit"), "-q", path, "--edit", "track:v1", *settings], check=True)
+    return path
+
+
+def properties_of(path):
+    return json.loads(subprocess.check_output([need("mkvmerge"), "-J", path]))["tracks"][0][
+        "properties"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "codec"), [("o.mp4", "h264"), ("o.ts", "hevc"), ("o.webm", "vp9")]
+)
+def test_the_chroma_location_is_kept(tmp_path, name, codec):
+    source = make_clip(tmp_path / "in.mp4", "-x264-params chromaloc=2", seconds=0.2)
+    report = videohe.enhance(source, tmp_path / name, encoding=videohe.Encoding(codec=codec))
+    assert probe(report.output).video["chroma_location"] == "topleft"
+    assert report.warnings == ()
+
+
+@pytest.mark.parametrize("codec", ["h264", "hevc", "vp9", "av1", "ffv1", "prores"])
+def test_what_matroska_states_is_kept(tmp_path, codec):
+    crop = {"pixel_crop_left": 8, "pixel_crop_bottom": 4}
+    size = {"display_unit": 0, "display_width": 132, "display_height": 30}
+    source = make_clip(tmp_path / "in.mkv", seconds=0.2)
+    stated(source, stereo_mode=2, projection_type=1, **crop, **size)
+    report = videohe.enhance(source, encoding=videohe.Encoding(codec=codec))
+    after = properties_of(report.output)
+    assert (after["stereo_mode"], after["projection_type"]) == (2, 1)
+    assert after["display_dimensions"] == "132x30"
+    told = subprocess.check_output(
+        [need("mkvinfo"), "--ui-language", "en_US", report.output], text=True
+    )
+    assert "crop left: 8" in told
+    assert "crop bottom: 4" in told
+    assert probe(report.output).errors == ""
+    assert report.warnings == ()
+
+
+def test_crop_stereo_and_projection_pass_through_mp4(tmp_path):
+    source = make_clip(tmp_path / "in.mkv", seconds=0.2)
+    stated(source, stereo_mode=3, projection_type=1, pixel_crop_left=8)
+    report = videohe.enhance(videohe.enhance(source, tmp_path / "between.mp4").output)
+    after = probe(report.output)
+    assert after.side_data("Stereo 3D")
+    assert after.side_data("Spherical")["projection"] == "equirectangular"
+    assert b"clap" in report.output.read_bytes()
+    assert report.warnings == ()
+
+
+def test_a_stereo_layout_that_the_codec_states_stays_there(tmp_path):
+    source = make_clip(tmp_path / "in.ts", "-c:v libx264 -x264-params frame-packing=3")
+    report = videohe.enhance(source)
+    assert probe(report.output).side_data("Stereo")
+    assert report.warnings == ()

@@ -1,0 +1,87 @@
+"""Aspect ratio and interlacing that change midway, and the order of fields."""
+
+from itertools import groupby
+
+import av
+import pytest
+
+import videohe
+from tests.clips import assert_same_timing, ffmpeg, make_clip, probe
+
+TFF = "-flags +ildct+ilme -top 1"
+BFF = "-flags +ildct+ilme -top 0"
+
+
+def joined(path, *parts):
+    """Write a recording of programmes, each given as its frames and its options."""
+    raw = path.with_name("all.m2v")
+    pieces = (make_clip(raw, options, seconds=n / 25).read_bytes() for n, options in parts)
+    raw.write_bytes(b"".join(pieces))
+    ffmpeg("-fflags", "+genpts", "-i", raw, "-c", "copy", path)
+    return path
+
+
+def runs(found, trait):
+    return [(len(list(frames)), value) for value, frames in groupby(found.frames, trait)]
+
+
+def shape(frame):
+    return frame["sample_aspect_ratio"]
+
+
+def fields(frame):
+    return ("bff", "tff")[frame["top_field_first"]] if frame["interlaced_frame"] else "prog"
+
+
+@pytest.mark.parametrize("name", ["out.ts", "out.vob"])
+def test_a_broadcast_container_follows_each_change(tmp_path, name):
+    parts = [(5, "-aspect 4:3"), (55, f"-aspect 16:9 {TFF}"), (5, f"-aspect 4:3 {BFF}")]
+    source = joined(tmp_path / "in.ts", *parts)
+    report = videohe.enhance(source, tmp_path / name)
+    after = probe(report.output)
+    assert [value for _, value in runs(after, fields)] == ["prog", "tff", "bff"]
+    assert [value for _, value in runs(after, shape)] == ["8:9", "32:27", "8:9"]
+    assert (after.errors, report.warnings) == ("", ())
+    with av.open(report.output) as output:  # an older ffprobe drops a frame of MPEG-2 at a change
+        frames = [(frame.time, frame.interlaced_frame) for frame in output.decode()]
+    assert [time - frames[0][0] for time, _ in frames] == pytest.approx([n / 25 for n in range(65)])
+    assert [interlaced for _, interlaced in frames] == [False] * 5 + [True] * 60
+
+
+@pytest.mark.parametrize(
+    "names", [("in.ts", "out.mp4"), ("in.mkv", "out.mkv"), ("in.m2v", "o.mov")]
+)
+def test_another_container_states_what_holds_longest_and_says_so(tmp_path, names):
+    source = joined(tmp_path / names[0], (8, "-aspect 4:3"), (50, f"-aspect 16:9 {BFF}"))
+    report = videohe.enhance(source, tmp_path / names[1])
+    after = probe(report.output)
+    assert runs(after, fields) == [(58, "bff")]
+    assert after.video["display_aspect_ratio"] == "16:9"
+    aspect, interlacing = report.warnings
+    assert "aspect ratio changes midway: 8 of 58" in aspect
+    assert "interlacing changes midway: 8 of 58" in interlacing
+
+
+def test_flags_that_flicker_do_not_restart_the_encoder_each_time(tmp_path):
+    source = joined(tmp_path / "in.ts", *[(2, ""), (2, TFF)] * 3)
+    report = videohe.enhance(source)
+    assert runs(probe(report.output), fields) == [(2, "prog"), (10, "tff")]
+    assert report.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "size"),
+    [
+        ("dv.avi", "-vf setfield=bff -c:v dvvideo", "720x576"),
+        ("in.mp4", f"{BFF} -x264opts bff=1", "96x64"),
+        ("raw.mov", "-vf setfield=bff -c:v mjpeg -field_order bb", "96x64"),
+    ],
+)
+def test_the_bottom_field_stays_first_from_the_first_frame(tmp_path, name, options, size):
+    source = make_clip(tmp_path / name, options, size=size, seconds=0.2)
+    report = videohe.enhance(source, tmp_path / "out.mkv")
+    after = probe(report.output)
+    assert runs(after, fields) == [(5, "bff")]
+    assert after.video["field_order"] in ("bb", "bt")
+    assert_same_timing(probe(source), after)
+    assert report.warnings == ()

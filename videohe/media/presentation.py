@@ -1,0 +1,123 @@
+"""How a picture is to be shown: its chroma location, crop, stereo layout and projection.
+
+PyAV neither tells these of a stream nor takes them. FFmpeg's Matroska code knows them all, so a
+Matroska header in memory is the way in and the way out, whatever the real container is.
+"""
+
+import io
+import struct
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import av
+from av.bitstream import BitStreamFilterContext
+from av.video import VideoStream
+
+from videohe.media import ebml
+from videohe.media.compat import ANY_TAGS
+from videohe.media.ebml import element, number
+
+_STEREO_MODE, _PROJECTION, _PROJECTION_TYPE = 0x53B8, 0x7670, 0x7671
+_CROP = (0x54CC, 0x54BB, 0x54DD, 0x54AA)  # left, top, right, bottom
+_COLOUR, _SITING = 0x55B0, (0x55B7, 0x55B8)
+_LOCATIONS = {(1, 2): "left", (2, 2): "center", (1, 1): "topleft", (2, 1): "top"}
+# By FFmpeg's stereo type: Matroska's modes with the left and the right eye first.
+_STEREO_MODES = {1: (1, 11), 2: (3, 2), 3: (13, 14), 4: (5, 4), 6: (7, 6), 7: (9, 8)}
+_FRAME_PACKING = {5: 0, 9: 1, 7: 2, 1: 3, 3: 4, 13: 5}  # H.264's, by Matroska's mode
+_CODEC_IDS = {
+    "h264": b"V_MPEG4/ISO/AVC",
+    "hevc": b"V_MPEGH/ISO/HEVC",
+    "mpeg4": b"V_MPEG4/ISO/ASP",
+    "mpeg2video": b"V_MPEG2",
+    **{
+        name: b"V_" + name.upper().encode()
+        for name in ("vp8", "vp9", "av1", "ffv1", "prores", "mjpeg")
+    },
+}
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What a player is told to do with the decoded picture.
+
+    Attributes:
+        chroma_location: FFmpeg's name for it, if it is stated.
+        crop: Pixels to hide at the left, top, right and bottom.
+        stereo: Matroska's StereoMode, where 0 is mono.
+        stereo_in_header: The container states it, and not only the codec.
+        projection: The body of Matroska's Projection, for 360-degree video.
+    """
+
+    chroma_location: str = ""
+    crop: tuple[int, ...] = (0, 0, 0, 0)
+    stereo: int = 0
+    stereo_in_header: bool = False
+    projection: bytes = b""
+
+    @classmethod
+    def of(cls, stream: VideoStream, side_data: Mapping[str, bytes]) -> "Presentation":
+        video = _video_element(stream)
+
+        def value(*path: int) -> int:
+            return int.from_bytes(ebml.find(video, *path))
+
+        return cls(
+            _LOCATIONS.get((value(_COLOUR, _SITING[0]), value(_COLOUR, _SITING[1])), ""),
+            tuple(map(value, _CROP)),
+            value(_STEREO_MODE) or stereo_mode(side_data.get("STEREO3D", b"")),
+            bool(value(_STEREO_MODE)),
+            ebml.find(video, _PROJECTION) if value(_PROJECTION, _PROJECTION_TYPE) else b"",
+        )
+
+    @property
+    def frame_packing(self) -> int | None:
+        """The stereo layout as x264 takes it, if it does."""
+        return _FRAME_PACKING.get(self.stereo)
+
+    def view_size(self, width: int, height: int) -> tuple[int, int]:
+        """Return the pixels that Matroska's display size applies to: one eye's, after the crop."""
+        left, top, right, bottom = self.crop
+        mode = self.stereo if self.stereo_in_header else 0
+        across, down = 1 + (mode in (1, 8, 9, 11)), 1 + (mode in (2, 3, 6, 7))
+        return max((width - left - right) // across, 1), max((height - top - bottom) // down, 1)
+
+    def give_to(self, stream: VideoStream, codec: str, width: int, height: int) -> None:
+        """Have a muxer state these. It resets the stream's encoder, so describe that afterwards."""
+        stated = [
+            number(name, pixels) for name, pixels in zip(_CROP, self.crop, strict=True) if pixels
+        ]
+        stated += [number(_STEREO_MODE, self.stereo)] * self.stereo_in_header
+        stated += [element(_PROJECTION, self.projection)] * bool(self.projection)
+        if stated and codec in _CODEC_IDS:
+            video = number(0xB0, width) + number(0xBA, height) + b"".join(stated)
+            with av.open(io.BytesIO(_header(_CODEC_IDS[codec], video)), "r", "matroska") as model:
+                BitStreamFilterContext("null", in_stream=model.streams[0], out_stream=stream)
+
+
+def stereo_mode(side_data: bytes) -> int:
+    """Return Matroska's mode for FFmpeg's AVStereo3D."""
+    kind, flags = struct.unpack_from("2i", side_data.ljust(8, b"\0"))
+    return _STEREO_MODES.get(kind, (0, 0))[flags & 1]
+
+
+def _video_element(stream: VideoStream) -> bytes:
+    buffer = io.BytesIO()
+    with (
+        suppress(av.FFmpegError, ValueError),
+        av.open(buffer, "w", "matroska", **ANY_TAGS) as trial,
+    ):
+        trial.add_stream_from_template(stream, opaque=True)
+        trial.start_encoding()
+    header = buffer.getvalue()
+    start, end = ebml.find_tracks(header) or (0, 0)
+    return ebml.find(header[start:end], ebml.TRACKS, ebml.TRACK_ENTRY, ebml.VIDEO)
+
+
+def _header(codec_id: bytes, video: bytes) -> bytes:
+    """Return a Matroska file of one video track and no frames."""
+    track_number, track_type = number(0xD7, 1), number(0x83, 1)
+    entry = track_number + track_type + element(0x86, codec_id) + element(ebml.VIDEO, video)
+    tracks = element(ebml.TRACKS, element(ebml.TRACK_ENTRY, entry))
+    doc_type, cluster = element(0x4282, b"matroska"), element(0x1F43B675, number(0xE7, 0))
+    return element(ebml.HEADER, doc_type) + element(ebml.SEGMENT, tracks + cluster)

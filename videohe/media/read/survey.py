@@ -1,0 +1,92 @@
+"""Finds the scan and the frame rate that hold for most of a video, whatever it begins with."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import dropwhile, islice
+from pathlib import Path
+
+import av
+from av.container import InputContainer
+from av.video import VideoStream
+
+from videohe.errors import VideoHEError
+from videohe.media.compat import fraction
+from videohe.media.info import VideoInfo
+from videohe.media.limits import Limits
+from videohe.media.read.damage import DamageReport
+from videohe.media.read.decoder import Decoded, Decoder
+from videohe.media.read.opening import is_broadcast, is_raw, main_video, open_input
+from videohe.media.scan import Scan
+from videohe.media.timestamps import Packet
+
+RUN = 4  # frames, in which a pulldown's cadence comes round
+_PLACES = 11
+_PACKETS = 16  # that give a run of frames, even of fields in an open GOP
+_LONGEST_GOP = 600  # packets
+# The share of the stated frames that are real, when flags have a player repeat fields or frames.
+_PULLDOWNS = (Fraction(4, 5), Fraction(1, 2), Fraction(2, 5))
+
+
+def may_change(stream: VideoStream) -> bool:
+    """Say whether it is from tape, disc or the air, where programmes follow one another."""
+    if stream.codec_context.codec.canonical_name in ("mpeg1video", "mpeg2video", "dvvideo"):
+        return True
+    return is_broadcast(stream.container) or is_raw(stream.container)
+
+
+def sample(path: Path, limits: Limits, start: float, length: float | None) -> list[list[Decoded]]:
+    """Decode short runs of frames, evenly spread over a file or a part of it."""
+    runs = []
+    with suppress(VideoHEError, av.FFmpegError), open_input(path, limits) as container:
+        video = main_video(container, str(path))
+        damage = DamageReport(container, video, Fraction(1))
+        decoder = Decoder(video, str(path), replace(limits, threads=1), damage)
+        next(decoder.frames(_from_key_frame(container, video)), None)  # it goes by the first
+        for _ in _places(container, start, length):
+            runs.append(list(islice(decoder.frames(_from_key_frame(container, video)), RUN)))
+    return runs
+
+
+def prevailing(info: VideoInfo, runs: Sequence[Sequence[Decoded]]) -> VideoInfo:
+    """Return `info` with what most runs agree on. The earliest wins a tie."""
+    frames = [each for run in runs for each in run]
+    size = (info.width, info.height)
+    sars = Counter(scan.sar for frame, scan in frames if (frame.width, frame.height) == size)
+    fields = Counter(scan.fields for _, scan in frames)
+    if fields["tff"] + fields["bff"] > fields["prog"]:
+        del fields["prog"]
+    shares = Counter(_share_of_frames(run, info.rate) for run in runs if len(run) == RUN)
+    info = info.with_scan(
+        Scan(max(sars, key=sars.__getitem__), max(fields, key=fields.__getitem__))
+    )
+    share = max(shares, key=shares.__getitem__, default=1)
+    return info if share == 1 else replace(info, rate=info.rate * share, steady=True)
+
+
+def _share_of_frames(run: Sequence[Decoded], rate: Fraction) -> Fraction:
+    lengths = [frame.duration * fraction(frame.time_base) * rate for frame, _ in run]
+    if max(lengths) < 1.7 * min(lengths):  # or a frame is missing
+        for share in _PULLDOWNS:
+            if abs(sum(lengths) * share / RUN - 1) < 0.025:
+                return share
+    return Fraction(1)
+
+
+def _places(container: InputContainer, start: float, length: float | None) -> Iterator[None]:
+    for place in range(_PLACES):
+        share = (place + 0.5) / _PLACES
+        if is_raw(container) and not (start or length):
+            container.seek(int((container.size or 0) * share), unsupported_byte_offset=True)
+        elif length and not is_raw(container):
+            container.seek((container.start_time or 0) + int((start + length * share) * 1e6))
+        else:
+            return
+        yield
+
+
+def _from_key_frame(container: InputContainer, video: VideoStream) -> Iterator[Packet]:
+    packets = islice((packet for packet in container.demux(video) if packet.size), _LONGEST_GOP)
+    return islice(dropwhile(lambda packet: not packet.is_keyframe, packets), _PACKETS)
