@@ -123,7 +123,7 @@ def test_gaps_and_unreadable_stills_are_named_and_passed(tmp_path, output):
     assert (report.frames, report.seconds, steps[-1].fraction) == (3, pytest.approx(0.12), 1)
     if output == "out.mkv":
         for frame, number in zip(frames_of(output), (8, 10, 15), strict=True):
-            assert metrics.psnr(frame, photo(seed=number)) > 45
+            np.testing.assert_array_equal(frame, photo(seed=number))
     else:
         assert names("out") == ["0008.png", "0010.png", "0015.png"]
 
@@ -163,14 +163,28 @@ def test_a_video_is_upright_and_names_what_it_lacks():
     }
 
 
-@pytest.mark.parametrize("channels", [1, 3, 4])
-def test_sixteen_bits_go_through_a_lossless_video(channels):
-    image = photo(channels, np.uint16)
+@pytest.mark.parametrize("layout", ["gray", "rgb24", "rgba", "gray16le", "rgb48le", "rgba64le"])
+def test_every_pixel_goes_through_a_lossless_video(layout):
+    channels = len(av.VideoFormat(layout).components)
+    image = photo(channels, np.uint16 if layout.endswith("le") else np.uint8)
     tifffile.imwrite("in/0.tif", image)
     report = videohe.enhance("in/%d.tif", "out.mkv", UNTOUCHED, LOSSLESS)
     assert report.warnings == ("a video is written without the stills' EXIF",)  # tifffile's name
+    np.testing.assert_array_equal(frames_of("out.mkv", layout)[0], image)
     assert not videohe.enhance("out.mkv", "out/%d.tif", UNTOUCHED).warnings
-    assert np.abs(tifffile.imread("out/1.tif").astype(int) - image).max() < 64
+    error = np.atleast_3d(np.abs(tifffile.imread("out/1.tif").astype(int) - image))
+    assert error[..., :3].max() <= np.iinfo(image.dtype).max // 4000  # by way of 16-bit YCbCr
+    assert error[..., 3:].max(initial=0) <= 1  # FFmpeg rounds alpha on its way back to 8 bits
+
+
+@pytest.mark.parametrize(
+    ("layout", "code", "level"), [("gray", 235, 255), ("gray", 16, 0), ("gray10le", 940, 65535)]
+)
+def test_limited_range_grey_is_stretched(tmp_path, layout, code, level):
+    flat = f"color=s=16x16:d=0.04,format={layout},lut=y={code}"
+    clips.ffmpeg("-f", "lavfi", "-i", flat, "-color_range", "tv", "-c:v", "ffv1", "in.mkv")
+    videohe.enhance("in.mkv", "%d.png", UNTOUCHED)
+    assert (pixels(tmp_path / "1.png") == level).all()
 
 
 def test_a_video_as_stills(tmp_path):

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,11 +23,12 @@ from videohe.media.stills.formats import PNG
 from videohe.media.stills.png import describes_colour
 from videohe.media.stills.still import Picture, Still, Warn
 from videohe.media.write.encoder import VideoEncoder
-from videohe.media.write.plan import plan_video
+from videohe.media.write.plan import VideoPlan, plan_video
 
 log = logging.getLogger(__name__)
 
 _SRGB = (b"sRGB", "sRGB".encode("utf-16-be"))  # in the description of an ICC profile
+_FFV1_RGB = {8: ("bgr0", "bgra"), 16: ("gbrp16le", "gbrap16le")}  # without alpha, and with
 
 
 class VideoSink:
@@ -41,7 +43,7 @@ class VideoSink:
         if not (plan := plan_video(self._info, container_at(output), job.encoding)):
             codec = job.encoding.codec or "lossless FFV1"
             raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
-        self._plan = plan
+        self._plan = plan = _in_rgb(plan, self._info)
         self.codec, self.size = plan.codec, (plan.info.width, plan.info.height)
         self._origin = source.first.origin
         self._file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
@@ -109,6 +111,15 @@ class VideoSink:
             yield
         except av.FFmpegError as error:
             raise VideoHEError(f"cannot write {self._name}: {reason(error)}") from None
+
+
+def _in_rgb(plan: VideoPlan, stills: VideoInfo) -> VideoPlan:
+    """FFV1 holds RGB as it is, where YCbCr would round it."""
+    layout = stills.layout
+    if plan.codec != "ffv1" or not layout.rgb:
+        return plan
+    name = _FFV1_RGB[layout.depth][layout.alpha]
+    return replace(plan, format=name, info=replace(plan.info, format=name, colorspace=RGB))
 
 
 def _info_of(picture: Picture, rate: Fraction) -> VideoInfo:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import av
 import numpy as np
+from av.video.reformatter import ColorRange
 
 from videohe.media.filters import FilterChain
 from videohe.media.frames import view_of
@@ -54,7 +55,17 @@ class Packer:
 
     def pack(self, frame: av.VideoFrame) -> Pixels:
         (packed,) = self._chain.run(frame)
-        return view_of(packed.planes[0], f"<u{self._size}", self._channels)
+        pixels = view_of(packed.planes[0], f"<u{self._size}", self._channels)
+        # FFmpeg's scaler takes all grey for full-range, whatever its tag says.
+        is_limited = frame.format.name.startswith("gray") and frame.color_range == ColorRange.MPEG
+        return _stretched(pixels) if is_limited else pixels
+
+
+def _stretched(pixels: Pixels) -> Pixels:
+    white = np.iinfo(pixels.dtype).max
+    share = (pixels * np.float32(256 / (white + 1)) - 16) / 219
+    stretched: Pixels = np.rint(share.clip(0, 1) * white).astype(pixels.dtype)
+    return stretched
 
 
 def _layout(channels: int, size: int, order: str) -> str:

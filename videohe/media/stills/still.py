@@ -82,7 +82,7 @@ class Picture:
 
     @property
     def is_transparent(self) -> bool:
-        return self.alpha is not None and self.alpha.min() < np.iinfo(self.alpha.dtype).max
+        return self.alpha is not None and int(self.alpha.min()) < np.iinfo(self.alpha.dtype).max
 
 
 @dataclass(frozen=True)
