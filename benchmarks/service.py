@@ -111,7 +111,7 @@ def main() -> None:
     options = parser.parse_args()
     frames = camera_frames(options.clip)
     print(f"1280x720, {np.mean(list(map(len, frames))) / 1000:.0f} kB a frame, {options.mode}")
-    # With spare seats, for clients that have left and are not yet missed.
+    # With a higher limit, for clients that have left and are not yet missed.
     flags = ["--port", "0", "--json", "--quiet", "--max-viewers", "16", "--mode", options.mode]
     command = [sys.executable, "-m", "videohe", "serve", *flags]
     with psutil.Popen(command, stdout=subprocess.PIPE) as service:

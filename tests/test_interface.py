@@ -60,7 +60,7 @@ FLAGS = {
     "preview": f"{PICTURE} view start loop output o virtual-camera size fps timeout "
     "quiet q verbose v",
     "serve": f"{PICTURE} host port token allow-host tls-cert tls-key size fps timeout max-upload "
-    "max-disk max-queue max-viewers jobs j keep quiet q json verbose v",
+    "max-disk max-queue max-viewers jobs j keep data scheduler quiet q json verbose v",
     "compare": f"{PICTURE.removesuffix(' split')} output o overwrite quiet q json verbose v",
     "bench": "output o mode method size depth seconds frames preset overwrite quiet q json "
     "verbose v",
@@ -75,7 +75,7 @@ NAMES = [
         "auto ghe che bbhe dsihe mmbebhe rmshe rsihe bhepl dqhepl edqhepl dhe bpdhe bpdfhe mmbedhe "
         "mmbedhe-lab bpheme bpwche bhenm lhe clahe dsihe-wavelet",
     ),
-    (JOB, f"{PICTURE} name format codec preset crf lossless"),
+    (JOB, f"{PICTURE} name format codec preset crf bitrate lossless keep_original"),
 ]
 ROUTES = {
     ("post", "/v1/jobs"),
@@ -84,6 +84,12 @@ ROUTES = {
     ("delete", "/v1/jobs/{id}"),
     ("get", "/v1/methods"),
     ("get", "/healthz"),
+    ("get", "/v1/jobs"),
+    ("get", "/v1/jobs/{id}/original"),
+    ("get", "/v1/jobs/{id}/frame"),
+    ("get", "/v1/jobs/{id}/preview"),
+    ("post", "/v1/jobs/{id}/rerun"),
+    ("get", "/metrics"),
 }
 
 

@@ -23,12 +23,12 @@ from videohe.service.quotas import Quotas
 from videohe.service.server import listen, make_server
 
 DEMO = ROOT / "samples" / "demo.mp4"
-PATIENCE = 90
+TIMEOUT = 90
 
 
 def until(condition):
     """Wait for `condition` to return something true, and return that."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
@@ -43,7 +43,7 @@ class Client(requests.Session):
         self.trust_env = False
 
     def request(self, method, path, **options):
-        return super().request(method, self.url + path, timeout=PATIENCE, **options)
+        return super().request(method, self.url + path, timeout=TIMEOUT, **options)
 
     def upload(self, data, name="clip.mp4", **query):
         return self.post("/v1/jobs", data, params={"name": name, **query})
@@ -63,7 +63,7 @@ class Client(requests.Session):
 
     def socket(self, query="", **options):
         address = f"ws{self.url.removeprefix('http')}/v1/live?{query}"
-        return connect(address, proxy=None, max_size=None, open_timeout=PATIENCE, **options)
+        return connect(address, proxy=None, max_size=None, open_timeout=TIMEOUT, **options)
 
     @contextmanager
     def viewer(self, query="", **options):
@@ -126,7 +126,7 @@ def slow_job(client):
 
 def begin_upload(service, length, sent=b"", name="clip.mp4"):
     """Promise `length` bytes, and send only some."""
-    connection = http.client.HTTPConnection("127.0.0.1", service.port, timeout=PATIENCE)
+    connection = http.client.HTTPConnection("127.0.0.1", service.port, timeout=TIMEOUT)
     connection.request("POST", f"/v1/jobs?name={name}", sent, {"content-length": str(length)})
     return connection
 
@@ -149,10 +149,10 @@ def pixels_of(jpeg, mode="L"):
 
 def hear(socket):
     """Return the next message, with the pictures that follow it."""
-    message = json.loads(socket.recv(PATIENCE))
+    message = json.loads(socket.recv(TIMEOUT))
     if message["type"] == "frame":
-        message["enhanced"] = socket.recv(PATIENCE)
-        message["original"] = socket.recv(PATIENCE) if message.get("source") else None
+        message["enhanced"] = socket.recv(TIMEOUT)
+        message["original"] = socket.recv(TIMEOUT) if message.get("source") else None
     return message
 
 

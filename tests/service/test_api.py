@@ -42,7 +42,7 @@ def test_a_name_is_only_a_label(service, done):
     assert status.json()["name"] == status.json()["report"]["source"] == label
     assert str(service.folder) not in status.text
     assert [file.name for file in (service.folder / status.json()["id"]).iterdir()] == [
-        "upload.enhanced.mp4"
+        "result.mp4"
     ]
     kind, _, encoded = answer.headers["content-disposition"].partition("; filename*=utf-8''")
     assert (kind, unquote(encoded)) == ("attachment", label.replace(".mp4", ".enhanced.mp4"))

@@ -42,9 +42,9 @@ def test_it_serves_this_machine_without_opencv_and_cleans_up(tmp_path, clip):
             assert ask(viewer, {"type": "next"})["width"] == 96
             process.send_signal(signal.SIGINT)
             assert process.wait() == 130
-        assert (
-            process.stderr.read() == f"videohe is serving at {printed['url']} (Ctrl-C stops it)\n"
-        )
+        greeting, *log = process.stderr.read().splitlines()
+        assert greeting == f"videohe is serving at {printed['url']} (Ctrl-C stops it)"
+        assert [line.split()[0] for line in log] == ["job", "refused", "refused"]
     assert not worker.is_running()
     assert not list(folder.iterdir())
 
@@ -67,7 +67,8 @@ def test_another_host_gets_a_token_and_tls_works(tmp_path, frame):
             assert ask(viewer, frame)["type"] == "frame"
         service.close()
         process.terminate()
-        assert (process.wait(), process.stderr.read()) == (0, "")
+        assert process.wait() == 0
+        assert [line.split()[0] for line in process.stderr] == ["refused", "refused"]
     assert not list(tmp_path.glob("videohe-*"))
 
 

@@ -84,7 +84,7 @@ def test_the_disk_limit_counts_results(serve, clip_bytes):
 
 
 def test_an_upload_that_stands_still_loses_its_place(serve):
-    service = serve(patience=0.2)
+    service = serve(timeout=0.2)
     assert answer_to(begin_upload(service, 9, b"x")) == (408, "the upload stood still for 0.2 s")
     assert not service.files()
 

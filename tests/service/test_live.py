@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 
 import videohe
 from tests.clips import ffmpeg, make_clip
-from tests.service.harness import PATIENCE, ask, hear, jpeg_of, pixels_of, until
+from tests.service.harness import TIMEOUT, ask, hear, jpeg_of, pixels_of, until
 from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
 from videohe.settings import MODES, PANELS
@@ -24,7 +24,7 @@ def settings(**values):
 
 def closing_code(socket):
     with pytest.raises(ConnectionClosed) as closed:
-        socket.recv(PATIENCE)
+        socket.recv(TIMEOUT)
     return closed.value.rcvd and closed.value.rcvd.code
 
 
@@ -144,13 +144,13 @@ def test_only_the_newest_frame_is_kept(service, photo):
     assert len(answered) < 40
 
 
-def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_seat(serve, frame):
-    service = serve(viewers=2, patience=1)
+def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, frame):
+    service = serve(viewers=2, timeout=1)
     noise = jpeg_of(np.random.default_rng(0).integers(0, 256, (720, 1280), np.uint8))
     line = sockets.create_connection(("127.0.0.1", service.port))
     line.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 4096)
 
-    def seat_is_free():
+    def stalled_is_dropped():
         assert ask(other, frame)["type"] == "frame"
         with suppress(ConnectionClosed):
             stalled.send(noise)
@@ -161,7 +161,7 @@ def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_seat(serve, fr
         service.viewer(sock=line, max_queue=1, close_timeout=0) as stalled,
     ):
         assert not is_let_in(service)
-        until(seat_is_free)
+        until(stalled_is_dropped)
         line.shutdown(sockets.SHUT_RDWR)
 
 

@@ -11,14 +11,14 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from tests.clips import ffmpeg, make_clip, pixels
-from tests.service.harness import DEMO, PATIENCE, in_thread, running_worker, until
+from tests.service.harness import DEMO, TIMEOUT, in_thread, running_worker, until
 from tests.tools import need, videohe
 from videohe import Settings
 from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
 from videohe.service.auth import Access
 
-expect.set_options(timeout=1000 * PATIENCE)
+expect.set_options(timeout=1000 * TIMEOUT)
 
 COPY_CANVASES = """ids => ids.map(id => {
     const source = document.getElementById(id), copy = document.createElement("canvas");
@@ -53,7 +53,7 @@ def tab(browser):
     """A tab that may use the camera. A script's error or a blocked load fails the test."""
     with browser.new_context(permissions=["camera"], viewport={"width": 900, "height": 700}) as c:
         tab, errors = c.new_page(), []
-        tab.set_default_timeout(1000 * PATIENCE)
+        tab.set_default_timeout(1000 * TIMEOUT)
         tab.on("pageerror", lambda error: errors.append(error))
         tab.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
         yield tab
@@ -160,14 +160,16 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
     tab.get_by_text("More", exact=True).click()
     tab.get_by_label("Guard").check()
     tab.evaluate(DROP, [name, list(clip.read_bytes())])
-    expect(tab.locator(".job .state")).to_contain_text("Done: 25 frames")
+    expect(tab.locator(".job:visible .state")).to_contain_text("Done: 25 frames")
     command = shlex.split(tab.locator("#command").inner_text())
     assert command[3:] == ["--mode", "cinema", "--method", "che:limit=3.5", "--guard"]
 
     tab.reload()
-    expect(tab.locator(".job h3")).to_have_text(name)
-    tab.locator(".job video").evaluate("video => { video.muted = true; return video.play() }")
-    until(lambda: tab.locator(".job video").evaluate("video => video.currentTime > 0.1"))
+    expect(tab.locator(".file h3")).to_have_text(name)
+    tab.locator(".file video.after").evaluate(
+        "video => { video.muted = true; return video.play() }"
+    )
+    until(lambda: tab.locator(".file video.after").evaluate("video => video.currentTime > 0.1"))
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360
     with tab.expect_download() as download:
         tab.get_by_role("link", name="Download").click()
@@ -191,8 +193,8 @@ def test_files_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_p
     with tab.expect_file_chooser() as chooser:
         tab.get_by_role("button", name="Choose files").press("Enter")
     chooser.value.set_files([long, tmp_path / "clip.mp4", large])
-    states = ["over the upload limit", "queue is full", re.compile(r"Enhancing: \d+%")]
-    expect(tab.locator(".job .state")).to_contain_text(states)
+    states = [re.compile(r"Enhancing: \d+%"), "queue is full", "over the upload limit"]
+    expect(tab.locator(".job:visible .state")).to_contain_text(states)
     worker = running_worker()
     tab.get_by_role("button", name="Cancel").click()
     until(lambda: tab.title() and not service.files())

@@ -7,7 +7,7 @@ import re
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +32,14 @@ class Cluster(Executor):
     """
 
     def __init__(self, client: Any) -> None:
+        self._client = client
         self._executor = client.get_executor(pure=False)
         self._task = _by_value()[1]
         self.window = max(2 * sum(client.nthreads().values()), LEAST_WINDOW)
+
+    @property
+    def lost(self) -> bool:
+        return bool(self._client.status != "running")
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = self._executor.submit(self._task, pickle.dumps((fn, args, kwargs)))
@@ -42,9 +47,10 @@ class Cluster(Executor):
 
 
 @contextmanager
-def connect(address: str, sources: Iterable[str], patience: float = _TIMEOUT) -> Iterator[Cluster]:
+def connect(address: str, sources: Iterable[str], timeout: float = _TIMEOUT) -> Iterator[Cluster]:
     """Give the cluster, once its workers are known to have the package and to see the sources."""
-    with _client(address, patience) as client:
+    start = _client_class(address)
+    with _silenced(), _client(start, address, timeout) as client:
         try:
             _check_workers(client, sources)
             yield Cluster(client)
@@ -60,7 +66,7 @@ def call_apart(call: bytes) -> Any:
     return _thread.worker.call(function, *args, **kwargs)
 
 
-def _client(address: str, patience: float) -> Any:
+def _client_class(address: str) -> Any:
     parts = _ADDRESS.fullmatch(address)
     if not parts or not 0 < int(parts["port"]) < 2**16:
         raise UsageError(f"--scheduler takes tcp://HOST:PORT, not {address!r}")
@@ -68,12 +74,22 @@ def _client(address: str, patience: float) -> Any:
         import distributed
     except ImportError:
         raise VideoHEError("--scheduler needs Dask: pip install 'videohe[cluster]'") from None
-    # It would log tracebacks for failures that get one line here.
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    return distributed.Client
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Dask would log tracebacks for failures that get one line here. Importing it sets levels."""
+    with ExitStack() as restore:
+        for logger in map(logging.getLogger, ("distributed", "distributed.client")):
+            restore.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        yield
+
+
+def _client(start: Any, address: str, timeout: float) -> Any:
     try:
-        start: Any = distributed.Client  # which has no annotations
-        return start(address, timeout=patience, set_as_default=False)
+        return start(address, timeout=timeout, set_as_default=False)
     except OSError:
         raise VideoHEError(f"no Dask scheduler answers at {address}") from None
     except Exception as error:  # such as missing certificates, or another program on the port

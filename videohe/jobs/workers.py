@@ -25,6 +25,10 @@ _START = (
 )
 
 
+class WorkerLostError(VideoHEError):
+    """A worker gave no answer, which may be no fault of its call."""
+
+
 class Worker:
     """One process, which starts at the first call and again after a crash."""
 
@@ -97,9 +101,9 @@ def _environment() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
 
 
-def _crash(status: int) -> VideoHEError:
+def _crash(status: int) -> WorkerLostError:
     ending = f"exit status {status}" if status >= 0 else str(signal.strsignal(-status)).lower()
-    return VideoHEError(f"the worker crashed ({ending})")
+    return WorkerLostError(f"the worker crashed ({ending})")
 
 
 def _reap(process: subprocess.Popen[bytes]) -> int:

@@ -32,3 +32,4 @@ class Limits:
 
 DEFAULT = Limits()
 UPLOAD = Limits(pixels=4096 * 2304, untrusted=True)
+UPLOADED_STILL = Limits(pixels=65_000_000, untrusted=True)  # a phone's "64 MP" is 9280x6944

@@ -6,7 +6,6 @@ import secrets
 import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Self
 from urllib.parse import quote, unquote
 
@@ -16,10 +15,12 @@ from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from videohe.errors import UsageError
-from videohe.service.errors import refusal
+from videohe.service.errors import cause_of, refusal
+from videohe.service.monitoring import Monitor
+from videohe.service.pages import locked_page
+from videohe.service.proxy import location_for
 
-PAGE = Path(__file__).with_name("page")
-
+_PAGES = ("/", "/docs")
 _LOCAL = frozenset({"127.0.0.1", "::1", "localhost"})
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[\w.-]+))(?::\d{1,5})?", re.ASCII)
 _NEEDS_NO_TOKEN = re.compile(r"/healthz|/page/[\w-]+\.(css|svg)")
@@ -42,11 +43,13 @@ class Access:
         token: What every client must show, if anything.
         names: What the Host header may say.
         any_address: It may also be an IP address, which no one can point at another machine.
+        generated: The service made the token up, and printed it.
     """
 
     token: str | None = None
     names: frozenset[str] = _LOCAL
     any_address: bool = False
+    generated: bool = False
 
     @classmethod
     def for_host(cls, host: str, token: str | None = None, aliases: Iterable[str] = ()) -> Self:
@@ -59,7 +62,7 @@ class Access:
             machine = socket.gethostname().lower()
             names |= {host.lower(), machine, f"{machine}.local"}
         if names and token is None:
-            token = secrets.token_urlsafe(24)
+            return cls(secrets.token_urlsafe(24), _LOCAL | names, exposed, generated=True)
         return cls(token, _LOCAL | names, exposed)
 
     def knows(self, host: str) -> bool:
@@ -73,19 +76,25 @@ class Access:
 
 
 class AuthMiddleware:
-    """ASGI middleware that checks Host, Origin and token, and adds the protective headers."""
+    """ASGI middleware that checks Host, Origin and token, sets headers, and logs refusals."""
 
-    def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
+    def __init__(self, app: ASGIApp, access: Access, monitor: Monitor) -> None:
+        self._app, self._access, self._monitor = app, access, monitor
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
-        client = HTTPConnection(scope)
+        client, status = HTTPConnection(scope), 0
 
         async def send_with_headers(message: Message) -> None:
+            nonlocal status
             if message["type"] == "http.response.start":
                 self._add_headers(client, MutableHeaders(scope=message))
+            if message["type"].endswith("http.response.start"):  # of a refused handshake too
+                status = message["status"]
+            elif status >= 400:
+                self._monitor.refused(client, status, cause_of(message.get("body", b""), status))
+                status = 0
             await send(message)
 
         return await (self._refusal(client) or self._app)(scope, receive, send_with_headers)
@@ -100,14 +109,27 @@ class AuthMiddleware:
             return refusal(403, f"requests from the Origin {origin!r} are not allowed")
         if self._access.token is None or _NEEDS_NO_TOKEN.fullmatch(client.scope["path"]):
             return None
-        return None if any(map(self._access.is_token, _tokens_of(client))) else _locked(client)
+        return None if any(map(self._access.is_token, _tokens_of(client))) else self._locked(client)
+
+    def _locked(self, client: HTTPConnection) -> Response:
+        challenge = {"www-authenticate": "Bearer"}
+        if client.scope["path"] in _PAGES and "text/html" in client.headers.get("accept", ""):
+            header, query, cookie = map(bool, _tokens_of(client))
+            made_up = self._access.generated
+            page = locked_page(generated=made_up, wrong=header or query, outdated=cookie)
+            return HTMLResponse(page, 401, challenge)
+        cause = "the token is missing or wrong; send it as 'Authorization: Bearer TOKEN'"
+        return refusal(401, cause, challenge)
 
     def _add_headers(self, client: HTTPConnection, headers: MutableHeaders) -> None:
         headers.update(_HEADERS)
+        if "location" in headers:
+            headers["location"] = location_for(client, headers["location"])
         # The page's sockets, players and downloads cannot send a header, so they get a cookie.
+        # Without a Path it is for the page's own folder, so a proxy's other sites never see it.
         token = client.query_params.get("token", "")
-        if client.scope["path"] == "/" and self._access.is_token(token):
-            flags = "; Path=/; HttpOnly; SameSite=Lax" + "; Secure" * _is_secure(client)
+        if client.scope["path"] in _PAGES and self._access.is_token(token):
+            flags = "; HttpOnly; SameSite=Lax" + "; Secure" * _is_secure(client)
             headers.append("set-cookie", f"{_cookie_name(client)}={quote(token, safe='')}{flags}")
 
 
@@ -118,14 +140,6 @@ def _tokens_of(client: HTTPConnection) -> list[str]:
         client.query_params.get("token", ""),
         unquote(client.cookies.get(_cookie_name(client), "")),
     ]
-
-
-def _locked(client: HTTPConnection) -> Response:
-    challenge = {"www-authenticate": "Bearer"}
-    if client.scope["path"] == "/" and "text/html" in client.headers.get("accept", ""):
-        return HTMLResponse((PAGE / "locked.html").read_bytes(), 401, challenge)
-    cause = "the token is missing or wrong; send it as 'Authorization: Bearer TOKEN'"
-    return refusal(401, cause, challenge)
 
 
 def _cookie_name(client: HTTPConnection) -> str:

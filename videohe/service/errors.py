@@ -1,10 +1,13 @@
 """Every refusal is JSON with one member, `error`: a line that names the cause."""
 
+import json
+from contextlib import suppress
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from videohe.errors import VideoHEError
@@ -13,11 +16,18 @@ from videohe.errors import VideoHEError
 class Refusal(BaseModel):
     """Why a request was refused."""
 
-    error: str
+    error: str = Field(description="One line that names the cause.")
 
 
 def refusal(status: int, cause: str, headers: dict[str, str] | None = None) -> JSONResponse:
     return JSONResponse({"error": cause}, status, headers)
+
+
+def cause_of(body: bytes, status: int) -> str:
+    """Read a refusal. The locked page is the one that is not JSON."""
+    with suppress(ValueError):
+        return str(json.loads(body)["error"])
+    return HTTPStatus(status).phrase
 
 
 def documented(causes: dict[int | str, str]) -> dict[int | str, dict[str, Any]]:

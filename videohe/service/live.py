@@ -13,6 +13,7 @@ from starlette import status
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from videohe.errors import UsageError, VideoHEError
+from videohe.service.monitoring import Monitor
 from videohe.service.parameters import PICTURE, read_query, read_settings
 from videohe.service.quotas import MB, Quotas
 from videohe.service.scheduler import CpuScheduler
@@ -37,12 +38,14 @@ class _Arrival(NamedTuple):
 
 
 class LiveEndpoint:
-    """Lets viewers in while there are seats."""
+    """Lets viewers in, up to the limit."""
 
-    def __init__(self, defaults: Settings, quotas: Quotas, shared: SharedSource | None) -> None:
-        self.defaults, self.quotas, self.shared = defaults, quotas, shared
+    def __init__(
+        self, defaults: Settings, quotas: Quotas, shared: SharedSource | None, monitor: Monitor
+    ) -> None:
+        self.defaults, self.quotas, self.shared, self.monitor = defaults, quotas, shared, monitor
         self.scheduler = CpuScheduler()
-        self._slots = asyncio.Semaphore(quotas.viewers)
+        self.viewers = 0
 
     async def admit(self, socket: WebSocket) -> None:
         # A page cannot read why a handshake failed, so it is accepted first and then told.
@@ -51,14 +54,22 @@ class LiveEndpoint:
             try:
                 settings = read_settings(read_query(socket.query_params, PICTURE), self.defaults)
             except UsageError as error:
-                await _reject(socket, status.WS_1008_POLICY_VIOLATION, str(error))
+                await self._reject(socket, status.WS_1008_POLICY_VIOLATION, str(error))
                 return
-            if self._slots.locked():
+            if self.viewers >= self.quotas.viewers:
                 cause = f"the service is full: the limit is {self.quotas.viewers} viewers"
-                await _reject(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
+                await self._reject(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
                 return
-            async with self._slots:
+            self.viewers += 1
+            try:
                 await _Session(self, socket, settings).run()
+            finally:
+                self.viewers -= 1
+
+    async def _reject(self, socket: WebSocket, code: int, cause: str) -> None:
+        self.monitor.refused(socket, code, cause)
+        await socket.send_text(json.dumps({"type": "error", "error": cause}))
+        await socket.close(code)
 
 
 class _Session:
@@ -163,7 +174,9 @@ class _Session:
         await self._send({"type": "settings", "settings": asdict(self._viewer.settings)})
 
     async def _send(self, message: dict[str, Any], *pictures: bytes) -> None:
-        async with asyncio.timeout(self._endpoint.quotas.patience), self._sending:
+        if pictures:
+            self._endpoint.monitor.live_frames.inc()
+        async with asyncio.timeout(self._endpoint.quotas.timeout), self._sending:
             await self._socket.send_text(json.dumps(message, separators=(",", ":")))
             for picture in pictures:
                 await self._socket.send_bytes(picture)
@@ -178,8 +191,3 @@ def _parse(text: str) -> object:
     with suppress(ValueError, RecursionError):
         return json.loads(text, parse_int=float) if len(text) <= _LONGEST_TEXT else None
     return None
-
-
-async def _reject(socket: WebSocket, code: int, cause: str) -> None:
-    await socket.send_text(json.dumps({"type": "error", "error": cause}))
-    await socket.close(code)

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from videohe.choices import one_of
-from videohe.encoding import Encoding
+from videohe.choices import one_of, switch
+from videohe.encoding import Encoding, parse_bitrate
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.write.containers import CONTAINERS
 from videohe.media.write.encoder_options import check_encoding
@@ -43,18 +43,26 @@ _ENCODING = _documented(
         "codec": {"type": "string", "enum": _CODECS, "description": "The result's video codec."},
         "preset": {"type": "string"},
         "crf": {"type": "number"},
+        "bitrate": {"type": "string", "description": "Bits a second for the video, such as `8M`."},
         "lossless": {"type": "boolean"},
     },
 )
-JOB: dict[str, dict[str, Any]] = {
-    "name": {"type": "string", "description": "The file's name: a label, never a path."},
+RERUN: dict[str, dict[str, Any]] = {
     "format": {
         "type": "string",
         "enum": _FORMATS,
         "description": "The result's extension. By default the upload's, if that can hold it.",
     },
+    "keep_original": {
+        "type": "boolean",
+        "description": "Keep the upload as long as the result, for previews and reruns.",
+    },
     **PICTURE,
     **_ENCODING,
+}
+JOB = {
+    "name": {"type": "string", "description": "The file's name: a label, never a path."},
+    **RERUN,
 }
 
 
@@ -66,6 +74,7 @@ class JobRequest:
     suffix: str | None
     settings: Settings
     encoding: Encoding
+    keep_original: bool
 
 
 def read_query(query: Mapping[str, str], known: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
@@ -92,15 +101,20 @@ def read_settings(values: Mapping[str, Any], defaults: Settings) -> Settings:
     return Settings(**kept | given)
 
 
-def read_job_request(query: Mapping[str, str], defaults: Settings) -> JobRequest:
-    values = read_query(query, JOB)
+def read_job_request(
+    query: Mapping[str, str], known: Mapping[str, Mapping[str, Any]], defaults: Settings
+) -> JobRequest:
+    values = read_query(query, known)
+    keep_original = switch("keep_original", values.pop("keep_original", False))
     name = _label(values.pop("name", ""))
     suffix = f".{one_of('format', values.pop('format'), _FORMATS)}" if "format" in values else None
     if "codec" in values:
         values["codec"] = one_of("codec", values["codec"], _CODECS)
+    if "bitrate" in values:
+        values["bitrate"] = parse_bitrate(values["bitrate"])
     encoding = Encoding(**{key: values.pop(key) for key in _ENCODING if key in values})
     check_encoding(encoding)
-    return JobRequest(name, suffix, read_settings(values, defaults), encoding)
+    return JobRequest(name, suffix, read_settings(values, defaults), encoding, keep_original)
 
 
 def _label(name: str) -> str:

@@ -16,7 +16,7 @@ class Quotas:
         workers: Jobs that run at once.
         viewers: Live connections.
         keep: Seconds for which a finished job is kept.
-        patience: Seconds for which an upload or a viewer may stand still.
+        timeout: Seconds for which an upload or a viewer may stand still.
         hang: Seconds for which a worker may show no progress.
     """
 
@@ -26,7 +26,7 @@ class Quotas:
     workers: int = 1
     viewers: int = 8
     keep: float = 3600
-    patience: float = 60
+    timeout: float = 60
     hang: float = 300
 
 

@@ -1,44 +1,30 @@
-"""The private temporary folder that holds uploads and results while the service runs."""
+"""The private temporary folder that holds uploads and results of a service without --data."""
 
 import os
 import shutil
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 _PREFIX = "videohe-serve-"
-_YOUNG = 60  # seconds in which a new folder may not be locked yet
 
 
 @contextmanager
 def job_storage() -> Iterator[Path]:
     """Make the folder, and remove any that a killed service left behind."""
     with ExitStack() as cleanup:
-        own = tempfile.TemporaryDirectory(prefix=_PREFIX, ignore_cleanup_errors=True)
-        folder = Path(cleanup.enter_context(own))
+        # It gets its name only once it is locked, so another service never takes it for abandoned.
+        new = Path(tempfile.mkdtemp(prefix=f".{_PREFIX}"))
         with suppress(OSError):
-            cleanup.enter_context(_locked(folder))
+            cleanup.enter_context(_locked(new))
+        folder = new.rename(new.with_name(new.name.removeprefix(".")))
+        cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
         for other in folder.parent.glob(f"{_PREFIX}*"):
-            with suppress(OSError):
-                _remove_if_abandoned(other)
+            with suppress(OSError), _locked(other):
+                shutil.rmtree(other)
         yield folder
-
-
-def size_of(folder: Path) -> int:
-    size = 0
-    for file in folder.iterdir():
-        with suppress(FileNotFoundError):  # a worker has just renamed it
-            size += file.stat().st_size
-    return size
-
-
-def _remove_if_abandoned(folder: Path) -> None:
-    if time.time() - folder.lstat().st_mtime > _YOUNG:
-        with _locked(folder):
-            shutil.rmtree(folder)
 
 
 @contextmanager

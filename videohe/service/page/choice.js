@@ -12,6 +12,8 @@ export function joinSpec(name, parameters) {
   return pairs.length ? `${name}:${pairs.join(",")}` : name;
 }
 
+export const sameSettings = (a, b) => Object.keys(a).every((name) => a[name] === b[name]);
+
 const quoted = (word) => (/^[\w.:=,+-]+$/.test(word) ? word : `"${word}"`);
 
 export class Choice extends EventTarget {
@@ -31,30 +33,39 @@ export class Choice extends EventTarget {
 
   /** Every setting, as the service is to get it. */
   get values() {
-    const off = (name) => (typeof this.#values[name] === "number" ? 0 : false);
-    return { ...this.#values, ...Object.fromEntries(this.refused.map((n) => [n, off(n)])) };
+    return this.#withoutRefused(this.#values);
   }
 
-  /** The fewest command-line flags that give these settings, each with its value. */
-  get flags() {
-    const { values } = this;
+  /** What `values` would be after choosing a mode. */
+  inMode(mode) {
+    return this.#withoutRefused({ ...this.#values, ...this.#setup.modes[mode], mode });
+  }
+
+  /** The fewest command-line flags that give some settings, each with its value. */
+  flagsOf(values) {
     const implied = { ...this.#setup.plain, ...this.#setup.modes[values.mode] };
+    const flag = (name) => `--${name.replaceAll("_", "-")}`;
     return Object.entries(values)
       .filter(([name, value]) => value !== implied[name])
-      .map(([name, value]) => (value === true ? `--${name}` : `--${name} ${quoted(value)}`));
+      .map(([name, value]) => (value === true ? flag(name) : `${flag(name)} ${quoted(value)}`));
   }
 
   set(name, value) {
     const numbers = name === "mode" ? this.#setup.modes[value] : {};
-    this.#become({ ...this.#values, ...numbers, [name]: value });
+    this.setAll({ ...this.#values, ...numbers, [name]: value });
+  }
+
+  setAll(values) {
+    this.#values = values;
+    this.dispatchEvent(new Event("change"));
   }
 
   reset() {
-    this.#become(this.#setup.defaults);
+    this.setAll(this.#setup.defaults);
   }
 
-  #become(values) {
-    this.#values = values;
-    this.dispatchEvent(new Event("change"));
+  #withoutRefused(values) {
+    const off = (name) => (typeof values[name] === "number" ? 0 : false);
+    return { ...values, ...Object.fromEntries(this.refused.map((name) => [name, off(name)])) };
   }
 }

@@ -76,7 +76,7 @@ async function explain(code, wasReady) {
   if (wasReady) return "the connection to the service broke";
   try {
     const { status } = await fetch("v1/methods", { signal: AbortSignal.timeout(3000) });
-    if (status === 401) return "the service has a new token: open the address that it printed";
+    if (status === 401) return "the service has a new token: reload the page to enter it";
     return "the WebSocket was refused, perhaps by a proxy";
   } catch {
     return "the service cannot be reached";

@@ -1,6 +1,7 @@
 // Small helpers. Text only ever enters the page as text, never as markup.
 
 export const byId = (id) => document.getElementById(id);
+export const fromTemplate = (id) => byId(id).content.firstElementChild.cloneNode(true);
 
 export function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);

@@ -2,7 +2,7 @@
 
 import { Choice } from "./choice.js";
 import { byId, make, sentence } from "./dom.js";
-import { startFiles } from "./files.js";
+import { Files } from "./files.js";
 import { Live } from "./live.js";
 import { buildMenu } from "./menu.js";
 
@@ -47,7 +47,7 @@ function startCommandLine(choice) {
   const [command, copy] = [byId("command"), byId("copy")];
 
   function refresh() {
-    const flags = choice.flags.flatMap((flag) => [" ", make("span", {}, flag)]);
+    const flags = choice.flagsOf(choice.values).flatMap((flag) => [" ", make("span", {}, flag)]);
     command.replaceChildren("videohe enhance video.mp4", ...flags);
     copy.textContent = "Copy";
   }
@@ -69,8 +69,11 @@ function start(setup) {
   const live = new Live(setup.source, choice);
   buildMenu(setup, choice);
   startCommandLine(choice);
-  const showTab = startTabs((name) => live.setVisible(name === "live"));
-  startFiles(setup.quotas, choice, () => showTab("files"));
+  const files = new Files(setup, choice, () => showTab("files"));
+  const showTab = startTabs((name) => {
+    live.setVisible(name === "live");
+    files.setVisible(name === "files");
+  });
   byId("version").textContent = `videohe ${setup.version}`;
 }
 

@@ -4,8 +4,8 @@
 import { joinSpec, splitSpec } from "./choice.js";
 import { byId, capitalized, make } from "./dom.js";
 
-const MAIN = ["mode", "method", "strength", "smoothing", "local", "panel"];
-const LABELS = { local: "Local contrast", lift: "Shadow lift", split: "Split screen" };
+const MAIN = ["mode", "method", "strength", "smoothing"];
+const LABELS = { local: "Local contrast", split: "Split screen" };
 const UNITS = { smoothing: " s" };
 // What matters of smoothing lies in the first tenth of its range, so its slider has stops.
 const STOPS = { smoothing: [0, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 6, 10, 20, 30, 60] };
@@ -16,7 +16,7 @@ export function buildMenu(setup, choice) {
     const field = { name, ...setup.fields[name], options: setup.options[name] };
     const [element, show] = builderFor(field)(field, (value) => choice.set(name, value));
     element.title = field.description.replaceAll("`", "");
-    byId(MAIN.includes(name) ? "main-controls" : "more-controls").append(element);
+    byId(groupOf(field)).append(element);
     return { name, element, show };
   });
 
@@ -37,6 +37,12 @@ export function buildMenu(setup, choice) {
   refresh();
 }
 
+/** Whatever runs from 0 (off) to 1 is a correction. */
+function groupOf({ name, minimum, maximum }) {
+  if (MAIN.includes(name)) return "main-controls";
+  return minimum === 0 && maximum === 1 ? "corrections" : "more-controls";
+}
+
 function builderFor(field) {
   if (field.enum) return segments;
   if (field.options) return specification;
@@ -44,7 +50,8 @@ function builderFor(field) {
 }
 
 function row(name, input, ...children) {
-  const label = make("label", { htmlFor: input.id }, LABELS[name] ?? capitalized(name));
+  const text = LABELS[name] ?? capitalized(name.replaceAll("_", " "));
+  const label = make("label", { htmlFor: input.id }, text);
   return make("div", { className: "control" }, label, ...children);
 }
 

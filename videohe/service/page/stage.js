@@ -1,5 +1,6 @@
 // What the Live tab shows: the two pictures, a notice over them, and the instruments.
 
+import { addDivider } from "./divider.js";
 import { byId, write } from "./dom.js";
 import { drawScope } from "./scope.js";
 
@@ -13,10 +14,7 @@ export class Stage {
   #issued = 0;
 
   constructor() {
-    const divider = byId("divider");
-    const move = () => byId("stage").style.setProperty("--divider", `${divider.value}%`);
-    divider.addEventListener("input", move);
-    move();
+    addDivider(byId("stage"));
   }
 
   /** Show a pair of JPEGs whose frame was taken at `taken`, on performance.now()'s clock. */

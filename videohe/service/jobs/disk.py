@@ -1,0 +1,99 @@
+"""Takes uploads onto the disk, and holds all the jobs' files to the limit."""
+
+import asyncio
+import os
+import shutil
+import sys
+from collections.abc import AsyncIterator, Hashable
+from contextlib import suppress
+from pathlib import Path
+
+from starlette.exceptions import HTTPException
+
+from videohe.service.jobs.records import JobRecord
+from videohe.service.quotas import Quotas, megabytes
+
+
+class Disk:
+    """Counts by inode, since a job and its reruns share one upload through hard links."""
+
+    def __init__(self, quotas: Quotas) -> None:
+        self._quotas = quotas
+        self._sizes: dict[str, dict[Hashable, int]] = {}  # by job, then by file
+
+    @property
+    def used(self) -> int:
+        """Bytes on disk, or promised by an upload under way."""
+        return sum({k: v for files in self._sizes.values() for k, v in files.items()}.values())
+
+    def shortage(self) -> str | None:
+        if self.used <= self._quotas.disk:
+            return None
+        limit = megabytes(self._quotas.disk)
+        return f"no room: uploads and results may take {limit} of disk; delete some jobs"
+
+    def measure(self, record: JobRecord) -> None:
+        sizes = self._sizes[record.id] = {}
+        for folder, _, names in os.walk(record.folder):
+            for path in (Path(folder, name) for name in names):
+                with suppress(OSError):  # a worker has just renamed it
+                    status = path.stat()
+                    sizes[status.st_ino or path] = status.st_size
+
+    def remove(self, record: JobRecord) -> None:
+        self._sizes.pop(record.id, None)
+        remove_folder(record.folder)
+
+    async def receive(self, record: JobRecord, body: AsyncIterator[bytes], length: int) -> None:
+        """Write the upload. `length` is 0 if the client did not say."""
+        self._reserve(record, length)
+        received, timeout = 0, self._quotas.timeout
+        record.folder.mkdir(parents=True, mode=0o700)
+        with record.upload.open("wb") as file:
+            try:
+                while chunk := await asyncio.wait_for(anext(body, b""), timeout):
+                    received += len(chunk)
+                    if received > length:
+                        self._reserve(record, received)
+                    await asyncio.to_thread(file.write, chunk)
+            except TimeoutError:
+                raise HTTPException(408, f"the upload stood still for {timeout:g} s") from None
+        if not received:
+            raise HTTPException(400, "the body is empty; send the file's bytes as the body")
+
+    async def share(self, record: JobRecord, earlier: JobRecord) -> None:
+        """Give a rerun the upload of an earlier job."""
+        record.folder.mkdir(mode=0o700)
+        with suppress(OSError):  # no preview has been asked for yet
+            record.frame.hardlink_to(earlier.frame)
+        try:
+            record.upload.hardlink_to(earlier.upload)
+        except OSError:  # a file system without links
+            self._reserve(record, earlier.upload.stat().st_size)
+            await asyncio.to_thread(shutil.copyfile, earlier.upload, record.upload)
+
+    def _reserve(self, record: JobRecord, size: int) -> None:
+        if size > self._quotas.upload:
+            limit = megabytes(self._quotas.upload)
+            raise HTTPException(413, f"the file is over the upload limit of {limit}")
+        self._sizes[record.id] = {record.id: size}
+        if cause := self.shortage():
+            raise HTTPException(507, cause)
+
+
+def remove_folder(folder: Path) -> None:
+    for _ in range(2):  # a worker on a cluster may add a file meanwhile
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def sync(*paths: Path) -> None:
+    """Make files, and the names in folders, outlast a power cut."""
+    for path in paths:
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+        elif sys.platform != "win32":
+            handle = os.open(path, os.O_RDONLY)
+            with suppress(OSError):  # some network disks cannot
+                os.fsync(handle)
+            os.close(handle)

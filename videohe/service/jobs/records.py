@@ -1,0 +1,199 @@
+"""One job as the service remembers it: its files, and what its client is told."""
+
+import os
+import re
+import secrets
+import shutil
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path, PurePosixPath
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, Field
+
+from videohe.encoding import Encoding
+from videohe.errors import VideoHEError
+from videohe.jobs.job import Job
+from videohe.media.limits import UPLOAD, UPLOADED_STILL
+from videohe.media.stills.formats import is_still
+from videohe.media.write.containers import CONTAINERS
+from videohe.service.parameters import JobRequest
+from videohe.settings import Settings
+
+State = Literal["queued", "running", "done", "failed"]
+
+ID = re.compile(r"[0-9a-f]{32}")
+_ATTEMPT = "attempt-"
+
+
+class JobStatus(BaseModel):
+    """A job as it stands."""
+
+    id: str = Field(description="The only key to the job.")
+    name: str = Field(description="The file's name.")
+    state: State
+    progress: float | None = Field(description="0 to 1; null if that is unknown.")
+    report: dict[str, Any] | None = Field(
+        description="Once it is done: what `videohe enhance --json` prints."
+    )
+    error: str | None = Field(description="Once the job has failed.")
+    settings: dict[str, Any] = Field(description="Every picture setting of the job.")
+    upload: str = Field(description="A label that a job shares with its reruns.")
+    has_original: bool = Field(description="The upload can be fetched, previewed and rerun.")
+    expires_in: float | None = Field(description="Once it is finished: seconds until it is gone.")
+
+
+class JobList(BaseModel):
+    """One owner's jobs."""
+
+    jobs: list[JobStatus] = Field(description="Oldest first.")
+
+
+@dataclass(kw_only=True, eq=False)
+class JobRecord:
+    """Nothing of the client's reaches a path but a plain extension, and no path reaches them.
+
+    The settings stay plain values until the job runs, so any release can open any record.
+
+    Attributes:
+        folder: Holds the job's files. Its name is the job's id.
+        owner: A digest of the X-Owner header.
+        upload_id: The same for a job and its reruns.
+        upload_name: The file in `folder` that the client sent.
+        result_name: The file in `folder` that the job made.
+        suffix: The result's, if the client chose one.
+        created: Seconds since 1970, as `finished` is.
+        crashes: How often its worker crashed or hung.
+        interruptions: How often the service died while it ran.
+    """
+
+    folder: Path
+    name: str
+    owner: str | None
+    upload_id: str
+    upload_name: str
+    keep_original: bool
+    suffix: str | None
+    settings: dict[str, Any]
+    encoding: dict[str, Any]
+    created: float
+    state: State = "queued"
+    crashes: int = 0
+    interruptions: int = 0
+    finished: float | None = None
+    result_name: str | None = None
+    report: dict[str, Any] | None = None
+    error: str | None = None
+    progress: float | None = field(default=0.0, init=False)
+
+    @classmethod
+    def new(cls, parent: Path, wanted: JobRequest, owner: str | None) -> Self:
+        suffix = PurePosixPath(wanted.name).suffix
+        return cls(
+            folder=parent / secrets.token_hex(16),
+            name=wanted.name,
+            owner=owner,
+            upload_id=secrets.token_hex(8),
+            upload_name="upload" + (suffix if re.fullmatch(r"\.[A-Za-z0-9]{1,8}", suffix) else ""),
+            keep_original=wanted.keep_original,
+            suffix=wanted.suffix,
+            settings=asdict(wanted.settings),
+            encoding=asdict(wanted.encoding),
+            created=time.time(),
+        )
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    @property
+    def upload(self) -> Path:
+        return self.folder / self.upload_name
+
+    @property
+    def result(self) -> Path | None:
+        return self.folder / self.result_name if self.result_name else None
+
+    @property
+    def frame(self) -> Path:
+        """The picture from which previews are made, once one has been asked for."""
+        return self.folder / "frame.png"
+
+    @property
+    def has_original(self) -> bool:
+        return self.keep_original and self.state != "failed"
+
+    def expires_in(self, keep: float) -> float | None:
+        return None if self.finished is None else max(self.finished + keep - time.time(), 0.0)
+
+    def status(self, keep: float) -> JobStatus:
+        return JobStatus(
+            id=self.id,
+            name=self.name,
+            state=self.state,
+            progress=1.0 if self.state == "done" else self.progress,
+            report=self.report,
+            error=self.error,
+            settings=self._all_settings(),
+            upload=self.upload_id,
+            has_original=self.has_original,
+            expires_in=self.expires_in(keep),
+        )
+
+    def new_attempt(self) -> Path:
+        """Make a folder for one worker alone, since an earlier one may still be writing."""
+        (attempt := self.folder / f"{_ATTEMPT}{secrets.token_hex(4)}").mkdir()
+        return attempt
+
+    def job(self, attempt: Path) -> Job:
+        as_still = is_still(self.upload) and self.suffix not in CONTAINERS
+        return Job(
+            self.upload,
+            attempt / f"upload.enhanced{self.suffix}" if self.suffix else attempt,
+            Settings(**_known(self._all_settings(), Settings)),
+            Encoding(**_known(self.encoding, Encoding)),
+            overwrite=True,  # Dask repeats a lost worker's call, which may have left a whole file
+            limits=UPLOADED_STILL if as_still else UPLOAD,
+            silent=True,
+        )
+
+    def succeed(self, report: dict[str, Any]) -> None:
+        made = Path(report["output"])
+        result = made.replace(self.folder / f"result{made.suffix}")
+        names = {key: self.with_client_names(report[key]) for key in ("source", "output")}
+        warnings = [self.with_client_names(line) for line in report["warnings"]]
+        self.report = report | names | {"warnings": warnings}
+        self.state, self.result_name, self.finished = "done", result.name, time.time()
+
+    def fail(self, cause: str) -> None:
+        self.state, self.error, self.finished = "failed", self.with_client_names(cause), time.time()
+
+    def with_client_names(self, text: str) -> str:
+        """Call the files what the client calls them."""
+        stem = self.name.removesuffix(self.upload.suffix)
+        separator = re.escape(os.sep)
+        folder = rf"{re.escape(str(self.folder))}(?:{separator}{_ATTEMPT}\w+)?"
+        path = re.compile(rf"{folder}(?:{separator}upload|({separator}))?")
+        return path.sub(lambda match: "" if match[1] else stem, text)
+
+    def remove_spare_files(self) -> None:
+        """Leave only what the job's state calls for."""
+        needed = {self.result, self.upload} if self.finished is None else {self.result}
+        needed |= {self.upload, self.frame} if self.has_original else set()
+        with suppress(FileNotFoundError):
+            for path in set(self.folder.iterdir()) - needed:
+                if path.is_dir():
+                    shutil.rmtree(path, ignore_errors=True)
+                else:
+                    path.unlink(missing_ok=True)
+
+    def _all_settings(self) -> dict[str, Any]:
+        """A setting that is newer than the record stays off, whatever its mode now says."""
+        return asdict(Settings()) | self.settings
+
+
+def _known(values: dict[str, Any], kind: type[Settings | Encoding]) -> dict[str, Any]:
+    if newer := values.keys() - {each.name for each in fields(kind)}:
+        raise VideoHEError(f"the job is from a newer videohe, which has {', '.join(sorted(newer))}")
+    return values
