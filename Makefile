@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-EXT := $(wildcard ext/*.pyx ext/*.pxd ext/*/*)
+EXT := $(wildcard ext/*.pyx ext/*.pxi ext/*/*)
 
 .PHONY: build demo test lint clean
 

@@ -19,7 +19,9 @@ def extension(source: Path) -> Extension:
     return Extension(
         f"videohe._ext.{source.stem}",
         [path.as_posix() for path in (source, *sorted(folder.glob("*.c")))],
-        depends=[path.as_posix() for path in sorted(folder.glob("*"))],
+        depends=[
+            path.as_posix() for path in sorted([*folder.glob("*"), *Path("ext").glob("*.pxi")])
+        ],
         include_dirs=["ext"],
         extra_compile_args=FLAGS,
     )

@@ -15,12 +15,16 @@ import numpy as np
 
 from videohe.errors import UsageError
 
+include "arrays.pxi"
 include "pixels/dispatch.pxi"
 include "pixels/plane.pxi"
+include "pixels/picture.pxi"
 include "pixels/histogram.pxi"
+include "pixels/chroma.pxi"
 include "pixels/lookup.pxi"
 include "pixels/survey.pxi"
-include "pixels/bars.pxi"
+include "pixels/letterbox.pxi"
 include "pixels/tiles.pxi"
-include "pixels/chroma.pxi"
+include "pixels/denoise.pxi"
+include "pixels/grade.pxi"
 include "pixels/rgb.pxi"

@@ -1,7 +1,6 @@
 """PyAV frames through the engine: each at once, or with a look-ahead."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import av
 
@@ -10,10 +9,6 @@ from videohe.media.frames import PACKED_RGB, blank_like, by_way_of_planar, packe
 from videohe.picture.engine import Engine, Pending
 from videohe.picture.result import FrameResult
 from videohe.settings import Settings
-
-_AHEAD_SECONDS = 0.3
-_AHEAD_PIXELS = 20 * 1920 * 1080  # bounds the memory held, whatever the size
-_AHEAD_FRAMES = 40  # and whatever the timestamps say
 
 
 def enhance_any_format(engine: Engine, frame: av.VideoFrame, time: float | None) -> av.VideoFrame:
@@ -38,21 +33,8 @@ def enhance_ahead(
 ) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
     """Enhance planar frames, each with the knowledge of the few that follow it."""
     engine = Engine(settings)
-    seconds = min(_AHEAD_SECONDS, settings.smoothing)
-    held: deque[tuple[av.VideoFrame, Pending]] = deque()
-
-    def release() -> tuple[av.VideoFrame, FrameResult]:
-        frame, pending = held.popleft()
-        until = pending.stats.time + seconds
-        return _render(engine, frame, pending, [p for _, p in held if p.stats.time <= until])
-
-    for frame in frames:
-        held.append((frame, newest := engine.analyze(planes_of(frame), _time_of(frame))))
-        most = min(_AHEAD_PIXELS // (frame.width * frame.height), _AHEAD_FRAMES)
-        while held and (len(held) > most or newest.stats.time - held[0][1].stats.time >= seconds):
-            yield release()
-    while held:
-        yield release()
+    analyzed = ((frame, engine.analyze(planes_of(frame), _time_of(frame))) for frame in frames)
+    return (_render(engine, *each) for each in engine.look_ahead(analyzed))
 
 
 def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:
@@ -60,7 +42,7 @@ def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:
 
 
 def _render(
-    engine: Engine, frame: av.VideoFrame, pending: Pending, ahead: Iterable[Pending] = ()
+    engine: Engine, frame: av.VideoFrame, pending: Pending, ahead: Sequence[Pending] = ()
 ) -> tuple[av.VideoFrame, FrameResult]:
     result = blank_like(frame)
     rotation = frame.rotation if engine.settings.split else 0

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Pixels = NDArray[Any]  # uint8 or uint16
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 
 class Coding(NamedTuple):
@@ -18,6 +19,7 @@ class Coding(NamedTuple):
     hdr: bool = False  # PQ or HLG
     red_weight: float = 0.299  # of the matrix that made the luma; BT.601 unless told
     blue_weight: float = 0.114
+    padding: int = 0  # low bits of a full-range code that were added by shifting, as in `widened`
 
     @property
     def black(self) -> int:
@@ -25,7 +27,7 @@ class Coding(NamedTuple):
 
     @property
     def white(self) -> int:
-        return 235 << (self.depth - 8) if self.limited else (1 << self.depth) - 1
+        return 235 << (self.depth - 8) if self.limited else (1 << self.depth) - (1 << self.padding)
 
     @property
     def levels(self) -> int:
@@ -35,6 +37,18 @@ class Coding(NamedTuple):
     @property
     def codes_per_level(self) -> float:
         return (self.white - self.black) / (self.levels - 1)
+
+    def widened(self, depth: int) -> "Coding":
+        """Return the coding of these codes after a shift to another depth."""
+        return self._replace(depth=depth, padding=max(depth - self.depth, 0))
+
+
+class Saturation(NamedTuple):
+    """How chroma follows luma."""
+
+    amount: float = 1.0  # 0 leaves it alone, 2 adds colour
+    stretch: float = 1.0  # the contrast gain that chroma shares
+    floor: float = 0.0  # the share of the range that the stretch takes away at black
 
 
 class Box(NamedTuple):
@@ -53,6 +67,11 @@ class Planes:
     luma: Pixels
     chroma: tuple[Pixels, ...] = ()
     coding: Coding = Coding()  # noqa: RUF009 (immutable)
+    interlaced: bool = False
+
+    @property
+    def size(self) -> tuple[int, ...]:
+        return self.luma.shape
 
     @property
     def whole(self) -> Box:
@@ -68,7 +87,16 @@ class Planes:
             down, across = (int(c < y) for c, y in zip(plane.shape, self.luma.shape, strict=True))
             rows = slice(top >> down, (bottom + down) >> down)
             chroma.append(plane[rows, left >> across : (right + across) >> across])
-        return Planes(self.luma[top:bottom, left:right], tuple(chroma), self.coding)
+        return Planes(
+            self.luma[top:bottom, left:right], tuple(chroma), self.coding, self.interlaced
+        )
+
+    def blank(self, coding: Coding | None = None) -> "Planes":
+        """Return new planes of this shape, to be filled."""
+        coding = coding or self.coding
+        sample = np.uint16 if coding.depth > 8 else np.uint8
+        luma, *chroma = (np.empty(plane.shape, sample) for plane in (self.luma, *self.chroma))
+        return Planes(luma, tuple(chroma), coding, self.interlaced)
 
     def copy_from(self, source: "Planes") -> None:
         self.luma[...] = source.luma

@@ -14,14 +14,24 @@ LIMITS = {
     "local": (0, 1),
     "lift": (0, 1),
     "saturation": (0, 2),
+    "dehaze": (0, 1),
+    "white_balance": (0, 1),
+    "shadows": (0, 1),
+    "deflicker": (0, 1),
+    "selective": (0, 1),
 }
 
-_STANDARD = {"strength": 1.0, "smoothing": 1.5, "local": 0.0, "lift": 0.0, "saturation": 1.0}
+_STANDARD = dict.fromkeys(LIMITS, 0.0) | {"strength": 1.0, "smoothing": 1.5, "saturation": 1.0}
+_EVERY_CORRECTION = dict.fromkeys(("lift", "dehaze", "white_balance", "shadows", "deflicker"), 1.0)
 MODES = {
     "standard": _STANDARD,
     "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
     "vivid": _STANDARD | {"local": 1.0},
-    "night": _STANDARD | {"strength": 0.6, "lift": 1.0},
+    "restore": _STANDARD | _EVERY_CORRECTION | {"selective": 1.0},
+    "night": _STANDARD | {"lift": 1.0},
+    "fog": _STANDARD | {"dehaze": 1.0},
+    "underwater": _STANDARD | {"white_balance": 1.0},
+    "webcam": _STANDARD | {"shadows": 1.0, "white_balance": 0.5},
 }
 
 _CONTRAST = Parameter(1000.0, "the panel's native contrast ratio", (10, 1_000_000))
@@ -45,13 +55,18 @@ class Settings:
     It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
 
     Attributes:
-        mode: `standard`, `cinema`, `vivid` or `night`.
+        mode: `standard`, `cinema`, `vivid`, `restore`, `night`, `fog`, `underwater` or `webcam`.
         method: `NAME` or `NAME:key=value,...`; see `videohe methods`.
-        strength: 0 leaves the picture as it is, 1 is the method's full curve.
+        strength: 0 leaves the picture as it is, 1 applies all else in full.
         smoothing: Seconds over which the curve adapts; 0 treats each frame alone.
         local: How much each region follows its own histogram, from 0 (off) to 1.
         lift: How far dark footage is brightened, from 0 (off) to 1.
         saturation: 0 leaves chroma alone, 1 holds saturation as luma moves, 2 adds colour.
+        dehaze: How much of the veil of fog or haze is removed, from 0 (off) to 1.
+        white_balance: How far the cast of water or of a room's light is corrected, 0 (off) to 1.
+        shadows: How far a backlit or dim subject is lifted, from 0 (off) to 1.
+        deflicker: How much of the source's own flicker is removed, from 0 (off) to 1.
+        selective: At 1, each correction acts only on footage that plainly has its fault.
         guard: Bound the slope of a named method's curve and keep the mean.
         denoise: Take noise out of the result by wavelet thresholding.
         panel: The display to emulate, `NAME` or `NAME:key=value,...`.
@@ -65,6 +80,11 @@ class Settings:
     local: float
     lift: float
     saturation: float
+    dehaze: float
+    white_balance: float
+    shadows: float
+    deflicker: float
+    selective: float
     guard: bool
     denoise: bool
     panel: str
@@ -81,6 +101,11 @@ class Settings:
         local: float | None = None,
         lift: float | None = None,
         saturation: float | None = None,
+        dehaze: float | None = None,
+        white_balance: float | None = None,
+        shadows: float | None = None,
+        deflicker: float | None = None,
+        selective: float | None = None,
         guard: bool = False,
         denoise: bool = False,
         panel: str = "none",
@@ -106,6 +131,11 @@ class Settings:
             ("local", local),
             ("lift", lift),
             ("saturation", saturation),
+            ("dehaze", dehaze),
+            ("white_balance", white_balance),
+            ("shadows", shadows),
+            ("deflicker", deflicker),
+            ("selective", selective),
         ]:
             given = MODES[mode][name] if number is None else number
             values[name] = in_range(name, given, *LIMITS[name])

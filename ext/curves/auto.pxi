@@ -18,6 +18,20 @@ cdef inline double ramp(double x) noexcept nogil:
     return min(max(x, 0.0), 1.0)
 
 
+cdef Recipe recipe_of(recipe) except *:
+    cdef Recipe r
+    (r.blur, r.power, r.faint, r.min_slope, r.max_slope, r.flat_slope, r.textured, r.toe,
+     r.anchor) = recipe
+    return r
+
+
+cdef void fill_bell(double *bell, double sigma) noexcept nogil:
+    cdef int i
+    for i in range(REACH):
+        bell[REACH + i] = exp(-0.5 * ((i + 0.5) / sigma) ** 2) / (sigma * 2.5066)
+        bell[REACH - 1 - i] = bell[REACH + i]
+
+
 cdef void blur_to_steps(double *steps, const double *histogram, const double *bell) noexcept nogil:
     # Dealt into one row for each level of a step, the taps are contiguous and vectorize.
     cdef double[STRIDE][PADDED_STEPS] padded
@@ -89,15 +103,12 @@ def auto_curves(const double[::1] base, const double[:, ::1] recent, const doubl
     if not (count == plain.shape[0] == detail.shape[0]
             and LEVELS == base.shape[0] == recent.shape[1] == plain.shape[1] == detail.shape[1]):
         raise ValueError("needs the survey's histograms")
-    cdef Recipe r
-    (r.blur, r.power, r.faint, r.min_slope, r.max_slope, r.flat_slope, r.textured, r.toe,
-     r.anchor) = recipe
+    cdef Recipe r = recipe_of(recipe)
     result = np.empty((count, LEVELS))
     cdef double[:, ::1] curves = result
     cdef double[2 * REACH] bell
     with nogil:
-        for i in range(2 * REACH):
-            bell[i] = exp(-0.5 * ((i - REACH + 0.5) / r.blur) ** 2) / (r.blur * 2.5066)
+        fill_bell(bell, r.blur)
         for i in range(count):
             shape_curve(&curves[i, 0], &base[0], &recent[i, 0], &plain[i, 0], &detail[i, 0],
                         bell, &r)

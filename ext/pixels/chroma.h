@@ -1,12 +1,71 @@
-/* Chroma compensation. Scaling Cb and Cr as luma was scaled multiplies R', G' and B' alike,
- * so hue and saturation hold. The gain is worked out in 10-bit codes whatever the depth, which
- * keeps all but its two divisions in 16-bit lanes. */
+/* Chroma that follows luma. Scaling Cb and Cr as luma was scaled multiplies R', G' and B' alike,
+ * so hue and saturation hold. After a stretch, luma is measured from the floor that was taken
+ * away, so the colour that a veil weakened comes back. The gain is worked out in 10-bit codes
+ * whatever the depth, which keeps all but its divisions in 16-bit lanes. */
 #include "common.h"
 
 enum {
     UNIT_GAIN = 4096,
-    PEDESTAL = 16, /* added to both sides of a ratio: near black, a ratio of lumas is all noise */
+    MOST_GAIN = 3,
+    PEDESTAL = 32,      /* added to both sides of a ratio: near black, it would be all noise */
+    GAMUT_MARGIN = 20,  /* kept between a channel and white, if the source kept twice as much */
+    SKIN_RED = 11000,   /* R' above luma, in 1/32768 of the luma, beyond which skin looks orange */
 };
+
+/* The constants of one frame's chroma gain. */
+typedef struct {
+    int16_t black, span, floor, pedestal_before, follow, boost, skin_slack;
+    int16_t to_red, to_blue, red_to_green, blue_to_green;
+} ChromaRule;
+
+INLINE ChromaRule chroma_rule(const Saturation *s, const Coding *c)
+{
+    const float kr = c->red_weight, kb = c->blue_weight, kg = 1 - kr - kb;
+    const float to_codes = 2 * 512.0f * (c->white - c->black) / c->chroma_span;
+    const ChromaRule rule = {
+        .black = (int16_t)(c->black * 4 >> (c->depth - 8)),
+        .span = (int16_t)((c->white - c->black) * 4 >> (c->depth - 8)),
+        .floor = (int16_t)(s->floor + 0.5f),
+        .pedestal_before = (int16_t)(PEDESTAL / s->stretch + 0.5f),
+        .follow = (int16_t)(32767 * MIN(s->amount, 1)),
+        .boost = (int16_t)(128 * MAX(s->amount - 1, 0)), /* up to a half more, at 128 steps */
+        .skin_slack = s->stretch > 1 ? 0 : 1024,
+        .to_red = (int16_t)((1 - kr) * to_codes),
+        .to_blue = (int16_t)((1 - kb) * to_codes),
+        .red_to_green = (int16_t)(-32768 * kr / kg),
+        .blue_to_green = (int16_t)(-32768 * kb / kg),
+    };
+    return rule;
+}
+
+/* Returns the gain less one. `red` and `blue` are how far those channels lie above the luma. */
+INLINE int16_t chroma_change(int16_t red, int16_t blue, int16_t before, int16_t after, ChromaRule r,
+                             int boosted)
+{
+    const int16_t green = share_of(red, r.red_to_green) + share_of(blue, r.blue_to_green);
+    const int16_t was = min16(max16(before - r.black, 0), r.span);
+    const int16_t is = min16(max16(after - r.black, 0), r.span);
+    const int16_t light_before = max16(was - r.floor, 0) + r.pedestal_before;
+    int16_t light_after = is + PEDESTAL;
+    if (boosted) { /* extra colour spares the oranges, where all skin lies */
+        const int16_t skin = min16(max16(min16(red, -blue), 0), 16) * 8;
+        light_after += share_of(light_after, (int16_t)(r.boost * (128 - skin)));
+    }
+    /* Past white or black a channel would clip and turn the hue. Where the source has clipped
+     * already, only the part within the gamut counts. */
+    const int16_t up = min16(max16(max16(red, blue), green), r.span - was);
+    const int16_t down = min16(-min16(min16(red, blue), green), was);
+    const int16_t margin = min16(min16(r.span - was - up, r.span - is) >> 1, GAMUT_MARGIN);
+    const int16_t from_skin = r.skin_slack + 2 * abs16(red + blue) + 8 * max16(blue, 0);
+    const int16_t natural = max16(share_of(is, SKIN_RED), up) + from_skin;
+    const int16_t room = min16(r.span - is - margin, natural);
+
+    const float wanted = (float)light_after / light_before;
+    const float below_white = (float)(int16_t)(room + 2) / (int16_t)(up + 2);
+    const float above_black = (float)(int16_t)(is + 2) / (int16_t)(down + 2);
+    const float gain = least(least(wanted, MOST_GAIN), least(below_white, above_black));
+    return share_of((int16_t)(int)(gain * UNIT_GAIN) - UNIT_GAIN, r.follow);
+}
 
 /* Little-endian or not, the two halves of a 16-bit word are two neighbours. */
 INLINE uint16_t sum_of_two(const void *row, ptrdiff_t pair)
@@ -65,55 +124,28 @@ INLINE void store_scaled(void *dst, const void *src, ptrdiff_t x, int16_t change
 }
 
 INLINE void scale_chroma_loop(void *restrict cb_out, void *restrict cr_out,
-                              const void *restrict cb_in, const void *restrict cr_in,
+                              const void *restrict cb, const void *restrict cr,
                               const int16_t *restrict before, const int16_t *restrict after,
-                              int width, float amount, Coding coding, int boosted, int wide)
+                              int width, ChromaRule rule, int depth, int boosted, int wide)
 {
-    const int depth = coding.depth;
-    const int16_t black = (int16_t)(coding.black * 4 >> (depth - 8));
-    const int16_t white = (int16_t)(coding.white * 4 >> (depth - 8));
-    const int16_t follow = (int16_t)(32767 * MIN(amount, 1));
-    const int16_t boost = (int16_t)(128 * MAX(amount - 1, 0)); /* up to a half more, at 128 steps */
-    const float kr = coding.red_weight, kb = coding.blue_weight, kg = 1 - kr - kb;
-    const float to_codes = 2 * 512.0f * (coding.white - coding.black) / coding.chroma_span;
-    const int16_t to_red = (int16_t)((1 - kr) * to_codes), to_blue = (int16_t)((1 - kb) * to_codes);
-    const int16_t red_to_green = (int16_t)(-32768 * kr / kg);
-    const int16_t blue_to_green = (int16_t)(-32768 * kb / kg);
-
     for (ptrdiff_t x = 0; x < width; x++) {
-        /* How far each channel lies above the luma. */
-        const int16_t red = share_of(load_chroma(cr_in, x, depth, wide), to_red);
-        const int16_t blue = share_of(load_chroma(cb_in, x, depth, wide), to_blue);
-        const int16_t green = share_of(red, red_to_green) + share_of(blue, blue_to_green);
-        const int16_t was = min16(max16(before[x], black), white);
-        const int16_t is = min16(max16(after[x], black), white);
-
-        const int16_t light_before = was - black + PEDESTAL;
-        int16_t light_after = is - black + PEDESTAL;
-        if (boosted) { /* extra colour spares the oranges, where all skin lies */
-            const int16_t skin = min16(max16(min16(red, -blue), 0), 16) * 8;
-            light_after += share_of(light_after, (int16_t)(boost * (128 - skin)));
-        }
-        /* Past white the largest channel would clip and turn the hue. */
-        const int16_t reach = min16(max16(max16(red, blue), green), white - was) + PEDESTAL;
-        const int16_t room = white - is + PEDESTAL;
-        const float wanted = (float)light_after / light_before, in_gamut = (float)room / reach;
-        const int16_t gain = (int16_t)(int)(least(least(wanted, in_gamut), 2) * UNIT_GAIN);
-
-        const int16_t change = share_of(gain - UNIT_GAIN, follow);
-        store_scaled(cb_out, cb_in, x, change, depth, wide);
-        store_scaled(cr_out, cr_in, x, change, depth, wide);
+        const int16_t red = share_of(load_chroma(cr, x, depth, wide), rule.to_red);
+        const int16_t blue = share_of(load_chroma(cb, x, depth, wide), rule.to_blue);
+        const int16_t change = chroma_change(red, blue, before[x], after[x], rule, boosted);
+        store_scaled(cb_out, cb, x, change, depth, wide);
+        store_scaled(cr_out, cr, x, change, depth, wide);
     }
 }
 
 static void scale_chroma(void *cb_out, void *cr_out, const void *cb, const void *cr,
-                         const int16_t *before, const int16_t *after, int width, float amount,
-                         const Coding *coding)
+                         const int16_t *before, const int16_t *after, int width,
+                         const Saturation *saturation, const Coding *coding)
 {
-    if (amount > 1)
-        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, amount,
-                 *coding, 1);
+    const ChromaRule rule = chroma_rule(saturation, coding);
+    if (rule.boost)
+        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, rule,
+                 coding->depth, 1);
     else
-        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, amount,
-                 *coding, 0);
+        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, rule,
+                 coding->depth, 0);
 }

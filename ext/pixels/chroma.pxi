@@ -1,22 +1,35 @@
 # Chroma that follows what was done to luma.
 
-def compensate_chroma(before, after, float amount):
-    """Write `after`'s chroma from `before`'s and both lumas. Each is a `videohe.planes.Planes`."""
-    cdef Coding c = coding_of(before.coding)
-    cdef Plane was = plane_of(before.luma, &c), now = plane_like(after.luma, &was, &c, False)
-    cdef Plane cb = plane_of(before.chroma[0], &c)
-    cdef Plane cr = plane_like(before.chroma[1], &cb, &c, False)
-    cdef Plane cb_out = plane_like(after.chroma[0], &cb, &c, True)
-    cdef Plane cr_out = plane_like(after.chroma[1], &cb, &c, True)
-    cdef int down = cb.height < was.height, half = cb.width < was.width, y, upper, lower
-    if cb.height != (was.height + down) >> down or cb.width != (was.width + half) >> half:
-        raise ValueError("chroma must be whole or halved")
-    cdef int16_t[:, ::1] luma = np.empty((2, cb.width), np.int16)
+cdef Saturation saturation_of(saturation, const Coding *c) except *:
+    """Take a `videohe.planes.Saturation`, whose floor is a share of the range."""
+    cdef Saturation s
+    s.amount, s.stretch, s.floor = saturation
+    if not (0 <= s.amount <= 2 and 1 <= s.stretch <= 8 and 0 <= s.floor <= 1):
+        raise ValueError("the saturation is out of range")
+    s.floor *= (c.white - c.black) * 4 >> (c.depth - 8)
+    return s
+
+
+cdef void follow_luma(const Picture *dst, const Picture *src, int chroma, int16_t *sited,
+                      const Saturation *saturation) noexcept nogil:
+    """Write one row of chroma. `sited` has space for two."""
+    cdef int width = src.planes[1].width, upper, lower
+    upper, lower = luma_rows(src, chroma)
+    kernels.site_luma(sited, row(&src.planes[0], upper), row(&src.planes[0], lower), src.width,
+                      src.halved_across, &src.coding)
+    kernels.site_luma(sited + width, row(&dst.planes[0], upper), row(&dst.planes[0], lower),
+                      src.width, src.halved_across, &src.coding)
+    kernels.scale_chroma(row(&dst.planes[1], chroma), row(&dst.planes[2], chroma),
+                         row(&src.planes[1], chroma), row(&src.planes[2], chroma), sited,
+                         sited + width, width, saturation, &src.coding)
+
+
+def compensate_chroma(before, after, saturation):
+    """Write `after`'s chroma from `before`'s and both lumas."""
+    cdef Picture src = picture_of(before), dst = picture_like(after, &src)
+    cdef Saturation s = saturation_of(saturation, &src.coding)
+    cdef int16_t[::1] sited = np.empty(2 * src.width, np.int16)
+    cdef int chroma
     with nogil:
-        for y in range(cb.height):
-            upper = y << down
-            lower = min(upper + down, was.height - 1)
-            kernels.site_luma(&luma[0, 0], row(&was, upper), row(&was, lower), was.width, half, &c)
-            kernels.site_luma(&luma[1, 0], row(&now, upper), row(&now, lower), was.width, half, &c)
-            kernels.scale_chroma(row(&cb_out, y), row(&cr_out, y), row(&cb, y), row(&cr, y),
-                                 &luma[0, 0], &luma[1, 0], cb.width, amount, &c)
+        for chroma in range(chroma_rows(&src) if src.coloured else 0):
+            follow_luma(&dst, &src, chroma, &sited[0], &s)

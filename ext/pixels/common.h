@@ -42,6 +42,8 @@ INLINE int clamp(int value, int low, int high)
 }
 
 INLINE float least(float a, float b) { return MIN(a, b); }
+INLINE float most(float a, float b) { return MAX(a, b); }
+INLINE int16_t abs16(int16_t a) { return (int16_t)(a < 0 ? -a : a); }
 INLINE int16_t min16(int16_t a, int16_t b) { return MIN(a, b); }
 INLINE int16_t max16(int16_t a, int16_t b) { return MAX(a, b); }
 INLINE int to_code(float value, int top) { return clamp((int)(value + 0.5f), 0, top); }

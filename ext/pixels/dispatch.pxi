@@ -2,11 +2,20 @@
 
 cdef extern from "pixels/kernels.h" nogil:
     enum:
-        SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
+        SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
+        FINE_LEVELS, OFFSET_BITS, BLEND_BITS
 
     ctypedef struct Coding:
         int depth, black, white
         float chroma_zero, chroma_span, red_weight, blue_weight
+
+    ctypedef struct Saturation:
+        float amount, stretch, floor
+
+    ctypedef struct Grade:
+        float[3][4] from_ycc, to_ycc
+        float[3] air, gain
+        float coupling, red_room, black, white, per_code, code_scale
 
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
@@ -19,7 +28,15 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*add_columns)(uint32_t *, const uint8_t *, int) nogil
         void (*site_luma)(int16_t *, const void *, const void *, int, int, const Coding *) nogil
         void (*scale_chroma)(void *, void *, const void *, const void *, const int16_t *,
-                             const int16_t *, int, float, const Coding *) nogil
+                             const int16_t *, int, const Saturation *, const Coding *) nogil
+        void (*to_floats)(float *, const void *, int, int, const Coding *) nogil
+        void (*blend_rows)(float *, const float *, const float *, int, float) nogil
+        void (*grade_row)(float **, float **, float **, int, const Grade *) nogil
+        void (*from_floats)(void *, const float *, const float *, int, int, float,
+                            const Coding *) nogil
+        void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
+        void (*smooth_row)(int16_t *, const int16_t *, const int16_t **, int, int) nogil
+        void (*average_in_time)(int16_t *, const int16_t *, int, int) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
                            const uint16_t *, int, int, int) nogil

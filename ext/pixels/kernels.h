@@ -15,6 +15,8 @@ enum {
     SURVEY_LEVELS = 220, /* the survey sees every depth and range as 8-bit limited range */
     SURVEY_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
     DETAIL_FULL = 8,     /* the largest weight that it gives */
+    OUTLIER = 128,       /* added to the weight of a pixel of text or of a lamp */
+    NOISE_BITS = 14,     /* of the codes that the denoiser works on */
     FINE_LEVELS = 1024,  /* entries in a tile's table, at most */
     OFFSET_BITS = 7,     /* a tile's table holds offsets in 1/128 of an 8-bit code */
     BLEND_BITS = 8,      /* the two column weights of a pixel add up to 256 */
@@ -25,6 +27,22 @@ typedef struct {
     float chroma_zero, chroma_span; /* the neutral code, and codes from -0.5 to +0.5 */
     float red_weight, blue_weight;
 } Coding;
+
+/* How chroma follows luma. Levels are in 10-bit codes. */
+typedef struct {
+    float amount;  /* 0 leaves chroma alone, 1 follows in full, 2 adds colour */
+    float stretch; /* the contrast gain that chroma shares; 1 holds saturation */
+    float floor;   /* the level above black that the stretch takes to black */
+} Saturation;
+
+/* A colour correction, on R'G'B' from 0 to 1. videohe/picture/tone/grade.py has the formula. */
+typedef struct {
+    float from_ycc[3][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
+    float air[3], gain[3], coupling, red_room;
+    float to_ycc[3][4];
+    float black, white, per_code; /* of the luma that is read */
+    float code_scale;             /* from those codes to the ones that are written */
+} Grade;
 
 typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
@@ -45,8 +63,23 @@ typedef struct {
     void (*site_luma)(int16_t *luma, const void *upper, const void *lower, int width, int halved,
                       const Coding *coding);
     void (*scale_chroma)(void *cb_out, void *cr_out, const void *cb, const void *cr,
-                         const int16_t *before, const int16_t *after, int width, float amount,
-                         const Coding *coding);
+                         const int16_t *before, const int16_t *after, int width,
+                         const Saturation *saturation, const Coding *coding);
+
+    /* `width` is in luma pixels. Chroma that is halved is repeated on the way in, and averaged
+     * with a second row on the way out. `maps` are the clearing, and the shadows' slope and base. */
+    void (*to_floats)(float *dst, const void *src, int width, int halved, const Coding *coding);
+    void (*blend_rows)(float *dst, const float *upper, const float *lower, int width, float share);
+    void (*grade_row)(float *const dst[3], float *const src[3], float *const maps[3], int width,
+                      const Grade *grade);
+    void (*from_floats)(void *dst, const float *upper, const float *lower, int width, int halved,
+                        float threshold, const Coding *coding);
+
+    /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
+    void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);
+    void (*smooth_row)(int16_t *dst, const int16_t *src, const int16_t *const taps[4], int width,
+                       int limit);
+    void (*average_in_time)(int16_t *history, const int16_t *src, int width, int limit);
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
     void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,

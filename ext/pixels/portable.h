@@ -1,6 +1,8 @@
 /* The kernels in plain C. Each CPU level includes this file under its own target, so the compiler
  * vectorizes them for it, and then replaces the look-ups, which no compiler vectorizes well. */
 #include "chroma.h"
+#include "denoise.h"
+#include "grade.h"
 #include "histogram.h"
 #include "lookup.h"
 #include "rgb.h"
@@ -19,6 +21,13 @@ static void init_portable(Kernels *kernels)
     kernels->add_columns = add_columns;
     kernels->site_luma = site_luma;
     kernels->scale_chroma = scale_chroma;
+    kernels->to_floats = to_floats;
+    kernels->blend_rows = blend_rows;
+    kernels->grade_row = grade_row;
+    kernels->from_floats = from_floats;
+    kernels->to_noise_codes = to_noise_codes;
+    kernels->smooth_row = smooth_row;
+    kernels->average_in_time = average_in_time;
     kernels->to_fine = to_fine;
     kernels->index_base = index_base;
     kernels->blend_tables = blend_tables;

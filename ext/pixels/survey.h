@@ -4,6 +4,7 @@
 enum {
     DETAIL_FLOOR = 1,  /* a difference this small is noise or a gradient */
     STRONG_EDGE = 96,  /* text, logos and lamps: their contrast needs no help, and must not steer */
+    LAMP = 211,        /* from this level on, a pixel says nothing of the picture's range */
 };
 
 static void to_levels(uint8_t *restrict levels, const void *restrict src, int width,
@@ -52,7 +53,8 @@ static void weigh_detail(uint8_t *restrict weights, const uint8_t *restrict leve
             brightest = larger(brightest, larger(p[-i], p[i]));
         }
         const uint8_t allowed = excess(STRONG_EDGE, brightest - darkest) >> 2;
-        weights[x] = smaller(smaller(excess(step, DETAIL_FLOOR), DETAIL_FULL), allowed);
+        const uint8_t outlier = !allowed | (brightest >= LAMP) ? OUTLIER : 0;
+        weights[x] = smaller(smaller(excess(step, DETAIL_FLOOR), DETAIL_FULL), allowed) | outlier;
     }
 }
 

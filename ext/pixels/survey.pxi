@@ -1,8 +1,14 @@
-# One pass over a sample of the rows gives every statistic that steers the curve.
+# One pass over a sample of the rows gives every statistic that steers the tone curve.
 
 cdef enum:
     CELLS = 24  # of the thumbnail, each way
-    SAMPLES_PER_ROW = 480
+    SAMPLES_PER_ROW = 240  # for the whole picture; a grid of tiles takes twice as many
+    MOST_ROWS = 512  # of a cell, and
+    MOST_SAMPLES = 16384  # of a row, so that weights fit 32 bits
+
+ctypedef struct Extremes:
+    uint32_t[SURVEY_LEVELS] darkest, brightest
+    int[3][2] from_chroma  # what Cb and Cr add to R', G' and B', in 1/4096 of a level
 
 
 cdef inline int scatter(int n, int span) noexcept nogil:
@@ -14,65 +20,119 @@ cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *wei
                        int end, int step) noexcept nogil:
     """Count in the low half of each bin and add weight in the high half, in one addition."""
     while x < end:
-        bins[levels[x]] += 1 + (<uint64_t>weights[x] << 32)
+        bins[levels[x]] += 1 + (<uint64_t>(weights[x] & ~OUTLIER) << 32)
         x += step
 
 
-def survey(luma, coding, int grid=1, int rows=6):
-    """Return histograms and a thumbnail, both on a scale of 220 levels from black to white.
+cdef void tally_extremes(Extremes *e, const Picture *p, int y, const uint8_t *levels,
+                         const uint8_t *weights, int x, int step) noexcept nogil:
+    """Count each pixel's least and greatest channel, but for text and lamps."""
+    cdef const char *cb_row = row(&p.planes[1], chroma_row(p, y)) if p.coloured else NULL
+    cdef const char *cr_row = row(&p.planes[2], chroma_row(p, y)) if p.coloured else NULL
+    cdef int cb, cr, red, green, blue, counts, coarse = p.coding.depth - 8
+    while x < p.width:
+        counts = not weights[x] & OUTLIER
+        if p.coloured:
+            cb = (code_at(cb_row, x >> p.halved_across, &p.coding) >> coarse) - 128
+            cr = (code_at(cr_row, x >> p.halved_across, &p.coding) >> coarse) - 128
+            red, blue = cr * e.from_chroma[0][1] >> 12, cb * e.from_chroma[2][0] >> 12
+            green = cb * e.from_chroma[1][0] + cr * e.from_chroma[1][1] >> 12
+            e.darkest[max(levels[x] + min(red, green, blue, 0), 0)] += counts
+            e.brightest[min(levels[x] + max(red, green, blue, 0), SURVEY_LEVELS - 1)] += counts
+        else:
+            e.darkest[levels[x]] += counts
+        x += step
 
-    The histograms are indexed [kind, tile row, tile column, level]. Kind 0 counts pixels and
-    kind 1 weighs them by the detail around them; both are divided by the tile's pixel count.
+
+cdef void start_extremes(Extremes *e, const Coding *c) noexcept nogil:
+    cdef double[3][4] matrix
+    cdef int i
+    memset(e, 0, sizeof(Extremes))
+    ycc_to_rgb(matrix, c)
+    for i in range(6):
+        e.from_chroma[i // 2][i % 2] = <int>(
+            matrix[i // 2][1 + i % 2] * (SURVEY_LEVELS - 1) * (4096 << c.depth - 8))
+
+
+def survey(planes, int grid=1, int rows=4):
+    """Return histograms of the whole, those of a grid of tiles, and a signature.
+
+    All have 220 levels from black to white. The whole's are indexed [kind, level]: the share of
+    pixels, the same weighed by the detail around them, and the counts of each pixel's least and
+    greatest channel. The tiles have the first two kinds, [kind, row, column, level], or are None.
+    The signature is a 24x24 thumbnail followed by the CDF.
     `rows` are sampled for each of the thumbnail's; 0 takes every pixel.
     """
-    cdef Coding c = coding_of(coding)
-    cdef Plane src = plane_of(luma, &c)
+    cdef Picture p = picture_of(planes)
     if grid < 1 or CELLS % grid:
         raise ValueError("the grid must divide the thumbnail")
-    histograms, thumbnail = np.empty((2, grid, grid, SURVEY_LEVELS)), np.empty((CELLS, CELLS))
-    cdef double[:, :, :, ::1] shares = histograms
-    cdef double[:, ::1] means = thumbnail
-    cdef uint64_t[:, :, ::1] bins = np.zeros((grid, grid, SURVEY_LEVELS), np.uint64)
-    cdef uint8_t[:, ::1] scratch = np.empty((2, src.width + 2 * SURVEY_REACH), np.uint8)
-    cdef uint32_t[::1] sums = np.empty(src.width, np.uint32)
-    cdef uint8_t *levels = &scratch[0, SURVEY_REACH]
-    cdef uint8_t *weights = &scratch[1, 0]
-    cdef bint every_pixel = rows < 1
-    cdef int step = 1 if every_pixel else max(src.width // SAMPLES_PER_ROW, 1)
+    whole, signature = empty((4, SURVEY_LEVELS)), empty(CELLS * CELLS + SURVEY_LEVELS)
+    tiles = empty((2, grid, grid, SURVEY_LEVELS)) if grid > 1 else None
+    cdef double *shares = doubles(whole)
+    cdef double *means = doubles(signature)
+    cdef double *by_tile = doubles(tiles) if grid > 1 else shares
+    cdef Py_ssize_t size = grid * grid * SURVEY_LEVELS
+    scratch = bytearray(8 * size + 6 * <Py_ssize_t>p.width + 2 * SURVEY_REACH)
+    cdef uint64_t *bins = <uint64_t *><char *>scratch
+    cdef uint32_t *sums = <uint32_t *>(bins + size)
+    cdef uint8_t *weights = <uint8_t *>(sums + p.width)
+    cdef uint8_t *levels = weights + p.width + SURVEY_REACH
+    cdef int samples = MOST_SAMPLES if rows < 1 else SAMPLES_PER_ROW * min(grid, 2)
+    cdef int step = max(p.width // samples, 1), sparse = step * (1 if rows < 1 else 2)
     cdef int top, span, count, first, y, left, right, sampled = 0
     cdef Py_ssize_t cell, i, tile  # each is multiplied by a side
+    cdef Extremes extremes
     with nogil:
+        start_extremes(&extremes, &p.coding)
         for cell in range(CELLS):
-            top = cell * src.height // CELLS
-            span = max((cell + 1) * src.height // CELLS - top, 1)
-            count = span if every_pixel else min(span, rows)
-            memset(&sums[0], 0, src.width * sizeof(uint32_t))
+            top = cell * p.height // CELLS
+            span = max((cell + 1) * p.height // CELLS - top, 1)
+            count = min(span, MOST_ROWS, rows if rows > 0 else span)
+            memset(sums, 0, p.width * sizeof(uint32_t))
             for i in range(count):
                 sampled += 1
                 first = i * span // count
                 y = top + first + scatter(sampled, (i + 1) * span // count - first)
                 if span >= 2 * count:  # take the two fields of interlaced video in turn
-                    y = min((y & ~1) | (sampled & 1), src.height - 1)
-                kernels.to_levels(levels, row(&src, y), src.width, &c)
+                    y = min((y & ~1) | (sampled & 1), p.height - 1)
+                kernels.to_levels(levels, row(&p.planes[0], y), p.width, &p.coding)
                 memset(levels - SURVEY_REACH, levels[0], SURVEY_REACH)
-                memset(levels + src.width, levels[src.width - 1], SURVEY_REACH)
-                kernels.weigh_detail(weights, levels, src.width)
-                kernels.add_columns(&sums[0], levels, src.width)
+                memset(levels + p.width, levels[p.width - 1], SURVEY_REACH)
+                kernels.weigh_detail(weights, levels, p.width)
+                kernels.add_columns(sums, levels, p.width)
                 for tile in range(grid):
-                    left = tile * src.width // grid
-                    right = max((tile + 1) * src.width // grid, left + 1)
-                    tally(&bins[cell * grid // CELLS, tile, 0], levels, weights,
-                          left + sampled // 2 % step, right, step)
-            average_cells(&means[cell, 0], &sums[0], src.width, count)
-        for y in range(grid):
-            for tile in range(grid):
-                unpack(&shares[0, y, tile, 0], &shares[1, y, tile, 0], &bins[y, tile, 0])
-    return histograms, thumbnail
+                    left = tile * p.width // grid
+                    right = max((tile + 1) * p.width // grid, left + 1)
+                    tally(bins + (cell * grid // CELLS * grid + tile) * SURVEY_LEVELS, levels,
+                          weights, left + sampled // 2 % step, right, step)
+                tally_extremes(&extremes, &p, y, levels, weights, sampled // 2 % sparse, sparse)
+            average_cells(means + cell * CELLS, sums, p.width, count)
+        for i in range(grid * grid):
+            unpack(by_tile + i * SURVEY_LEVELS, by_tile + size + i * SURVEY_LEVELS,
+                   bins + i * SURVEY_LEVELS)
+        if grid > 1:
+            average_tiles(shares, by_tile, grid * grid)
+        means += CELLS * CELLS
+        for i in range(SURVEY_LEVELS):
+            means[i] = shares[i] + (means[i - 1] if i else 0)
+            shares[2 * SURVEY_LEVELS + i] = extremes.darkest[i]
+            shares[3 * SURVEY_LEVELS + i] = (extremes.brightest[i] if p.coloured
+                                             else extremes.darkest[i])
+    return whole, tiles, signature
+
+
+cdef void average_tiles(double *whole, const double *tiles, int count) noexcept nogil:
+    cdef int tile, level
+    memset(whole, 0, 2 * SURVEY_LEVELS * sizeof(double))
+    for tile in range(2 * count):
+        for level in range(SURVEY_LEVELS):
+            whole[tile // count * SURVEY_LEVELS + level] += tiles[level] * (1.0 / count)
+        tiles += SURVEY_LEVELS
 
 
 cdef void average_cells(double *means, const uint32_t *sums, int width, int rows) noexcept nogil:
     cdef Py_ssize_t cell, x, left, right
-    cdef uint32_t total
+    cdef uint64_t total
     for cell in range(CELLS):
         left = cell * width // CELLS
         right = max((cell + 1) * width // CELLS, left + 1)

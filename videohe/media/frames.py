@@ -32,7 +32,7 @@ def planes_of(frame: av.VideoFrame) -> Planes:
     """Return views of a planar frame. Never write to a decoder's: it still predicts from them."""
     coding = _coding(frame.format.name, frame.color_range, frame.color_trc, frame.colorspace)
     luma, *chroma = (_view(plane, coding.depth) for plane in frame.planes[:3])
-    return Planes(luma, tuple(chroma), coding)
+    return Planes(luma, tuple(chroma), coding, frame.interlaced_frame)
 
 
 def blank_like(frame: av.VideoFrame) -> av.VideoFrame:

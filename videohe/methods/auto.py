@@ -1,10 +1,10 @@
-"""The default method: a fuzzy histogram of detail, a plateau limit and a preserved mean."""
+"""The default method: as much of a stretch and of histogram equalization as the picture lacks."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from videohe._ext.curves import auto_curves
+from videohe._ext.curves import keep_mean, needed_curve
 from videohe.methods import steps
 from videohe.methods.partition import Partition
 from videohe.planes import Floats
@@ -24,14 +24,30 @@ class Recipe(NamedTuple):
     anchor: float  # extra weight of flat levels in the mean that is kept; it prevents halos
 
 
+class Need(NamedTuple):
+    tail: float  # share of the pixels, at each end, that the stretch may compress
+    most_stretch: float
+    least_slope: float  # of the toe and the shoulder, so that nothing clips
+    most_slope: float
+    margin: float  # levels kept free at each end
+    # Three deviations of the stretched luma, and the share of the equalization that each gets.
+    flat_spread: float
+    usual_spread: float
+    wide_spread: float  # here, faces and shadows would pay for the highlights
+    flat_share: float
+    usual_share: float
+    wide_share: float
+
+
+NEED = Need(0.001, 2.4, 0.2, 3.0, 1.0, 14, 36, 56, 0.9, 0.3, 0.12)
 GLOBAL = Recipe(6, 0.85, 0.002, 0.42, 2.2, 1.0, 0.17, 6, 0)
 LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.9, 1.1, 0.1, 6, 20)
 
 
-def auto(histogram: Floats, partition: Partition) -> Floats:
+def auto(histogram: Floats, partition: Partition, full: float) -> Floats:
     """Return the curve for a histogram alone, as if every pixel held detail."""
     levels = np.linspace(0, LEVELS - 1, len(histogram))
     shares = np.zeros((1, LEVELS))
     np.add.at(shares[0], np.rint(levels).astype(int), histogram / histogram.sum())
-    curves = auto_curves(steps.identity(LEVELS), shares, shares, shares, GLOBAL)
-    return steps.resample(curves[0], len(histogram))
+    wanted = needed_curve(shares.repeat(4, axis=0), GLOBAL, NEED, full)
+    return steps.resample(keep_mean(wanted, shares, NEED)[0, 0], len(histogram))

@@ -19,7 +19,7 @@ Scope = Literal["levels", "tiles", "windows", "sub-bins", "lightness"]
 _LOCAL_ALREADY = {"local": "works locally already"}
 CLASHES: dict[Scope, dict[str, str]] = {
     "tiles": _LOCAL_ALREADY,
-    "windows": _LOCAL_ALREADY | dict.fromkeys(("lift", "guard"), "has no tone curve to change"),
+    "windows": _LOCAL_ALREADY | {"guard": "has no tone curve to change"},
     "sub-bins": _LOCAL_ALREADY,
     "lightness": {"local": "works on CIELAB lightness, and local contrast on luma"},
 }

@@ -18,9 +18,18 @@ WAVELET = {
 _ALL = [
     Method(
         "auto",
-        "Give range to the levels that hold detail; bound the slope and keep the mean",
+        "Stretch and equalize as far as the picture lacks contrast, and keep the mean",
         "videohe",
         auto.auto,
+        definition="own",
+        keeps_brightness=True,
+        parameters={"full": Parameter(0.0, "1 equalizes every picture in full, needed or not")},
+    ),
+    Method(
+        "none",
+        "No contrast curve: only the corrections that are asked for",
+        "videohe",
+        whole.none,
         definition="own",
         keeps_brightness=True,
     ),

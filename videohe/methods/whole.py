@@ -11,6 +11,10 @@ from videohe.planes import Floats
 _UNIFORM = 1e-4  # a rate nearer to 0 moves no 16-bit code, and its formulas lose their digits
 
 
+def none(histogram: Floats, partition: Partition) -> Floats:
+    return steps.identity(len(histogram))
+
+
 def ghe(histogram: Floats, partition: Partition) -> Floats:
     """Takes one histogram, or one for each tile."""
     below = np.cumsum(histogram, axis=-1)

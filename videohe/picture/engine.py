@@ -1,40 +1,43 @@
 """Analysis, tone and apply, in that order. Analysis is a step apart, so files can look ahead."""
 
 import math
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from copy import deepcopy
 from itertools import takewhile
 from numbers import Real
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-import numpy as np
-
-from videohe._ext.pixels import compensate_chroma
-from videohe.choices import defaults, wrong
+from videohe.choices import wrong
 from videohe.methods import choose_method
-from videohe.methods.registry import WAVELET
 from videohe.picture.analysis.analyzer import FrameAnalyzer
+from videohe.picture.analysis.band import BandFinder
 from videohe.picture.analysis.stats import FrameStats
-from videohe.picture.apply.denoise import Denoiser
-from videohe.picture.apply.lut import FrameCurves, LutApplier, applier_for
+from videohe.picture.apply.lut import applier_for, spread_band
 from videohe.picture.apply.panel import Panel
 from videohe.picture.arrays import ArrayAdapter
+from videohe.picture.renderer import Renderer
 from videohe.picture.result import FrameResult
-from videohe.picture.tone.curves import Tone
-from videohe.picture.tone.named import LAG
+from videohe.picture.tone import flicker
 from videohe.picture.tone.smoothing import FRAME
-from videohe.planes import Box, Floats, Pixels, Planes
+from videohe.planes import Box, Pixels, Planes
 from videohe.settings import Settings
 
+Item = TypeVar("Item")
+
 _GRID = 6  # tiles each way for local contrast
-_SURVEY_ROWS = 6  # for each 24th of the height; 0 is every pixel
+_AHEAD_SECONDS = 0.3
+_AHEAD_PIXELS = 20 * 1920 * 1080  # bounds the memory held, whatever the size
+_AHEAD_FRAMES = 40  # and whatever the timestamps say
 
 
 class Pending(NamedTuple):
     """A picture that is analyzed and not yet rendered."""
 
     stats: FrameStats
-    planes: Planes
+    original: Planes
+    source: Planes  # the same, unless its band of codes was spread
+    analyzer: FrameAnalyzer
 
 
 class Engine:
@@ -44,8 +47,9 @@ class Engine:
         """`exact` counts every pixel, letterbox and all, and rounds without dither."""
         self.settings, self._exact = settings, exact
         self._arrays = ArrayAdapter()
-        self._analyzed: object = None  # the size and coding of the last picture at each step
-        self._rendered: object = None
+        self._format: object = None
+        self._renderer: Renderer | None = None
+        self._rendered: FrameAnalyzer | None = None  # whose frames the renderer knows
         self._time = -FRAME
 
     def process_array(
@@ -56,90 +60,89 @@ class Engine:
             lambda before, after: self.render(self.analyze(before, time), after), image, out, order
         )
 
+    def look_ahead(
+        self, items: Iterable[tuple[Item, Pending]]
+    ) -> Iterator[tuple[Item, Pending, list[Pending]]]:
+        """Hold each picture back until the few that follow it are analyzed too."""
+        seconds = min(_AHEAD_SECONDS, self.settings.smoothing)
+        if self.settings.deflicker:
+            seconds = flicker.REACH
+        held: deque[tuple[Item, Pending]] = deque()
+
+        def release() -> tuple[Item, Pending, list[Pending]]:
+            item, pending = held.popleft()
+            until = pending.stats.time + seconds
+            later = [each for _, each in held if each.stats.time <= until]
+            return item, pending, later or [each for _, each in held if self.settings.deflicker]
+
+        for item, newest in items:
+            held.append((item, newest))
+            most = min(_AHEAD_PIXELS // math.prod(newest.source.size), _AHEAD_FRAMES)
+            while held and (
+                len(held) > most or newest.stats.time - held[0][1].stats.time >= seconds
+            ):
+                yield release()
+        while held:
+            yield release()
+
     def analyze(self, planes: Planes, time: float | None) -> Pending:
-        if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
+        if time is not None and not (isinstance(time, float | Real) and math.isfinite(time)):
             raise wrong("time", "a number of seconds", time)
         self._time = self._time + FRAME if time is None else float(time)
-        settings, exact = self.settings, self._exact
-        if _format(planes) != self._analyzed:
-            self._analyzed = _format(planes)
-            grid = _GRID if settings.local else 1
-            self._analyzer = FrameAnalyzer(grid, not exact, _survey_rows(settings, exact))
-            self._count = applier_for(settings, planes.coding, exact).count
-        stats = self._analyzer.read(planes, self._time, alone=not settings.smoothing)
-        stats.counts = self._count(planes.crop(stats.box))
-        return Pending(stats, planes)
+        if (planes.size, planes.coding) != self._format:
+            self._start(planes)
+        source = planes
+        if self._bands and (band := self._bands.find(planes, self._time)):
+            source = spread_band(planes, *band)
+        stats = self._analyzer.analyze(source, self._time, alone=not self.settings.smoothing)
+        stats.counts = self._count(source.crop(stats.box))
+        return Pending(stats, planes, source, self._analyzer)
 
     def render(
-        self, pending: Pending, after: Planes, ahead: Iterable[Pending] = (), rotation: int = 0
+        self, pending: Pending, after: Planes, ahead: Sequence[Pending] = (), rotation: int = 0
     ) -> FrameResult:
         """Fill `after`. A player will turn the picture anticlockwise by `rotation`."""
-        stats, before = pending
-        if _format(before) != self._rendered:
-            self._start(before)
-        curves = self._curves(stats, (later.stats for later in ahead))
-        tone = self._tone
-        points = tone.filter.points
-        mapping = FrameCurves(curves, tone.strength, tone.pace.weight(LAG), points, stats.counts)
-        _copy_letterbox(before, after, stats.box)
-        self._apply(before.crop(stats.box), after.crop(stats.box), mapping)
-        cut = stats.scene_score == 1
-        backlight = self._panel.show(after, stats.time, cut)
+        stats, original, source, _ = pending
+        renderer = self._renderer_for(pending)
+        shot = [later.stats for later in takewhile(lambda p: p.stats.scene_score < 0.5, ahead)]
+        _copy_letterbox(source, after, stats.box)
+        look = renderer.render(source.crop(stats.box), after.crop(stats.box), stats, shot)
+        backlight = self._panel.show(after, stats.time, stats.scene_score == 1)
         if self.settings.split:
-            _restore_left_half(before, after, rotation)
-        return FrameResult(stats, before, after, curves, points, cut, backlight)
+            _restore_left_half(original, after, rotation)
+        return FrameResult(stats, original, after, look, backlight)
 
     def _start(self, planes: Planes) -> None:
-        self._rendered = _format(planes)
-        self._tone = Tone(self.settings, planes.coding.hdr)
-        self._applier = applier_for(self.settings, planes.coding, self._exact)
-        self._before_cut: tuple[Tone, LutApplier, Denoiser | None] | None = None
-        self._denoiser = _denoiser(self.settings)
-        self._panel = Panel(self.settings.panel)
+        settings, exact = self.settings, self._exact
+        self._format = planes.size, planes.coding
+        grid = _GRID if settings.local else 1
+        self._analyzer = FrameAnalyzer(grid, _survey_rows(settings, exact), not exact)
+        self._count = applier_for(settings, planes.coding, exact).count
+        amount = settings.dehaze * settings.strength
+        self._bands = BandFinder(amount, settings.smoothing) if amount else None
 
-    def _curves(self, stats: FrameStats, ahead: Iterable[FrameStats]) -> Floats:
-        if not self.settings.smoothing:
-            return self._tone.curves([stats])
-        # Without a look ahead, a flash is known only when it is over. Then its cut is undone.
-        if stats.flash:
+    def _renderer_for(self, pending: Pending) -> Renderer:
+        stats = pending.stats
+        if not self._renderer or self._rendered is not pending.analyzer:
+            self._rendered = pending.analyzer
+            coding, survey = pending.source.coding, pending.analyzer.survey
+            self._renderer = Renderer(self.settings, coding, self._exact, survey)
+            self._before_cut: Renderer | None = None
+            self._panel = Panel(self.settings.panel)
+        # Without a look-ahead, some flashes are known only when over. Then their cut is undone.
+        elif stats.flash or not self.settings.smoothing:
             self._before_cut = None
         elif stats.may_be_flash:
-            self._before_cut = deepcopy((self._tone, self._applier, self._denoiser))
-        elif stats.ends_flash and self._before_cut:
-            self._tone, self._applier, self._denoiser = self._before_cut
-            self._before_cut = None
-        shot = takewhile(lambda later: later.scene_score < 0.5, ahead)
-        return self._tone.curves([stats, *(later for later in shot if not later.flash)])
-
-    def _apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
-        settings, coding = self.settings, before.coding
-        self._applier.apply(before, after, mapping)
-        if self._denoiser and settings.strength:
-            self._denoiser.run(after, settings.strength, mapping.weight)
-        if coding.hdr:
-            np.minimum(after.luma, before.luma.max(), out=after.luma)
-        # PQ and HLG are near logarithmic, so there a change of luma leaves saturation alone.
-        if before.chroma and settings.saturation and settings.strength and not coding.hdr:
-            compensate_chroma(before, after, settings.saturation)
-        elif not self._applier.writes_chroma:
-            after.copy_chroma_from(before)
-
-
-def _format(planes: Planes) -> object:
-    return planes.luma.shape, planes.coding
+            self._before_cut = deepcopy(self._renderer)
+        elif stats.undoes_cut and self._before_cut:
+            self._renderer, self._before_cut = self._before_cut, None
+        return self._renderer
 
 
 def _survey_rows(settings: Settings, exact: bool) -> int:
-    if not exact or settings.local or settings.lift:
-        return _SURVEY_ROWS
-    return 0 if choose_method(settings.method)[0].is_auto else 1  # the rest count their own
-
-
-def _denoiser(settings: Settings) -> Denoiser | None:
-    method, values = choose_method(settings.method)
-    if method.denoises:
-        return Denoiser(values["rule"], values["threshold"])
-    return Denoiser(**defaults(WAVELET)) if settings.denoise else None
+    if exact:
+        return 0 if choose_method(settings.method)[0].is_auto else 1  # the rest count their own
+    return 6 if settings.local else 4
 
 
 def _copy_letterbox(before: Planes, after: Planes, picture: Box) -> None:

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
-from videohe._ext.pixels import histogram
+from videohe._ext.pixels import histogram, rgb_thumbnail
 from videohe.methods import steps
 from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.renderer import Look
+from videohe.picture.tone.corrections import suggest_mode
+from videohe.picture.tone.grade import THUMBNAIL
 from videohe.planes import Coding, Floats, Planes
 
 
@@ -15,14 +18,28 @@ class FrameResult:
     stats: FrameStats
     before: Planes
     after: Planes
-    curves: Floats
-    point_shares: list[float]  # the partition points, from 0 (black) to 1 (white)
-    cut: bool
+    look: Look
     backlight: float | None = None  # 0 to 1, when a panel is emulated
 
     @property
     def time(self) -> float:
         return self.stats.time
+
+    @property
+    def cut(self) -> bool:
+        return self.stats.scene_score == 1
+
+    @property
+    def point_shares(self) -> list[float]:
+        """The partition points, from 0 (black) to 1 (white)."""
+        return self.look.contrast.points
+
+    @property
+    def suggested_mode(self) -> str | None:
+        """The mode for a fault that the frame plainly has."""
+        if self.before.coding.hdr:
+            return None
+        return suggest_mode(rgb_thumbnail(self.before.crop(self.stats.box), *THUMBNAIL))
 
     @property
     def histogram(self) -> Floats:
@@ -33,7 +50,8 @@ class FrameResult:
     @property
     def curve(self) -> Floats:
         """The output, 0 to 1, at even steps from black to white; for tiles, their mean."""
-        curve: Floats = self.curves.mean(axis=(0, 1)) / (self.curves.shape[-1] - 1)
+        curves = self.look.contrast.curves
+        curve: Floats = curves.mean(axis=(0, 1)) / (curves.shape[-1] - 1)
         return curve
 
     @property

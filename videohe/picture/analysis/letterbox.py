@@ -20,11 +20,11 @@ class LetterboxDetector:
         self._proposed_at = 0.0
 
     def box(self, planes: Planes) -> Box:
-        """Return the picture's box. It starts on even lines, so that chroma is cut with it."""
+        """Return the picture's box. It starts on lines at which chroma can be cut with it."""
         top, bottom, left, right = self._margins
         height, width = planes.luma.shape
         return Box(
-            top & ~1,
+            top & ~(3 if planes.interlaced else 1),
             min((height - bottom + 1) & ~1, height),
             left & ~1,
             min((width - right + 1) & ~1, width),

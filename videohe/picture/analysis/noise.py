@@ -1,4 +1,4 @@
-"""Measures grain, so that local contrast holds back as much of it as there is and no more."""
+"""Measures noise, so that as much of it is held back as there is, and no more."""
 
 import numpy as np
 
@@ -12,7 +12,12 @@ _MOST = 3.0
 
 
 def measure_grain(planes: Planes) -> float:
-    """Return by how many 8-bit codes grain moves a pixel, from differences across 2x2 blocks."""
+    """Return by how many 8-bit codes grain moves a pixel, beyond what fine texture would."""
+    return min(max(_GAIN * (measure_noise(planes) - _CLEAN), 0), _MOST)
+
+
+def measure_noise(planes: Planes) -> float:
+    """Return the mean difference across 2x2 blocks in 8-bit codes: 1.6 deviations of noise."""
     luma = planes.luma
     if min(luma.shape) < 2:
         return 0.0
@@ -22,5 +27,4 @@ def measure_grain(planes: Planes) -> float:
     diagonal -= upper[:, 1::across]
     diagonal -= lower[:, :-1:across]
     code = 1 << (planes.coding.depth - 8)
-    difference = float(np.minimum(np.abs(diagonal), _EDGE * code).mean()) / code
-    return min(max(_GAIN * (difference - _CLEAN), 0), _MOST)
+    return float(np.minimum(np.abs(diagonal), _EDGE * code).mean()) / code

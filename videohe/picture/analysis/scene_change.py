@@ -1,56 +1,104 @@
-"""Tells cuts from motion and from camera flashes."""
+"""Tells scene changes from motion and from flashes.
 
-import numpy as np
+A cut changes the levels suddenly, and the structure too. A flash changes only the levels.
+"""
 
-from videohe.picture.analysis.stats import FrameSignature, FrameStats
+from dataclasses import dataclass, field
+
+from videohe._ext.curves import signature_distance, structure_kept
+from videohe.picture.analysis.light import LightMeter
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.ramps import ramp
 
 _CUT = 9.0  # levels of difference at which a frame is wholly new
 _FLAT_CUT = 3.0  # the same for a featureless picture, where even a cut differs little
 _SUDDEN = 2.2  # times the previous difference: a pan differs as much, but does so on every frame
-_RAMP = 0.3  # a near miss resets in part, which shows less than all or nothing
-_FLASH = 0.25  # seconds within which a shot that comes back was never left
+_NEAR_MISS = 0.7  # of the threshold; it resets in part, which shows less than all or nothing
+_KEPT = (0.36, 0.24)  # share of the structure: with more it is the same shot, with less a new one
+_BLANK = (4, 205)  # beyond these levels, a featureless frame is a dropout or a burnt-out flash
+_FLASH = 2.0  # levels by which the mean jumps
+_LONGEST_FLASH = 0.75  # seconds; after that the light has changed for good
+_SHORTEST_SHOT = 0.25  # seconds within which a shot that comes back was never left
+
+
+@dataclass
+class _Departure:
+    """The frames since a cut or a flash, while the picture may still come back."""
+
+    before: FrameStats
+    motion: float
+    is_cut: bool
+    frames: list[FrameStats] = field(default_factory=list)
+
+    def is_over(self, time: float) -> bool:
+        longest = _SHORTEST_SHOT if self.is_cut else _LONGEST_FLASH
+        return not 0 < time - self.frames[0].time <= longest
+
+    def comes_back(self, stats: FrameStats) -> bool:
+        before = self.before
+        if not self.is_cut:
+            peak = max(abs(frame.mean - before.mean) for frame in self.frames)
+            near = abs(stats.mean - before.mean) < min(peak / 3, _FLASH + self._moved())
+            return near and (peak < 4 * _CUT or _changed(before, stats) < 1)
+        jumped = signature_distance(self.frames[0].signature, before.signature)
+        near_enough = min(_FLAT_CUT + self._moved(), jumped / 2)
+        return signature_distance(stats.signature, before.signature) < near_enough
+
+    def _moved(self) -> float:
+        return self.motion * (len(self.frames) + 1)
 
 
 class SceneCutDetector:
     def __init__(self) -> None:
-        self._previous: FrameSignature | None = None
-        self._motion = 0.0
-        self._left: FrameSignature | None = None  # the frame before a cut that may be a flash
-        self._motion_left = 0.0
-        self._since: list[FrameStats] = []
+        self._previous: FrameStats | None = None
+        self._motion = 0.0  # the distance between the last two frames
+        self._drift = 0.0  # and between their means
+        self._departure: _Departure | None = None
+        self._light = LightMeter()
 
-    def scene_score(self, signature: FrameSignature) -> tuple[float, float]:
-        """Return how new a picture is, from 0 to 1, and its distance from the one before."""
-        if self._previous is None:
-            return 1.0, 0.0
-        distance = signature.distance(self._previous)
-        if distance < _FLAT_CUT * (1 - _RAMP):
-            return 0.0, distance
-        contrast = max(float(np.std(p.thumbnail)) for p in (signature, self._previous))
-        threshold = max(min(_FLAT_CUT + contrast / 4, _CUT), _SUDDEN * self._motion + _FLAT_CUT)
-        return min(max((distance / threshold - 1) / _RAMP + 1, 0), 1), distance
-
-    def follow(self, stats: FrameStats, scene_score: float, distance: float) -> None:
-        """Mark the reading, and the ones before it if they turn out to have been a flash."""
-        if self._since and not 0 < stats.time - self._since[0].time <= _FLASH:
-            self._left, self._since = None, []
-        if self._left and self._comes_back(self._left, stats):
-            for earlier in self._since:
-                earlier.flash, earlier.scene_score = True, 0.0
-            stats.ends_flash = True
-            self._left, self._since = None, []
+    def mark(self, stats: FrameStats) -> None:
+        """Mark the frame, and the ones before it if their cut turns out to have been a flash."""
+        previous, self._previous = self._previous, stats
+        if previous is None:
+            stats.scene_score = 1.0
+            return
+        if self._departure and self._departure.is_over(stats.time):
+            self._departure = None
+        departure = self._departure
+        if departure and departure.comes_back(stats):
+            for frame in departure.frames:
+                frame.flash, frame.scene_score = True, 0.0
+            stats.undoes_cut = departure.is_cut
+            previous, self._departure, self._motion = departure.before, None, departure.motion
         else:
-            stats.scene_score = scene_score
-            if scene_score and self._previous and not self._left:
-                self._left, stats.may_be_flash = self._previous, True
-                self._motion_left = self._motion
-            if self._left:
-                self._since.append(stats)
-            self._motion = distance
-        self._previous = stats.signature
+            self._judge(previous, stats)
+        stats.light = self._light.measure(previous, stats)
 
-    def _comes_back(self, left: FrameSignature, stats: FrameStats) -> bool:
-        """Say whether the picture is as near to the shot it left as motion alone would leave it."""
-        moved = _FLAT_CUT + self._motion_left * (len(self._since) + 1)
-        jumped = self._since[0].signature.distance(left)
-        return stats.signature.distance(left) < min(moved, jumped / 2)
+    def _judge(self, previous: FrameStats, stats: FrameStats) -> None:
+        distance = signature_distance(stats.signature, previous.signature)
+        contrast = max(stats.contrast, previous.contrast)
+        threshold = max(min(_FLAT_CUT + contrast / 4, _CUT), _SUDDEN * self._motion + _FLAT_CUT)
+        if score := ramp(distance / threshold, _NEAR_MISS, 1):
+            score *= _changed(previous, stats)
+            if self._departure and not self._departure.is_cut:
+                score *= _changed(self._departure.before, stats)
+        drift = abs(stats.mean - previous.mean)
+        if drift > _FLASH + _SUDDEN * self._drift and score < 0.5:
+            score = 0.0
+            self._departure = self._departure or _Departure(previous, self._motion, is_cut=False)
+        elif score and not (self._departure and self._departure.is_cut):
+            self._departure = _Departure(previous, self._motion, is_cut=True)
+            stats.may_be_flash = True
+        stats.scene_score = score
+        if self._departure:
+            self._departure.frames.append(stats)
+            stats.flash = not self._departure.is_cut
+        if not stats.flash:
+            self._motion, self._drift = distance, 0.0 if score else drift
+
+
+def _changed(before: FrameStats, stats: FrameStats) -> float:
+    kept = structure_kept(before.signature, stats.signature)
+    if kept is None:
+        return float(_BLANK[0] < stats.mean < _BLANK[1])
+    return ramp(kept, *_KEPT)

@@ -4,7 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from videohe._ext.spatial import wavelet_join, wavelet_split
+from videohe.choices import defaults
+from videohe.methods.registry import WAVELET, choose_method
 from videohe.planes import Planes
+from videohe.settings import Settings
 
 _DEPTH = 3
 _SAMPLES = 1 << 16  # of the finest diagonal band: plenty for a median
@@ -31,6 +34,13 @@ class Denoiser:
                 stages.append((coarse, wavelet_split(coarse)))
             for plane, bands in reversed(stages):
                 wavelet_join(plane, bands, planes.coding, limit, self._rule)
+
+
+def wavelet_denoiser(settings: Settings) -> Denoiser | None:
+    method, values = choose_method(settings.method)
+    if method.denoises:
+        return Denoiser(values["rule"], values["threshold"])
+    return Denoiser(**defaults(WAVELET)) if settings.denoise else None
 
 
 def _noise(diagonal: NDArray[np.float32]) -> float:

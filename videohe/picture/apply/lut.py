@@ -1,30 +1,19 @@
-"""What a method counts and how its curves reach the pixels: one painter for each `Scope`."""
+"""What a method counts and how its curves reach the pixels: one applier for each `Scope`."""
 
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from videohe._ext import spatial
-from videohe._ext.pixels import apply_curve, apply_tile_curves, histogram
+from videohe._ext.pixels import apply_curve, apply_tile_curves, compensate_chroma, histogram
 from videohe.methods import choose_method, steps
 from videohe.picture.analysis.noise import measure_grain
+from videohe.picture.apply.denoise import wavelet_denoiser
 from videohe.picture.apply.slices import in_slices
+from videohe.picture.tone.contrast import FrameCurves
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
-
-_LIFTED_GRAIN = 2.0  # 8-bit codes held back under lift, which would magnify even a clean picture
-
-
-class FrameCurves(NamedTuple):
-    """What was decided for one frame."""
-
-    curves: Floats  # [tile row, tile column, level], with strength and all else applied
-    strength: float  # for what a method does beyond its curves
-    weight: float  # of this frame, against a painter's memory of earlier ones
-    points: list[float]  # the partition points, as shares of the range
-    counts: Floats | None  # what the painter counted in this frame
 
 
 class LutApplier:
@@ -40,20 +29,27 @@ class LutApplier:
         self._levels = coding.white - coding.black + 1 if every_code else coding.levels
         self._dither = not exact and (not self._named or settings.guard or settings.local > 0)
         self._grain = 0.0
+        self._denoiser = wavelet_denoiser(settings)
 
     def count(self, planes: Planes) -> Floats | None:
         """Return the exact histogram that the method takes. The default method needs none."""
         return histogram(planes.luma, planes.coding, self._levels) if self._named else None
 
     def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
-        curves, coding = mapping.curves, before.coding
-        if self._settings.lift:
-            self._apply_tiles(before, after, curves, _LIFTED_GRAIN)
-        elif self._settings.local:
+        self._apply_luma(before, after, mapping)
+        if self._denoiser and self._settings.strength:
+            self._denoiser.run(after, self._settings.strength, mapping.weight)
+        if before.chroma and mapping.saturation.amount:
+            compensate_chroma(before, after, mapping.saturation)
+        elif not self.writes_chroma:
+            after.copy_chroma_from(before)
+
+    def _apply_luma(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+        if self._settings.local:
             self._grain += mapping.weight * (measure_grain(before) - self._grain)
-            self._apply_tiles(before, after, curves, self._grain)
+            self._apply_tiles(before, after, mapping.curves, self._grain)
         else:
-            apply_curve(before.luma, after.luma, curves[0, 0], coding, self._dither)
+            apply_curve(before.luma, after.luma, mapping.curves[0, 0], before.coding, self._dither)
 
     def _apply_tiles(self, before: Planes, after: Planes, curves: Floats, grain: float) -> None:
         apply = partial(apply_tile_curves, before.luma, after.luma, curves, before.coding)
@@ -70,16 +66,14 @@ class TileApplier(LutApplier):
             [[histogram(luma[r, c], coding, self._levels) for c in columns] for r in rows]
         )
 
-    def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
-        self._apply_tiles(
-            before, after, mapping.curves, _LIFTED_GRAIN if self._settings.lift else 0
-        )
+    def _apply_luma(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+        self._apply_tiles(before, after, mapping.curves, 0)
 
 
 class WindowApplier(LutApplier):
     """Each pixel through the CDF of its own window. Nothing is carried from frame to frame."""
 
-    def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+    def _apply_luma(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
         radius = self._values["radius"]
         spatial.equalize_windows(before.luma, after.luma, before.coding, radius, _beyond(mapping))
 
@@ -91,7 +85,7 @@ class SubBinApplier(LutApplier):
         super().__init__(settings, coding, exact)
         self._memory = spatial.sub_bin_memory(coding)
 
-    def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+    def _apply_luma(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
         curve = mapping.curves[0, 0]
         # A part's first level rises from the start of its range, not from the level before.
         rises = np.full(len(curve), mapping.strength)
@@ -121,7 +115,7 @@ class LightnessApplier(LutApplier):
     def count(self, planes: Planes) -> Floats:
         return spatial.lightness_histogram(planes)
 
-    def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+    def _apply_luma(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
         spatial.apply_lightness_curve(before, after, mapping.curves[0, 0], self._stepped)
 
 
@@ -147,3 +141,12 @@ def _spans(size: int, tiles: int) -> list[slice]:
 def _beyond(mapping: FrameCurves) -> float:
     """Return the strength for what goes beyond the curves, which a constant picture is spared."""
     return mapping.strength if mapping.counts is None or np.count_nonzero(mapping.counts) > 1 else 0
+
+
+def spread_band(planes: Planes, start: float, width: float) -> Planes:
+    """Return a grey picture with this part of its range spread over the whole."""
+    codes = planes.coding.white - planes.coding.black
+    curve = np.clip((np.arange(codes + 1) - start * codes) / width, 0, codes)
+    spread = planes.blank()
+    apply_curve(planes.luma, spread.luma, curve, planes.coding)
+    return spread

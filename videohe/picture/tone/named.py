@@ -1,15 +1,16 @@
-"""Traces the curves of the papers' methods through time."""
+"""The tone curves of the papers' methods, smoothed in time."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from videohe._ext.curves import ease, relight
 from videohe.methods import Method, steps
 from videohe.methods.guard import guard
 from videohe.methods.partition import Partition
-from videohe.picture.analysis.stats import FrameStats, average, ease
-from videohe.picture.tone.smoothing import MEAN_LAG, Pace
+from videohe.picture.analysis.stats import FrameStats, average
+from videohe.picture.tone.smoothing import MEAN_LAG, FrameWeight, LightMemory
 from videohe.planes import Floats
 
 LAG = 2 / 3  # in smoothing times, and twice over: before the method and after it
@@ -22,6 +23,8 @@ class NamedCurveFilter:
     coming or going.
     """
 
+    stretch, floor = 1.0, 0.0  # chroma only keeps its saturation
+
     def __init__(self, method: Method, parameters: dict[str, Any], guarded: bool) -> None:
         self.points: list[float] = []  # as shares of the range
         self._method = method.bind(parameters)
@@ -30,25 +33,30 @@ class NamedCurveFilter:
         self._histogram: Floats | None = None
         self._recent: Floats | None = None
         self._curve: Floats | None = None
+        self._light = LightMemory()
 
-    def update(self, window: Sequence[FrameStats], pace: Pace) -> Floats:
-        """Return a curve for each histogram that the readings hold: one, or a grid of tiles."""
+    def update(self, window: Sequence[FrameStats], weight: FrameWeight, light: float) -> Floats:
+        """Return a curve for each histogram that the frames hold: one, or a grid of tiles."""
         now = average([stats.counts for stats in window if stats.counts is not None])
-        weight = pace.weight(LAG)
-        if weight or self._curve is None:
-            self._histogram = ease(self._histogram, now, weight)
-            self._partition.advance(weight)
-            self._curve = ease(self._curve, self._curve_for(self._histogram), weight)
+        share = weight.of(LAG)
+        if share or self._curve is None:
+            self._histogram = ease(self._histogram, now, share)
+            self._partition.advance(share)
+            self._curve = ease(self._curve, self._curve_for(self._histogram), share)
             self.points = (self._partition.points / (now.shape[-1] - 1)).tolist()
-        if not self._guarded:
-            return self._curve
-        self._recent = ease(self._recent, now, pace.weight(MEAN_LAG))
-        pairs = zip(_rows(self._curve), _rows(self._recent), strict=True)
-        return np.array([guard(*pair) for pair in pairs]).reshape(now.shape)
+        curve = self._curve
+        if self._guarded:
+            share = weight.of(MEAN_LAG)
+            self._recent = ease(self._recent, now, share)
+            pairs = zip(_rows(curve), _rows(self._recent), strict=True)
+            curve = np.array([guard(*pair) for pair in pairs]).reshape(now.shape)
+        return relight(
+            curve if curve.ndim == 3 else curve[None, None], self._light.gain(light, share)
+        )
 
     def _curve_for(self, histogram: Floats) -> Floats:
         if np.count_nonzero(_rows(histogram).sum(axis=0)) > 1:
-            return self._method(histogram, self._partition)
+            return np.ascontiguousarray(self._method(histogram, self._partition), np.float64)
         return np.zeros_like(histogram) + steps.identity(histogram.shape[-1])
 
 

@@ -1,53 +1,73 @@
-"""Decides how much each frame counts against the memory of the frames before it."""
+"""Temporal smoothing: how much each frame counts against the memory of those before it."""
 
 import math
 from typing import NamedTuple
 
-from videohe.picture.analysis.stats import FrameSignature, FrameStats, brightness_gap, ease
+from videohe._ext.curves import ease, signature_distance
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.ramps import ramp
 from videohe.planes import Floats
 
 FRAME = 1 / 30  # seconds a frame, where time is missing or runs backwards
 MEAN_LAG = 1 / 5  # in smoothing times; short, because lag in the mean is a shift in brightness
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
-_LEASH = 5.0  # levels by which the memory may trail a fade or a change of exposure
+_BLACK = 3.0  # levels; a memory of frames no brighter than this is worth nothing
+_MOST_TRAIL = 0.1  # by which the memory's light may trail the picture's, as a logarithm
+_CATCH_UP = 0.12  # seconds in which it makes up for more
 
 
-class Pace(NamedTuple):
+class FrameWeight(NamedTuple):
     elapsed: float  # in smoothing times
     scene_score: float
-    catch_up: float = 0.0  # the least weight that keeps the memory on its leash
+    catch_up: float = 0.0  # the least weight that keeps the memory near the present light
 
-    def weight(self, lag: float = 1.0) -> float:
+    def of(self, lag: float = 1.0) -> float:
         """Return the new frame's weight in a memory of `lag` smoothing times; 1 forgets all."""
         return max(1 - (1 - self.scene_score) * math.exp(-self.elapsed / lag), self.catch_up)
 
 
-ALONE = Pace(0.0, scene_score=1.0)
-HOLD = Pace(0.0, scene_score=0.0)
+ALONE = FrameWeight(0.0, scene_score=1.0)
+HOLD = FrameWeight(0.0, scene_score=0.0)
 
 
-class Pacer:
+class LightMemory:
+    """The light in which the frames of some other memory were seen."""
+
+    def __init__(self) -> None:
+        self.level = 0.0
+
+    def gain(self, light: float, weight: float) -> float:
+        """Take in a frame, and return how many times brighter its light is than the memory's."""
+        self.level += weight * (light - self.level)
+        return 1.0 if weight == 1 else math.exp(min(max(light - self.level, -6), 6))
+
+
+class Smoother:
     """Stops the clock while the scene stands still, so that nothing small can move the curve."""
 
     def __init__(self, smoothing: float) -> None:
         self._smoothing = smoothing
         self._time = 0.0
-        self._scene: FrameSignature | None = None  # what the curve has adapted to
-        self._recent: Floats | None = None  # the thumbnail whose mean it keeps
+        self._scene: Floats | None = None  # the signature that the memory has adapted to
+        self._brightest = 0.0
+        self._light = LightMemory()
 
-    def pace(self, stats: FrameStats) -> Pace:
+    def weigh(self, stats: FrameStats, light: float) -> FrameWeight:
         seconds = stats.time - self._time if stats.time >= self._time else FRAME
         self._time = stats.time
-        now = stats.signature
-        if self._scene is None or self._recent is None or not self._smoothing:
-            self._scene, self._recent = now, now.thumbnail
-            return ALONE
-        moving = min((now.distance(self._scene) - _STILL) / (_MOVING - _STILL), 1)
-        if stats.flash or (moving <= 0 and not stats.scene_score):
+        if self._scene is None or not self._smoothing or self._brightest < _BLACK:
+            weight = ALONE
+        elif stats.flash:
             return HOLD
-        trail = brightness_gap(now.thumbnail, self._recent)
-        elapsed = max(moving, 0) * seconds / self._smoothing
-        pace = Pace(elapsed, stats.scene_score, 1 - _LEASH / max(trail, _LEASH))
-        self._scene = self._scene.toward(now, pace.weight())
-        self._recent = ease(self._recent, now.thumbnail, pace.weight(MEAN_LAG))
-        return pace
+        else:
+            moving = ramp(signature_distance(stats.signature, self._scene), _STILL, _MOVING)
+            if not moving and not stats.scene_score:
+                return HOLD
+            trail = max(abs(light - self._light.level), _MOST_TRAIL)
+            catch_up = min(1 - _MOST_TRAIL / trail, 1 - math.exp(-seconds / _CATCH_UP))
+            weight = FrameWeight(moving * seconds / self._smoothing, stats.scene_score, catch_up)
+        share = weight.of()
+        self._scene = ease(self._scene, stats.signature, share)
+        self._brightest += share * (stats.brightest - self._brightest)
+        self._light.gain(light, share)
+        return weight

@@ -1,0 +1,45 @@
+/* Noise reduction in space and in time. The codes have bits to spare, so that the mean of several
+ * pixels keeps the fraction that a gain will bring into view. */
+#include "common.h"
+
+static void to_noise_codes(int16_t *restrict dst, const void *restrict src, int width,
+                           const Coding *coding)
+{
+    if (coding->depth > 8) {
+        const int up = MAX(NOISE_BITS - coding->depth, 0), down = MAX(coding->depth - NOISE_BITS, 0);
+        for (ptrdiff_t x = 0; x < width; x++)
+            dst[x] = (int16_t)MIN(load(src, x, 1) << up >> down, (1 << NOISE_BITS) - 1);
+    } else {
+        for (ptrdiff_t x = 0; x < width; x++)
+            dst[x] = (int16_t)(load(src, x, 0) << (NOISE_BITS - 8));
+    }
+}
+
+/* A difference up to half of `edge` is noise and counts in full. From `edge` on it is an edge or
+ * motion, and counts for nothing. */
+INLINE int16_t noise_in(int16_t difference, int16_t edge)
+{
+    const int16_t room = max16(edge - abs16(difference), 0);
+    return max16(min16(difference, room), -room);
+}
+
+static void smooth_row(int16_t *restrict dst, const int16_t *src, const int16_t *const taps[4],
+                       int width, int limit)
+{
+    const int16_t *a = taps[0], *b = taps[1], *c = taps[2], *d = taps[3];
+    const int16_t edge = (int16_t)(2 * limit);
+    for (ptrdiff_t x = 0; x < width; x++) {
+        const int16_t own = src[x];
+        const int16_t sum = noise_in(a[x] - own, edge) + noise_in(b[x] - own, edge) +
+                            noise_in(c[x] - own, edge) + noise_in(d[x] - own, edge);
+        dst[x] = own + share_of(sum, 32768 / 5);
+    }
+}
+
+static void average_in_time(int16_t *restrict history, const int16_t *restrict src, int width,
+                            int limit)
+{
+    const int16_t edge = (int16_t)(2 * limit);
+    for (ptrdiff_t x = 0; x < width; x++)
+        history[x] = src[x] + share_of(noise_in(history[x] - src[x], edge), 32768 * 2 / 3);
+}

@@ -1,0 +1,137 @@
+# Colour correction, and the thumbnail that it is measured on.
+
+cdef enum:
+    CELL_SAMPLES = 3  # each way
+
+
+def rgb_thumbnail(planes, int height, int width):
+    """Return R'G'B' from 0 to 1, indexed [channel, row, column]. Each is a mean of nine pixels."""
+    cdef Picture p = picture_of(planes)
+    result = np.empty((3, height, width), np.float32)
+    cdef float[:, :, ::1] rgb = result
+    cdef int[::1] columns = np.empty(width * CELL_SAMPLES, np.intc)
+    cdef int[:, ::1] sums = np.empty((3, width), np.intc)
+    cdef double[3][4] matrix
+    cdef double value, neutral = p.coding.chroma_zero * CELL_SAMPLES * CELL_SAMPLES
+    cdef Py_ssize_t cell, i, x, y, plane
+    cdef const char *line
+    cdef int shift
+    with nogil:
+        ycc_to_rgb(matrix, &p.coding)
+        for x in range(columns.shape[0]):
+            columns[x] = (2 * x + 1) * p.width // (2 * columns.shape[0])
+        for cell in range(height):
+            sums[0, :] = 0
+            sums[1:, :] = 0 if p.coloured else <int>neutral
+            for i in range(cell * CELL_SAMPLES, (cell + 1) * CELL_SAMPLES):
+                y = (2 * i + 1) * p.height // (2 * height * CELL_SAMPLES)
+                for plane in range(3 if p.coloured else 1):
+                    line = row(&p.planes[plane], chroma_row(&p, y) if plane else y)
+                    shift = p.halved_across if plane else 0
+                    for x in range(width):
+                        sums[plane, x] += (code_at(line, columns[3 * x] >> shift, &p.coding)
+                                           + code_at(line, columns[3 * x + 1] >> shift, &p.coding)
+                                           + code_at(line, columns[3 * x + 2] >> shift, &p.coding))
+            for i in range(3):
+                for x in range(width):
+                    value = (matrix[i][0] * sums[0, x] + matrix[i][1] * sums[1, x]
+                             + matrix[i][2] * sums[2, x]) / (CELL_SAMPLES * CELL_SAMPLES)
+                    rgb[i, cell, x] = <float>min(max(value + matrix[i][3], 0.0), 1.0)
+    return result
+
+
+cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
+    cdef Grade g
+    cdef double[3][4] to_rgb, mix = grade.matrix.tolist()
+    cdef double kr = written.red_weight, kb = written.blue_weight, light = grade.light
+    cdef double[3] luma = [kr, 1 - kr - kb, kb]
+    cdef double chroma = light * grade.saturation * written.chroma_span / 2
+    cdef int i, j
+    g.air, g.gain = grade.air.tolist(), grade.gain.tolist()
+    g.coupling, g.red_room = grade.coupling, grade.red_room
+    g.black, g.white, g.per_code = read.black, read.white, 1 / (light * (read.white - read.black))
+    g.code_scale = written.white / <double>read.white
+    ycc_to_rgb(to_rgb, read)
+    for i in range(3):
+        for j in range(4):
+            g.from_ycc[i][j] = (mix[i][0] * to_rgb[0][j] + mix[i][1] * to_rgb[1][j]
+                                + mix[i][2] * to_rgb[2][j]) / light
+        g.from_ycc[i][3] += mix[i][3] - g.air[i]
+        g.to_ycc[0][i] = light * luma[i] * (written.white - written.black)
+        g.to_ycc[1][i] = chroma * ((i == 2) - luma[i]) / (1 - kb)
+        g.to_ycc[2][i] = chroma * ((i == 0) - luma[i]) / (1 - kr)
+        g.to_ycc[i][3] = written.chroma_zero if i else written.black
+    return g
+
+
+cdef class MapRows:
+    """A small map over the whole picture, read a full row at a time, bilinearly."""
+
+    cdef const float[:, ::1] cells
+    cdef float[:, ::1] rows  # the one that is read, and two of the map's own at full width
+    cdef int height, width, upper
+
+    def __init__(self, cells, int height, int width):
+        self.cells, self.height, self.width, self.upper = cells, height, width, -2
+        if not cells.size:
+            raise ValueError("a map needs a cell")
+        self.rows = np.full((3, width), cells[0, 0], np.float32)
+
+    cdef float *at(self, int y) noexcept nogil:
+        cdef int last = self.cells.shape[0] - 1, line
+        cdef double position = between_centres(y, self.height, last + 1)
+        if last or self.cells.shape[1] > 1:
+            for line in range(max(<int>position, self.upper + 2), <int>position + 2):
+                self.widen(&self.rows[1 + line % 2, 0], &self.cells[min(line, last), 0])
+            self.upper = <int>position
+            kernels.blend_rows(&self.rows[0, 0], &self.rows[1 + self.upper % 2, 0],
+                               &self.rows[2 - self.upper % 2, 0], self.width,
+                               <float>(position - self.upper))
+        return &self.rows[0, 0]
+
+    cdef void widen(self, float *wide, const float *cells) noexcept nogil:
+        cdef int columns = self.cells.shape[1], cell, x = 0, end
+        cdef float left, rise, step = <float>columns / self.width, start
+        for cell in range(-1, columns):
+            left = cells[max(cell, 0)]
+            rise = cells[min(cell + 1, columns - 1)] - left
+            start = step / 2 - <float>0.5 - cell
+            end = <int>min((cell + 1.5) * self.width / columns + 0.5, <double>self.width)
+            while x < end:
+                wide[x] = left + rise * (x * step + start)
+                x += 1
+
+
+def apply_grade(before, after, grade):
+    """Fill `after` with `before` under a `Grade`. They may differ in depth."""
+    cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
+    cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
+    cdef MapRows clearing = MapRows(grade.clearing, src.height, src.width)
+    cdef MapRows slope = MapRows(grade.shadow_slope, src.height, src.width)
+    cdef MapRows base = MapRows(grade.shadow_base, src.height, src.width)
+    cdef float[:, :, ::1] work = np.full((3, 3, src.width), src.coding.chroma_zero, np.float32)
+    cdef float *ycc[3][3]  # what is read, and what is made of the upper and the lower row
+    cdef float *maps[3]
+    cdef int chroma, plane, i, count
+    cdef int[2] lines
+    with nogil:
+        for i in range(9):
+            ycc[i // 3][i % 3] = &work[i // 3, i % 3, 0]
+        for chroma in range(chroma_rows(&src)):
+            lines[0], lines[1] = luma_rows(&src, chroma)
+            count = 1 + (lines[1] > lines[0])
+            maps[0], maps[1] = clearing.at(lines[0]), slope.at(lines[0])
+            maps[2] = base.at(lines[0])
+            for plane in range(1, 3 if src.coloured else 1):
+                kernels.to_floats(ycc[0][plane], row(&src.planes[plane], chroma), src.width,
+                                  src.halved_across, &src.coding)
+            for i in range(count):
+                kernels.to_floats(ycc[0][0], row(&src.planes[0], lines[i]), src.width, False,
+                                  &src.coding)
+                kernels.grade_row(ycc[1 + i], ycc[0], maps, src.width, &g)
+                kernels.from_floats(row(&dst.planes[0], lines[i]), ycc[1 + i][0], ycc[1 + i][0],
+                                    src.width, False, DITHER[lines[i] % 4], &dst.coding)
+            for plane in range(1, 3 if src.coloured else 1):
+                kernels.from_floats(row(&dst.planes[plane], chroma), ycc[1][plane],
+                                    ycc[count][plane], src.width, src.halved_across, 0.5,
+                                    &dst.coding)

@@ -1,0 +1,71 @@
+"""Runs the corrections on a thumbnail, and smooths their grade in time."""
+
+import math
+from dataclasses import replace
+
+from videohe.picture.tone.contrast import HDR_STRENGTH
+from videohe.picture.tone.exposure import Exposure
+from videohe.picture.tone.grade import Grade, luma_of
+from videohe.picture.tone.haze import Haze
+from videohe.picture.tone.shadows import Shadows
+from videohe.picture.tone.smoothing import FrameWeight, LightMemory
+from videohe.picture.tone.white_balance import Illuminant, WaterCast
+from videohe.planes import Singles
+from videohe.settings import Settings
+
+# Each sees the picture as those before it leave it.
+CORRECTIONS = (WaterCast, Haze, Exposure, Illuminant, Shadows)
+
+_INTERVAL = 0.09  # seconds between measurements; the grade moves far more slowly
+_MAPS_LAG = 1 / 6  # in smoothing times; short, since the maps belong to places in the picture
+_MOST_LIGHT = 1.2  # a brighter flash would only clip
+
+
+class GradeFilter:
+    """Attributes:
+    brightening: What the grade does to the light, as a logarithm.
+    """
+
+    def __init__(self, settings: Settings, hdr: bool) -> None:
+        strength = settings.strength * (HDR_STRENGTH if hdr else 1)
+        corrections = (
+            kind(settings, strength) for kind in CORRECTIONS if kind.suits_hdr or not hdr
+        )
+        self.corrections = [each for each in corrections if each.amount]
+        self.brightening = self._wanted_brightening = 0.0
+        self._grade = self._wanted = Grade()
+        self._light = LightMemory()
+        self._measured_at, self._measured_light = -math.inf, 0.0
+
+    def is_due(self, time: float, weight: FrameWeight) -> bool:
+        """Say whether this frame should be measured."""
+        is_stale = not 0 <= time - self._measured_at < _INTERVAL
+        return bool(weight.scene_score or (weight.of() and is_stale))
+
+    def measure(self, picture: Singles, time: float, light: float) -> None:
+        self._wanted, self._measured_at, self._measured_light = Grade(), time, light
+        for correction in self.corrections:
+            correction.correct(self._wanted, picture)
+        before, after = (luma_of(each).mean() for each in (picture, self._wanted.applied(picture)))
+        self._wanted_brightening = math.log((after + 0.01) / (before + 0.01))
+
+    def update(self, weight: FrameWeight, light: float) -> Grade | None:
+        """Return the frame's grade, or None if it would change nothing."""
+        if light < self._light.level:  # to catch up with a fade would be to undo it
+            weight = weight._replace(catch_up=0.0)
+        if share := weight.of():
+            self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
+            self.brightening += share * (self._wanted_brightening - self.brightening)
+            self._light.gain(self._measured_light, share)
+        if self._grade.is_identity:
+            return None
+        return replace(self._grade, light=min(self._light.gain(light, 0), _MOST_LIGHT))
+
+
+def suggest_mode(picture: Singles) -> str | None:
+    """Return the mode for a fault that the thumbnail plainly has."""
+    settings = Settings()
+    for kind in CORRECTIONS:
+        if kind.mode and kind(settings, 0).correct(Grade(), picture) > 0.8:
+            return kind.mode
+    return None
