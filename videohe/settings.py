@@ -22,16 +22,16 @@ LIMITS = {
 }
 
 _STANDARD = dict.fromkeys(LIMITS, 0.0) | {"strength": 1.0, "smoothing": 1.5, "saturation": 1.0}
-_EVERY_CORRECTION = dict.fromkeys(("lift", "dehaze", "white_balance", "shadows", "deflicker"), 1.0)
+CORRECTIONS = ("lift", "dehaze", "white_balance", "shadows", "deflicker")
 MODES = {
     "standard": _STANDARD,
     "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
     "vivid": _STANDARD | {"local": 1.0},
-    "restore": _STANDARD | _EVERY_CORRECTION | {"selective": 1.0},
     "night": _STANDARD | {"lift": 1.0},
     "fog": _STANDARD | {"dehaze": 1.0},
     "underwater": _STANDARD | {"white_balance": 1.0},
     "webcam": _STANDARD | {"shadows": 1.0, "white_balance": 0.5},
+    "restore": _STANDARD | dict.fromkeys(CORRECTIONS, 1.0) | {"selective": 1.0},
 }
 
 _CONTRAST = Parameter(1000.0, "the panel's native contrast ratio", (10, 1_000_000))
@@ -55,7 +55,7 @@ class Settings:
     It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
 
     Attributes:
-        mode: `standard`, `cinema`, `vivid`, `restore`, `night`, `fog`, `underwater` or `webcam`.
+        mode: `standard`, `cinema`, `vivid`, `night`, `fog`, `underwater`, `webcam` or `restore`.
         method: `NAME` or `NAME:key=value,...`; see `videohe methods`.
         strength: 0 leaves the picture as it is, 1 applies all else in full.
         smoothing: Seconds over which the curve adapts; 0 treats each frame alone.

@@ -5,7 +5,7 @@ from skimage import data
 
 from videohe.methods import METHODS
 
-NAMED = [name for name in METHODS if name != "auto"]
+NAMED = [name for name in METHODS if name not in ("auto", "none")]
 TABLES = [name for name in NAMED if METHODS[name].scope == "levels" and not METHODS[name].denoises]
 
 PHOTOS = {

@@ -14,7 +14,7 @@ def test_json_gives_every_method_with_its_parameters_and_standing():
     interpreted = [name for name, r in records.items() if r["definition"] == "interpreted"]
     assert interpreted == ["mmbedhe", "bpwche"]
     assert records["bpdfhe"]["definition"] == "paper"
-    assert records["lhe"]["refuses"] == ["local", "lift", "guard"]
+    assert records["lhe"]["refuses"] == ["local", "guard"]
     depth = records["rmshe"]["parameters"]["depth"]
     assert (depth["default"], depth["min"], depth["max"]) == (2, 1, 8)
     assert records["mmbedhe-lab"]["parameters"]["ranges"]["choices"] == ["new", "own"]

@@ -26,8 +26,8 @@ plain_flag = flags_under(None)
 _picture = flags_under("Picture")
 
 _ABOUT_MODES = (
-    "standard; cinema for film and faces; vivid for fog and underwater; night for dark footage. "
-    "It sets the five numbers below."
+    "standard, cinema or vivid add contrast; night, fog, underwater or webcam rescue that kind of "
+    "footage; restore finds what each shot lacks. A mode sets the numbers below."
 )
 
 Start = Annotated[
@@ -80,6 +80,22 @@ def _maker_of_settings(
     ] = None,
     lift: Annotated[
         float | None, _picture(metavar="AMOUNT", about="Brighten dark footage, 0 to 1.")
+    ] = None,
+    dehaze: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Remove the veil of fog or haze, 0 to 1.")
+    ] = None,
+    white_balance: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Correct a colour cast, 0 to 1.")
+    ] = None,
+    shadows: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Lift a backlit or dim subject, 0 to 1.")
+    ] = None,
+    deflicker: Annotated[
+        float | None, _picture(metavar="AMOUNT", about="Remove the source's flicker, 0 to 1.")
+    ] = None,
+    selective: Annotated[
+        float | None,
+        _picture(metavar="AMOUNT", about="At 1, correct only shots that plainly need it."),
     ] = None,
     saturation: Annotated[
         float | None,

@@ -4,7 +4,9 @@ from pathlib import Path
 
 from videohe.jobs.report import Report
 from videohe.media.stills.formats import BY_SUFFIX, FORMATS, Format
-from videohe.settings import Settings
+from videohe.settings import CORRECTIONS, Settings
+
+_FAULTS = {"night": "dark", "fog": "hazy", "underwater": "blue or green"}
 
 
 def summary(report: Report, settings: Settings) -> str:
@@ -26,6 +28,9 @@ def summary(report: Report, settings: Settings) -> str:
         parts.append(f"mean backlight {report.backlight:.0%}")
     if settings.lift > 0:
         parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
+    if report.suggested_mode and not any(getattr(settings, name) for name in CORRECTIONS):
+        mode = report.suggested_mode
+        parts.append(f"it looks {_FAULTS[mode]}, which --mode {mode} would help")
     return "; ".join(parts)
 
 

@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -14,6 +15,7 @@ from videohe.media.compat import reason
 from videohe.picture.result import FrameResult
 
 _INTERVAL = 0.1  # seconds between a worker's notes of progress
+_SAMPLED = 25  # one frame in so many is looked at for faults
 
 
 class ProgressTracker:
@@ -24,16 +26,22 @@ class ProgressTracker:
         stats: Gets a row for each frame, once it is set.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, warn: Callable[[str], object] = lambda _: None) -> None:
         self.written = Progress(frames=0, seconds=0.0, fraction=None, elapsed=0.0)
         self.stats: StatsFile | None = None
         self._began = time.monotonic()
         self._backlight: float | None = None  # summed over frames
+        self._warn = warn
+        self._suggestions: Counter[str | None] = Counter()
 
     def add(self, analysis: FrameResult, seconds: float, length: float | None) -> Progress:
         """Count a frame that ends at `seconds` of `length`."""
         if self.stats:
             self.stats.add(analysis)
+        if self.written.frames % _SAMPLED == 0:
+            self._suggestions[analysis.suggested_mode] += 1
+            if analysis.look.held_back:
+                self._warn(f"{analysis.look.held_back} held back, since the video is HDR")
         if analysis.backlight is not None:
             self._backlight = (self._backlight or 0.0) + analysis.backlight
         self.written = Progress(
@@ -67,6 +75,7 @@ class ProgressTracker:
             dropped=dropped,
             source_bytes=_size_of(source),
             output_bytes=_size_of(output),
+            suggested_mode=next((mode for mode, _ in self._suggestions.most_common(1)), None),
         )
 
 

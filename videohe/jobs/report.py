@@ -83,6 +83,7 @@ class Report:
         dropped: Frames of a live source that were skipped to keep up.
         source_bytes: The size of the whole input, or None if it is not a file.
         output_bytes: The size of the output, or None if it is not a file.
+        suggested_mode: The mode for a fault that most of the source plainly has, or None.
     """
 
     source: Path | str
@@ -98,6 +99,7 @@ class Report:
     dropped: int = 0
     source_bytes: int | None = None
     output_bytes: int | None = None
+    suggested_mode: str | None = None
 
     @property
     def fps(self) -> float:

@@ -34,8 +34,8 @@ class Runner(Generic[Frame]):
     def __init__(self, job: Job, name: str) -> None:
         self.job, self.name = job, name
         self.cleanup, self.stop = ExitStack(), Event()
-        self.tracker = ProgressTracker()
         self.warn = Warnings(name, job.silent)
+        self.tracker = ProgressTracker(self.warn)
 
     def run(self, progress: OnProgress | None = None) -> Report:
         progress = progress or (lambda _: None)

@@ -28,6 +28,7 @@ class Look(NamedTuple):
 
     grade: Grade | None
     contrast: FrameCurves
+    held_back: str  # the corrections that were asked for and do not suit HDR
 
 
 class Renderer:
@@ -69,7 +70,7 @@ class Renderer:
         self._applier.apply(picture, after, curves)
         if before.coding.hdr:
             np.minimum(after.luma, before.luma.max(), out=after.luma)
-        return Look(grade, curves)
+        return Look(grade, curves, self._grades.held_back)
 
     def _without_flicker(
         self, deflicker: Deflicker, picture: Planes, stats: FrameStats, ahead: Sequence[FrameStats]

@@ -24,14 +24,15 @@ _MOST_LIGHT = 1.2  # a brighter flash would only clip
 class GradeFilter:
     """Attributes:
     brightening: What the grade does to the light, as a logarithm.
+    held_back: Names the corrections whose models do not hold for PQ and HLG.
     """
 
     def __init__(self, settings: Settings, hdr: bool) -> None:
         strength = settings.strength * (HDR_STRENGTH if hdr else 1)
-        corrections = (
-            kind(settings, strength) for kind in CORRECTIONS if kind.suits_hdr or not hdr
-        )
-        self.corrections = [each for each in corrections if each.amount]
+        asked = [each for kind in CORRECTIONS if (each := kind(settings, strength)).amount]
+        self.corrections = [each for each in asked if each.suits_hdr or not hdr]
+        unsuited = {each.setting.replace("_", " ") for each in asked if hdr and not each.suits_hdr}
+        self.held_back = " and ".join(sorted(unsuited))
         self.brightening = self._wanted_brightening = 0.0
         self._grade = self._wanted = Grade()
         self._light = LightMemory()
