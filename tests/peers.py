@@ -4,6 +4,7 @@ import os
 import shlex
 import socket
 import subprocess
+import sys
 import time
 from contextlib import ExitStack
 from functools import partial
@@ -77,19 +78,25 @@ class Peers:
         program = Path(__file__).with_name("rtsp_camera.py")
         return self.start([SYSTEM_PYTHON, "-I", program, str(port), "admin", password], port)
 
-    def web_server(self, folder):
+    def web_server(self, folder, handler=None):
         """Serve a folder, which also takes uploads, and return its URL."""
-        server = ThreadingHTTPServer(("127.0.0.1", 0), partial(_Files, directory=folder))
+        server = ThreadingHTTPServer(("127.0.0.1", 0), partial(handler or Files, directory=folder))
         self._cleanup.enter_context(server)
         self._cleanup.callback(server.shutdown)
         Thread(target=server.serve_forever, args=(0.02,)).start()
         return f"http://127.0.0.1:{server.server_port}"
 
+    def tls_proxy(self, port, certificate, transcript):
+        """Put TLS before a port, and return the new one. All that callers say is transcribed."""
+        program = Path(__file__).with_name("tls_proxy.py")
+        command = [sys.executable, "-IS", program, str(port), certificate, transcript]
+        return int(self.start(command, stdout=subprocess.PIPE).stdout.readline())
 
-class _Files(SimpleHTTPRequestHandler):
+
+class Files(SimpleHTTPRequestHandler):
     def do_PUT(self):
-        body = b""
-        while size := int(self.rfile.readline(), 16):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        while "Transfer-Encoding" in self.headers and (size := int(self.rfile.readline(), 16)):
             body += self.rfile.read(size + 2)[:size]
         Path(self.translate_path(self.path)).write_bytes(body)
         self.send_response(201)

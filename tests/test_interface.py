@@ -34,7 +34,7 @@ CALLS = {
     "Enhancer.reset": ("self", ""),
     "Settings": ("", PICTURE),
     "Encoding": ("", "codec preset crf lossless options"),
-    "Reception": ("", "size fps timeout reconnect"),
+    "Reception": ("", "size fps timeout reconnect insecure"),
     "metrics.aambe": ("befores afters", "order"),
     "metrics.ambe": ("before after", "order"),
     "metrics.contrast_per_pixel": ("image", "order"),

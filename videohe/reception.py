@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from numbers import Integral
 
-from videohe.choices import in_range, wrong
+from videohe.choices import in_range, switch, wrong
 from videohe.media.limits import MAX_SIDE
 
 
@@ -17,12 +17,14 @@ class Reception:
         fps: The frame rate to ask of a camera; 30 by default.
         timeout: Seconds of silence after which a source counts as lost.
         reconnect: Seconds for which to try to get a lost stream back; `math.inf` never gives up.
+        insecure: Accept any certificate, from the source's server and from the output's.
     """
 
     size: tuple[int, int] | None = None
     fps: float | None = None
     timeout: float = 5.0
     reconnect: float = 60.0
+    insecure: bool = False
 
     def __post_init__(self) -> None:
         if self.size is not None:
@@ -36,3 +38,4 @@ class Reception:
             in_range("fps", self.fps, 1, 1000)
         in_range("timeout", self.timeout, 0.1, 600)
         in_range("reconnect", self.reconnect, 0, math.inf)
+        object.__setattr__(self, "insecure", switch("insecure", self.insecure))

@@ -23,11 +23,11 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the peers need 
 PASSWORD = "hunter2"
 
 
-def assert_sound_recording(path, seconds):
+def assert_sound_recording(path, seconds, b_frames=0):
     """Check for a picture whose times rise, and for the tone from end to end."""
     found = probe(path)
     assert found.errors == ""
-    assert found.video["has_b_frames"] == 0
+    assert found.video["has_b_frames"] == b_frames
     assert all(0 < later - time < 1.5 for time, later in pairwise(found.times))
     assert found.times[-1] == pytest.approx(seconds, abs=0.25)
     sound = ffmpeg("-i", path, "-vn", "-ac", "1", "-ar", "8000", "-f", "s16le", "-")
@@ -81,11 +81,11 @@ def test_a_live_playlist_is_not_repeated_once_it_has_ended(peers, tmp_path):
 
 
 def test_a_download_waits_for_a_slow_encoder_and_ends(peers, tmp_path):
-    make_clip(tmp_path / "in.mkv", size="160x96", seconds=4, sound=True)
+    make_clip(tmp_path / "in.mkv", "-c:a aac", size="160x96", seconds=4, sound=True)
     url, dawdle = f"{peers.web_server(tmp_path)}/in.mkv", on_frame(1, lambda: time.sleep(0.5))
     report = videohe.enhance(url, tmp_path / "a.mp4", progress=dawdle)
     assert (report.frames, report.dropped, report.warnings) == (100, 0, ())
-    assert_sound_recording(tmp_path / "a.mp4", 4)
+    assert_sound_recording(tmp_path / "a.mp4", 4, b_frames=2)  # as a file is encoded
 
 
 def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path):

@@ -22,6 +22,7 @@ _Timeout = Annotated[
 _Reconnect = Annotated[
     float, _live(metavar="SECONDS", about="How long to try for a lost stream; inf for ever.")
 ]
+_Insecure = Annotated[bool, _live("--insecure", about="Do not verify a server's certificate.")]
 
 
 def _reception(
@@ -29,15 +30,19 @@ def _reception(
     fps: _Fps = None,
     timeout: _Timeout = Reception.timeout,
     reconnect: _Reconnect = Reception.reconnect,
+    insecure: _Insecure = False,
 ) -> Reception:
     wanted = None if size is None else size_of(size)
-    return Reception(size=wanted, fps=fps, timeout=timeout, reconnect=reconnect)
+    return Reception(size=wanted, fps=fps, timeout=timeout, reconnect=reconnect, insecure=insecure)
 
 
 def _endless_reception(
-    size: _Size = None, fps: _Fps = None, timeout: _Timeout = Reception.timeout
+    size: _Size = None,
+    fps: _Fps = None,
+    timeout: _Timeout = Reception.timeout,
+    insecure: _Insecure = False,
 ) -> Reception:
-    return _reception(size, fps, timeout, math.inf)
+    return _reception(size, fps, timeout, math.inf, insecure)
 
 
 reception_flags = flag_group("reception", _reception)

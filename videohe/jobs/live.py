@@ -15,16 +15,21 @@ from videohe.frames import enhance_frame
 from videohe.jobs.frame_queue import FrameQueue
 from videohe.jobs.job import Job
 from videohe.jobs.live_output import LiveOutput, container_of, open_live_output
-from videohe.jobs.report import NOTICE, OnProgress, Progress, Report
+from videohe.jobs.report import NOTICE, OnProgress, Progress, Report, Warnings
 from videohe.jobs.runner import Runner
 from videohe.jobs.stages import interruptibly
 from videohe.jobs.stats import open_stats
+from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
-from videohe.media.live.capture import Capture, Origin
+from videohe.media.live.capture import Capture, Origin, check_reception
 from videohe.media.live.connections import Frame
+from videohe.media.live.download import Download, is_download
 from videohe.media.live.muxer import LiveMuxer
+from videohe.media.live.network import Input, open_url
 from videohe.media.live.virtual_camera import VirtualCamera
+from videohe.media.live.waiting import join
 from videohe.media.read.opening import PIPE
+from videohe.media.read.source import Source
 from videohe.media.urls import Url
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
@@ -45,7 +50,50 @@ def enhance_live(
     virtual_camera: bool,
     progress: OnProgress | None,
 ) -> Report:
-    return LiveRunner(job, source, output, reception, virtual_camera).run(progress)
+    if not isinstance(source, Path):
+        job = replace(job, source=PIPE)  # which no output can overwrite
+    check_reception(source, reception)
+    _check(job, source, output, virtual_camera)
+    opened = None
+    is_watched = virtual_camera or isinstance(output, Url)
+    if isinstance(source, Url) and source.is_http and not is_watched:
+        # Only its server can tell a finished file from a stream.
+        opened = interruptibly(lambda: open_url(source, reception))
+        if is_download(opened):
+            return DownloadRunner(job, source, Download(source, opened, reception)).run(progress)
+    return LiveRunner(job, source, output, reception, virtual_camera, opened).run(progress)
+
+
+def _check(job: Job, source: Origin, output: LiveOutput | None, virtual_camera: bool) -> None:
+    """Refuse what can be refused before a camera lights up."""
+    if output is not None:
+        container_of(output)
+    elif not virtual_camera:
+        raise UsageError(f"{source} has no folder to write to; name an output with -o")
+    if isinstance(output, Path):
+        with job.reserve(output):
+            pass
+
+
+class DownloadRunner(VideoRunner):
+    """A finished file on a web server keeps all that it would keep from disk."""
+
+    def __init__(self, job: Job, url: Url, download: Download) -> None:
+        super().__init__(job)
+        self.name, self.warn = str(url), Warnings(str(url), job.silent)
+        self._download = self.cleanup.enter_context(closing(download))
+
+    def open_source(self) -> Source:
+        return self._download.source(self.job.excerpt, self.stop)
+
+    def finish(self, progress: OnProgress) -> Report:
+        if self._download.skipped:
+            self.warn(f"left out a part of the playlist: {self._download.skipped}")
+        report = replace(super().finish(progress), source=self.name)
+        if self._download.error:
+            _log_stop(report.seconds, report.output)
+            raise self._download.error
+        return report
 
 
 class LiveRunner(Runner[Frame]):
@@ -58,10 +106,10 @@ class LiveRunner(Runner[Frame]):
         output: LiveOutput | None,
         reception: Reception,
         virtual_camera: bool,
+        opened: Input | None = None,
     ) -> None:
-        super().__init__(
-            job if isinstance(source, Path) else replace(job, source=PIPE), str(source)
-        )
+        super().__init__(job, str(source))
+        self._opened = opened
         self._source, self._output = source, output
         self._reception, self._virtual_camera = reception, virtual_camera
         self._failure: Exception | None = None  # of the source
@@ -69,12 +117,16 @@ class LiveRunner(Runner[Frame]):
 
     def open(self) -> None:
         job = self.job
-        self._check()
         if job.stats:
             self.tracker.stats = open_stats(job.reserve(job.stats), self._output, self.cleanup)
         self._capture = interruptibly(
             lambda: Capture(
-                self._source, self._reception, self.stop, start=job.excerpt.start, warn=self._warn
+                self._source,
+                self._reception,
+                self.stop,
+                start=job.excerpt.start,
+                warn=self._warn,
+                opened=self._opened,
             )
         )
         log.log(NOTICE if isinstance(self._source, Camera) else logging.INFO, "%s", self._capture)
@@ -93,7 +145,7 @@ class LiveRunner(Runner[Frame]):
     def enhanced(self) -> Iterator[tuple[Frame, FrameResult | None]]:
         receiver = Thread(target=self._receive, daemon=True)
         receiver.start()
-        self.cleanup.callback(receiver.join, _TIMEOUT)
+        self.cleanup.callback(join, receiver, _TIMEOUT)
         return self._enhance()
 
     def write(self, frames: Iterable[tuple[Frame, FrameResult | None]]) -> Iterator[Progress]:
@@ -137,17 +189,7 @@ class LiveRunner(Runner[Frame]):
 
     def keep_partial(self) -> None:
         if isinstance(self._output, Path):
-            log.log(NOTICE, "stopped: %.1f s are in %s", self.tracker.written.seconds, self._output)
-
-    def _check(self) -> None:
-        """Refuse what can be refused before a camera lights up."""
-        if self._output is not None:
-            container_of(self._output)
-        elif not self._virtual_camera:
-            raise UsageError(f"{self.name} has no folder to write to; name an output with -o")
-        if isinstance(self._output, Path):
-            with self.job.reserve(self._output):
-                pass
+            _log_stop(self.tracker.written.seconds, self._output)
 
     def _open_camera(self) -> VirtualCamera:
         camera = self.cleanup.enter_context(closing(VirtualCamera(self._capture.info)))
@@ -193,6 +235,10 @@ class LiveRunner(Runner[Frame]):
         if text not in self.warn.told:
             self.warn.told.append(text)
         log.warning("%s", text)
+
+
+def _log_stop(seconds: float, output: Path | str) -> None:
+    log.log(NOTICE, "stopped: %.1f s are in %s", seconds, output)
 
 
 def _label(output: LiveOutput | None, camera: VirtualCamera | None) -> Path | str:

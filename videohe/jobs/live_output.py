@@ -33,7 +33,7 @@ def open_live_output(
         url, name = output.for_ffmpeg, str(output)
     else:
         url, name = ("pipe:1", "stdout") if output == PIPE else (f"file:{output}", str(output))
-    muxer = LiveMuxer(url, name, capture.info, capture.first.audio, plan, capture.reception.timeout)
+    muxer = LiveMuxer(url, name, capture.info, capture.first.audio, plan, capture.reception)
     if isinstance(output, Path):
         source = capture.origin if isinstance(capture.origin, Path) else None
         with PendingFile(output, source=source, overwrite=overwrite) as empty:

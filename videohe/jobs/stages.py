@@ -1,9 +1,12 @@
 """Runs the steps of a pipeline side by side, each a few items ahead of the next."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable
 from threading import Condition, Event, Thread
 from typing import Generic, Self, TypeVar
+
+from videohe.media.live.waiting import join, wait_for
 
 Item = TypeVar("Item")
 
@@ -31,9 +34,9 @@ class Stage(Generic[Item]):
 
     def __next__(self) -> Item:
         with self._changed:
-            while not (self._ready or self._ended):
+            while not self._can_go_on():
                 hurried = self._hurry.is_set()
-                if not self._changed.wait(_TIMEOUT) and hurried:
+                if not wait_for(self._changed, self._can_go_on, _TIMEOUT) and hurried:
                     break
             if self._ready:
                 self._changed.notify_all()
@@ -47,7 +50,10 @@ class Stage(Generic[Item]):
             self._changed.notify_all()
 
     def join(self, may_be_stuck: bool = False) -> None:
-        self._thread.join(_TIMEOUT if may_be_stuck else None)
+        join(self._thread, _TIMEOUT if may_be_stuck else math.inf)
+
+    def _can_go_on(self) -> bool:
+        return bool(self._ready) or self._ended
 
     def _run(self, items: Iterable[Item]) -> None:
         try:

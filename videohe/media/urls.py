@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from urllib.parse import unquote, urlsplit
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
+_CREDENTIALS = re.compile(r"^([^:/]+://)([^/?#]*)@")  # as FFmpeg finds them
 _QUOTED = re.compile(
     r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):/", re.IGNORECASE
 )  # Path() drops a slash
@@ -33,7 +35,7 @@ def is_url(name: object) -> bool:
 
 @dataclass(frozen=True, repr=False)
 class Url:
-    """Only FFmpeg is given `secret`; printed in any way, a URL is redacted."""
+    """Only its server is given `secret`; printed in any way, a URL is redacted."""
 
     secret: str
 
@@ -47,6 +49,27 @@ class Url:
     @property
     def for_ffmpeg(self) -> str:
         return self.scheme + self.secret[len(self.scheme) :]
+
+    @property
+    def without_credentials(self) -> str:
+        return _CREDENTIALS.sub(r"\1", self.for_ffmpeg)
+
+    @property
+    def credentials(self) -> tuple[str, str] | None:
+        if not (found := _CREDENTIALS.match(self.secret)):
+            return None
+        user, _, password = found[2].partition(":")
+        return unquote(user), unquote(password)
+
+    @property
+    def address(self) -> tuple[str, int | None]:
+        """The host and the port. Raises `ValueError` if they are malformed."""
+        parts = urlsplit(self.without_credentials)
+        return parts.hostname or "", parts.port
+
+    @property
+    def is_http(self) -> bool:
+        return self.scheme in ("http", "https")
 
     @property
     def is_playlist(self) -> bool:

@@ -17,6 +17,7 @@ from videohe.jobs.live_output import open_live_output
 from videohe.jobs.outputs import PendingFile
 from videohe.media.live.capture import Capture
 from videohe.media.live.connections import Frame
+from videohe.media.live.waiting import join
 
 _QUICK = Encoding(preset="ultrafast")  # leaves the processor to the window
 
@@ -62,7 +63,7 @@ class Recorder:
     def close(self) -> None:
         self._stop_recording()
         for thread in self._threads:
-            thread.join()
+            join(thread)
 
     def _stop_recording(self) -> None:
         queue, self._queue = self._queue, None

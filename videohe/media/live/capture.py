@@ -20,10 +20,11 @@ from videohe.media.live.connections import (
     Connection,
     FileConnection,
     Frame,
-    LostError,
-    connect,
+    LiveConnection,
 )
+from videohe.media.live.network import Input, LostError, open_url
 from videohe.media.live.timeline import TICK, RealTimePacer, Timeline
+from videohe.media.live.tls import CertificateError
 from videohe.media.read.conform import Conformer, is_sideways
 from videohe.media.read.opening import PIPE, Location, name_of
 from videohe.media.urls import Url, is_url
@@ -51,7 +52,9 @@ def check_reception(origin: Origin, reception: Reception) -> None:
 
 
 class Capture:
-    """Opens a source at once. Only `stop` and `trouble` are for other threads.
+    """Opens a source at once, unless it is `opened`.
+
+    Only `stop` and `trouble` are for other threads.
 
     Attributes:
         name: The source, for messages.
@@ -69,6 +72,7 @@ class Capture:
         *,
         start: float = 0.0,
         warn: Callable[[str], None] = log.warning,
+        opened: Input | None = None,
     ) -> None:
         self.name = str(origin) if isinstance(origin, Camera | Url) else name_of(origin)
         check_reception(origin, reception)
@@ -77,7 +81,7 @@ class Capture:
         self.origin, self.reception, self.stop = origin, reception, stop
         self._start, self._warn = start, warn
         self.trouble: str | None = None
-        self.first = self._connect()
+        self.first = LiveConnection(opened, stop) if opened else self._connect()
         self.info = _for_display(self.first.info, isinstance(origin, Camera))
 
     def __str__(self) -> str:
@@ -108,7 +112,7 @@ class Capture:
         if isinstance(self.origin, Camera):
             return CameraConnection(self.origin, self.reception, self.stop)
         if isinstance(self.origin, Url):
-            return connect(self.origin, self.reception.timeout, self.stop)
+            return LiveConnection(open_url(self.origin, self.reception), self.stop)
         return FileConnection(self.origin, self._start)
 
     def _conformed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
@@ -130,17 +134,18 @@ class Capture:
 
     def _reconnect(self, lost: LostError | None) -> Connection | None:
         cause = str(lost or f"{self.name}: the stream ended")
-        patience, wait = self.reception.reconnect, _FIRST_WAIT
-        deadline = time.monotonic() + patience
-        if patience:
-            self.trouble = f"{cause}; reconnecting"
-            self._warn(self.trouble)
+        seconds, wait = self.reception.reconnect, _FIRST_WAIT
+        deadline = time.monotonic() + seconds
+        if seconds:
+            self._report_trouble(cause)
         while (left := deadline - time.monotonic()) > 0:
             if self.stop.wait(min(wait, left)):
                 return None
             try:
                 connection = self._connect()
             except VideoHEError as error:
+                if isinstance(error, CertificateError):
+                    self._report_trouble(str(error))
                 log.info("%s", error)
                 wait = min(2 * wait, _LONGEST_WAIT)
                 continue
@@ -151,8 +156,13 @@ class Capture:
             log.info("%s: reconnected", self.name)
             return connection
         if lost:
-            raise VideoHEError(f"{lost}, and it was not back within {patience:g} s")
+            raise VideoHEError(f"{lost}, and it was not back within {seconds:g} s")
         return None
+
+    def _report_trouble(self, cause: str) -> None:
+        if (trouble := f"{cause}; reconnecting") != self.trouble:
+            self.trouble = trouble
+            self._warn(trouble)
 
 
 def _for_display(source: VideoInfo, is_camera: bool) -> VideoInfo:

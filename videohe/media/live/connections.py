@@ -11,41 +11,27 @@ from threading import Event
 import av
 from av.container import InputContainer
 
-from videohe.errors import UsageError, VideoHEError
-from videohe.media.compat import ANY_TAGS, fraction, reason
+from videohe.errors import VideoHEError
+from videohe.media.compat import fraction, reason
 from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT
 from videohe.media.live.camera_modes import open_camera
 from videohe.media.live.cameras import Camera
+from videohe.media.live.network import Input, LostError
 from videohe.media.read.conform import Conformer
 from videohe.media.read.opening import Location, decoder_limits, main_video
 from videohe.media.read.source import Excerpt, Source
 from videohe.media.timestamps import DiscontinuityFixer, Packet
-from videohe.media.urls import Url
 from videohe.media.write.tracks import Stream
 from videohe.reception import Reception
 
 Frame = av.VideoFrame | av.AudioFrame
 
-_RTSP = {"rtsp_flags": "prefer_tcp"}  # a lost UDP packet smears the picture for a long while
-_UDP = {"overrun_nonfatal": "1", "buffer_size": str(4 << 20)}  # holds a key frame's burst
-_SCHEMES = {  # each with its own options
-    "rtsp": _RTSP,
-    "rtsps": _RTSP,
-    "udp": _UDP,
-    **{scheme: {} for scheme in ("rtmp", "rtmps", "http", "https", "rtp", "tcp")},
-}
-_QUICK_START = {"analyzeduration": "500000"}  # microseconds
 _UNTIMED = {"mpjpeg", "mjpeg", "jpeg_pipe", "h264", "hevc"}  # FFmpeg would assume 25 fps
-_SEGMENT = 15.0  # seconds that a playlist may take to grow
 _KEY_FRAME = 10.0  # seconds that a stream may take to send one
-_POLL = 0.002  # seconds; macOS does not wait for a camera's next frame
+_POLL = 0.002  # seconds; between looks for a camera's next frame
 _ONE_THREAD_PIXELS = 1920 * 1088
 _EARLY_AUDIO = 100  # frames kept from before the first picture
-
-
-class LostError(VideoHEError):
-    """The source is not there now, but may come back."""
 
 
 class Connection:
@@ -96,15 +82,16 @@ class FileConnection(Connection):
 class LiveConnection(Connection):
     """Decodes each packet the moment it comes, where a file's reader would look ahead."""
 
-    def __init__(self, container: InputContainer, name: str, timeout: float, stop: Event) -> None:
-        self._container, self._name, self._timeout, self._stop = container, name, timeout, stop
+    def __init__(self, opened: Input, stop: Event) -> None:
+        container, name = opened.container, opened.name
+        self._input, self._container, self._name, self._stop = opened, container, name, stop
         self._frames = self._read()
         self._fixer = DiscontinuityFixer()
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
             self._video = main_video(container, name)
             self.audio = _audio_of(container)
-            self.finite = _is_recording(container)
+            self.finite = opened.is_finite
             self.punctual = not self.finite and container.format.name != "hls"
             self.length = container.duration / 1e6 if self.finite and container.duration else None
             self._prepare_decoder()
@@ -143,7 +130,7 @@ class LiveConnection(Connection):
                 yield frame
                 if isinstance(frame, av.VideoFrame):
                     seen = time.monotonic()
-            if time.monotonic() - seen > self._timeout + _KEY_FRAME:
+            if time.monotonic() - seen > self._input.timeout + _KEY_FRAME:
                 raise LostError(f"{self._name}: sends no picture that can be decoded")
 
     def _frames_in(self, packet: Packet) -> list[Frame]:
@@ -159,7 +146,7 @@ class LiveConnection(Connection):
             try:
                 packet = next(packets, None)
             except av.FFmpegError as error:
-                self._check_silence(asked)
+                self._input.check_read(asked)
                 if error.errno != errno.EAGAIN:
                     raise self._broken(error) from None
                 time.sleep(_POLL)
@@ -167,13 +154,9 @@ class LiveConnection(Connection):
                 continue
             if packet is None:
                 return
-            self._check_silence(asked)  # a time-out can pass for the end of the stream
+            self._input.check_read(asked)
             yield packet
             asked = time.monotonic()
-
-    def _check_silence(self, since: float) -> None:
-        if time.monotonic() - since >= self._timeout:
-            raise LostError(f"{self._name}: nothing came for {self._timeout:g} s") from None
 
     def _broken(self, error: av.FFmpegError) -> VideoHEError:
         return LostError(f"{self._name}: {reason(error)}")
@@ -181,7 +164,9 @@ class LiveConnection(Connection):
 
 class CameraConnection(LiveConnection):
     def __init__(self, camera: Camera, reception: Reception, stop: Event) -> None:
-        super().__init__(open_camera(camera, reception), str(camera), reception.timeout, stop)
+        super().__init__(
+            Input(open_camera(camera, reception), str(camera), reception.timeout), stop
+        )
         self.finite, self.punctual = False, True
 
     def _frames_in(self, packet: Packet) -> list[Frame]:
@@ -198,28 +183,6 @@ class CameraConnection(LiveConnection):
 
     def _broken(self, error: av.FFmpegError | None) -> VideoHEError:
         return VideoHEError(f"{self._name} was unplugged")
-
-
-def connect(url: Url, timeout: float, stop: Event) -> LiveConnection:
-    if url.scheme not in _SCHEMES:
-        raise UsageError(f"{url}: cannot read {url.scheme}:// (choose from {', '.join(_SCHEMES)})")
-    timeout += _SEGMENT * url.is_playlist
-    options = _QUICK_START | _SCHEMES[url.scheme]
-    began = time.monotonic()
-    try:
-        container = av.open(
-            url.for_ffmpeg, "r", container_options=options, timeout=timeout + 0.001, **ANY_TAGS
-        )
-    except (av.FFmpegError, UnicodeError) as error:  # whose own text holds the password
-        is_silent = time.monotonic() - began >= timeout
-        cause = f"no answer in {timeout:g} s" if is_silent else reason(error)
-        raise LostError(f"{url}: {cause}") from None
-    return LiveConnection(container, str(url), timeout, stop)
-
-
-def _is_recording(container: InputContainer) -> bool:
-    has_size = container.format.name not in ("hls", "rtsp") and bool(container.size)
-    return bool(container.duration) or has_size
 
 
 def _audio_of(container: InputContainer) -> Stream | None:

@@ -2,8 +2,8 @@
 
 ```
 with Feed("0") as feed:
-    for shot in feed.viewer():
-        show(shot.frame)
+    for live in feed.reader():
+        show(live.frame)
 ```
 """
 
@@ -20,6 +20,7 @@ from videohe.errors import VideoHEError
 from videohe.media.compat import reason
 from videohe.media.live.cameras import first_camera
 from videohe.media.live.capture import Capture, Origin, origin_of
+from videohe.media.live.waiting import join, wait_for
 from videohe.reception import Reception
 
 RECONNECT_FOR_EVER = Reception(reconnect=math.inf)
@@ -104,7 +105,7 @@ class Feed:
             return self.newest if self.newest and self.newest.number > number else None
 
         with self._changed:
-            self._changed.wait_for(lambda: newer() or self.ended, timeout)
+            wait_for(self._changed, lambda: newer() or self.ended, timeout)
             if self.error and not newer():
                 raise self.error
             return newer()
@@ -120,7 +121,7 @@ class Feed:
         self._stop.set()
         self._playing.set()
         self._end(None)
-        self._thread.join(_TIMEOUT)
+        join(self._thread, _TIMEOUT)
 
     def _run(self, origin: Origin, reception: Reception, start: float, loop: bool) -> None:
         try:

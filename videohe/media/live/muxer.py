@@ -1,5 +1,6 @@
 """A stream, or a recording that can be played at any moment, being written."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,11 +10,16 @@ from videohe.errors import VideoHEError
 from videohe.media.compat import fraction, reason
 from videohe.media.info import VideoInfo
 from videohe.media.live.connections import Frame
+from videohe.media.live.hls import HlsUploader
+from videohe.media.live.http_client import HttpClient
+from videohe.media.live.tls import check_certificate, tls_options
 from videohe.media.read.conform import Conformer
 from videohe.media.timestamps import Packet, make_monotonic
+from videohe.media.urls import Url
 from videohe.media.write.encoder import VideoEncoder
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.tracks import AudioTranscoder, Stream
+from videohe.reception import Reception
 
 
 class LiveMuxer:
@@ -29,7 +35,7 @@ class LiveMuxer:
         info: VideoInfo,
         audio: Stream | None,
         plan: VideoPlan,
-        timeout: float,
+        reception: Reception,
     ) -> None:
         self.name, self.plan = name, plan
         self._conformer = Conformer(info, plan.info)
@@ -37,9 +43,16 @@ class LiveMuxer:
         self._last_dts: int | None = None  # of the audio
         self._started = False
         container = plan.container
-        options = {**container.options, **_timeout_options(container.muxer, timeout)}
+        self._url, self._reception = Url(url), reception
+        options = {**container.options, **_timeout_options(container.muxer, reception.timeout)}
+        options |= tls_options(reception.insecure)
+        self._uploader = None
+        if container.muxer == "hls" and self._url.scheme == "https":
+            self._uploader = HlsUploader(HttpClient(reception.timeout, reception.insecure))
         with self._writing():
-            self._output = av.open(url, "w", container.muxer, container_options=options)
+            self._output = av.open(
+                url, "w", container.muxer, container_options=options, io_open=self._uploader
+            )
             self._video = VideoEncoder(self._output, plan)
             self._audio = None
             if audio and container.audio:
@@ -47,7 +60,12 @@ class LiveMuxer:
 
     def start(self) -> None:
         with self._writing():
-            self._output.start_encoding()
+            try:
+                self._output.start_encoding()
+            except av.FFmpegError as error:
+                if error.errno == errno.EIO and not self._reception.insecure:
+                    check_certificate(self._url, self._reception.timeout)
+                raise
         self._started = True
 
     def write(self, frame: Frame) -> None:
@@ -83,7 +101,9 @@ class LiveMuxer:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except av.FFmpegError as error:  # whose own text holds the password
+            if self._uploader and self._uploader.error:
+                raise self._uploader.error
+        except (av.FFmpegError, VideoHEError) as error:  # FFmpeg's own text holds the password
             self._started = False
             raise VideoHEError(f"cannot write {self.name}: {reason(error)}") from None
 
