@@ -13,12 +13,14 @@ import numpy as np
 import psutil
 import requests
 from PIL import Image
+from prometheus_client.parser import text_string_to_metric_families
 from websockets.sync.client import connect
 
 from tests.tools import COMMAND, ROOT, heed_ctrl_c
 from videohe import Settings
 from videohe.service.app import build_app
 from videohe.service.auth import Access
+from videohe.service.jobs.store import open_store
 from videohe.service.quotas import Quotas
 from videohe.service.server import listen, make_server
 
@@ -58,6 +60,12 @@ class Client(requests.Session):
         until(lambda: self.get(job).json()["state"] in ("done", "failed"))
         return self.get(job).json()
 
+    def metrics(self):
+        """Return each sample under its name and the values of its labels."""
+        families = text_string_to_metric_families(self.get("/metrics").text)
+        samples = (sample for family in families for sample in family.samples)
+        return {" ".join([s.name, *s.labels.values()]): s.value for s in samples}
+
     def files(self):
         return [name for _, _, names in os.walk(self.folder) for name in names]
 
@@ -74,8 +82,9 @@ class Client(requests.Session):
 
 
 @contextmanager
-def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, **quotas):
-    app = build_app(folder, access or Access(), Quotas(**quotas), defaults or Settings(), feed)
+def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, store=None, **quotas):
+    access, defaults = access or Access(), defaults or Settings()
+    app = build_app(folder, access, Quotas(**quotas), defaults, feed, store=store)
     server, listener = make_server(app), listen("127.0.0.1", port)
     client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
     thread = Thread(target=server.run, args=([listener],))
@@ -87,6 +96,12 @@ def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, **quotas
         client.close()
         server.should_exit = True
         thread.join()
+
+
+@contextmanager
+def with_data(data, **options):
+    with open_store(data) as store, in_thread(store.folder, store=store, **options) as client:
+        yield client
 
 
 @contextmanager
@@ -104,13 +119,13 @@ def as_command(folder, *arguments, **environment):
             process.terminate()
 
 
-def running_worker(parent=None):
+def running_worker(parent=None, other_than=()):
     """Wait for the worker of a service in this process, or in the process `parent`."""
 
     def find():
         for child in psutil.Process(parent).children():
             try:
-                if "videohe.jobs.workers" in " ".join(child.cmdline()):
+                if "videohe.jobs.workers" in " ".join(child.cmdline()) and child not in other_than:
                     return child
             except psutil.Error:
                 continue

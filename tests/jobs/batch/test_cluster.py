@@ -23,12 +23,12 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 class Dask:
     """A scheduler, which has no videohe since it needs none."""
 
-    def __init__(self, peers, folder):
+    def __init__(self, peers, folder, port=0):
         self._peers, self._folder = peers, folder
         (folder / "bare").mkdir(parents=True)
         (folder / "bare/videohe.py").write_text("raise ImportError('no videohe here')")
         self._file = folder / "scheduler.json"
-        self.scheduler = self._start("scheduler", "--port", "0", bare=True)
+        self.scheduler = self._start("scheduler", "--port", str(port), bare=True)
         self.address = until(self._address)
 
     def workers(self, count, bare=False):

@@ -13,7 +13,7 @@ from typing import Any
 
 from videohe.errors import VideoHEError
 from videohe.media.compat import reason
-from videohe.service.jobs.records import JobRecord
+from videohe.service.jobs.records import ID, JobRecord
 
 VERSION = 1
 
@@ -78,6 +78,8 @@ class JobStore:
 
     def _record(self, values: dict[str, Any]) -> JobRecord:
         values |= {name: json.loads(values[name]) for name in _AS_JSON if values[name] is not None}
+        if not ID.fullmatch(str(values["id"])):  # its folder will be removed one day
+            raise ValueError(f"{values['id']!r} is not an id")
         values["keep_original"] = bool(values["keep_original"])
         return JobRecord(folder=self.folder / values.pop("id"), **values)
 
