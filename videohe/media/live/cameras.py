@@ -3,7 +3,6 @@
 import os
 import re
 import struct
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +10,16 @@ from pathlib import Path
 import av
 
 from videohe.errors import UsageError, VideoHEError
-
-DRIVER = {"darwin": "avfoundation", "win32": "dshow"}.get(sys.platform, "v4l2")
+from videohe.media.live import driver
 
 _DEVICES = Path("/dev")
 _V4L2_PATH = re.compile(r"/dev/(video\d+|v4l/.+)")
 _QUERY_CAPABILITIES = 0x80685600  # VIDIOC_QUERYCAP
 _CAPABILITIES = struct.Struct("16x32s40xI12x")  # of v4l2_capability: card and device_caps
 _CAPTURES = 0x1001  # V4L2_CAP_VIDEO_CAPTURE and its multi-planar twin
+_DSHOW_CAMERA = re.compile(r'"(.*)" \([\w, ]*video[\w, ]*\)\s+Alternative name "(.*)"')
+_IDS = re.compile(r"\s+\[uid:.*")  # FFmpeg 9 puts them after an AVFoundation camera's name
+_LISTING = 10.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,10 @@ class Camera:
 
 
 def list_cameras() -> list[Camera]:
-    if DRIVER == "v4l2":
+    if driver.NAME == "v4l2":
         return _video_nodes()
-    try:
-        devices = av.enumerate_input_devices(DRIVER)
-    except (av.FFmpegError, ValueError):
-        return []
-    cameras = [
-        device
-        for device in devices
-        if "video" in device.media_types and not device.description.startswith("Capture screen")
-    ]
-    return [Camera(number, each.description, each.name) for number, each in enumerate(cameras)]
+    found = _dshow_cameras() if driver.NAME == "dshow" else _avfoundation_cameras()
+    return [Camera(number, name, device) for number, (name, device) in enumerate(found)]
 
 
 def first_camera() -> Camera:
@@ -77,6 +70,23 @@ def _numbered(number: str, cameras: list[Camera]) -> Camera:
             return camera
     others = f"there is only {', '.join(map(str, cameras))}" if cameras else "none is plugged in"
     raise VideoHEError(f"no camera {number} found: {others}")
+
+
+def _dshow_cameras() -> list[tuple[str, str]]:
+    """Go by the log, since FFmpeg's own list fails on a PC without a microphone."""
+    return _DSHOW_CAMERA.findall(driver.listing("dummy", {"list_devices": "1"}, _LISTING))
+
+
+def _avfoundation_cameras() -> list[tuple[str, str]]:
+    try:
+        devices = av.enumerate_input_devices("avfoundation")
+    except (av.FFmpegError, ValueError):
+        return []
+    return [
+        (_IDS.sub("", device.description), device.name)
+        for device in devices
+        if "video" in device.media_types and not device.description.startswith("Capture screen")
+    ]
 
 
 def _video_nodes() -> list[Camera]:

@@ -1,6 +1,7 @@
 """Any source as one run of frames in real time, across reconnections and repeats."""
 
 import logging
+import math
 import os
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -128,6 +129,8 @@ class Capture:
             return None
         if isinstance(self.origin, Url) and not self.first.finite:
             return self._reconnect(lost)
+        if lost and isinstance(self.origin, Camera) and self.reception.reconnect == math.inf:
+            return self._reconnect(lost)  # a capture card is silent while it has no signal
         if lost:
             raise lost
         return self._connect() if loop and self.origin != PIPE else None

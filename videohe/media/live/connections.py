@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from fractions import Fraction
 from threading import Event
 
@@ -15,6 +16,7 @@ from videohe.errors import VideoHEError
 from videohe.media.compat import fraction, reason
 from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT
+from videohe.media.live import driver
 from videohe.media.live.camera_modes import open_camera
 from videohe.media.live.cameras import Camera
 from videohe.media.live.network import Input, LostError
@@ -144,7 +146,7 @@ class LiveConnection(Connection):
         packets, asked = self._container.demux(streams), time.monotonic()
         while not self._stop.is_set():
             try:
-                packet = next(packets, None)
+                packet = self._next(packets)
             except av.FFmpegError as error:
                 self._input.check_read(asked)
                 if error.errno != errno.EAGAIN:
@@ -158,16 +160,31 @@ class LiveConnection(Connection):
             yield packet
             asked = time.monotonic()
 
+    def _next(self, packets: Iterator[Packet]) -> Packet | None:
+        return next(packets, None)
+
     def _broken(self, error: av.FFmpegError) -> VideoHEError:
         return LostError(f"{self._name}: {reason(error)}")
 
 
 class CameraConnection(LiveConnection):
     def __init__(self, camera: Camera, reception: Reception, stop: Event) -> None:
-        super().__init__(
-            Input(open_camera(camera, reception), str(camera), reception.timeout), stop
-        )
+        container, rate = open_camera(camera, reception)
+        self._is_stuck = False
+        super().__init__(Input(container, str(camera), reception.timeout), stop)
         self.finite, self.punctual = False, True
+        self.info = replace(self.info, rate=rate or self.info.rate)
+
+    def close(self) -> None:
+        if not self._is_stuck:  # or a thread is still in the driver, and frees it on its return
+            super().close()
+
+    def _next(self, packets: Iterator[Packet]) -> Packet | None:
+        try:
+            return driver.bounded(self._input.timeout, lambda: next(packets, None))
+        except TimeoutError:
+            self._is_stuck = True
+            raise self._input.silence() from None
 
     def _frames_in(self, packet: Packet) -> list[Frame]:
         frames = super()._frames_in(packet)

@@ -1,9 +1,13 @@
-"""Waits that Ctrl-C can end. On Windows, it does not interrupt a wait on a lock."""
+"""Waits that end: at Ctrl-C, which on Windows does not interrupt a lock, or at a deadline."""
 
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from threading import Condition, Thread
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 _SLICE = 0.1  # seconds
 
@@ -22,3 +26,17 @@ def join(thread: Thread, timeout: float = math.inf) -> None:
     deadline = time.monotonic() + timeout
     while thread.is_alive() and (left := deadline - time.monotonic()) > 0:
         thread.join(min(left, _SLICE))
+
+
+def within(timeout: float, call: Callable[[], Result]) -> Result:
+    """Make a call that may never return. At the time-out, leave it and raise `TimeoutError`."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(call())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future.result(timeout)
