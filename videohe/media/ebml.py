@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-HEADER, SEGMENT, TRACKS = 0x1A45DFA3, 0x18538067, 0x1654AE6B
+HEADER, SEGMENT, TRACKS, CLUSTER = 0x1A45DFA3, 0x18538067, 0x1654AE6B, 0x1F43B675
 TRACK_ENTRY, VIDEO = 0xAE, 0xE0
 VOID, CHECKSUM = 0xEC, 0xBF
 LONGEST_HEAD = 16  # bytes of an ID and a size

@@ -15,21 +15,13 @@ from videohe.media.presentation import Presentation
 from videohe.media.read.decoder import frame_rate
 from videohe.media.read.opening import is_broadcast, is_raw
 from videohe.media.scan import FieldReader, Fields, Scan
+from videohe.media.side_data import DYNAMIC_HDR, names_of
 
 LIMITED, FULL = 1, 2  # color_range
 RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
 # field_order. Of each pair, the first is for fields woven into one frame.
 _ORDERS: dict[Fields, tuple[int, ...]] = {"prog": (1, 0), "tff": (4, 2), "bff": (5, 3)}
 _UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
-
-# Side data that PyAV has no way to hand to an encoder.
-_EXTRAS = {
-    "DOVI_RPU_BUFFER": "Dolby Vision metadata",
-    "DOVI_METADATA": "Dolby Vision metadata",
-    "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
-    "DYNAMIC_HDR_VIVID": "HDR Vivid metadata",
-    "ICC_PROFILE": "ICC profile",
-}
 
 
 @dataclass(frozen=True)
@@ -58,6 +50,8 @@ class VideoInfo:
     captions: bool = False
     extras: tuple[str, ...] = ()
     presentation: Presentation = field(default_factory=Presentation)
+    ambient: bytes = b""  # FFmpeg's AVAmbientViewingEnvironment
+    side_data: frozenset[str] = frozenset()  # by name
 
     @classmethod
     def of(cls, stream: VideoStream, frame: av.VideoFrame) -> "VideoInfo":
@@ -86,8 +80,10 @@ class VideoInfo:
             display_matrix=None if matrix == _UPRIGHT else matrix,
             hdr_data=HdrData.of(side_data),
             captions="A53_CC" in side_data,
-            extras=tuple(dict.fromkeys(_EXTRAS[k] for k in side_data if k in _EXTRAS)),
+            extras=tuple(dict.fromkeys(DYNAMIC_HDR[k] for k in side_data if k in DYNAMIC_HDR)),
             presentation=Presentation.of(stream, side_data),
+            ambient=side_data.get("AMBIENT_VIEWING_ENVIRONMENT", b""),
+            side_data=frozenset(names_of(frame)),
         )
         if frame.interlaced_frame:
             return info.with_scan(Scan(info.sar, FieldReader().read(frame)))
@@ -125,9 +121,7 @@ class VideoInfo:
     def in_format(self, name: str) -> "VideoInfo":
         """Return these traits after conversion to a YCbCr or grey format."""
         info = replace(self, format=name, alpha=layout_of(name).alpha)
-        if (
-            info.layout.chroma != self.layout.chroma
-        ):  # the new samples lie where the scaler puts them
+        if info.layout.chroma != self.layout.chroma:  # the scaler sites the new samples
             info = replace(info, presentation=replace(self.presentation, chroma_location=""))
         if not self.layout.rgb and self.colorspace not in (RGB, 3):
             return info

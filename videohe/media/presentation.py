@@ -119,5 +119,5 @@ def _header(codec_id: bytes, video: bytes) -> bytes:
     track_number, track_type = number(0xD7, 1), number(0x83, 1)
     entry = track_number + track_type + element(0x86, codec_id) + element(ebml.VIDEO, video)
     tracks = element(ebml.TRACKS, element(ebml.TRACK_ENTRY, entry))
-    doc_type, cluster = element(0x4282, b"matroska"), element(0x1F43B675, number(0xE7, 0))
+    doc_type, cluster = element(0x4282, b"matroska"), element(ebml.CLUSTER, number(0xE7, 0))
     return element(ebml.HEADER, doc_type) + element(ebml.SEGMENT, tracks + cluster)

@@ -135,6 +135,11 @@ def is_broadcast(container: Container) -> bool:
     return Flags.ts_discont in Flags(container.format.flags)
 
 
+def lists_its_tracks(container: Container) -> bool:
+    """Say whether a header names them all. Otherwise each is found by its first packet."""
+    return container.format.name not in _WITHOUT_TRACK_LIST
+
+
 def is_raw(container: Container) -> bool:
     """Say whether it is a bare video stream, with no timestamps."""
     return Flags.no_timestamps in Flags(container.format.flags)

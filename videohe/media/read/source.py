@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, islice
 from threading import Event, Lock
 
@@ -16,8 +17,9 @@ from av.stream import Disposition
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
+from videohe.media.isobmff import Movie
 from videohe.media.limits import DEFAULT, Limits
-from videohe.media.read import survey
+from videohe.media.read import camcorder, survey
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
 from videohe.media.read.decoder import Decoded, Decoder, frame_rate
@@ -31,6 +33,7 @@ from videohe.media.read.opening import (
     open_input,
     with_late_tracks,
 )
+from videohe.media.read.programs import Program, read_programs
 from videohe.media.scan import Scan
 from videohe.media.timestamps import DiscontinuityFixer, Packet, shift
 
@@ -93,10 +96,13 @@ class Source:
         self.length = self._find_length()
         self._decoder = Decoder(self.video, name, limits, self.damage)
         self._seek()
+        self._dv_frame = b""
         self._frames = self._read()
         self._first = deque([self._first_frame()])
         self.first_time = self._first[0].frame.time or 0.0
         self.info = VideoInfo.of(self.video, self._first[0].frame)
+        self._recorded = camcorder.dv_tags(self._dv_frame)
+        self._recorded |= camcorder.avchd_tags(self._first[0].frame)
         # Only the container may say so, as for ProRes or uncompressed video.
         self._has_unflagged_fields = self.info.interlaced and self._first[0].scan.fields == "prog"
         if survey.may_change(self.video):
@@ -122,6 +128,29 @@ class Source:
         except BaseException:
             container.close()
             raise
+
+    @cached_property
+    def tags(self) -> dict[str, str]:
+        """The file's own, and what its frames or its program say that it does not."""
+        own = self.container.metadata
+        found = self._recorded | (self.programs[0].tags if self.programs else {})
+        stated = {key.lower() for key in own}
+        return own | {key: value for key, value in found.items() if key not in stated}
+
+    @cached_property
+    def programs(self) -> list[Program]:
+        """Those of a transport stream that have tracks in it. The video's comes first."""
+        if not self.path or self.container.format.name != "mpegts":
+            return []
+        pids = {stream.id for stream in self.container.streams}
+        present = (program for program in read_programs(self.path) if program.pids & pids)
+        return sorted(present, key=lambda program: self.video.id not in program.pids)
+
+    @cached_property
+    def movie(self) -> Movie | None:
+        """The boxes of an MP4 or QuickTime file."""
+        movie = Movie.read(self.path) if self.path and "mp4" in self.info.demuxer else None
+        return movie if movie and movie.moov else None
 
     def frames(
         self,
@@ -149,6 +178,7 @@ class Source:
 
     def close(self) -> None:
         self.stop.set()
+        self._deliver = lambda packet: None  # or this and the muxer keep each other alive
         # A thread that waits on a silent pipe still needs the container.
         if self._reading.acquire(blocking=False):
             self.container.close()
@@ -219,10 +249,13 @@ class Source:
 
     def _video_packets(self) -> Iterator[Packet]:
         fixer, index = DiscontinuityFixer(), self.video.index
+        is_dv = self.video.codec_context.name == "dvvideo"
         for packet in self._packets():
             if self._is_broadcast:
                 fixer.fix(packet)
             if packet.stream_index == index:
+                if is_dv and not self._dv_frame:
+                    self._dv_frame = bytes(packet)
                 yield packet
             elif self._trim(packet):
                 self._deliver(packet)

@@ -1,16 +1,22 @@
-"""Carries the closed captions that ride on a broadcast's frames."""
+"""Carries the closed captions that ride on a broadcast's frames, and a camcorder's notes."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 
 import av
 
+from videohe.media import side_data
 from videohe.media.frames import planes_of
 from videohe.media.write.codecs import options_of
 
 
 def carries_captions(encoder: str) -> bool:
     return "a53cc" in options_of(encoder)
+
+
+def carried_side_data(encoder: str) -> set[str]:
+    options = {side_data.CAPTIONS: "a53cc", side_data.CAMERA_DATA: "udu_sei"}
+    return {name for name, option in options.items() if option in options_of(encoder)}
 
 
 class Captions:
@@ -21,7 +27,7 @@ class Captions:
 
     def note(self, frames: Iterable[av.VideoFrame]) -> Iterator[av.VideoFrame]:
         for frame in frames:
-            if frame.side_data.get("A53_CC") is not None:
+            if side_data.names_of(frame) & {side_data.CAPTIONS, side_data.CAMERA_DATA}:
                 self._carriers.append(frame)
             yield frame
 

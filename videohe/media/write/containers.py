@@ -44,6 +44,11 @@ class Container:
     plays: tuple[str, ...] | None = None
     options: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def is_mp4(self) -> bool:
+        """Or one of its kin, which have the same boxes."""
+        return self.muxer in ("mp4", "mov", "3gp", "3g2")
+
     def takes(self, codec: str) -> bool:
         """Say whether a video codec may go in."""
         return codec in self.codecs or codec in _registered_codecs(self.muxer)

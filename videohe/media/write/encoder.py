@@ -15,7 +15,9 @@ from videohe.media.info import FULL, RGB, VideoInfo
 from videohe.media.pixel_formats import layout_of
 from videohe.media.presentation import Presentation
 from videohe.media.scan import Scan
+from videohe.media.side_data import CAMERA_DATA
 from videohe.media.timestamps import Packet, make_monotonic
+from videohe.media.write.captions import carried_side_data
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder_options import encoder_options
 from videohe.media.write.plan import VideoPlan
@@ -143,6 +145,8 @@ def _with_picture_options(options: dict[str, str], plan: VideoPlan) -> dict[str,
     info, shown = plan.info, plan.info.presentation
     if shown.chroma_location:
         options = {"chroma_sample_location": shown.chroma_location} | options
+    if CAMERA_DATA in info.side_data & carried_side_data(plan.encoder):
+        options = {"udu_sei": "1"} | options
     if plan.encoder != "libx264":
         return options
     items = ["bff=1"] * (info.scan.fields == "bff")  # x264 learns it from the frames too late

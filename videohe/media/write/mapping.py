@@ -11,12 +11,14 @@ import av
 from av.container import OutputContainer
 from av.stream import Discard, Disposition
 
+from videohe.media import isobmff
 from videohe.media.compat import ANY_TAGS
 from videohe.media.read.source import Source
 from videohe.media.timestamps import Packet
 from videohe.media.write.containers import Container, Supports
 from videohe.media.write.tracks import (
     AudioTranscoder,
+    OpaqueCopy,
     Stream,
     StreamCopy,
     SubtitleTranscoder,
@@ -59,14 +61,31 @@ def map_streams(source: Source, container: Container) -> list[StreamMapping]:
     return [
         _map_stream(source, stream, container)
         for stream in source.container.streams
-        if stream.index != source.video.index and not _is_structure(stream)
+        if stream.index != source.video.index and not _is_structure(source, stream)
     ]
 
 
-def _is_structure(stream: Stream) -> bool:
-    """Say whether it is one of MP4's own tracks: chapters, timecode or GoPro's repair index."""
-    is_internal = stream.discard == Discard.all
-    return stream.type == "data" and (is_internal or "timecode" in stream.metadata)
+def trak_of(source: Source, stream: Stream) -> bytes:
+    return source.movie.trak(stream.id) if source.movie and kind_of(stream) != "cover" else b""
+
+
+def _is_structure(source: Source, stream: Stream) -> bool:
+    """Say whether it is one of MP4's own tracks: chapters, timecode, hints or a repair index."""
+    if stream.type != "data":
+        return False
+    if stream.discard == Discard.all:
+        return True
+    if trak := trak_of(source, stream):
+        return isobmff.handler_of(trak) in (b"tmcd", b"hint", b"odsm", b"sdsm")
+    return "timecode" in stream.metadata and stream.frames <= 1  # Sony's rtmd also has one
+
+
+def _is_opaque(source: Source, stream: Stream, container: Container) -> bool:
+    """Say whether it can pass without FFmpeg knowing its format."""
+    if stream.type == "data" and container.is_mp4:
+        return len(isobmff.sample_entries(trak_of(source, stream))) == 1
+    is_teletext = stream.type == "subtitle" and stream.codec_context is None
+    return is_teletext and container.muxer == source.info.demuxer == "mpegts"
 
 
 def _map_stream(source: Source, stream: Stream, container: Container) -> StreamMapping:
@@ -75,6 +94,10 @@ def _map_stream(source: Source, stream: Stream, container: Container) -> StreamM
         return StreamMapping(stream)
     if kind == "cover" and container.muxer == "matroska":
         return StreamMapping(stream, _cover_as_attachment(source, stream))
+    if _is_opaque(source, stream, container):
+        # MOV takes a format that it does not know, and refuses the stand-in.
+        opaque = partial(StreamCopy if container.muxer == "mov" else OpaqueCopy, source=stream)
+        return StreamMapping(stream, opaque if _is_accepted(container, opaque) else None)
     copy = partial(StreamCopy, source=stream)
     if _may_copy(source, kind, codec, container) and _is_accepted(container, copy):
         return StreamMapping(stream, copy)

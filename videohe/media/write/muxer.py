@@ -2,8 +2,9 @@
 
 import logging
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Lock
 
 import av
@@ -17,10 +18,12 @@ from videohe.media.read.source import Source
 from videohe.media.scan import Scan
 from videohe.media.timestamps import Packet, make_monotonic
 from videohe.media.write import tags
+from videohe.media.write.audit import Audit
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder import VideoEncoder
-from videohe.media.write.mapping import StreamMapping, kind_of, map_streams
+from videohe.media.write.mapping import StreamMapping, map_streams, trak_of
 from videohe.media.write.matroska import set_display_size
+from videohe.media.write.mp4 import faststart, metadata, traks
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
 from videohe.media.write.switches import ScanSwitch
 from videohe.media.write.tracks import Stream, Track
@@ -33,8 +36,8 @@ _NOTICEABLE_MOVE = 0.002  # seconds
 class Muxer:
     """Writes to one of FFmpeg's URLs, such as `file:out.mp4` or `pipe:1`.
 
-    All that will be lost is told to `warn` before the first frame. One thread may `write` frames
-    while another has packets to `carry`.
+    What is sure to be lost is told to `warn` before the first frame, and the rest after the last.
+    One thread may `write` frames while another has packets to `carry`.
     """
 
     def __init__(
@@ -55,12 +58,11 @@ class Muxer:
         self._last_dts: dict[int, int] = {}
         self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
         self._switch = ScanSwitch(source.info, plan)
-        mappings = map_streams(source, plan.container)
-        file_tags = tags.fresh_tags(source.container.metadata, source)
-        options = self._muxer_options(source, file_tags, mappings)
-        muxer = plan.container.muxer
+        self._source, self._path, self._audit = source, file_of(url), Audit(source, plan)
+        self._mappings = mappings = map_streams(source, plan.container)
+        muxer, options = plan.container.muxer, self._muxer_options(source)
         self._output = av.open(url, "w", muxer, container_options=options, **ANY_TAGS)
-        self._output.metadata.update(file_tags)
+        self._output.metadata.update(tags.file_tags(source, muxer))
         with self._writing():
             self._add_streams(source, mappings, threads)
             self._add_chapters_and_timecode(source)
@@ -70,6 +72,7 @@ class Muxer:
     def expect(self, decoded: Decoded) -> None:
         """Take note of a source's frame, whose enhanced picture will be written in its turn."""
         self._scans.append(self._switch.choose(decoded.scan, decoded.frame.time or 0.0))
+        self._audit.watch(decoded)
 
     def write(self, frame: av.VideoFrame) -> None:
         packets = self._video.switch(self._scans.popleft()) + self._video.encode(frame)
@@ -87,9 +90,13 @@ class Muxer:
             self._mux(packets)
             for index in self._tracks:
                 self._carry(index, None)
+            origins = self._origins()
             self._closed = True
             self._output.close()
-        self._write_aspect_ratio()
+            if self._path and self._plan.container.is_mp4:
+                self._write_boxes(self._path, origins)
+            self._write_aspect_ratio()
+        self._warn_of_missing()
         for loss in self._switch.losses():
             self._warn(loss)
         for label, count in self._undecodable.items():
@@ -109,25 +116,51 @@ class Muxer:
     def _write_aspect_ratio(self) -> None:
         plan, info = self._plan, self._plan.info
         if plan.container.muxer in ("matroska", "webm") and info.sar not in (0, 1):
-            path = file_of(self._output.name)
             width, height = self._video.presentation.view_size(info.width, info.height)
-            is_stated = path and set_display_size(path, width * info.sar, height)
+            is_stated = self._path and set_display_size(self._path, width * info.sar, height)
             if not is_stated and plan.codec not in CODECS_WITH_SAR:
                 self._warn(f"could not state the sample aspect ratio, {info.sar}")
 
-    def _muxer_options(
-        self, source: Source, file_tags: Mapping[str, str], mappings: list[StreamMapping]
-    ) -> dict[str, str]:
-        options = dict(self._plan.container.options)
-        if self._plan.container.muxer == "mp4":
+    def _origins(self) -> dict[int, traks.Origin]:
+        """Return where each track came from, by its ID in an MP4."""
+        source, info = self._source, self._source.info
+        video = trak_of(source, source.video)
+        extras = traks.video_boxes(video, info.ambient, keeps_colours=not info.layout.rgb)
+        return {self._video.stream.id: traks.Origin(video, extras=extras)} | {
+            track.stream.id: traks.Origin(
+                trak_of(source, each.stream), not each.converted_to, each.stream.type == "data"
+            )
+            for each in self._mappings
+            if (track := self._tracks.get(each.stream.index))
+        }
+
+    def _write_boxes(self, path: Path, origins: dict[int, traks.Origin]) -> None:
+        movie, muxer = self._source.movie, self._plan.container.muxer
+        is_cut, file_tags = bool(self._source.excerpt.start), tags.file_tags(self._source, muxer)
+
+        def edit(moov: bytes) -> bytes:
+            moov = traks.with_tracks_described(moov, origins)
+            return metadata.with_metadata(moov, movie, file_tags, muxer, is_cut=is_cut)
+
+        faststart.move_index(path, edit, metadata.top_level_boxes(movie, is_cut=is_cut))
+
+    def _warn_of_missing(self) -> None:
+        written = [each.stream for each in self._mappings if each.stream.index in self._last_dts]
+        if missing := self._audit.missing(self._path, [self._source.video, *written]):
+            self._warn(f"left out of {self._name}: {'; '.join(missing)}")
+
+    def _muxer_options(self, source: Source) -> dict[str, str]:
+        container = self._plan.container
+        options = dict(container.options)
+        if container.is_mp4:
+            del options["movflags"]  # the index is moved when its boxes have been added
+            options["use_stream_ids_as_track_ids"] = "1"
+        if container.muxer == "mp4":
             options["strict"] = "unofficial"  # the boxes of stereo and 360-degree video
-        if self._plan.container.muxer == "gif":
+        if container.muxer == "gif":
             options["loop"] = str(tags.gif_loops(source))
-        if "movflags" in options and (keys := tags.without_mp4_field(file_tags)):
-            if any(mapping.maker and kind_of(mapping.stream) == "cover" for mapping in mappings):
-                self._warn(f"left out tags that MP4 cannot hold beside a cover: {', '.join(keys)}")
-            else:
-                options["movflags"] += "+use_metadata_tags"
+        if container.muxer == "mpegts" and source.programs:
+            options["mpegts_service_id"] = str(source.programs[0].number or 1)
         return options
 
     def _add_streams(self, source: Source, mappings: list[StreamMapping], threads: int) -> None:
@@ -151,12 +184,16 @@ class Muxer:
 
     def _describe(self, stream: Stream, like: Stream, source: Source) -> None:
         stream.metadata.update(tags.fresh_tags(like.metadata, source))
+        if self._plan.container.is_mp4:
+            stream.id = stream.index + 1
         if stream.type != "attachment":
             stream.disposition = Disposition(like.disposition)
 
     def _add_chapters_and_timecode(self, source: Source) -> None:
         supports = self._plan.container.supports
-        if chapters := tags.chapters_of(source):
+        keeps_boxes = self._plan.container.is_mp4 and not source.excerpt.start
+        chapters = tags.chapters_of(source)
+        if chapters and not (keeps_boxes and tags.has_only_highlights(source)):
             if Supports.CHAPTERS in supports:
                 self._output.set_chapters(chapters)
             else:
@@ -171,7 +208,10 @@ class Muxer:
         for loss in self._plan.losses:
             self._warn(f"{self._plan.encoder} cannot keep {loss}")
         if extras := source.info.extras:
-            self._warn(f"left out the {' and the '.join(extras)}, which cannot be carried")
+            self._warn(f"left out the {' and the '.join(extras)}, true only of the old picture")
+        if len(programs := source.programs) > 1:
+            names = ", ".join(map(str, programs))
+            self._warn(f"merged the programs {names} into one; only the first is enhanced")
         if lost := [str(mapping) for mapping in mappings if not mapping.maker]:
             self._warn(f"left out what cannot be carried into {self._name}: {'; '.join(lost)}")
         for mapping in mappings:
@@ -207,5 +247,5 @@ class Muxer:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except av.FFmpegError as error:
+        except (av.FFmpegError, OSError) as error:
             raise VideoHEError(f"cannot write {self._name}: {reason(error)}") from None

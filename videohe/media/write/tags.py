@@ -7,22 +7,19 @@ from fractions import Fraction
 from typing import Any
 
 from videohe.media.compat import fraction
+from videohe.media.isobmff import every, find
 from videohe.media.read.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
 _STALE = re.compile(
     r"major_brand|minor_version|compatible_brands|encoder|vendor_id|alpha_mode|stereo_mode|"
+    r"wmfsdk\w+|isvbr|deviceconformancetemplate|vbr peak|buffer average|aspectratio[xy]|"
+    r"(has|can|last)(keyframe|video|audio|metadata|cuepoint|seek|timestamp)\w*|metadatacreator|"
+    r"(generation_)?uid|\w+_umid|operational_pattern_ul|(product|toolkit)_version_num|product_uid|"
     r"(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
     re.IGNORECASE,
 )
-# All that MP4 and MOV have fields for. Others need QuickTime's list of keys.
-_MP4_FIELDS = re.compile(
-    r"title|artist|album|album_artist|composer|date|comment|genre|copyright|grouping|lyrics|"
-    r"description|synopsis|show|episode_id|network|keywords|track|disc|media_type|hd_video|"
-    r"season_number|episode_sort|compilation|gapless_playback|creation_time|timecode|"
-    r"location(-\w+)?",
-    re.IGNORECASE,
-)
+_LONGEST_NAME = 60  # characters, of a service or its provider; FFmpeg refuses over 255 bytes
 
 
 def fresh_tags(tags: Mapping[str, str], source: Source) -> dict[str, str]:
@@ -34,13 +31,18 @@ def fresh_tags(tags: Mapping[str, str], source: Source) -> dict[str, str]:
     }
 
 
-def without_mp4_field(tags: Mapping[str, str]) -> list[str]:
-    return [key for key in tags if not _MP4_FIELDS.fullmatch(key)]
+def file_tags(source: Source, muxer: str) -> dict[str, str]:
+    tags = fresh_tags(source.tags, source)
+    if muxer == "avi" and "creation_time" in tags:  # FFmpeg reads IDIT, but writes only ICRD
+        tags.setdefault("date", tags["creation_time"])
+    if muxer == "mpegts":
+        tags = {key: value[:_LONGEST_NAME] for key, value in tags.items()}
+    return tags
 
 
 def timecode_of(source: Source) -> str | None:
     streams = (source.video, *source.container.streams.data)
-    tags = ChainMap(*(stream.metadata for stream in streams), source.container.metadata).items()
+    tags = ChainMap(*(stream.metadata for stream in streams), source.tags).items()
     return next((value for key, value in tags if key.lower() == "timecode"), None)
 
 
@@ -51,6 +53,13 @@ def gif_loops(source: Source) -> int:
     with source.path.open("rb") as file:
         found = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(1 << 16), re.DOTALL)
     return int.from_bytes(found[1], "little") if found else -1
+
+
+def has_only_highlights(source: Source) -> bool:
+    """Say whether its chapters are only what FFmpeg makes of the highlights that GoPros mark."""
+    moov = source.movie.moov if source.movie else b""
+    lists = (find(trak, b"tref", b"chap") for trak in every(moov, b"trak"))
+    return bool(find(moov, b"udta", b"HMMT")) and not (find(moov, b"udta", b"chpl") or any(lists))
 
 
 def chapters_of(source: Source) -> list[Any]:

@@ -3,11 +3,12 @@
 from typing import Any, Protocol
 
 import av
+from av.bitstream import BitStreamFilterContext
 from av.container import OutputContainer
 
 from videohe.media.compat import fraction
 from videohe.media.timestamps import Packet
-from videohe.media.write.mov_text import CueMerger
+from videohe.media.write.mp4.mov_text import CueMerger
 
 Stream = Any  # an av.stream.Stream of any type
 
@@ -39,6 +40,19 @@ class StreamCopy:
             return []
         self._awaits_key_frame = False
         return [packet]
+
+
+class OpaqueCopy:
+    """The packets of a track that FFmpeg has no codec for: teletext, or a camera's data."""
+
+    def __init__(self, output: OutputContainer, source: Stream) -> None:
+        self.stream: Stream = output.add_data_stream("bin_data")
+        self.stream.time_base = source.time_base
+        if source.type != "data":  # PyAV refuses it as a template
+            BitStreamFilterContext("null", in_stream=source, out_stream=self.stream)
+
+    def carry(self, packet: Packet | None) -> list[Packet]:
+        return [] if packet is None else [packet]
 
 
 class AudioTranscoder:

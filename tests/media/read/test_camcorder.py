@@ -1,0 +1,42 @@
+"""The date and timecode that a camcorder keeps in its frames."""
+
+import pytest
+
+import videohe
+from tests.clips import ffmpeg, make_clip, probe
+
+DV = "-pix_fmt yuv420p -metadata creation_time=1998-12-31T23:45:06Z -timecode 00:12:34:05"
+AVCHD = bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM\2"
+
+
+@pytest.fixture(scope="module")
+def capture(tmp_path_factory):
+    tape = make_clip(tmp_path_factory.mktemp("dv") / "tape.dv", DV, size="720x576", seconds=0.08)
+    ffmpeg("-i", tape, "-c", "copy", "-map_metadata", "-1", path := tape.with_suffix(".avi"))
+    return path
+
+
+def test_a_tape_s_date_and_timecode_become_tags(capture, tmp_path):
+    after = probe(videohe.enhance(capture, tmp_path / "out.mp4").output)
+    assert after.format["tags"]["creation_time"].startswith("1998-12-31T23:45:06")
+    assert after.video["tags"]["timecode"] == "00:12:34:05"
+
+
+def test_avi_keeps_the_date_and_names_the_timecode(capture, tmp_path):
+    report = videohe.enhance(capture, tmp_path / "out.avi")
+    assert probe(report.output).format["tags"]["date"] == "1998-12-31T23:45:06"
+    assert report.warnings == ("left out the timecode 00:12:34:05",)
+
+
+def test_avchd_s_date_stays_in_the_frames_and_becomes_a_tag(tmp_path):
+    message = AVCHD + bytes.fromhex("18 04 2011 07 19 14 09 30 15")  # two hours east
+    raw = make_clip(tmp_path / "in.h264", "-bf 0", seconds=0.2)
+    sei = b"\0\0\1\6\5" + bytes([len(message)]) + message + b"\x80"
+    raw.write_bytes(raw.read_bytes().replace(b"\0\0\1\x65", sei + b"\0\0\1\x65"))
+    ffmpeg("-i", raw, "-c", "copy", source := tmp_path / "in.m2ts")
+    report = videohe.enhance(source)
+    assert message in ffmpeg("-i", report.output, "-c", "copy", "-f", "h264", "-")
+    assert report.warnings == ()
+    tags = probe(videohe.enhance(source, tmp_path / "out.mp4").output).format["tags"]
+    assert tags["creation_time"].startswith("2011-07-14T07:30:15")
+    assert tags["date"] == "2011-07-14T09:30:15"

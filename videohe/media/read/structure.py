@@ -1,0 +1,118 @@
+"""Names the parts of a file that FFmpeg passes over: private boxes, editions and trailers."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from videohe.media import ebml, isobmff, side_data
+from videohe.media.isobmff import Box, Movie, children, every, find
+
+SAMSUNG = "Samsung's trailer (slow-motion marks and the like)"
+C2PA = bytes.fromhex("d8fec3d61b0e483c92975828877ec481")
+SONY_PROFILE = b"PROF"  # how its UUID begins; it describes the old encoding
+
+_TRAILERS = {b"SEFT": SAMSUNG, b"8db42d694ccc418790edff439fe026bf": "Insta360's trailer"}
+_TAIL = 4096  # bytes of a trailer that are looked at
+_NAMES = {
+    b"sefd": SAMSUNG,
+    b"amve": side_data.AMBIENT,
+    b"dvcC": side_data.DOLBY_VISION,
+    b"dvvC": side_data.DOLBY_VISION,
+    b"dvwC": side_data.DOLBY_VISION,
+    b"lhvC": side_data.SECOND_VIEW,
+    b"XMP_": "XMP",
+    b"SA3D": "ambisonic layout",
+}
+_UUIDS = {bytes.fromhex("be7acfcb97a942e89c71999491e3afac"): "XMP", C2PA: "C2PA signature"}
+_SPHERICAL = bytes.fromhex("ffcc8263")
+# Boxes that FFmpeg reads and writes anew, or that say nothing of the content, by their parent.
+_ROUTINE = {
+    "file": "ftyp moov pdin pnot ssix prft",
+    "moov": "mvhd trak udta meta mvex iods cmov ctab",
+    "trak": "tkhd edts mdia tref tapt udta meta load",
+    "udta": "meta chpl loci name kind hnti hinf tsel WLOC LOOP SelO AllF FIRM HMMT titl auth perf "
+    "gnre dscp albm cprt yrrc ©nam ©ART ©alb ©aut ©cmt ©inf ©cpy ©day ©des ©gen ©mak ©mod ©xyz "
+    "©swr ©too ©enc ©wrt ©com ©key ©lyr ©grp ©dir ©prd ©PRD ©prf ©req ©fmt",
+    "entry": "avcC hvcC av1C vpcC d263 esds glbl btrt pasp colr fiel clap chrm ccst uuid mdcv clli "
+    "SmDm CoLL st3d sv3d ACLR APRG ARES ADHR wave chan chnl pcmC srat dac3 dec3 dOps dfLa alac "
+    "damr ddts dmlp wfex",
+}
+_PADDING = (b"free", b"skip", b"wide", bytes(4))
+_CHAPTERS, _EDITION, _ORDERED, _CHAPTER = 0x1043A770, 0x45B9, 0x45DD, 0xB6
+
+
+def parts_of(path: Path, demuxer: str) -> set[str]:
+    with path.open("rb") as file:
+        if "mp4" in demuxer:
+            movie = Movie.read(path)
+            return {*_box_names(movie), *_trailer(file, movie.end)}
+        if "matroska" in demuxer:
+            return set(_matroska_parts(file))
+        return set(_trailer(file, _riff_end(file))) if demuxer == "avi" else set()
+
+
+def _box_names(movie: Movie) -> Iterator[str]:
+    families = [("file", list(movie.boxes)), ("moov", children(movie.moov))]
+    families += [("udta", children(udta)) for udta in every(movie.moov, b"udta")]
+    for trak in every(movie.moov, b"trak"):
+        if isobmff.handler_of(trak) in (b"vide", b"soun"):
+            families += [("trak", children(trak)), ("udta", children(find(trak, b"udta")))]
+            families += [("entry", children(isobmff.split_entry(trak)[1]))]
+    for parent, boxes in families:
+        routine = (*_ROUTINE[parent].encode("latin-1").split(), *_PADDING)
+        yield from filter(None, (_box_name(box) for box in boxes if box[0] not in routine))
+
+
+def _box_name(box: Box) -> str | None:
+    name, body = box
+    if name != b"uuid":
+        letters = "".join(filter(str.isprintable, name.decode("latin-1"))).strip()
+        return _NAMES.get(name, f"box {letters or name.hex()}")
+    if body.startswith((SONY_PROFILE, b"USMT", _SPHERICAL)):
+        return None
+    return _UUIDS.get(body[:16], f"box uuid {body[:4].hex()}")
+
+
+def _trailer(file: BinaryIO, start: int) -> Iterator[str]:
+    size = file.seek(0, os.SEEK_END)
+    file.seek(min(max(start, size - _TAIL), size))
+    tail = file.read()
+    if len(tail) > 8 and tail.strip(b"\0\xff"):  # or it is padding
+        known = (name for ending, name in _TRAILERS.items() if tail.endswith(ending))
+        yield next(known, f"{size - start} bytes after the end of the container")
+
+
+def _riff_end(file: BinaryIO) -> int:
+    end = 0
+    while (head := file.read(8))[:4] in (b"RIFF", b"JUNK"):
+        size = int.from_bytes(head[4:], "little")
+        if not size:  # it was never finished
+            return file.seek(0, os.SEEK_END)
+        end = file.seek(size + size % 2, os.SEEK_CUR)
+    return end
+
+
+def _matroska_parts(file: BinaryIO) -> Iterator[str]:
+    """Walk the top level up to the first cluster. FFmpeg makes one list of all the chapters."""
+    start, size = 0, file.seek(0, os.SEEK_END)
+    while start < size:
+        file.seek(start)
+        head = ebml.head_at(file.read(ebml.LONGEST_HEAD))
+        if not head or head.end is None or head.id == ebml.CLUSTER:
+            return
+        if head.id == ebml.SEGMENT and head.end > head.body:
+            yield from _trailer(file, start + head.end)
+        elif head.id == _CHAPTERS and start + head.end <= size:
+            file.seek(start + head.body)
+            yield from _editions(file.read(head.end - head.body))
+        start += head.body if head.id == ebml.SEGMENT else head.end
+
+
+def _editions(chapters: bytes) -> Iterator[str]:
+    editions = [body for name, body in ebml.children(chapters) if name == _EDITION]
+    if len(editions) > 1 or any(int.from_bytes(ebml.find(e, _ORDERED)) for e in editions):
+        yield "editions or ordered chapters"
+    atoms = (body for e in editions for name, body in ebml.children(e) if name == _CHAPTER)
+    if any(ebml.find(atom, _CHAPTER) for atom in atoms):
+        yield "nested chapters"

@@ -1,0 +1,1 @@
+"""What MP4 and MOV need beyond FFmpeg's muxer."""
