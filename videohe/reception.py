@@ -14,7 +14,7 @@ class Reception:
 
     Attributes:
         size: The width and height to ask of a camera; 1280x720 by default.
-        fps: The frame rate to ask of a camera; 30 by default.
+        fps: The frame rate to ask of a camera; 30 by default. Or that of numbered stills; 25.
         timeout: Seconds of silence after which a source counts as lost.
         reconnect: Seconds for which to try to get a lost stream back; `math.inf` never gives up.
         insecure: Accept any certificate, from the source's server and from the output's.

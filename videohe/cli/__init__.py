@@ -15,6 +15,7 @@ from videohe.cli.command import Command, Group
 from videohe.cli.console import complain
 from videohe.cli.options import plain_flag
 from videohe.cli.signals import interrupt
+from videohe.media.stills.quiet import silence_libraries
 
 _EXAMPLES = """Examples:
 videohe enhance holiday.mp4
@@ -67,6 +68,7 @@ def _root(
 def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
     signal.signal(signal.SIGTERM, interrupt)
+    silence_libraries()
     try:
         app = build_app([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)
         status = app(prog_name="videohe", standalone_mode=False)

@@ -34,6 +34,7 @@ EXAMPLES = """Examples:
 videohe enhance holiday.mp4
 videohe enhance fog.mov --mode vivid -o clear.mp4
 videohe enhance photo.jpg
+videohe enhance frames/%04d.png -o lapse.mp4 --fps 24
 videohe enhance recordings/ more/*.mov -o enhanced/
 videohe enhance film.mkv --start 10:00 --duration 5 --split
 videohe enhance rtsp://camera.local/live -o porch.mp4

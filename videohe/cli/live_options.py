@@ -15,7 +15,10 @@ VirtualCamera = Annotated[
 _Size = Annotated[
     str | None, _live(metavar="SIZE", about="Ask a camera for 720p, 1080p, 4k or WxH.")
 ]
-_Fps = Annotated[float | None, _live(metavar="N", about="Ask a camera for this frame rate.")]
+_Fps = Annotated[
+    float | None,
+    _live(metavar="N", about="A camera's or a sequence's frame rate."),
+]
 _Timeout = Annotated[
     float, _live(metavar="SECONDS", about="Silence after which a source counts as lost.")
 ]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from videohe.jobs.report import Report
 from videohe.media.stills.formats import BY_SUFFIX, FORMATS, Format
+from videohe.media.stills.pattern import is_numbered
 from videohe.settings import CORRECTIONS, Settings
 
 _FAULTS = {"night": "dark", "fog": "hazy", "underwater": "blue or green"}
@@ -17,9 +18,8 @@ def summary(report: Report, settings: Settings) -> str:
     elif report.frames == 1:
         made = f"{size} {still.name} {took}"
     else:
-        made = (
-            f"{report.frames} {'pages' if still.pages else 'frames'} of {size} {still.name} {took}"
-        )
+        unit = "pages" if still.pages and not is_numbered(Path(report.output)) else "frames"
+        made = f"{report.frames} {unit} of {size} {still.name} {took}"
     parts = [f"{report.output}: {made}"]
     if report.output_bytes is not None:
         before = "" if report.source_bytes is None else f" from {_bytes(report.source_bytes)}"

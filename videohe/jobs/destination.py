@@ -38,6 +38,9 @@ def named_container(job: Job) -> Container | None:
         return None
     if job.source_file and output != PIPE and not output.suffix:
         raise UsageError(f"{output}: give it an extension, such as .mp4, or for a new folder a /")
+    if output != PIPE and output.suffix.lower() in BY_SUFFIX:
+        others = f".mp4, .gif or numbered stills: {output.stem}_%04d{output.suffix}"
+        raise UsageError(f"{output}: a video cannot be written as a still; try {others}")
     return container_at(output)
 
 

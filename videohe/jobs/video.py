@@ -1,9 +1,8 @@
 """A video file as a job's source, and a file or stdout that keeps all its streams as the sink."""
 
 import logging
-import os
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -84,8 +83,8 @@ class VideoRunner(Runner[av.VideoFrame]):
             self.warn(f"left out {kind} that begins late: only a file can be searched for it")
         if self.tracker.written.fraction != 1:
             progress(replace(self.tracker.written, fraction=1.0))
-        if self._output != PIPE and self._source.path:
-            _copy_date(self._source.path, self._files[0].temporary)
+        if self._output != PIPE:
+            self._files[0].take_date(self._source.path)
         while self._files:
             self._files[-1].publish()
             self._files.pop()
@@ -98,13 +97,6 @@ class VideoRunner(Runner[av.VideoFrame]):
         for file in self._files if done.frames else ():
             kept = file.publish_partial()
             log.warning("interrupted: the first %.1f s are in %s", done.seconds, kept)
-
-
-def _copy_date(source: Path, output: Path) -> None:
-    """Galleries and editors sort by the file's date."""
-    with suppress(OSError):  # some file systems do not let it be set
-        status = source.stat()
-        os.utime(output, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

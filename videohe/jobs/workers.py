@@ -17,6 +17,7 @@ from threading import Lock, Thread
 from typing import Any
 
 from videohe.errors import VideoHEError, one_line
+from videohe.media.stills.quiet import silence_libraries
 
 # Ctrl-C is for the parent, which then ends its workers. That is settled before the slow imports.
 _START = (
@@ -117,6 +118,7 @@ def serve() -> None:
     """Answer calls. Runs in the worker's process."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not pass for an answer
+    silence_libraries()
     calls: SimpleQueue[Any] = SimpleQueue()
     Thread(target=_listen, args=(calls,), daemon=True).start()
     while True:

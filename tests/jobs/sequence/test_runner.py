@@ -21,6 +21,7 @@ from tests.tools import ROOT
 from videohe import Encoding, Reception, Settings, UsageError, VideoHEError, metrics
 from videohe.cli import app
 from videohe.measure.sample import take_sample
+from videohe.media.presentation import Presentation
 
 LOSSLESS = Encoding(lossless=True)
 
@@ -72,6 +73,8 @@ def test_each_still_keeps_its_number_tags_and_date(tmp_path):
     report = videohe.enhance("in/a%d.jpg", tmp_path / "new/out/%05d.png")
     assert (report.frames, report.width, report.codec, report.warnings) == (3, 64, "png", ())
     assert names("new/out") == ["00998.png", "00999.png", "01000.png"]
+    sizes = [sum(p.stat().st_size for p in tmp_path.glob(f"{f}/*")) for f in ("in", "new/out")]
+    assert [report.source_bytes, report.output_bytes] == sizes
     for path in (tmp_path / "new/out").iterdir():
         image, number = load(path), int(path.stem)
         assert dict(image.getexif()) == {Base.Model: f"camera {number}", Base.Orientation: 6}
@@ -203,6 +206,33 @@ def test_a_video_as_stills(tmp_path):
     for name, frame in zip(names("out"), frames_of("out.mkv"), strict=True):
         assert metrics.psnr(pixels(tmp_path / "out" / name), np.rot90(frame).copy()) > 26
     assert load(tmp_path / "out/005.png").info["aspect"] == (2, 1)
+
+
+@pytest.mark.parametrize("output", ["a.mp4", "a.webm"])
+def test_a_video_keeps_the_pixels_shape(output):
+    save("in/1.png", dpi=(100, 200))
+    assert not videohe.enhance("in/%d.png", output).warnings
+    with av.open(output) as video:
+        assert video.streams[0].sample_aspect_ratio == 2
+
+
+def test_a_short_video_meets_its_bitrate():
+    stills(range(10))
+    report = videohe.enhance("in/%04d.png", "a.webm", encoding=Encoding(bitrate=60_000))
+    with av.open("a.webm") as video:
+        size = sum(packet.size for packet in video.demux())
+    assert 8 * size / report.seconds == pytest.approx(60_000, rel=0.2)
+
+
+def test_the_containers_crop_is_applied(tmp_path):
+    with av.open("in.mkv", "w") as video:
+        stream = video.add_stream("ffv1", 25)
+        Presentation(crop=(1, 2, 3, 4)).give_to(stream, "ffv1", 64, 48)
+        context = stream.codec_context
+        context.width, context.height, context.pix_fmt = 64, 48, "gray"
+        video.mux(stream.encode(av.VideoFrame.from_ndarray(photo(1), "gray")) + stream.encode())
+    videohe.enhance("in.mkv", "%d.png", UNTOUCHED)
+    np.testing.assert_array_equal(pixels(tmp_path / "1.png"), photo(1)[2:-4, 1:-3])
 
 
 def test_an_excerpt_and_its_statistics(tmp_path):

@@ -12,6 +12,7 @@ import tifffile
 from PIL import Image, ImageSequence
 
 import videohe
+from tests import tools
 from tests.clips import ffmpeg
 from tests.jobs.test_still import (
     PAPER,
@@ -275,6 +276,7 @@ libtiff = ctypes.CDLL(_imaging.__file__)
 libtiff.TIFFSetErrorHandler.restype = ctypes.c_void_p
 before = state()
 import videohe
+from tests import tools
 from videohe.jobs import still
 warnings.catch_warnings = None  # which swaps every thread's filters
 for name in sys.argv[1:3]:
@@ -301,3 +303,12 @@ def test_the_host_program_is_left_as_it_is_unless_it_asks_for_silence(tmp_path):
     ]
     done = subprocess.run([sys.executable, "-c", HOST, *names], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == (f"{damaged}: the TIFF is damaged or cut short\n", "")
+
+
+@pytest.mark.parametrize("flags", [[], ["--jobs", "1"]])
+def test_the_command_and_its_workers_keep_libtiff_quiet(tmp_path, flags):
+    data = encoded("TIFF", compression="tiff_lzw")
+    damaged = written(tmp_path / "c.tif", data[:8] + b"\xff" * 99 + data[107:-2])
+    lines = tools.videohe("enhance", "-q", damaged, *flags).stderr.splitlines()
+    assert lines
+    assert all("c.tif" in line or "1 failed" in line for line in lines)

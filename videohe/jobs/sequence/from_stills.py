@@ -24,7 +24,7 @@ from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels, Planes
 
-DEFAULT_FPS = 25  # as FFmpeg's
+_DEFAULT_FPS = 25  # as FFmpeg's
 _MOST_NAMED = 20  # gaps, and kinds of loss
 
 
@@ -42,8 +42,8 @@ class StillsSource:
     ) -> None:
         self._job, self._warn, self._stop, self._cleanup = job, warn, stop, cleanup
         self._losses: set[str] = set()
-        self.files = find_stills(pattern, warn)
-        self.rate = exact_rate(job.fps or DEFAULT_FPS)
+        self.pattern, self.files = pattern, _find(pattern, warn)
+        self.rate = _exact_rate(job.fps or _DEFAULT_FPS)
         self.numbers = list(self.files)[_places(job.excerpt, self.rate)]
         if not self.numbers:
             raise UsageError(f"{pattern}: has no still {job.excerpt}")
@@ -110,7 +110,7 @@ def _step(engine: Engine, time: float, before: Planes, after: Planes) -> FrameRe
     return engine.render(engine.analyze(before, time), after)
 
 
-def find_stills(pattern: Pattern, warn: Warn) -> dict[int, Path]:
+def _find(pattern: Pattern, warn: Warn) -> dict[int, Path]:
     if pattern.path.suffix.lower() in OTHER_SUFFIXES:
         raise VideoHEError(f"{pattern}: a still must be {READABLE_NAMES}; convert them first")
     files, others = pattern.find()
@@ -123,7 +123,7 @@ def find_stills(pattern: Pattern, warn: Warn) -> dict[int, Path]:
     return files
 
 
-def exact_rate(fps: float) -> Fraction:
+def _exact_rate(fps: float) -> Fraction:
     """23.976, 23.98 and 29.97 stand for NTSC's rates."""
     ntsc = Fraction(round(fps) * 1000, 1001)
     is_ntsc = round(fps) % 6 == 0 and abs(fps - ntsc) < 0.005

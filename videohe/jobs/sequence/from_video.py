@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from fractions import Fraction
+from functools import partial
 from threading import Event
 
 import av
@@ -20,6 +21,7 @@ from videohe.media.stills.icc import with_cicp
 from videohe.media.stills.still import Picture, Still, Tags, Warn
 from videohe.media.write.containers import MATROSKA
 from videohe.media.write.mapping import map_streams
+from videohe.media.write.tags import fresh_tags
 
 
 class VideoSource:
@@ -31,7 +33,9 @@ class VideoSource:
 
     def __init__(self, job: Job, warn: Warn, stop: Event, cleanup: ExitStack) -> None:
         self._job, self._warn, self._stop, self._cleanup = job, warn, stop, cleanup
-        source = interruptibly(lambda: Source.open(job.source, job.limits, job.excerpt, stop))
+        source = interruptibly(
+            partial(Source.open, job.source, job.limits, job.excerpt, stop, thorough=True)
+        )
         self._source = cleanup.enter_context(closing(source))
         self.length = source.length
 
@@ -54,12 +58,14 @@ class VideoSource:
         job, info = self._job, self._source.info
         layout, tags, packer = info.layout, _tags(info), None
         channels = (1 if layout.chroma == "400" else 3) + layout.alpha
-        turn = rotation_filters(info.display_matrix)
+        shown = [*_crop_filters(info), *rotation_filters(info.display_matrix)]
         for number, (frame, result) in enumerate(enhance_ahead(frames, job.settings), 1):
-            packer = packer or Packer(frame, channels, layout.depth > 8, turn)
+            packer = packer or Packer(frame, channels, layout.depth > 8, shown)
             seconds = float(frame.duration * info.time_base)
             picture = Picture.unpack(packer.pack(frame), tags, seconds)
             yield Frame(number, Still([picture], PNG, False), self._source.path), result
+        for kind in self._source.late:
+            self._warn(f"left out {kind} that begins late")
         if self._source.damage:
             self._warn(f"the input is damaged or cut short: {self._source.damage}")
 
@@ -68,6 +74,14 @@ def _planar(info: VideoInfo) -> VideoInfo:
     """RGB would not come back the same from 8-bit YCbCr."""
     is_rgb = info.layout.rgb
     return info.in_format(info.layout._replace(depth=16).planar) if is_rgb else info.planar()
+
+
+def _crop_filters(info: VideoInfo) -> list[str]:
+    """Cut off what the container tells players to hide."""
+    left, top, right, bottom = crop = info.presentation.crop
+    width, height = info.width - left - right, info.height - top - bottom
+    is_cropped = any(crop) and min(width, height) > 0
+    return [f"crop={width}:{height}:{left}:{top}:exact=1"] * is_cropped
 
 
 def _tags(info: VideoInfo) -> Tags:
@@ -80,9 +94,12 @@ def _tags(info: VideoInfo) -> Tags:
 def _losses(source: Source) -> list[str]:
     info = source.info
     held = {
+        "the file's tags": fresh_tags(source.container.metadata, source),
         "the chapters": source.container.chapters(),
         "the closed captions": info.captions,
         "the HDR mastering data": info.hdr_data,
+        "the stereo layout": info.presentation.stereo,
+        "the 360-degree projection": info.presentation.projection,
         "the frames' uneven times": not info.steady,
         "the field order (each still has both fields)": info.interlaced,
     }

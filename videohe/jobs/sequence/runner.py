@@ -63,8 +63,13 @@ class SequenceRunner(Runner[Frame]):
             self.tracker.stats.pending.publish()
         sink = self._sink
         sink.publish()
-        source = Path(self.job.source)
-        return self.tracker.report(source, sink.output, sink.size, sink.codec, self.warn.told)
+        names = Path(self.job.source), sink.output
+        report = self.tracker.report(*names, sink.size, sink.codec, self.warn.told)
+        if isinstance(self._source, StillsSource):
+            report = replace(report, source_bytes=_size_of(self._source.files.values()))
+        if isinstance(sink, StillsSink):
+            report = replace(report, output_bytes=_size_of(sink.written))
+        return report
 
     def keep_partial(self) -> None:
         if self.tracker.written.frames:
@@ -89,6 +94,10 @@ class SequenceRunner(Runner[Frame]):
             _check_is_video(output)
             self.may_block = output == PIPE
             self._sink = VideoSink(job, output, source, self.warn, cleanup)
+
+
+def _size_of(paths: Iterable[Path]) -> int:
+    return sum(path.stat().st_size for path in filter(os.path.isfile, paths))
 
 
 def _spare_inputs(source: StillsSource, outputs: Iterable[Path | None]) -> None:

@@ -22,6 +22,7 @@ class StillsSink:
 
     Attributes:
         size: Of the first still.
+        written: The files so far.
     """
 
     def __init__(
@@ -35,7 +36,7 @@ class StillsSink:
         self._job, self._pattern, self._warn = job, pattern, warn
         self._kind = named_format(pattern.path, job.encoding.lossless)
         self.output, self.codec, self.size = pattern.path, self._kind.codec, (0, 0)
-        self._written: list[Path] = []
+        self.written: list[Path] = []
         self._pool = cleanup.enter_context(Pool())
         make_folder(pattern.path.parent)
         self._older = pattern.find()[0]
@@ -55,20 +56,20 @@ class StillsSink:
                     file.temporary.write_bytes(data)
                 file.take_date(frame.origin)
                 file.publish()
-            if not self._written:
+            if not self.written:
                 height, width = frame.picture.colour.shape[:2]
                 self.size = width, height
-            self._written.append(file.path)
+            self.written.append(file.path)
             yield frame, result
 
     def publish(self) -> None:
-        older = sorted({*self._older.values()} - {*self._written})
+        older = sorted({*self._older.values()} - {*self.written})
         if older and self._job.overwrite:  # they would pass for a part of this run
             more = f" and {len(older) - 1} more" * (len(older) > 1)
             self._warn(f"the output still holds the older {older[0]}{more}")
 
     def keep_partial(self, seconds: float) -> None:
-        log.warning("interrupted: the stills up to %s are written", self._written[-1])
+        log.warning("interrupted: the stills up to %s are written", self.written[-1])
 
     def _encode(self, enhanced: Enhanced) -> tuple[bytes, list[str]]:
         still = enhanced[0].still

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+from threading import Event
 
 import av
 
@@ -20,10 +22,13 @@ from videohe.media.read.conform import Conformer
 from videohe.media.read.opening import PIPE, Location
 from videohe.media.stills.deep import frame_of
 from videohe.media.stills.formats import PNG
+from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.png import describes_colour
 from videohe.media.stills.still import Picture, Still, Warn
 from videohe.media.write.encoder import VideoEncoder
-from videohe.media.write.plan import VideoPlan, plan_video
+from videohe.media.write.matroska import set_display_size
+from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan, plan_video
+from videohe.media.write.trial import fit_by_trials, needs_trials
 
 log = logging.getLogger(__name__)
 
@@ -43,11 +48,14 @@ class VideoSink:
         if not (plan := plan_video(self._info, container_at(output), job.encoding)):
             codec = job.encoding.codec or "lossless FFV1"
             raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
-        self._plan = plan = _in_rgb(plan, self._info)
+        self._plan = plan = replace(_in_rgb(plan, self._info), seconds=source.length)
         self.codec, self.size = plan.codec, (plan.info.width, plan.info.height)
         self._origin = source.first.origin
         self._file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
         url = f"file:{self._file.temporary}" if self._file else "pipe:1"
+        if needs_trials(plan):
+            trial = partial(self._trial_frames, job, source.pattern)
+            plan = fit_by_trials(plan, trial, job.limits.threads)
         options = dict(plan.container.options)
         with self._writing():
             self._muxer = av.open(url, "w", plan.container.muxer, container_options=options)
@@ -60,15 +68,13 @@ class VideoSink:
     def write(self, frames: Iterable[Enhanced]) -> Iterator[Enhanced]:
         conformer = Conformer(self._info, self._plan.info, self._warn)
         for index, (frame, result) in enumerate(frames):
-            picture = frame.picture.upright()
             self._name_losses(frame.still)
-            packed = frame_of(picture.packed())
-            packed.pts, packed.duration, packed.time_base = index, 1, self._info.time_base
-            self._encode(conformer.conform(packed, picture.tags.sar))
+            self._encode(self._converted(frame.picture, index, conformer))
             yield frame, result
         self._encode(None)
         with self._writing():
             self._muxer.close()
+        self._write_aspect_ratio()
 
     def publish(self) -> None:
         if self._file:
@@ -79,6 +85,27 @@ class VideoSink:
         if self._file:
             kept = self._file.publish_partial()
             log.warning("interrupted: the first %.1f s are in %s", seconds, kept)
+
+    def _converted(self, picture: Picture, index: int, conformer: Conformer) -> av.VideoFrame:
+        picture = picture.upright()
+        frame = frame_of(picture.packed())
+        frame.pts, frame.duration, frame.time_base = index, 1, self._info.time_base
+        return conformer.conform(frame, picture.tags.sar)
+
+    def _trial_frames(self, job: Job, pattern: Pattern) -> Iterator[av.VideoFrame]:
+        conformer = Conformer(self._info, self._plan.info)
+        with ExitStack() as cleanup:
+            again = StillsSource(job, pattern, lambda _: None, Event(), cleanup)
+            for index, (frame, _) in enumerate(again.enhanced()):
+                yield self._converted(frame.picture, index, conformer)
+
+    def _write_aspect_ratio(self) -> None:
+        plan, info = self._plan, self._plan.info
+        is_matroska = plan.container.muxer in ("matroska", "webm")
+        if is_matroska and info.sar != 1 and plan.codec not in CODECS_WITH_SAR:
+            size = info.width * info.sar, info.height
+            if not (self._file and set_display_size(self._file.temporary, *size)):
+                self._warn(f"could not state the sample aspect ratio, {info.sar}")
 
     def _encode(self, frame: av.VideoFrame | None) -> None:
         with self._writing():

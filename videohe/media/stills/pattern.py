@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from videohe.errors import UsageError, VideoHEError
-from videohe.media.compat import reason
 from videohe.media.stills.formats import OTHER_SUFFIXES, STILL_SUFFIXES
 
 _FIELD = re.compile(r"%%|%([0-9]{0,2})d")
@@ -67,7 +66,7 @@ class Pattern:
         try:
             matches = map(spelling.fullmatch, os.listdir(folder))  # noqa: PTH208 (names only)
         except OSError as error:
-            raise VideoHEError(f"{self}: {reason(error)}") from None
+            raise VideoHEError(f"{self}: {error.strerror}") from None
         return [(int(match[1]), folder / match[0]) for match in matches if match]
 
 

@@ -3,6 +3,7 @@
 import ctypes
 import warnings
 from contextlib import suppress
+from importlib.machinery import PathFinder
 from importlib.util import find_spec
 
 
@@ -12,6 +13,7 @@ def silence_libraries() -> None:
     Both switches are for the whole process, so the library never calls this.
     """
     warnings.filterwarnings("ignore", module=r"PIL\.")
-    if pillow := find_spec("PIL._imaging"):  # not imported: a video need not wait for it
+    package = find_spec("PIL")  # not imported: a video need not wait for it
+    if package and (pillow := PathFinder.find_spec("_imaging", package.submodule_search_locations)):
         with suppress(OSError, AttributeError):
             ctypes.CDLL(pillow.origin).TIFFSetErrorHandler(None)
