@@ -106,6 +106,20 @@ def test_the_curve_is_smoothed_across_stills(tmp_path):
     assert flicker(1) < flicker(0) / 4
 
 
+@pytest.mark.parametrize("fps", [12, 25])
+def test_deflicker_evens_out_a_time_lapse(tmp_path, fps):
+    gains = np.random.default_rng(0).uniform(0.88, 1.12, 30)
+    for number, gain in enumerate(gains):
+        save(f"in/{number}.bmp", (photo() * gain).astype(np.uint8))
+    settings = Settings(method="none", deflicker=1)
+    videohe.enhance("in/%d.bmp", "out/%d.bmp", settings, reception=Reception(fps=fps))
+    before, after = (
+        np.abs(np.diff([pixels(tmp_path / f"{folder}/{n}.bmp").mean() for n in range(30)])).mean()
+        for folder in ("in", "out")
+    )
+    assert after < before / 5
+
+
 @pytest.mark.parametrize("output", ["out/%04d.png", "out.mkv"])
 def test_gaps_and_unreadable_stills_are_named_and_passed(tmp_path, output):
     stills([8, 10, 14, 15])

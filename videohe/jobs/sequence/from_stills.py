@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from threading import Event
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
+from videohe.jobs.sequence.arrays import enhance_arrays
 from videohe.jobs.sequence.frames import Enhanced, Frame, Pool
 from videohe.jobs.stages import Stage
 from videohe.media.read.source import Excerpt
@@ -19,10 +19,6 @@ from videohe.media.stills.formats import OTHER_SUFFIXES, READABLE_NAMES
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Still, Warn, as_stored, upright
-from videohe.picture.arrays import ArrayAdapter
-from videohe.picture.engine import Engine
-from videohe.picture.result import FrameResult
-from videohe.planes import Pixels, Planes
 
 _DEFAULT_FPS = 25  # as FFmpeg's
 _MOST_NAMED = 20  # gaps, and kinds of loss
@@ -66,15 +62,12 @@ class StillsSource:
 
     def _enhance(self, frames: Iterable[Frame]) -> Iterator[Enhanced]:
         settings = self._job.settings
-        engine = Engine(settings)
 
         def turn(frame: Frame) -> int:
             return frame.picture.tags.orientation if settings.split else 1  # the viewer's left
 
-        for index, frame in enumerate(frames):
-            image: Pixels = upright(frame.picture.colour, turn(frame))
-            step = partial(_step, engine, float(index / self.rate))
-            image, result = ArrayAdapter().run(step, image, None, "rgb")
+        pairs = ((upright(frame.picture.colour, turn(frame)), frame) for frame in frames)
+        for image, frame, result in enhance_arrays(pairs, settings, float(self.rate)):
             colour = as_stored(image, turn(frame))
             yield frame.showing(replace(frame.picture, colour=colour)), result
 
@@ -104,10 +97,6 @@ class StillsSource:
                 self._losses.add(loss)
                 is_few = len(self._losses) <= _MOST_NAMED
                 self._warn(f"{loss} (first in {path.name})" if is_few else "left out more parts")
-
-
-def _step(engine: Engine, time: float, before: Planes, after: Planes) -> FrameResult:
-    return engine.render(engine.analyze(before, time), after)
 
 
 def _find(pattern: Pattern, warn: Warn) -> dict[int, Path]:

@@ -33,11 +33,9 @@ class VideoSource:
 
     def __init__(self, job: Job, warn: Warn, stop: Event, cleanup: ExitStack) -> None:
         self._job, self._warn, self._stop, self._cleanup = job, warn, stop, cleanup
-        source = interruptibly(
-            partial(Source.open, job.source, job.limits, job.excerpt, stop, thorough=True)
-        )
-        self._source = cleanup.enter_context(closing(source))
-        self.length = source.length
+        opening = partial(Source.open, job.source, job.limits, job.excerpt, stop, thorough=True)
+        self._source = cleanup.enter_context(closing(interruptibly(opening)))
+        self.length = self._source.length
 
     def enhanced(self) -> Iterator[Enhanced]:
         if lost := _losses(self._source):

@@ -10,6 +10,7 @@ from pathlib import Path
 from threading import Event
 
 import av
+from av.stream import Disposition
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.destination import container_at
@@ -61,6 +62,7 @@ class VideoSink:
             self._muxer = av.open(url, "w", plan.container.muxer, container_options=options)
             cleanup.callback(self._close)
             self._encoder = VideoEncoder(self._muxer, plan, job.limits.threads)
+            self._encoder.stream.disposition = Disposition.default
             self._muxer.start_encoding()
         for loss in plan.losses:
             warn(f"{plan.encoder} cannot keep {loss}")

@@ -30,7 +30,7 @@ def set_display_size(path: Path, width: Fraction, height: int) -> bool:
     with path.open("r+b") as file:
         header = file.read(_HEADER)
         start, end = ebml.find_tracks(header) or (0, 0)
-        for display in choices:
+        for display in (*choices, number(_DISPLAY_WIDTH, round(width))):  # the height's default
             if new := with_display(header[start:end], display):
                 file.seek(start)
                 file.write(new)

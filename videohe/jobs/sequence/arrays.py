@@ -1,0 +1,46 @@
+"""Grey and RGB arrays through the engine as one video, with a look-ahead."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from videohe._ext.pixels import merge_rgb, split_rgb
+from videohe.picture.arrays import checked
+from videohe.picture.engine import Engine, Pending
+from videohe.picture.result import FrameResult
+from videohe.planes import Coding, Pixels, Planes
+from videohe.settings import Settings
+
+Item = TypeVar("Item")
+
+
+def enhance_arrays(
+    pairs: Iterable[tuple[Pixels, Item]], settings: Settings, fps: float
+) -> Iterator[tuple[Pixels, Item, FrameResult]]:
+    """Every result has planes of its own, so another thread may read it later."""
+    engine = Engine(settings)
+
+    def analyzed() -> Iterator[tuple[tuple[Pixels, Item], Pending]]:
+        for index, (image, item) in enumerate(pairs):
+            image = checked(image)
+            planes = _planes_for(image)
+            if planes.chroma:
+                split_rgb(image, planes, False)
+            yield (image, item), engine.analyze(planes, index / fps)
+
+    for (image, item), pending, ahead in engine.look_ahead(analyzed()):
+        out = np.empty(image.shape, image.dtype)
+        result = engine.render(pending, _planes_for(out), ahead)
+        if result.after.chroma:
+            merge_rgb(image, out, result.before, result.after, False)
+        yield out, item, result
+
+
+def _planes_for(image: Pixels) -> Planes:
+    """Return grey as it is, and for RGB planes to fill."""
+    coding = Coding(depth=8 * image.itemsize)
+    if image.ndim == 2:
+        return Planes(image, (), coding)
+    luma, cb, cr = np.empty((3, *image.shape[:2]), image.dtype)
+    return Planes(luma, (cb, cr), coding)
