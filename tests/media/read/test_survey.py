@@ -55,7 +55,7 @@ def with_late_sound(path, codecs):
     return make_clip(path, options, size="160x96", rate=1, seconds=200, sound=True)
 
 
-DVD = "-c:a ac3 -q:v 1 -r 1 -muxrate 10M -bufsize 2M"
+DVD = "-c:a ac3 -q:v 1 -r 1 -muxrate 10M"
 
 
 @pytest.mark.parametrize(
