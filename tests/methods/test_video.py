@@ -172,7 +172,6 @@ def test_denoise_is_not_done_twice():
         ({"method": "bhenm", "mode": "vivid"}, "cannot take local, which mode vivid turns on"),
         ({"method": "mmbedhe-lab", "local": 1}, "mmbedhe-lab cannot take local"),
         ({"method": "lhe", "guard": True}, "lhe cannot take guard: it has no tone curve"),
-        ({"method": "lhe", "guard": True}, "lhe cannot take guard"),
         ({"denoise": "yes"}, "denoise must be true or false"),
         ({"method": "clahe:size=3"}, r"no parameter 'size' \(it takes limit, tiles\)"),
         ({"method": "rmshe:depth=9"}, "depth must be a number from 1 to 8"),

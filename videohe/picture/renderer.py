@@ -66,7 +66,7 @@ class Renderer:
         else:  # the contrast is for the picture as it now is
             window = [self._survey(picture, stats.box, stats.time)]
             window[0].counts = self._applier.count(picture)
-        curves = self._contrast.curves(window, weight, light)
+        curves = self._contrast.curves(window, weight, light, grade.levelling if grade else 0)
         self._applier.apply(picture, after, curves)
         if before.coding.hdr:
             np.minimum(after.luma, before.luma.max(), out=after.luma)

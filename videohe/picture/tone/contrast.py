@@ -15,6 +15,7 @@ from videohe.planes import Floats, Saturation
 from videohe.settings import Settings
 
 HDR_STRENGTH = 0.35  # a step in PQ or HLG is several times the light of the same step in SDR
+_YIELD = 0.8  # the share of its curve that `auto` gives up to a grade that has set the levels
 _FADING = 1.5  # levels of change in the light within the look-ahead
 
 
@@ -42,13 +43,17 @@ class Contrast:
         self._histogram: Floats | None = None
 
     def curves(
-        self, window: Sequence[FrameStats], weight: FrameWeight, light: float
+        self, window: Sequence[FrameStats], weight: FrameWeight, light: float, levelling: float
     ) -> FrameCurves:
+        """`levelling` is the grade's."""
         settings, stats = self._settings, window[0]
         # To anticipate a change of the light would be to fight it.
         if any(abs(later.light - stats.light) * stats.mean > _FADING for later in window[1:]):
             window = window[:1]
-        curves = self.filter.update(window, weight, light)
+        curves, share = self.filter.update(window, weight, light), 1.0
+        if levelling and isinstance(self.filter, AutoCurveFilter):
+            share -= _YIELD * levelling
+            curves = _weakened(curves, share)
         if settings.local:
             base = steps.resample(curves[0, 0], auto.LEVELS)
             curves = base + settings.local * (
@@ -58,20 +63,24 @@ class Contrast:
             self._histogram = ease(self._histogram, stats.whole[0], weight.of())
             curves = _gentle(curves, self._histogram)
         if settings.strength < 1:
-            straight = steps.identity(curves.shape[-1])
-            curves = straight + settings.strength * (curves - straight)
+            curves = _weakened(curves, settings.strength)
         strength = settings.strength * (HDR_STRENGTH if self._hdr else 1)
-        points, saturation = self.filter.points, self._saturation()
+        points, saturation = self.filter.points, self._saturation(share * settings.strength)
         return FrameCurves(curves, saturation, strength, weight.of(LAG), stats.counts, points)
 
-    def _saturation(self) -> Saturation:
+    def _saturation(self, strength: float) -> Saturation:
         settings, whole = self._settings, self.filter.stretch
         # PQ and HLG are near logarithmic, so there a change of luma leaves saturation alone.
-        if self._hdr or not settings.strength:
+        if self._hdr or not strength:
             return Saturation(0)
-        stretch = 1 + settings.strength * (whole - 1)
-        floor = self.filter.floor * settings.strength * whole / stretch
+        stretch = 1 + strength * (whole - 1)
+        floor = self.filter.floor * strength * whole / stretch
         return Saturation(settings.saturation, max(stretch, 1), min(floor, 1))
+
+
+def _weakened(curves: Floats, strength: float) -> Floats:
+    straight = steps.identity(curves.shape[-1])
+    return straight + strength * (curves - straight)
 
 
 def _gentle(curves: Floats, histogram: Floats) -> Floats:

@@ -16,7 +16,7 @@ from videohe.settings import Settings
 # Each sees the picture as those before it leave it.
 CORRECTIONS = (WaterCast, Haze, Exposure, Illuminant, Shadows)
 
-_INTERVAL = 0.09  # seconds between measurements; the grade moves far more slowly
+_RATE = 12  # measurements a second, at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # in smoothing times; short, since the maps belong to places in the picture
 _MOST_LIGHT = 1.2  # a brighter flash would only clip
 
@@ -36,11 +36,11 @@ class GradeFilter:
         self.brightening = self._wanted_brightening = 0.0
         self._grade = self._wanted = Grade()
         self._light = LightMemory()
-        self._measured_at, self._measured_light = -math.inf, 0.0
+        self._measured_at, self._measured_light = -1.0, 0.0
 
     def is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
-        is_stale = not 0 <= time - self._measured_at < _INTERVAL
+        is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
         return bool(weight.scene_score or (weight.of() and is_stale))
 
     def measure(self, picture: Singles, time: float, light: float) -> None:

@@ -19,6 +19,7 @@ _SHARES = np.linspace(0.06, 0.94, 9)
 _MOST_GAIN = 1.35  # a frame that is further from its neighbours is a flash, and is left as one
 _ROUGH = (0.4, 1.2)  # levels of median second difference: flicker from frame to frame
 _SWING = (1.5, 4.0)  # levels by which the light goes to and fro: a hunting exposure
+_PARTIAL = (0.06, 0.12)  # a step in the logarithm of the mean that the light does not explain
 _RELEASE = 0.15  # the share by which the amount may fall in a frame
 _EDGES = np.arange(LEVELS + 1) - 0.5
 
@@ -52,7 +53,11 @@ class Deflicker:
         if not (amount := self._amount * self._need):
             return None
         levels = np.maximum(own[3:], 1e-3)
-        wanted = np.clip(_trend(rows, count, reach), levels / _MOST_GAIN, levels * _MOST_GAIN)
+        _, _, light, *trend = _trend(rows, count, reach)
+        # Beside a light in one part of the frame, only what the whole picture shares is flicker.
+        partial = ramp(np.abs(np.diff(np.log(rows[:, 1] + 4) - rows[:, 2])).max(), *_PARTIAL)
+        wanted = trend + partial * (levels * np.exp(light - own[2]) - trend)
+        wanted = np.clip(wanted, levels / _MOST_GAIN, levels * _MOST_GAIN)
         return _curve_through(levels, levels + amount * (wanted - levels))
 
 
@@ -73,14 +78,14 @@ def _need(rows: Floats) -> float:
 
 
 def _trend(rows: Floats, own: int, reach: float) -> Floats:
-    """Fit a weighted line to each quantile, and read it at the frame's own time."""
+    """Fit a weighted line to each column, and read it at the frame's own time."""
     times, means = (rows[:, 0] - rows[own, 0]) / reach, rows[:, 1] + 1
     is_flash = np.abs(np.log(means / np.median(means))) > 2 * np.log(_MOST_GAIN)
     weights = (1.02 - times**2) * np.where(is_flash, 1e-3, 1)
     weights /= weights.sum()
     centre = weights @ times
     spread = weights @ (times - centre) ** 2 + 1e-3
-    trend: Floats = (weights * (1 - centre * (times - centre) / spread)) @ rows[:, 3:]
+    trend: Floats = (weights * (1 - centre * (times - centre) / spread)) @ rows
     return trend
 
 

@@ -39,6 +39,7 @@ class Grade:
     red_room: float = 1.0  # the share of the way from green to white that red may go
     saturation: float = 1.0
     denoise: float = 0.0  # 0 to 1
+    levelling: float = 0.0  # 0 to 1: how far black and white are set, so that `auto` need not
     light: float = 1.0  # of the frame, against the light for which the rest was measured
 
     @property

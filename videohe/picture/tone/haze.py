@@ -7,9 +7,10 @@ from videohe.picture.tone.grade import Correction, Grade, blurred, luma_of, quan
 from videohe.planes import Singles
 
 _LEAST_AIR = 0.7
-_MOST_RELIEF = 0.12  # by which the veil may exceed the thinnest, so a sky is not taken for fog
-_REMOVED = 0.9  # of the veil; without any, distance looks flat
+_MOST_RELIEF = 0.1  # by which the veil may exceed the thinnest, so a sky is not taken for fog
+_REMOVED = 0.83  # of the veil; without any, distance looks flat
 _LEAST_TRANSMISSION = 0.35
+_MOST_TINT = 0.06
 _REACH = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
 
@@ -26,9 +27,20 @@ class Haze(Correction):
         if amount := self.wanted(sure):
             veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MOST_RELIEF))
             transmission = 1 - amount * _REMOVED / air * blurred(veil, _BLUR)
-            grade.air[:] = air
-            grade.clearing = 1 / np.maximum(transmission, _LEAST_TRANSMISSION, dtype=np.float32)
+            grade.air[:] = air * (1 + _tint(cells) * ramp(floor, 0.05, 0.15))
+            grade.clearing = np.reciprocal(transmission.clip(_LEAST_TRANSMISSION), dtype=np.float32)
+            grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
         return sure
+
+
+def _tint(cells: Singles) -> Singles:
+    """Return the veil's colour less one. What is darkest in each channel is nearly all veil."""
+    ordered = np.sort(cells[:, ::2])
+    floors, middles = ordered[:, len(ordered[0]) // 100], ordered[:, len(ordered[0]) // 2]
+    # Under a blue sky or among leaves, even the darkest cells have the scene's colour.
+    sure = ramp(np.ptp(middles), 0.16, 0.08)
+    tint: Singles = np.clip(floors / max(floors.mean(), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
+    return sure * tint
 
 
 def _floor_after_stretch(cells: Singles) -> float:

@@ -11,6 +11,7 @@ _MOST_STRETCH = 4.0
 _MOST_OWN_GAIN = 2.0  # for a channel that is nearly empty, and so all noise
 _MIDDLE = 0.46  # each channel's mean moves half way to this
 _RED_ROOM = 0.6
+_RED_THING = -0.2  # with this much more red than green, a cell says nothing of the water
 
 _MOST_CAST = 0.16  # of a channel; a stronger one is a sunset, a stage or a filter, and is meant
 _NEAR_GREY = 0.3  # saturation up to which a surface may be a white one in coloured light
@@ -25,10 +26,8 @@ class WaterCast(Correction):
         cells = unclipped(picture)
         red, green, blue = np.median(cells[:, ::4], axis=1).tolist()
         lack = 1 - red / max(green, 0.02)
-        # A lawn lacks red too, but has black shadows, and a sky leaves the ground its colours.
-        (floor,) = quantiles(np.maximum(cells[1], cells[2]), 0.01)
         tinted = float(np.mean(cells[0] < 0.95 * cells[1]))
-        sure = ramp(lack, 0.08, 0.2) * ramp(floor, 0.06, 0.16) * ramp(tinted, 0.7, 0.88)
+        sure = _is_water(cells, (red, green, blue), tinted)
         likely = ramp(1 - red / max(green, blue, 0.02), -0.05, 0.1) * ramp(self.amount, 0.5, 1)
         if amount := self.wanted(sure, likely * ramp(green, 0.02, 0.08)):
             # Where nearly all lacks red, what has it is a fish or a torch, and will pass.
@@ -36,8 +35,23 @@ class WaterCast(Correction):
             matrix, gain = _balance(cells.compress(usual, axis=1) if usual.any() else cells)
             grade.matrix += amount * (matrix - grade.matrix)
             grade.gain *= gain**amount
+            grade.levelling = amount
             grade.red_room = 1 - amount * (1 - _RED_ROOM) * ramp(lack, 0.1, 0.3)
         return sure
+
+
+def _is_water(cells: Singles, middle: tuple[float, float, float], tinted: float) -> float:
+    """A lawn and a sky lack red too, but they leave other things their own colours."""
+    red, green, blue = middle
+    lack = 1 - red / max(green, 0.02)
+    if not (lacks_red := ramp(lack, 0.15, 0.3)):
+        return 0.0
+    lacks = 1 - (cells[0] + 0.02) / (cells[1] + 0.02)
+    (least,) = quantiles(np.where(lacks > _RED_THING, lacks, lack), 0.02)
+    is_cyan = ramp(blue - red, 0, 0.06) * ramp(lack, 0.3, 0.5) * ramp(tinted, 0.7, 0.88)
+    is_sky = ramp(blue - green, 0.06, 0.14) * ramp(lack, 0.65, 0.45)
+    (floor,) = quantiles(np.maximum(cells[1], cells[2]), 0.01)  # water scatters light into shadows
+    return lacks_red * max(ramp(least, 0.03, 0.15), is_cyan) * (1 - is_sky) * ramp(floor, 0.03, 0.07)
 
 
 def _balance(cells: Singles) -> tuple[Singles, Singles]:
