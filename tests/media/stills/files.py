@@ -5,17 +5,17 @@ import struct
 
 import numpy as np
 import pillow_heif
-from PIL import Image, ImageOps
+from PIL import ImageOps
 
 from tests.clips import ffmpeg
-from tests.jobs.test_still import load, photo
+from tests.jobs.test_still import load, photo, save
 
 MP4 = b"\0\0\0\x18ftypmp42\0\0\0\0isommp42" + b"\0\0\0\x10mdat" + bytes(range(8))
 
 
 def encoded(kind, image=None, **options):
     file = io.BytesIO()
-    Image.fromarray(photo() if image is None else image).save(file, kind, **options)
+    save(file, image, format=kind, **options)
     return file.getvalue()
 
 

@@ -51,7 +51,9 @@ def _is_water(cells: Singles, middle: tuple[float, float, float], tinted: float)
     is_cyan = ramp(blue - red, 0, 0.06) * ramp(lack, 0.3, 0.5) * ramp(tinted, 0.7, 0.88)
     is_sky = ramp(blue - green, 0.06, 0.14) * ramp(lack, 0.65, 0.45)
     (floor,) = quantiles(np.maximum(cells[1], cells[2]), 0.01)  # water scatters light into shadows
-    return lacks_red * max(ramp(least, 0.03, 0.15), is_cyan) * (1 - is_sky) * ramp(floor, 0.03, 0.07)
+    return (
+        lacks_red * max(ramp(least, 0.03, 0.15), is_cyan) * (1 - is_sky) * ramp(floor, 0.03, 0.07)
+    )
 
 
 def _balance(cells: Singles) -> tuple[Singles, Singles]:
