@@ -32,3 +32,10 @@ def test_strength_stops_at_its_limits():
 
 def test_keys_are_the_same_with_shift_or_num_lock():
     assert [key_of(code) for code in (ord("Q"), 0x100071, 0xFFAB, 0xFFE1)] == ["q", "q", "+", ""]
+
+
+def test_every_systems_arrow_keys_are_known():
+    x11, macos = [65361, 65362, 65363, 65364], [63234, 63232, 63235, 63233]
+    windows, num_lock = [2424832, 2490368, 2555904, 2621440], [code | 1 << 20 for code in x11]
+    for codes in (x11, macos, windows, num_lock):
+        assert [key_of(code) for code in codes] == ["left", "up", "right", "down"]

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from tests.clips import ffmpeg, pixels, probe
 from tests.peers import H264, until
 from tests.preview.desktop import Window
 from tests.tools import videohe
+from videohe.methods.registry import METHODS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Xvfb needs Linux")
 
@@ -79,9 +81,33 @@ def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
     last = gain(window.shows(lambda s: gain(s, 800) > 1.1), 800)
     window.press("plus")
     last = gain(window.shows(lambda s: gain(s, 800) > last), 800)
-    window.press("n")  # ghe
+    for _ in range(list(METHODS).index("ghe")):
+        window.press("n")
     window.shows(lambda s: gain(s, 800) > 1.3 * last)
     window.press("Escape")
+    assert window.ending() == (0, "")
+
+
+def test_arrow_keys_seek_and_the_position_is_shown(peers, tmp_path):
+    picture = "nullsrc=s=64x36:r=5:d=100,geq='16+2*T':128:128"  # its brightness tells the time
+    ffmpeg("-f", "lavfi", "-i", picture, "-qp", "0", clip := tmp_path / "clock.mp4")
+    window = Window(peers, clip, "--strength", "0", "--start", "30").find()
+
+    def is_at(seconds, screen):
+        shown = screen[300, 200, 1] / 255 * 219 / 2
+        played = (screen[26, 434:640].min(axis=1) > 230).sum() / 160  # right of the text
+        return abs(shown - seconds) < 1 and abs(played - seconds / 100) < 0.04
+
+    window.press("space")
+    window.shows(lambda s: s[HEIGHT - 16, 452:470].max() < 45)  # the label
+    for key, seconds in [("Down", 0), ("Up", 60), ("Right", 65), ("Up", 99), ("Left", 94)]:
+        window.press(key)
+        window.shows(partial(is_at, seconds))
+    window.press("Down")
+    window.shows(partial(is_at, 34))
+    window.press("space")
+    window.press("Up")
+    window.press("Up")  # and it plays on to its end
     assert window.ending() == (0, "")
 
 

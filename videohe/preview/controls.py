@@ -18,15 +18,27 @@ HELP = [
     ("drag", "move the divider"),
     ("O", "hide or show the overlay"),
     ("Space", "pause"),
+    ("Arrows", "seek: left, right 5 s; down, up 1 min"),
     ("S", "save a snapshot"),
     ("R", "start or stop recording"),
     ("H", "this help"),
     ("Q  Esc", "quit"),
 ]
 VIEWS = ("divider", "side-by-side", "enhanced")
+SEEKS = {"left": -5.0, "right": 5.0, "down": -60.0, "up": 60.0}  # seconds
 
 _STRENGTH_STEP = 0.1
 _KEYPAD = {0xFFAB: "+", 0xFFAD: "-", 0xFF1B: "\x1b"}  # X11's codes
+_ARROWS = {
+    code: name
+    for name, codes in {  # of X11, macOS and Windows
+        "left": (0xFF51, 0xF702, 0x250000),
+        "up": (0xFF52, 0xF700, 0x260000),
+        "right": (0xFF53, 0xF703, 0x270000),
+        "down": (0xFF54, 0xF701, 0x280000),
+    }.items()
+    for code in codes
+}
 
 
 @dataclass
@@ -58,8 +70,8 @@ class Controls:
 
 def key_of(code: int) -> str:
     """Name one of OpenCV's key codes, whatever the state of Shift and Caps Lock."""
-    code &= 0xFFFF  # GTK puts the modifiers above
-    return chr(code).lower() if code < 128 else _KEYPAD.get(code, "")
+    code = code & 0xFFFF or code  # above lie GTK's modifiers, or Windows's keys with no character
+    return chr(code).lower() if code < 128 else (_KEYPAD | _ARROWS).get(code, "")
 
 
 def _adjusted(settings: Settings, key: str) -> Settings:

@@ -1,4 +1,4 @@
-"""The figures, the histogram and the help, as translucent cards over the picture."""
+"""The figures, the histogram, the position and the help, as translucent cards over the picture."""
 
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -19,6 +19,7 @@ _BARS, _CURVE, _POINTS = (112, 122, 136), (255, 196, 64), (80, 200, 255)
 RED = (255, 84, 72)
 _PADDING, _LINE, _FONT = 10, 19, 14
 _WIDTH, _PLOT_HEIGHT = 276, 96
+_BAR_WIDTH = 160
 _FINER = 2  # lines are drawn this much larger, since Pillow does not smooth them
 _BINS = 128
 
@@ -82,6 +83,28 @@ def label_card(text: str, colour: tuple[int, int, int] = _TEXT) -> Card:
     image = _blank(round(_font().getlength(text)) + 2 * _PADDING, _LINE + _PADDING)
     _write(image, _PADDING, _PADDING // 2, text, colour)
     return Card.of(image)
+
+
+def position_card(position: float, duration: float) -> Card:
+    played = round(min(max(position / duration, 0), 1) * _BAR_WIDTH)
+    return _position_card(f"{_clock(position)} / {_clock(round(duration))}", played)
+
+
+@lru_cache(1)
+def _position_card(text: str, played: int) -> Card:
+    left = round(_font().getlength(text)) + 2 * _PADDING
+    image = _blank(left + _BAR_WIDTH + _PADDING, _LINE + _PADDING)
+    _write(image, _PADDING, _PADDING // 2, text, _TEXT)
+    middle = image.height // 2
+    image.paste(_BARS, (left, middle - 2, left + _BAR_WIDTH, middle + 2))
+    image.paste(_TEXT, (left, middle - 2, left + played, middle + 2))
+    return Card.of(image)
+
+
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(int(max(seconds, 0)), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
 def _plot(analysis: FrameResult) -> Image.Image:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ from videohe.planes import Pixels
 LARGEST = (3840, 2160)  # OpenCV stretches the picture in a larger window
 
 _PROGRAM = Path(__file__).with_name("window.py")
+_BYTES = 3 * LARGEST[0] * LARGEST[1]
 _MEMORY = Path("/dev/shm")
 _TIMEOUT = 2.0  # seconds for the window to close
 _CAUSES = {  # by what OpenCV prints
@@ -50,9 +52,10 @@ class Screen:
         self._free.set()
         with ExitStack() as cleanup:
             self._log = cleanup.enter_context(tempfile.TemporaryFile())
-            self._share_memory(cleanup)
+            self._pixels, memory = _shared_memory(cleanup)
             self._process = subprocess.Popen(
-                [sys.executable, "-P", _PROGRAM, self._path],
+                [sys.executable, "-P", _PROGRAM, str(memory), str(_BYTES)],
+                pass_fds=[memory] if isinstance(memory, int) else [],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,
@@ -79,7 +82,7 @@ class Screen:
             self._process.stdin.write(f"{[canvas.shape[1], canvas.shape[0]]}\n".encode())
 
     def events(self) -> Iterator[tuple[str, Any]]:
-        """Yield what has happened: `key`, `drag` or `window_size`. Raise if the window failed."""
+        """Yield what has happened: `key`, `drag` or `resize`. Raise if the window failed."""
         while not self._events.empty():
             yield self._events.get()
         if self.closed and self._process.wait():
@@ -98,19 +101,6 @@ class Screen:
         self._listener.join()
         self._cleanup.close()
 
-    def _share_memory(self, cleanup: ExitStack) -> None:
-        folder = _MEMORY if os.access(_MEMORY, os.W_OK) else None
-        handle, path = tempfile.mkstemp(prefix="videohe-", dir=folder)
-        self._path = Path(path)
-        cleanup.callback(self._unlink)
-        with os.fdopen(handle, "r+b") as file:
-            file.truncate(3 * LARGEST[0] * LARGEST[1])
-            self._pixels = mmap.mmap(file.fileno(), 0)
-
-    def _unlink(self) -> None:
-        with suppress(OSError):  # Windows refuses while it is mapped
-            self._path.unlink()
-
     def _listen(self) -> None:
         assert self._process.stdout
         with self._process.stdout as lines:
@@ -124,8 +114,6 @@ class Screen:
             if self._stamp is not None:
                 self._on_shown(self._stamp, time.monotonic())
             self._free.set()
-        elif kind == "ready":
-            self._unlink()  # both have it now, and not even a kill leaves it behind
         else:
             self._events.put((kind, value))
 
@@ -135,3 +123,14 @@ class Screen:
         known = (cause for sign, cause in _CAUSES.items() if sign in log)
         last_words = log.rpartition("\n")[2] or f"it ended with status {self._process.returncode}"
         return next(known, last_words)
+
+
+def _shared_memory(cleanup: ExitStack) -> tuple[mmap.mmap, int | str]:
+    """Return memory, and how the window finds it. It has no file that could be left behind."""
+    if sys.platform == "win32":
+        name = f"videohe-{uuid.uuid4()}"
+        return mmap.mmap(-1, _BYTES, tagname=name), name
+    folder = _MEMORY if os.access(_MEMORY, os.W_OK) else None
+    file = cleanup.enter_context(tempfile.TemporaryFile(dir=folder))  # noqa: SIM115
+    file.truncate(_BYTES)
+    return mmap.mmap(file.fileno(), _BYTES), file.fileno()

@@ -16,9 +16,9 @@ from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels
 from videohe.preview.compose import Composer, fit
-from videohe.preview.controls import Controls, key_of
+from videohe.preview.controls import SEEKS, Controls, key_of
 from videohe.preview.meter import Meter
-from videohe.preview.overlay import RED, Card, figures_card, help_card, label_card
+from videohe.preview.overlay import RED, Card, figures_card, help_card, label_card, position_card
 from videohe.preview.recorder import Recorder
 from videohe.preview.screen import LARGEST, Screen
 from videohe.reception import Reception
@@ -82,6 +82,8 @@ class _Session:
         self._figures: tuple[float, Card] | None = None  # with the time when it was drawn
         self._news = (0.0, "")  # with the time until which it shows
         self._drawn = 0.0
+        self._seeks = 0  # before the frame that is shown
+        self._position_until = 0.0  # it shows after a seek, even without the overlay
         feed.on_audio = self._recorder.put
 
     def run(self) -> None:
@@ -95,6 +97,9 @@ class _Session:
             elif live := self._reader.take(_RESPONSE):
                 self._play(live)
                 continue
+            if (newest := self._feed.newest) and newest.seeks != self._seeks:  # while paused
+                self._enhance(newest)
+                changed = True
             if changed or time.monotonic() - self._drawn > _FIGURES_LAST:
                 if self._engine.settings != self._controls.settings:
                     self._enhance(self._live)
@@ -136,9 +141,9 @@ class _Session:
         self._recorder.put(self._enhanced)
 
     def _enhance(self, live: LiveFrame) -> None:
-        if self._engine.settings != self._controls.settings:
+        if self._engine.settings != self._controls.settings or live.seeks != self._seeks:
             self._engine, self._figures = Engine(self._controls.settings), None
-        self._live = live
+        self._live, self._seeks = live, live.seeks
         self._enhanced, self._analysis = enhance_frame(self._engine, live.frame, live.time)
 
     def _draw(self, arrival: float | None = None) -> None:
@@ -159,6 +164,9 @@ class _Session:
             if controls.view != "enhanced":
                 label_card("original").paint(canvas, 0, 1)
                 label_card("enhanced").paint(canvas, 1, 1)
+        duration = self._feed.capture.duration
+        if duration and (controls.overlay or now < self._position_until):
+            position_card(self._live.position, duration).paint(canvas, 0.5, 0)
         if self._recorder.recording:
             label_card("REC", RED).paint(canvas, 1, 0)
         until, news = self._news
@@ -196,6 +204,16 @@ class _Session:
             self._recorder.toggle_recording()
         elif key == " ":
             self._apply_pause()
+        elif key in SEEKS:
+            self._seek(SEEKS[key])
+
+    def _seek(self, seconds: float) -> None:
+        until = time.monotonic() + _NEWS_LASTS
+        if self._feed.capture.duration:
+            self._feed.seek_by(seconds)
+            self._position_until = until
+        else:
+            self._news = until, "cannot seek in this source"
 
     def _announce(self, text: str) -> None:
         self._news = time.monotonic() + _NEWS_LASTS, text

@@ -3,14 +3,14 @@
 It is a process of its own because `imshow` hangs once PyAV is loaded, and aborts the process
 where there is no display. So it imports nothing of the package.
 
-Its argument is the file in which BGR pictures are shared. Each line on stdin is the
-`[width, height]` of a picture to show; each line on stdout is an event, `[kind, value]`.
+Its arguments are the memory in which BGR pictures are shared, as a file descriptor or a name on
+Windows, and its size. Each line on stdin is the `[width, height]` of a picture to show; each line
+on stdout is an event, `[kind, value]`.
 """
 
 import json
 import mmap
 import sys
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
 
@@ -23,10 +23,11 @@ _IDLE = 0.01  # seconds between looks at the keyboard while no picture comes
 _Size = list[int] | None  # None is the end
 
 
-def main(path: str) -> None:
-    with Path(path).open("rb") as file:
-        pixels = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    _tell("ready")
+def main(memory: str, length: str) -> None:
+    if sys.platform == "win32":
+        pixels = mmap.mmap(-1, int(length), tagname=memory)
+    else:
+        pixels = mmap.mmap(int(memory), int(length))
     sizes: SimpleQueue[_Size] = SimpleQueue()
     Thread(target=_listen, args=(sizes,), daemon=True).start()
     if size := sizes.get():
@@ -52,7 +53,7 @@ def _open(width: int, height: int) -> None:
 
 def _show(pixels: mmap.mmap, sizes: SimpleQueue[_Size]) -> None:
     """Return when the window or stdin is closed."""
-    window_size, was_visible = None, False
+    window_size, was_open = None, False
     while (size := _next(sizes)) is not None:
         if size:
             cv2.imshow(_NAME, np.ndarray((size[1], size[0], 3), np.uint8, pixels))
@@ -60,12 +61,12 @@ def _show(pixels: mmap.mmap, sizes: SimpleQueue[_Size]) -> None:
             _tell("key", key)
         if size:
             _tell("shown")
-        if _is_visible():
-            was_visible = True
-        elif was_visible:  # some of OpenCV's backends never say yes
+        if _is_open():
+            was_open = True
+        elif was_open:  # some of OpenCV's backends never say yes
             return
         if (now := cv2.getWindowImageRect(_NAME)[2:]) != window_size:
-            _tell("room", window_size := now)
+            _tell("resize", window_size := now)
 
 
 def _next(sizes: SimpleQueue[_Size]) -> _Size:
@@ -75,11 +76,13 @@ def _next(sizes: SimpleQueue[_Size]) -> _Size:
         return []
 
 
-def _is_visible() -> bool:
+def _is_open() -> bool:
     try:
-        return cv2.getWindowProperty(_NAME, cv2.WND_PROP_VISIBLE) >= 1
+        is_visible = cv2.getWindowProperty(_NAME, cv2.WND_PROP_VISIBLE) >= 1
     except cv2.error:
         return False
+    # On macOS the window has no close button, and is invisible while it is minimised or hidden.
+    return is_visible or sys.platform == "darwin"
 
 
 def _on_mouse(event: int, x: int, y: int, flags: int, extra: object) -> None:
@@ -92,4 +95,4 @@ def _tell(kind: str, value: object = None) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -3,7 +3,7 @@ from itertools import islice, pairwise
 
 import pytest
 
-from tests.clips import make_clip
+from tests.clips import make_clip, pixels
 from tests.peers import H264, until
 from videohe import VideoHEError
 from videohe.media.live.feed import Feed
@@ -63,3 +63,28 @@ def test_a_lost_stream_is_told_until_it_is_back(peers):
 def test_a_source_that_cannot_be_opened_says_why(tmp_path):
     with pytest.raises(VideoHEError, match="no such file"):
         Feed(str(tmp_path / "a.mp4"))
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.ts"])
+def test_a_held_file_gives_the_frame_at_each_seek(tmp_path, name):
+    clip = make_clip(tmp_path / name, "-g 25 -preset ultrafast", seconds=20)
+    pictures = pixels(clip, (96, 96), "yuv420p")
+    with Feed(str(clip), start=2) as feed:
+        assert feed.capture.duration == pytest.approx(20)
+        feed.hold(True)
+        for seeks, (jump, position) in enumerate([(-60, 0), (5, 5), (60, 19), (-2.4, 16.6)], 1):
+            before = feed.newest
+            feed.seek_by(jump)
+            until(lambda: feed.newest.seeks == seeks)  # noqa: B023
+            assert feed.newest.position == pytest.approx(position)
+            assert (feed.newest.frame.to_ndarray() == pictures[round(position * 25)]).all()
+            assert feed.newest.time > before.time  # for a recording's sake
+
+
+def test_a_seek_to_where_a_cut_file_has_no_video_is_passed_over(tmp_path):
+    clip = make_clip(tmp_path / "a.mp4", "-g 5 -qp 0 -movflags faststart", seconds=4)
+    clip.write_bytes(clip.read_bytes()[: clip.stat().st_size // 8])
+    with Feed(str(clip)) as feed:
+        feed.seek_by(60)
+        last = list(feed.reader())[-1]
+    assert (last.seeks, last.number > 3) == (0, True)

@@ -61,6 +61,8 @@ class Capture:
         name: The source, for messages.
         info: Of every picture: planar, upright, with square pixels and a stated matrix.
         first: The first connection, which tells of the source's audio, length and kind.
+        duration: Of a whole file in which `seek` works, and otherwise None.
+        position: Of the last picture in such a file, in seconds.
         trouble: Why there is no picture, while reconnecting.
         stop: Set it to end `frames`.
     """
@@ -84,6 +86,8 @@ class Capture:
         self.trouble: str | None = None
         self.first = LiveConnection(opened, stop) if opened else self._connect()
         self.info = _for_display(self.first.info, isinstance(origin, Camera))
+        self.duration, self.position = self._find_duration(), start
+        self._sought: Connection | None = None
 
     def __str__(self) -> str:
         """Say what was agreed with the source."""
@@ -105,9 +109,26 @@ class Capture:
                         if self.stop.is_set():
                             return
                         yield frame
+                        if self._sought:
+                            break
             except LostError as error:
                 lost = error
-            connection = self._after(lost, loop)
+            connection, self._sought = self._sought or self._after(lost, loop), None
+
+    def seek(self, position: float) -> bool:
+        """Between two `frames`, make them go on from elsewhere. Say whether there is video."""
+        assert isinstance(self.origin, Path)
+        try:
+            self._sought = FileConnection(self.origin, position)
+        except VideoHEError as error:
+            log.info("%s", error)
+        return self._sought is not None
+
+    def _find_duration(self) -> float | None:
+        if not (isinstance(self.origin, Path) and self.origin.is_file() and self.first.length):
+            return None
+        duration = self._start + self.first.length
+        return duration if duration * self.info.rate > 1.5 else None  # not a still
 
     def _connect(self) -> Connection:
         if isinstance(self.origin, Camera):
@@ -120,6 +141,8 @@ class Capture:
         conformer = Conformer(connection.info, self.info, self._warn)
         timeline.splice()
         for frame in connection.frames():
+            if isinstance(frame, av.VideoFrame):
+                self.position = connection.offset + (frame.time or 0.0)
             if timeline.place(frame):
                 yield conformer.conform(frame) if isinstance(frame, av.VideoFrame) else frame
 

@@ -43,6 +43,7 @@ class Connection:
         info: What the video is like, going by its first frame.
         audio: The track whose frames come with the pictures, if any.
         length: Seconds to expect, if the source says.
+        offset: Added to a frame's time, it gives the seconds from the source's beginning.
         finite: It is a recording, so it waits for its reader, and its end is no fault.
         punctual: Frames come when they are due, rather than as fast as they are read.
     """
@@ -50,6 +51,7 @@ class Connection:
     info: VideoInfo
     audio: Stream | None = None
     length: float | None = None
+    offset = 0.0
     finite = True
     punctual = False
 
@@ -66,6 +68,7 @@ class FileConnection(Connection):
         self._source = Source.open(location, excerpt=Excerpt(start))
         self.info = self._source.info.planar()
         self.audio, self.length = _audio_of(self._source.container), self._source.length
+        self.offset = start or -self._source.first_time
 
     def frames(self) -> Iterator[Frame]:
         packets: deque[Packet] = deque()

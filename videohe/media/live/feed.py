@@ -26,6 +26,7 @@ from videohe.reception import Reception
 RECONNECT_FOR_EVER = Reception(reconnect=math.inf)
 
 _TIMEOUT = 1.0  # seconds to wait for a thread that may be stuck on a silent source
+_TAIL = 1.0  # seconds before a file's end at which a seek stops, so that it does not end the feed
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,16 @@ class LiveFrame:
         number: Counts from 1.
         time: Seconds on the source's clock, which rises across reconnections and repeats.
         arrival: `time.monotonic()` when it was decoded and due.
+        position: Seconds from the beginning of a file.
+        seeks: How many came before it.
     """
 
     frame: av.VideoFrame
     number: int
     time: float
     arrival: float
+    position: float
+    seeks: int
 
 
 class Feed:
@@ -78,8 +83,10 @@ class Feed:
         self.error: Exception | None = None
         self.on_audio: Callable[[av.AudioFrame], None] = lambda frame: None
         self._changed = Condition()
-        self._stop, self._playing = Event(), Event()
-        self._playing.set()
+        self._stop = Event()
+        self._held = False
+        self._jump = 0.0  # seconds that are yet to be sought
+        self._seeks = 0
         origin = first_camera() if source is None else origin_of(source)
         self._thread = Thread(target=self._run, args=(origin, reception, start, loop), daemon=True)
         self._thread.start()
@@ -112,14 +119,18 @@ class Feed:
 
     def hold(self, held: bool) -> None:
         """Keep a file at its place, or let it go on. A live source goes on regardless."""
-        if held and self.capture.first.finite:
-            self._playing.clear()
-        else:
-            self._playing.set()
+        with self._changed:
+            self._held = held and self.capture.first.finite
+            self._changed.notify_all()
+
+    def seek_by(self, seconds: float) -> None:
+        """Jump in a file that has a `capture.duration`. Even a held one gives the frame there."""
+        with self._changed:
+            self._jump += seconds
+            self._changed.notify_all()
 
     def close(self) -> None:
         self._stop.set()
-        self._playing.set()
         self._end(None)
         join(self._thread, _TIMEOUT)
 
@@ -127,7 +138,8 @@ class Feed:
         try:
             self.capture = Capture(origin, reception, self._stop, start=start)
             for frame in self.capture.frames(loop=loop):
-                self._playing.wait()
+                if self._seek_or_wait():
+                    continue
                 if isinstance(frame, av.VideoFrame):
                     self._publish(frame)
                 else:
@@ -139,10 +151,26 @@ class Feed:
         finally:
             self._end(None)
 
+    def _seek_or_wait(self) -> bool:
+        """Wait while the feed is held. Return True if it has moved, and left this frame behind."""
+        while self.newest and self.newest.seeks == self._seeks:  # else a frame is owed
+            with self._changed:
+                self._changed.wait_for(lambda: self._jump or not self._held or self.ended)
+                jump, self._jump = self._jump, 0.0
+            if not (jump and self.capture.duration):
+                break
+            now = self.newest.position
+            target = max(min(now + jump, self.capture.duration - _TAIL), 0)
+            if (target - now) * jump > 0 and self.capture.seek(target):
+                self._seeks += 1
+                return True
+        return False
+
     def _publish(self, frame: av.VideoFrame) -> None:
         number = self.newest.number + 1 if self.newest else 1
         with self._changed:
-            self.newest = LiveFrame(frame, number, frame.time or 0.0, time.monotonic())
+            times = frame.time or 0.0, time.monotonic(), self.capture.position
+            self.newest = LiveFrame(frame, number, *times, self._seeks)
             self._changed.notify_all()
 
     def _end(self, error: Exception | None) -> None:
