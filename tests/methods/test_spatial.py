@@ -99,31 +99,55 @@ def test_windows_give_each_pixels_rank(shape, coding):
     assert largest_difference(result, expected) <= ROUNDING
 
 
+def tile_curves(image, limit, tiles):
+    rows, columns = (np.arange(tiles + 1) * size // tiles for size in image.shape)
+    curves = np.empty((tiles, tiles, 256))
+    for y, x in np.ndindex(tiles, tiles):
+        tile = image[rows[y] : rows[y + 1], columns[x] : columns[x + 1]]
+        counts = np.bincount(tile.ravel(), minlength=256).tolist()
+        curves[y, x] = list(equations.che(counts, limit).values())
+    return curves
+
+
+def blended(curves, image, centre=0.5):
+    """Return CLAHE without any rounding. `centre` is where in its square a pixel lies."""
+    places = zip(np.indices(image.shape), image.shape, strict=True)
+    down, across = ((i + centre) * len(curves) / size - 0.5 for i, size in places)
+    return map_coordinates(curves, [down, across, image], order=1, mode="nearest")
+
+
+def tile_gaps(curves, image):
+    """Return the most that neighbouring curves differ at each pixel's level: down, and across."""
+    return (np.abs(np.diff(curves, axis=axis)).max(axis=(0, 1))[image] for axis in (0, 1))
+
+
+TILE_ROUNDING = 0.5 + 3 / 128  # tables hold 1/128 of a code, and a blend rounds both its shares
+COLUMN_WEIGHT = 1 / 512  # of a tile, since a column's weight has 8 bits
+
+
 @pytest.mark.parametrize(("limit", "tiles"), [(2, 8), (4, 4), (40, 2)])
 @pytest.mark.parametrize("photo", ["camera", "moon"])
 def test_clahe_agrees_with_opencv(photo, limit, tiles):
-    """OpenCV deals the excess out in whole pixels, so it comes nearer the larger a tile is."""
+    """Each may stray from the equations only as far as its own shortcuts explain."""
     image = np.kron(PHOTOS[photo], np.ones((3, 3), np.uint8))
+    curves, side = tile_curves(image, limit, tiles), len(image) // tiles
     theirs = cv2.createCLAHE(limit, (tiles, tiles)).apply(image)
-    difference = np.abs(videohe.equalize(image, f"clahe:{limit=},{tiles=}") - theirs.astype(int))
-    assert difference.max() <= 3  # both round twice, and our rows share a blend in small batches
-    assert difference.mean() < 0.4
+    ours = videohe.equalize(image, f"clahe:{limit=},{tiles=}")
+    # OpenCV rounds twice, and deals the excess out in whole pixels, moving a CDF by up to 64.
+    assert largest_difference(theirs, blended(curves, image, centre=0)) <= 1 + 64 * 255 / side**2
+    # Our rows share a blend in batches of 1/48 of a tile, and take that of the middle row.
+    down, across = tile_gaps(curves, image)
+    allowed = TILE_ROUNDING + across * COLUMN_WEIGHT + down / 96
+    assert (np.abs(ours - blended(curves, image)) <= allowed).all()
+    assert np.abs(ours - theirs.astype(int)).mean() < 0.4
 
 
 def test_clahe_is_che_on_each_tile_blended_bilinearly():
-    image = PHOTOS["coins"][:100, :151]
-    rows, columns = (np.arange(4) * size // 3 for size in image.shape)
-    curves = np.empty((3, 3, 256))
-    for y, x in np.ndindex(3, 3):
-        tile = image[rows[y] : rows[y + 1], columns[x] : columns[x + 1]]
-        curves[y, x] = list(
-            equations.che(np.bincount(tile.ravel(), minlength=256).tolist()).values()
-        )
-    down, across = (
-        (i + 0.5) * 3 / n - 0.5 for i, n in zip(np.indices(image.shape), image.shape, strict=True)
-    )
-    expected = map_coordinates(curves, [down, across, image], order=1, mode="nearest")
-    assert largest_difference(videohe.equalize(image, "clahe:tiles=3"), expected) < 0.75
+    image = PHOTOS["coins"][:100, :151]  # so low that each row has its own blend
+    curves = tile_curves(image, 2, 3)
+    _, across = tile_gaps(curves, image)
+    difference = np.abs(videohe.equalize(image, "clahe:tiles=3") - blended(curves, image))
+    assert (difference <= TILE_ROUNDING + across * COLUMN_WEIGHT).all()
 
 
 def by_pywavelets(plane, rule, threshold):
@@ -172,17 +196,22 @@ def test_denoising_brings_a_noisy_picture_nearer_the_clean_one():
 def test_mmbedhe_lab_agrees_with_scikit_image(dtype, ranges):
     white = np.iinfo(dtype).max
     image = colour_photo().astype(dtype) * (white // 255)
-    lab = color.rgb2lab(image)
-    levels = np.rint(lab[..., 0] * 2.55).astype(int)
     result, analysis = enhance_image(image, videohe.Settings(method=f"mmbedhe-lab:ranges={ranges}"))
-    # A few pixels lie on the border of two bins, and one pixel can make or unmake a valley.
-    counts = analysis.stats.counts
-    assert np.abs(counts - np.bincount(levels.ravel(), minlength=256)).sum() < levels.size / 500
-    curve = equations.mmbedhe_lab(counts.tolist(), ranges)
-    lab[..., 0] += (np.vectorize(curve.get, [float])(levels) - levels) / 2.55
-    with warnings.catch_warnings(action="ignore"):  # of colours that leave the gamut
-        expected = color.lab2rgb(lab) * 255
-    assert np.quantile(np.abs(result / (white // 255) - expected), 0.998) < 0.6
+    # Our L* is good to about a 16-bit code, so a pixel so near a border may fall into either bin.
+    lab = color.rgb2lab(image)
+    lower, upper = (np.rint(lab[..., 0] * 2.55 + side / 257).astype(int) for side in (-1, 1))
+    most, least = (np.bincount(bins.ravel(), minlength=256).cumsum() for bins in (lower, upper))
+    counts = analysis.stats.counts  # and not theirs, since one pixel can make or unmake a valley
+    assert ((least <= counts.cumsum()) & (counts.cumsum() <= most)).all()
+    curve = np.vectorize(equations.mmbedhe_lab(counts.tolist(), ranges).get, [float])
+
+    def errors(levels):
+        moved = lab + ((curve(levels) - levels) / 2.55)[..., None] * [1, 0, 0]
+        with warnings.catch_warnings(action="ignore"):  # of colours that leave the gamut
+            return np.abs(result - color.lab2rgb(moved) * white).max(axis=2)
+
+    # Beyond rounding, the tables into Lab and out of it cost up to a 16-bit code each.
+    assert np.minimum(errors(lower), errors(upper)).max() <= 0.5 + 2 * white / 65535
 
 
 def test_mmbedhe_lab_takes_grey_as_colour_without_chroma():
