@@ -64,6 +64,7 @@ FLAGS = {
     "compare": f"{PICTURE.removesuffix(' split')} output o overwrite quiet q json verbose v",
     "bench": "output o mode method size depth seconds frames preset overwrite quiet q json "
     "verbose v",
+    "lut": f"{PICTURE} output o points start duration overwrite quiet q verbose v",
     "methods": "json",
     "cameras": "json",
 }

@@ -302,7 +302,7 @@ class Source:
 
 def read_frames(
     source: Location, limits: Limits = DEFAULT, excerpt: Excerpt = WHOLE
-) -> Iterator[av.VideoFrame]:
+) -> Generator[av.VideoFrame, None, None]:
     """Yield a file's frames, all in one planar format and size, with times that rise."""
     with closing(Source.open(source, limits, excerpt)) as opened:
         yield from opened.frames(Conformer(opened.info, opened.info.planar()))

@@ -1,0 +1,1 @@
+"""A correction as a 3D LUT, for editors and players."""
