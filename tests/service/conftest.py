@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.service.browser import browser, tab  # noqa: F401 (fixtures)
 from tests.service.harness import in_thread, jpeg_of
 from tests.tools import ROOT
 

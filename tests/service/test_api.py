@@ -1,13 +1,14 @@
 import json
+import re
 import subprocess
 import sys
-from dataclasses import fields
+from dataclasses import asdict, fields
 from urllib.parse import unquote
 
 import pytest
 
 import videohe
-from tests.clips import assert_same_timing, pixels, probe
+from tests.clips import assert_same_timing, make_clip, pixels, probe
 from tests.service.harness import pixels_of, refused
 from tests.tools import videohe as command
 
@@ -89,6 +90,54 @@ def test_a_still_gets_the_settings_that_the_service_was_started_with(serve, fram
     )  # a flat histogram
 
 
+def test_a_bitrate_decides_the_size(service, tmp_path):
+    noisy = make_clip(tmp_path / "noisy.mp4", "-vf noise=alls=40:allf=t -crf 10", seconds=4)
+    job = service.submit(noisy.read_bytes(), bitrate="200k", preset="veryfast")
+    assert service.outcome(job)["state"] == "done"
+    assert len(service.get(f"{job}/result").content) == pytest.approx(4 * 200_000 / 8, rel=0.3)
+
+
+def test_the_list_holds_only_its_owners_jobs(serve):
+    service = serve(workers=0)
+
+    def names(owner):
+        answer = service.get("/v1/jobs", headers={"x-owner": owner}).json()
+        return [job["name"] for job in answer["jobs"]]
+
+    for name, owner in [("a", "ann"), ("b", "bö"), ("c", "ann"), ("d", None), ("e", "")]:
+        service.post(f"/v1/jobs?name={name}", b"x", headers={"x-owner": owner})
+    assert (names("ann"), names("bö")) == (["a", "c"], ["b"])
+    assert names(None) == names("") == names("Ann") == []
+    listed = service.get("/v1/jobs", headers={"x-owner": "ann"}).json()["jobs"][0]
+    assert listed == service.get(f"/v1/jobs/{listed['id']}").json()
+
+
+def test_a_rerun_shares_the_original_and_outlasts_its_job(serve, frame):
+    service = serve(disk=10**6)
+    first = service.submit(frame + bytes(600_000), "photo.jpg", keep_original="true")
+    answer = service.post(f"{first}/rerun?method=ghe&format=png&keep_original=true")
+    assert answer.json()["upload"] == service.get(first).json()["upload"]
+    service.delete(first)
+    second = answer.headers["location"]
+    assert service.outcome(second)["report"]["output"] == "photo.enhanced.png"
+    assert service.get(f"{second}/original").content == frame + bytes(600_000)
+
+
+def test_without_keep_original_there_is_none(service, done):
+    answers = [service.get(f"{done}/{part}") for part in ("original", "frame", "preview")]
+    for answer in [*answers, service.post(f"{done}/rerun")]:
+        assert refused(answer, 409, "keep_original=true")
+
+
+@pytest.mark.parametrize("name", ["page.html", "drawing.svg"])
+def test_an_original_is_never_served_as_a_page(serve, name):
+    service = serve(workers=0)
+    job = service.submit(b"<b>text</b>", name, keep_original="true")
+    headers = service.get(f"{job}/original").headers
+    assert headers["content-type"] == "application/octet-stream"
+    assert headers["content-disposition"].startswith("attachment")
+
+
 def test_a_bad_file_fails_in_the_clients_own_words(service):
     job = service.submit(b"no video here" * 99, "notes.mp4")
     assert service.outcome(job)["error"] == "notes.mp4: not a video file, or too damaged to open"
@@ -124,6 +173,9 @@ def test_settings_are_refused_in_the_librarys_words(service, values):
         ({"format": "../mp4"}, "unknown format"),
         ({"codec": "rawvideo"}, "unknown codec"),
         ({"crf": "99"}, "crf must be"),
+        ({"bitrate": "fast"}, "bitrate must be"),
+        ({"bitrate": "8M", "crf": "20"}, "give only one"),
+        ({"keep_original": "perhaps"}, "keep_original must be"),
         ({"preset": "quick"}, "unknown preset"),
     ],
     ids=str,
@@ -148,6 +200,15 @@ def test_openapi_describes_every_setting(service):
     operation = service.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]
     described = {each["name"] for each in operation["parameters"] if each["description"]}
     assert described >= {field.name for field in fields(videohe.Settings)}
+
+
+def test_the_docs_show_every_route_and_setting_and_load_nothing_foreign(service):
+    page = service.get("/docs").text
+    for name in [*service.get("/openapi.json").json()["paths"], *asdict(videohe.Settings())]:
+        assert f"{name}</code>" in page
+    links = set(re.findall(r'(?:href|src)="([^"#]+)"', page))
+    assert len(links) > 3
+    assert all(service.get(f"/{link}").ok and link[0] != "/" for link in links)
 
 
 def test_schemathesis_finds_no_server_error(serve, tmp_path):

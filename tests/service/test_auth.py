@@ -10,6 +10,7 @@ from videohe.service.auth import Access
 
 TOKEN = "open;sesame"
 LOCKED = ["/", "/openapi.json", "/v1/methods", "/v1/jobs/0/result", "/page/setup.json"]
+LOCKED += ["/docs", "/metrics", "/v1/jobs"]
 
 
 def handshake_status(service, query="", **options):
@@ -77,6 +78,14 @@ def test_the_token_is_needed(serve):
     assert not service.cookies
     assert handshake_status(service) == handshake_status(service, "token=wrong") == 401
     assert service.get("/healthz").ok
+
+
+def test_the_locked_page_says_where_a_made_up_token_is_and_when_it_has_changed(serve):
+    service = serve(access=Access.for_host("127.0.0.1", aliases=["video.example"]))
+    service.headers["accept"] = "text/html"
+    assert "makes a new one each time it starts" in service.get("/").text
+    assert "has changed" not in service.get("/").text
+    assert "has changed" in service.get("/", cookies={f"videohe-{service.port}": "old"}).text
 
 
 def test_the_token_opens_by_header_query_or_cookie(serve):

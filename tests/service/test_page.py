@@ -1,88 +1,21 @@
-"""The page in Debian's Chromium, whose fake camera plays the demo clip."""
+"""The page in Chromium."""
 
-import base64
-import io
 import re
 import shlex
+from dataclasses import asdict
 
-import numpy as np
-import pytest
-from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.clips import ffmpeg, make_clip, pixels
-from tests.service.harness import DEMO, TIMEOUT, in_thread, running_worker, until
-from tests.tools import need, videohe
+from tests.media.stills.files import heic
+from tests.service.browser import assert_enhanced, canvases, difference, drop, image, start_camera
+from tests.service.harness import in_thread, running_worker, until, with_data
+from tests.tools import videohe
 from videohe import Settings
 from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
 from videohe.service.auth import Access
-
-expect.set_options(timeout=1000 * TIMEOUT)
-
-COPY_CANVASES = """ids => ids.map(id => {
-    const source = document.getElementById(id), copy = document.createElement("canvas");
-    [copy.width, copy.height] = [source.width, source.height];
-    copy.getContext("2d").drawImage(source, 0, 0);
-    return copy.toDataURL().split(",")[1];
-})"""
-DROP = """([name, data]) => {
-    const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([new Uint8Array(data)], name));
-    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    film = tmp_path_factory.mktemp("camera") / "film.y4m"
-    ffmpeg("-ss", "2.2", "-t", "1", "-i", DEMO, "-s", "320x180", "-r", "10", film)
-    flags = [
-        "--use-fake-device-for-media-stream",
-        f"--use-file-for-fake-video-capture={film}",
-        "--deny-permission-prompts",
-        "--host-resolver-rules=MAP videohe.test 127.0.0.1",
-    ]
-    options = {"executable_path": need("chromium"), "args": flags}
-    with sync_playwright() as playwright, playwright.chromium.launch(**options) as chromium:
-        yield chromium
-
-
-@pytest.fixture
-def tab(browser):
-    """A tab that may use the camera. A script's error or a blocked load fails the test."""
-    with browser.new_context(permissions=["camera"], viewport={"width": 900, "height": 700}) as c:
-        tab, errors = c.new_page(), []
-        tab.set_default_timeout(1000 * TIMEOUT)
-        tab.on("pageerror", lambda error: errors.append(error))
-        tab.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
-        yield tab
-    assert not errors
-
-
-def image(data):
-    return np.asarray(Image.open(io.BytesIO(data)).convert("L"), float)
-
-
-def canvases(tab, *ids):
-    return [image(base64.b64decode(data)) for data in tab.evaluate(COPY_CANVASES, list(ids))]
-
-
-def difference(tab):
-    before, after = canvases(tab, "before", "after")
-    return np.abs(after - before).mean()
-
-
-def start_camera(tab, url):
-    tab.goto(url)
-    tab.get_by_role("button", name="Start camera").press("Enter")
-
-
-def assert_enhanced(tab):
-    expect(tab.locator("#notice")).to_be_hidden()
-    before, after = canvases(tab, "before", "after")
-    assert after.std() > 1.2 * before.std() > 10
-    assert after.mean() == pytest.approx(before.mean(), abs=4)
+from videohe.settings import LIMITS, MODES
 
 
 def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
@@ -100,9 +33,9 @@ def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
 
     tab.get_by_role("slider", name="Strength").press("Home")
     until(lambda: difference(tab) < 1.5)
-    tab.get_by_role("radio", name="standard").press("ArrowLeft")
+    tab.get_by_role("radio", name="cinema").press("ArrowRight")
     until(lambda: difference(tab) > 3)
-    expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4 --mode night")
+    expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4 --mode vivid")
 
     tab.get_by_role("button", name="Stop").click()
     assert tab.evaluate("camera.srcObject.active") is False
@@ -139,6 +72,11 @@ def test_from_another_machine_it_needs_the_token_and_shows_the_source(tab, serve
     with Feed(str(clip), loop=True) as feed:
         service = serve(feed=feed, access=access, defaults=Settings(mode="vivid", strength=0.9))
         tab.goto(f"http://videohe.test:{service.port}/")
+        expect(tab.locator("form")).to_contain_text("Ask whoever runs the service")
+        expect(tab.get_by_role("alert")).to_have_count(0)
+        tab.get_by_label("token").fill("open")
+        tab.get_by_label("token").press("Enter")
+        expect(tab.get_by_role("alert")).to_have_text("That token is wrong.")
         tab.get_by_label("token").fill("open;sesame")
         tab.get_by_label("token").press("Enter")
         expect(tab.locator("#size")).to_have_text("160 \u00d7 90")
@@ -159,17 +97,16 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
     tab.get_by_label("Limit").fill("3.5")
     tab.get_by_text("More", exact=True).click()
     tab.get_by_label("Guard").check()
-    tab.evaluate(DROP, [name, list(clip.read_bytes())])
+    drop(tab, clip, name)
     expect(tab.locator(".job:visible .state")).to_contain_text("Done: 25 frames")
     command = shlex.split(tab.locator("#command").inner_text())
     assert command[3:] == ["--mode", "cinema", "--method", "che:limit=3.5", "--guard"]
 
     tab.reload()
     expect(tab.locator(".file h3")).to_have_text(name)
-    tab.locator(".file video.after").evaluate(
-        "video => { video.muted = true; return video.play() }"
-    )
-    until(lambda: tab.locator(".file video.after").evaluate("video => video.currentTime > 0.1"))
+    expect(tab.locator(".file video")).to_have_count(2)  # of an AVI's original, a copy plays
+    tab.get_by_role("button", name="Play").click()
+    until(lambda: tab.locator("video.before").evaluate("video => video.currentTime > 0.1"))
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360
     with tab.expect_download() as download:
         tab.get_by_role("link", name="Download").click()
@@ -211,3 +148,82 @@ def test_a_setting_that_the_method_cannot_take_is_turned_off(tab, service):
     expect(tab.locator("#command")).to_contain_text(f"--mode vivid --method {method} --local 0")
     tab.get_by_role("button", name="Reset").click()
     expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4")
+
+
+def test_the_menu_has_every_mode_and_setting(tab, service):
+    tab.goto(service.url)
+    for mode, numbers in MODES.items():
+        tab.get_by_role("radio", name=mode).check()
+        for name in LIMITS:
+            shown = re.compile(f"{numbers[name]:.2f}")
+            expect(tab.locator(f"#{name}")).to_have_attribute("aria-valuetext", shown)
+    for name in asdict(Settings()).keys() - {"mode"}:
+        expect(tab.locator(f"#menu #{name}")).to_be_attached()
+
+
+def test_a_file_is_shown_in_every_mode_and_tried_in_another(tab, serve, tmp_path):
+    service, uploads = serve(), []
+    tab.on("request", lambda request: "v1/jobs?" in request.url and uploads.append(request))
+    tab.goto(service.url)
+    drop(tab, make_clip(tmp_path / "clip.mp4", seconds=20, rate=5))
+    expect(tab.locator(".tiles img.loaded")).to_have_count(len(MODES))
+    tiles = [
+        tab.request.get(each.evaluate("i => i.src")) for each in tab.locator(".tiles img").all()
+    ]
+    spread = {mode: image(tile.body()).std() for mode, tile in zip(MODES, tiles, strict=True)}
+    assert spread["standard"] > 1.05 * spread["cinema"]
+    expect(tab.locator(".job:visible .state")).to_contain_text("Done")
+
+    tab.locator(".tiles").get_by_role("button", name="Vivid").click()
+    expect(tab.locator(".review img.after")).to_have_attribute("src", re.compile("mode=vivid"))
+    tab.get_by_role("button", name="Enhance as Vivid").click()
+    expect(tab.get_by_role("link", name="Download")).to_have_count(2)
+    assert len(uploads) == 1
+
+    tab.reload()
+    expect(tab.get_by_role("radio", name="vivid")).to_be_checked()
+    videos, spreads = tab.locator(".review video"), []
+    expect(videos).to_have_count(2)
+    tab.get_by_role("slider", name="Position").fill("10")
+    tab.get_by_role("button", name="Play").click()
+    until(lambda: videos.evaluate_all("both => both.every(v => v.currentTime > 10.2)"))
+    tab.get_by_role("button", name="Pause").click()
+    until(
+        lambda: videos.evaluate_all("([a, b]) => Math.abs(a.currentTime - b.currentTime) < 0.001")
+    )
+    until(lambda: videos.evaluate_all("both => both.every(v => v.paused && !v.seeking)"))
+    for key in ["Home", "End"]:
+        tab.get_by_role("slider", name="Divider").press(key)
+        shown = image(tab.locator(".review .stage").screenshot())
+        spreads.append(shown[50:-20, shown.shape[1] // 4 : -shown.shape[1] // 4].std())
+    assert spreads[0] > 1.2 * spreads[1]
+
+    with tab.context.browser.new_context() as other, other.new_page() as stranger:
+        with stranger.expect_response("**/v1/jobs") as listed:
+            stranger.goto(service.url)
+        assert listed.value.json() == {"jobs": []}
+
+
+def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, tmp_path, photo):
+    download = tab.get_by_role("link", name="Download")
+
+    def come_back():
+        tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+    with with_data(tmp_path / "data") as service:
+        tab.goto(service.url)
+        drop(tab, heic(tmp_path / "IMG_1.HEIC", photo))
+        expect(download).to_be_visible()
+        expect(tab.locator(".review img.after")).to_have_attribute("src", re.compile("/result$"))
+        expect(tab.locator(".review img.before")).to_have_attribute("src", re.compile("/frame$"))
+    come_back()
+    expect(tab.locator("#files-trouble")).to_have_text("The service cannot be reached.")
+    expect(download).to_be_hidden()
+    with with_data(tmp_path / "data", port=service.port):
+        come_back()
+        expect(download).to_be_visible()
+    with with_data(tmp_path / "data", port=service.port, keep=0):
+        come_back()
+        expect(tab.locator(".job:visible .state")).to_contain_text("it expired")
+        expect(download).to_be_hidden()
+        expect(tab.locator(".tiles")).to_have_count(0)

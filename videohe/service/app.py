@@ -14,7 +14,7 @@ from starlette.types import Scope
 
 from videohe import __version__
 from videohe.media.live.feed import Feed
-from videohe.media.stills.formats import BY_SUFFIX
+from videohe.media.stills.formats import OTHER_SUFFIXES, STILL_SUFFIXES
 from videohe.methods.registry import describe_methods
 from videohe.service.api import job_routes, original_routes
 from videohe.service.auth import Access, AuthMiddleware
@@ -122,7 +122,7 @@ def _add_pages(app: FastAPI, endpoint: LiveEndpoint) -> None:
             "version": __version__,
             "quotas": asdict(quotas) | {"patience": quotas.timeout},  # its old key
             "source": endpoint.shared.name if endpoint.shared else None,
-            "stills": list(BY_SUFFIX),
+            "stills": sorted(STILL_SUFFIXES | OTHER_SUFFIXES),
         }
 
     app.mount("/page", _PageFiles(directory=_PAGE))

@@ -53,7 +53,8 @@ class Monitor:
         if report := record.report:
             self._job_frames.inc(report["frames"])
             self._duration.observe(report["elapsed"])
-            self._tell(record, f"done: {report['frames']} frames in {report['elapsed']:.1f} s")
+            frames = f"{report['frames']} frame{'s' * (report['frames'] != 1)}"
+            self._tell(record, f"done: {frames} in {report['elapsed']:.1f} s")
         else:
             self._tell(record, f"failed: {self._quoted(record.error or '')}")
 

@@ -1,10 +1,12 @@
 """The queue, its limits, and workers that crash, hang or are led astray."""
 
+import io
 import json
 import select
 import socket
 
 import pytest
+from PIL import Image
 
 from tests.clips import ffmpeg, make_clip
 from tests.service.harness import begin_upload, refused, running_worker, slow_job, until
@@ -94,6 +96,16 @@ def test_the_frame_size_limit(service, tmp_path):
     ffmpeg("-f", "lavfi", "-i", "color=s=4096x2400", "-frames:v", "1", "-preset", "ultrafast", huge)
     error = service.outcome(service.submit(huge.read_bytes()))["error"]
     assert error.startswith("clip.mp4: 4096x2400 is over the limit")
+
+
+def test_a_still_may_be_as_large_as_a_phone_takes_it(service):
+    jobs = []
+    for size in [(8192, 6144), (9000, 7500)]:
+        Image.linear_gradient("L").resize(size, Image.NEAREST).save(photo := io.BytesIO(), "JPEG")
+        jobs.append(service.submit(photo.getvalue(), "photo.jpg"))
+    fits, too_large = map(service.outcome, jobs)
+    assert (fits["report"]["width"], fits["report"]["height"]) == (8192, 6144)
+    assert too_large["error"].startswith("photo.jpg: 9000x7500 is over the limit of 65 megapixels")
 
 
 def playlist(entry):

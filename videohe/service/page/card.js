@@ -4,7 +4,7 @@ import { sameSettings } from "./choice.js";
 import { fromTemplate, sentence, write } from "./dom.js";
 import { JobRow } from "./job.js";
 import { isFinished } from "./jobs.js";
-import { Review, standInSettings } from "./review.js";
+import { hasSuffix, Review, standInSettings } from "./review.js";
 
 const KEPT_AS_IT_IS = [".webm", ".gif"]; // all other video becomes MP4, which browsers play
 
@@ -141,8 +141,7 @@ export class FileCard {
   }
 
   #query(settings) {
-    const keeps = [...this.#context.setup.stills, ...KEPT_AS_IT_IS];
-    const isKept = keeps.some((suffix) => this.name.toLowerCase().endsWith(suffix));
+    const isKept = hasSuffix(this.name, [...this.#context.setup.stills, ...KEPT_AS_IT_IS]);
     return { ...settings, keep_original: true, ...(isKept ? {} : { format: "mp4" }) };
   }
 

@@ -69,7 +69,8 @@ export class Files {
       this.#add(name, upload);
     }
     for (const card of this.#cards) card.refresh();
-    if (this.#visible && this.#open === null && this.#cards.size) this.#toggle([...this.#cards].at(-1));
+    const newest = [...this.#cards].at(-1);
+    if (this.#visible && this.#open === null && newest) this.#toggle(newest);
   }
 
   #toggle(card) {

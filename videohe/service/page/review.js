@@ -6,7 +6,7 @@ import { capitalized, fromTemplate, make, write } from "./dom.js";
 import { urlOf } from "./jobs.js";
 import { Player } from "./player.js";
 
-const IMAGE = /\.(a?png|jpe?g?|jfif|webp|gif|tiff?|heic|heif|avif)$/i;
+export const hasSuffix = (name, suffixes) => suffixes.some((s) => name.toLowerCase().endsWith(s));
 
 /**
  * A browser plays few formats, so some originals need a copy: a job that changes nothing.
@@ -65,7 +65,8 @@ export class Review {
 
   #result(job, standIn) {
     const [after, original] = [urlOf(job, "result"), urlOf(job, "original")];
-    const view = { after, label: "Enhanced", video: !IMAGE.test(job.report.output) };
+    const video = !hasSuffix(job.report.output, [...this.#context.setup.stills, ".gif"]);
+    const view = { after, label: "Enhanced", video };
     if (this.#unplayable.has(after)) return null;
     if (!view.video) view.note = "Drag the divider to compare.";
     if (!this.#unplayable.has(original)) return { ...view, before: original };

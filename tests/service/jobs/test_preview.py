@@ -1,0 +1,39 @@
+"""Previews need no job to have run, so these services have no workers."""
+
+import numpy as np
+from PIL import Image
+
+import videohe
+from tests.clips import ffmpeg, make_clip
+from tests.service.harness import jpeg_of, pixels_of, refused
+from videohe.settings import MODES
+
+
+def test_each_mode_is_what_the_library_makes_of_an_upright_still(serve, photo):
+    service, turned = serve(workers=0), Image.Exif()
+    turned[0x0112] = 6
+    upload = jpeg_of(photo, exif=turned)
+    job = service.submit(upload, "photo.jpg", keep_original="true")
+    upright = np.rot90(pixels_of(upload, "RGB"), -1).astype(np.uint8).copy()
+    assert np.abs(pixels_of(service.get(f"{job}/frame").content, "RGB") - upright).mean() < 2
+    for mode in MODES:
+        expected = videohe.Enhancer(videohe.Settings(mode=mode)).process(upright, order="rgb")
+        preview = pixels_of(service.get(f"{job}/preview?mode={mode}").content, "RGB")
+        assert np.abs(preview - pixels_of(jpeg_of(expected), "RGB")).mean() < 3, mode
+    assert refused(service.get(f"{job}/preview?mode=vivd"), 400, "did you mean 'vivid'")
+
+
+def test_a_video_shows_its_middle_as_a_player_would(serve, tmp_path):
+    clip = make_clip(tmp_path / "clip.mp4", "-vf fade=in:10:2,setsar=2")
+    ffmpeg("-i", clip, "-c", "copy", "-metadata:s:v", "rotate=90", turned := tmp_path / "90.mp4")
+    service = serve(workers=0)
+    job = service.submit(turned.read_bytes(), keep_original="true")
+    frame = pixels_of(service.get(f"{job}/frame").content)
+    assert frame.shape == (192, 64)
+    assert frame.mean() > 60
+
+
+def test_a_bad_file_has_no_preview(serve):
+    service = serve(workers=0)
+    job = service.submit(b"no video", "notes.mp4", keep_original="true")
+    assert refused(service.get(f"{job}/preview"), 409, "no preview: notes.mp4: not a video file")
