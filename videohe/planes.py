@@ -10,6 +10,10 @@ Pixels = NDArray[Any]  # uint8 or uint16
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
+# By the numbers of H.273, which FFmpeg and VapourSynth share.
+HDR_TRANSFERS = (16, 18)  # PQ and HLG
+_LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020
+
 
 class Coding(NamedTuple):
     """What a plane's codes mean."""
@@ -20,6 +24,10 @@ class Coding(NamedTuple):
     red_weight: float = 0.299  # of the matrix that made the luma; BT.601 unless told
     blue_weight: float = 0.114
     padding: int = 0  # low bits of a full-range code that were added by shifting, as in `widened`
+
+    @classmethod
+    def tagged(cls, depth: int, limited: bool, transfer: int, matrix: int) -> "Coding":
+        return cls(depth, limited, transfer in HDR_TRANSFERS, *_LUMA_WEIGHTS.get(matrix, ()))
 
     @property
     def black(self) -> int:

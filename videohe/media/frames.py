@@ -17,8 +17,6 @@ from videohe.planes import Coding, Pixels, Planes
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
 
 _PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
-HDR_TRANSFERS = (16, 18)  # PQ and HLG
-_LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020, by FFmpeg's number
 _TAGS = ("colorspace", "color_range", "color_trc", "color_primaries")
 
 
@@ -110,7 +108,7 @@ def _coding(name: str, color_range: int, transfer: int, matrix: int) -> Coding:
     untagged_full = name.startswith("gray") and color_range != ColorRange.MPEG
     full = color_range == ColorRange.JPEG or name.startswith("yuvj") or untagged_full
     depth = av.VideoFormat(name).components[0].bits
-    return Coding(depth, not full, transfer in HDR_TRANSFERS, *_LUMA_WEIGHTS.get(matrix, ()))
+    return Coding.tagged(depth, not full, transfer, matrix)
 
 
 def _view(plane: VideoPlane, depth: int) -> Pixels:

@@ -8,7 +8,7 @@ import av
 from av.video import VideoStream
 
 from videohe.media.compat import fraction
-from videohe.media.frames import HDR_TRANSFERS, is_planar
+from videohe.media.frames import is_planar
 from videohe.media.hdr import HdrData
 from videohe.media.pixel_formats import PixelLayout, layout_of
 from videohe.media.presentation import Presentation
@@ -16,6 +16,7 @@ from videohe.media.read.decoder import frame_rate
 from videohe.media.read.opening import is_broadcast, is_raw
 from videohe.media.scan import FieldReader, Fields, Scan
 from videohe.media.side_data import DYNAMIC_HDR, names_of
+from videohe.planes import HDR_TRANSFERS
 
 LIMITED, FULL = 1, 2  # color_range
 RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
