@@ -83,6 +83,11 @@ class DownloadRunner(VideoRunner):
         self.name, self.warn = str(url), Warnings(str(url), job.silent)
         self._download = self.cleanup.enter_context(closing(download))
 
+    def open(self) -> None:
+        interruptibly(lambda: self._download.save(self.job.excerpt, self.stop, _log_download))
+        self.job = replace(self.job, source=self._download.path or PIPE)
+        super().open()
+
     def open_source(self) -> Source:
         return self._download.source(self.job.excerpt, self.stop)
 
@@ -235,6 +240,10 @@ class LiveRunner(Runner[Frame]):
         if text not in self.warn.told:
             self.warn.told.append(text)
         log.warning("%s", text)
+
+
+def _log_download(size: int) -> None:
+    log.log(NOTICE, "downloading %.1f MB", size / 1e6)
 
 
 def _log_stop(seconds: float, output: Path | str) -> None:

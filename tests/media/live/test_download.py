@@ -1,17 +1,22 @@
 """A finished file gives the same over HTTP as from disk."""
 
+import os
 import re
 from io import BytesIO
 from pathlib import Path
 from threading import Event
+from types import SimpleNamespace
 
 import pytest
 
 import videohe
+from tests.boxes import add_box, box
 from tests.clips import ffmpeg, make_clip, probe
 from tests.peers import Files
-from videohe import Reception, UsageError, VideoHEError
+from videohe import Encoding, Reception, UsageError, VideoHEError
+from videohe.media.live import download
 
+FULL = SimpleNamespace(free=0)
 NOISY = "-vf noise=alls=99:allf=t -qp 5 -preset ultrafast"  # too large for FFmpeg's buffer
 
 
@@ -19,12 +24,14 @@ class Ranges(Files):
     """Unlike Python's own server, it lets its caller seek."""
 
     def send_head(self):
-        data = Path(self.translate_path(self.path)).read_bytes()
+        path = Path(self.translate_path(self.path))
+        data = path.read_bytes()
         first, last = re.findall(r"(\d+)-(\d*)", self.headers["Range"])[0]
         first, last = int(first), min(int(last or len(data)), len(data) - 1)
         self.send_response(206)
         self.send_header("Content-Range", f"bytes {first}-{last}/{len(data)}")
         self.send_header("Content-Length", last + 1 - first)
+        self.send_header("Last-Modified", self.date_time_string(path.stat().st_mtime))
         self.end_headers()
         return BytesIO(data[first : last + 1])
 
@@ -78,12 +85,30 @@ def test_closed_captions_are_kept(server, tmp_path):
     ("name", "options"),
     [
         ("late-audio.ts", "-itsoffset 2 -f lavfi -i sine=d=1"),
+        ("channel.ts", "-metadata service_name=News"),
         ("index-last.mp4", NOISY),
         ("timecode.mp4", f"{NOISY} -timecode 01:00:00:00 -movflags faststart"),
     ],
 )
 def test_what_lies_far_into_a_file_is_kept(server, tmp_path, name, options):
     assert_same_as_from_disk(server, make_clip(tmp_path / name, options, seconds=3), ".mp4")
+
+
+def test_a_cameras_boxes_and_the_files_date_are_kept(server, tmp_path):
+    marks = box(b"HMMT", (1).to_bytes(4), (100).to_bytes(4))
+    clip = add_box(make_clip(tmp_path / "a.mp4", seconds=0.2), [b"moov", b"udta"], marks)
+    os.utime(clip, (1e9, 1e9))
+    output = assert_same_as_from_disk(server, clip, ".mp4")
+    assert marks in output.read_bytes()
+    assert output.stat().st_mtime == 1e9
+
+
+def test_a_file_with_no_room_on_disk_is_read_where_it_is(server, tmp_path, monkeypatch):
+    clip = make_clip(tmp_path / "a.mkv", seconds=0.4, sound=True)
+    monkeypatch.setattr(download, "shutil", SimpleNamespace(disk_usage=lambda _: FULL))
+    monkeypatch.delattr(download.Download, "_save")
+    report = videohe.enhance(f"{server}/{clip.name}", tmp_path / "b.mkv")
+    assert (report.frames, probe(report.output).codecs) == (10, probe(clip).codecs)
 
 
 def test_a_gif_keeps_its_number_of_loops(server, tmp_path):
@@ -94,7 +119,9 @@ def test_a_gif_keeps_its_number_of_loops(server, tmp_path):
 
 def test_an_excerpt_may_be_chosen(server, tmp_path):
     clip = make_clip(tmp_path / "a.mkv", "-g 10", seconds=3)
-    output = assert_same_as_from_disk(server, clip, ".mp4", start=2, duration=0.4)
+    # Left open, the quality would follow a bitrate that is only estimated without the file.
+    options = {"start": 2, "duration": 0.4, "encoding": Encoding(crf=20)}
+    output = assert_same_as_from_disk(server, clip, ".mp4", **options)
     assert len(probe(output).frames) == 10
     with pytest.raises(UsageError, match="has no video at 9 s"):
         videohe.enhance(f"{server}/a.mkv", tmp_path / "b.mp4", start=9)
