@@ -1,6 +1,9 @@
-from videohe import Settings
+import pytest
+
+from videohe import Settings, UsageError
 from videohe.methods.registry import METHODS
 from videohe.preview.controls import Controls, key_of
+from videohe.settings import CORRECTIONS, MODES
 
 
 def after(keys, **settings):
@@ -12,6 +15,24 @@ def after(keys, **settings):
 
 def test_a_mode_brings_its_numbers_and_keeps_the_rest():
     assert after("mm", strength=0.2, method="ghe") == Settings(mode="vivid", method="ghe")
+
+
+def test_every_mode_is_reached_in_turn_and_by_its_number():
+    modes = [Settings(mode=mode) for mode in MODES]
+    assert [after("m" * presses) for presses in range(8)] == modes
+    assert [after(key, mode="restore") for key in "12345678"] == modes
+
+
+def test_every_correction_goes_round_from_off_to_full():
+    for key, name in zip("ldwaf", CORRECTIONS, strict=True):
+        expected = [Settings(**{name: amount}) for amount in (0.5, 1, 0)]
+        assert [after(key * presses) for presses in (1, 2, 3)] == expected
+    assert after("wa", mode="webcam") == Settings(mode="webcam", white_balance=1, shadows=0)
+
+
+def test_a_mode_that_is_asked_for_by_number_says_why_it_clashes():
+    with pytest.raises(UsageError, match="clahe cannot take local"):
+        after("3", method="clahe")
 
 
 def test_methods_and_panels_go_round():

@@ -18,6 +18,7 @@ from videohe.methods.registry import METHODS
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Xvfb needs Linux")
 
 WIDTH, HEIGHT = 960, 540  # of a new window on a small 16:9 video
+METHOD = np.s_[22:40, 22:280]  # where the overlay names it
 CURVE, POINTS, RED = (255, 196, 64), (80, 200, 255), (255, 84, 72)
 
 
@@ -81,11 +82,33 @@ def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
     last = gain(window.shows(lambda s: gain(s, 800) > 1.1), 800)
     window.press("plus")
     last = gain(window.shows(lambda s: gain(s, 800) > last), 800)
-    for _ in range(list(METHODS).index("ghe")):
+    for _ in range(list(METHODS).index("ghe")):  # one by one: OpenCV keeps only the last key
+        before = window.shows(lambda s: True)[METHOD]
         window.press("n")
+        window.shows(lambda s: (s[METHOD] != before).any())  # noqa: B023
     window.shows(lambda s: gain(s, 800) > 1.3 * last)
     window.press("Escape")
     assert window.ending() == (0, "")
+
+
+def test_a_correction_or_a_mode_removes_a_cast(peers, tmp_path):
+    picture = "nullsrc=s=320x180:r=5:d=1,geq='90+60*mod(floor(X/10),2)':140:100"  # under water
+    ffmpeg("-f", "lavfi", "-i", picture, "-qp", "0", clip := tmp_path / "cyan.mp4")
+    window = Window(peers, clip, "--loop", "--method", "clahe").find()
+
+    def cast(screen):
+        red, green, _ = screen[280:320, 700:900].mean(axis=(0, 1))
+        return green - red
+
+    whole = cast(window.shows(lambda s: cast(s) > 30))
+    window.press("w")
+    half = cast(window.shows(lambda s: cast(s) < 0.9 * whole))
+    window.press("1")
+    window.shows(lambda s: cast(s) > 0.9 * whole)
+    window.press("6")
+    window.shows(lambda s: cast(s) < 0.9 * half)
+    window.press("3")  # vivid, which clahe cannot take
+    window.shows(lambda s: s[HEIGHT - 14, 300:660].max() < 70 and cast(s) < 0.9 * half)
 
 
 def test_arrow_keys_seek_and_the_position_is_shown(peers, tmp_path):
@@ -103,11 +126,9 @@ def test_arrow_keys_seek_and_the_position_is_shown(peers, tmp_path):
     for key, seconds in [("Down", 0), ("Up", 60), ("Right", 65), ("Up", 99), ("Left", 94)]:
         window.press(key)
         window.shows(partial(is_at, seconds))
-    window.press("Down")
-    window.shows(partial(is_at, 34))
-    window.press("space")
-    window.press("Up")
-    window.press("Up")  # and it plays on to its end
+    window.press("Right")
+    window.shows(partial(is_at, 99))
+    window.press("space")  # and it plays on to its end
     assert window.ending() == (0, "")
 
 

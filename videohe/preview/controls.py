@@ -10,9 +10,11 @@ from videohe.methods.registry import METHODS
 from videohe.settings import MODES, PANELS, Settings
 
 HELP = [
-    ("M", "next mode"),
+    ("M  1-8", "next mode, or one by its number"),
     ("N  B", "next method, or back"),
     ("+  -", "strength"),
+    ("L  D  W", "lift, dehaze, white balance: off, half, full"),
+    ("A  F", "shadows, deflicker: off, half, full"),
     ("P", "next panel"),
     ("V", "divider, side by side, enhanced alone"),
     ("drag", "move the divider"),
@@ -28,6 +30,15 @@ VIEWS = ("divider", "side-by-side", "enhanced")
 SEEKS = {"left": -5.0, "right": 5.0, "down": -60.0, "up": 60.0}  # seconds
 
 _STRENGTH_STEP = 0.1
+_MODE_KEYS = {str(number): mode for number, mode in enumerate(MODES, 1)}
+_CORRECTION_KEYS = {
+    "l": "lift",
+    "d": "dehaze",
+    "w": "white_balance",
+    "a": "shadows",
+    "f": "deflicker",
+}
+_AMOUNTS = (0.5, 1.0)  # of a correction, after which it is off again
 _KEYPAD = {0xFFAB: "+", 0xFFAD: "-", 0xFF1B: "\x1b"}  # X11's codes
 _ARROWS = {
     code: name
@@ -54,6 +65,7 @@ class Controls:
     quit: bool = False
 
     def press(self, key: str) -> None:
+        """Raise a `UsageError` if all that the key could choose clashes with the other settings."""
         self.settings = _adjusted(self.settings, key)
         match key:
             case "v":
@@ -76,14 +88,19 @@ def key_of(code: int) -> str:
 
 def _adjusted(settings: Settings, key: str) -> Settings:
     """Pass over a mode or a method that clashes with the other settings."""
-    for change in _changes(settings, key):
+    *choices, last = _changes(settings, key) or [{}]
+    for change in choices:
         with suppress(UsageError):
             return Settings(**asdict(settings) | change)
-    return settings
+    return Settings(**asdict(settings) | last)
 
 
 def _changes(settings: Settings, key: str) -> list[dict[str, Any]]:
     """Return what a key may change, the first choice first."""
+    if mode := _MODE_KEYS.get(key):
+        return [{"mode": mode, **MODES[mode]}]
+    if name := _CORRECTION_KEYS.get(key):
+        return [{name: next((each for each in _AMOUNTS if each > getattr(settings, name)), 0.0)}]
     match key:
         case "m":
             return [{"mode": mode, **MODES[mode]} for mode in _after(settings.mode, MODES)]

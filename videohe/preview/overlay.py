@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels
 from videohe.preview.controls import HELP
-from videohe.settings import Settings
+from videohe.settings import CORRECTIONS, Settings
 
 MARGIN = 12
 
@@ -52,6 +52,7 @@ def figures_card(
     lines = [
         (f"{settings.mode} mode, {settings.method}", _TEXT),
         (f"{panel}strength {settings.strength:.1f}", _TEXT),
+        *((line, _TEXT) for line in _corrections(settings)),
         (f"{fps:.1f} fps, {latency * 1000:.0f} ms, {dropped} dropped", _DIM),
     ]
     top = _PADDING + len(lines) * _LINE + 4
@@ -71,7 +72,7 @@ def figures_card(
 
 @cache
 def help_card() -> Card:
-    image = _blank(340, len(HELP) * _LINE + 2 * _PADDING)
+    image = _blank(350, len(HELP) * _LINE + 2 * _PADDING)
     for row, (keys, effect) in enumerate(HELP):
         _write(image, _PADDING, _PADDING + row * _LINE, keys, _CURVE)
         _write(image, _PADDING + 64, _PADDING + row * _LINE, effect, _TEXT)
@@ -99,6 +100,13 @@ def _position_card(text: str, played: int) -> Card:
     image.paste(_BARS, (left, middle - 2, left + _BAR_WIDTH, middle + 2))
     image.paste(_TEXT, (left, middle - 2, left + played, middle + 2))
     return Card.of(image)
+
+
+def _corrections(settings: Settings) -> list[str]:
+    """Name those that are on, two to a line."""
+    amounts = {name.replace("_", " "): getattr(settings, name) for name in CORRECTIONS}
+    on = [f"{name} {amount:.1f}" for name, amount in amounts.items() if amount]
+    return [", ".join(on[first : first + 2]) for first in range(0, len(on), 2)]
 
 
 def _clock(seconds: float) -> str:

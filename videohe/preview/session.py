@@ -7,6 +7,7 @@ from pathlib import Path
 
 import av
 
+from videohe.errors import UsageError
 from videohe.frames import enhance_frame
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import NOTICE
@@ -197,7 +198,10 @@ class _Session:
         return bool(events)
 
     def _press(self, key: str) -> None:
-        self._controls.press(key)
+        try:
+            self._controls.press(key)
+        except UsageError as clash:
+            self._news = time.monotonic() + _NEWS_LASTS, str(clash)
         if key == "s":
             self._recorder.snapshot(self._enhanced)
         elif key == "r":
