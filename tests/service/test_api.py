@@ -6,6 +6,7 @@ from dataclasses import asdict, fields
 from urllib.parse import unquote
 
 import pytest
+from PIL import Image
 
 import videohe
 from tests.clips import assert_same_timing, make_clip, pixels, probe
@@ -35,6 +36,18 @@ def test_a_finished_job_has_its_report(service, done):
     status = service.get(done).json()
     assert (status["progress"], status["error"], status["report"]["frames"]) == (1, None, 25)
     assert set(status["report"]) == {field.name for field in fields(videohe.Report)} | {"fps"}
+
+
+def test_corrections_apply_and_the_report_has_sizes_and_a_suggestion(service, photo, tmp_path):
+    Image.fromarray(photo // 6).save(dark := tmp_path / "dark.png")
+    corrections = {"lift": 0.9, "dehaze": 0.3, "white_balance": 0.4, "shadows": 0.5, "deflicker": 1}
+    job = service.submit(dark.read_bytes(), dark.name, **corrections)
+    status, direct = service.outcome(job), videohe.Settings(**corrections)
+    assert status["settings"] == asdict(direct)
+    result = service.get(f"{job}/result").content
+    assert result == videohe.enhance(dark, settings=direct).output.read_bytes()
+    told = [status["report"][key] for key in ("source_bytes", "output_bytes", "suggested_mode")]
+    assert told == [dark.stat().st_size, len(result), "night"]
 
 
 def test_a_name_is_only_a_label(service, done):

@@ -212,8 +212,11 @@ def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, tmp_path, p
 
     with with_data(tmp_path / "data") as service:
         tab.goto(service.url)
-        drop(tab, heic(tmp_path / "IMG_1.HEIC", photo))
+        drop(tab, dark := heic(tmp_path / "IMG_1.HEIC", photo // 6))
         expect(download).to_be_visible()
+        expect(tab.locator(".tiles .suggested")).to_have_accessible_name("Night Suggested")
+        size = f"kB from {dark.stat().st_size / 1000:.3g} kB"
+        expect(tab.locator(".job:visible .state")).to_contain_text(size)
         expect(tab.locator(".review img.after")).to_have_attribute("src", re.compile("/result$"))
         expect(tab.locator(".review img.before")).to_have_attribute("src", re.compile("/frame$"))
     come_back()

@@ -116,6 +116,7 @@ export class Review {
       tile.ariaPressed = `${mode === choice.values.mode}`;
       const isDone = jobs.some((job) => job.report && sameSettings(job.settings, settings));
       tile.classList.toggle("done", isDone);
+      tile.classList.toggle("suggested", jobs.some((job) => job.report?.suggested_mode === mode));
     }
   }
 
