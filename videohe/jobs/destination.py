@@ -1,32 +1,19 @@
-"""Chooses where a video goes, in which container, and with how many bits."""
+"""Chooses where a video goes and in which container."""
 
-import logging
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 
-import av
-
 from videohe.errors import UsageError
-from videohe.frames import enhance_ahead
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import default_output
-from videohe.media.read.conform import Conformer
 from videohe.media.read.opening import PIPE, Location
 from videohe.media.read.source import Source
 from videohe.media.stills.formats import BY_SUFFIX
-from videohe.media.write.ceiling import ceiling_for
 from videohe.media.write.containers import CONTAINERS, MATROSKA, Container, container_for
 from videohe.media.write.mapping import map_streams
 from videohe.media.write.plan import KEPT, VideoPlan, plan_video
-from videohe.media.write.rate_control import is_left_open
-from videohe.media.write.trial import fit_by_trials, needs_trials
-
-log = logging.getLogger(__name__)
 
 _FALLBACKS = (".mp4", ".mkv", ".mov", ".webm", ".avi", ".nut", ".gif")
 
@@ -65,7 +52,7 @@ def choose_output(
     if container := named_container(job):
         output = job.output or PIPE
         if plan := plan_video(source.info, container, job.encoding):
-            return output, _sized(job, source, plan)
+            return output, plan
         codec = job.encoding.codec or "lossless FFV1"
         raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
     assert job.source_file
@@ -75,25 +62,7 @@ def choose_output(
         cause = "cannot hold the result" if own.lower() in CONTAINERS else "cannot be written"
         warn(f"writing {suffix}, since {own or 'a name without an extension'} {cause}")
     output = default_output(job.source_file, suffix)
-    return Path(job.output, output.name) if job.output else output, _sized(job, source, plan)
-
-
-def _sized(job: Job, source: Source, plan: VideoPlan) -> VideoPlan:
-    """Add what the encoder must know to meet a bitrate, or to stay in step with the source's."""
-    plan, path = replace(plan, seconds=source.length), job.source_file
-    if is_left_open(job.encoding) and (ceiling := ceiling_for(plan, source, path, job.limits)):
-        log.info("bounding the bitrate at %.0f kb/s, going by the source's", ceiling / 1000)
-        return replace(plan, ceiling=ceiling)
-    if needs_trials(plan) and path and path.is_file():
-        plan = fit_by_trials(plan, partial(_enhanced, job, source, plan), job.limits.threads)
-        log.info("trial encodes meet the bitrate at crf %d", plan.encoding.crf)
-    return plan
-
-
-def _enhanced(job: Job, source: Source, plan: VideoPlan) -> Iterator[av.VideoFrame]:
-    with closing(Source.open(job.source, job.limits, job.excerpt)) as again:
-        frames = again.frames(Conformer(source.info, plan.info))
-        yield from (frame for frame, _ in enhance_ahead(frames, job.settings))
+    return Path(job.output, output.name) if job.output else output, plan
 
 
 def _best_container(job: Job, source: Source, own: str) -> tuple[str, VideoPlan]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import av
 
 from videohe.frames import enhance_ahead
+from videohe.jobs.bitrate import with_rate_control
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile
@@ -41,7 +42,8 @@ class VideoRunner(Runner[av.VideoFrame]):
         job, cleanup = self.job, self.cleanup
         named_container(job)  # wrong usage is refused before anything is read
         self._source = cleanup.enter_context(closing(interruptibly(self.open_source)))
-        self._output, self._plan = choose_output(job, self._source, self.warn)
+        self._output, plan = choose_output(job, self._source, self.warn)
+        self._plan = with_rate_control(job, self._source, plan)
         _log_plan(self._source, self._plan)
         self.may_block = self._output == PIPE
         url, name = "pipe:1", "stdout"

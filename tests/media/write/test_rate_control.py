@@ -10,7 +10,10 @@ import pytest
 
 import videohe
 from tests.clips import ffmpeg, make_clip, pixels
-from videohe import Encoding
+from videohe import Encoding, Settings
+from videohe.jobs.bitrate import with_rate_control
+from videohe.jobs.destination import choose_output
+from videohe.jobs.job import Job
 from videohe.media.limits import DEFAULT
 from videohe.media.live.plan import plan_live
 from videohe.media.read.source import Excerpt, Source, read_frames
@@ -35,7 +38,7 @@ def grainy(tmp_path_factory):
 @pytest.fixture(scope="module")
 def compact(tmp_path_factory):
     path = tmp_path_factory.mktemp("compact") / "in.mp4"
-    picture = ["-f", "lavfi", "-i", "mandelbrot=s=256x144:r=25,eq=contrast=0.5", "-t", "2"]
+    picture = ["-f", "lavfi", "-i", "mandelbrot=s=256x144:r=25", "-t", "2"]
     ffmpeg(*picture, "-pix_fmt", "yuv420p", "-crf", "33", "-preset", "slow", path)
     return path
 
@@ -99,10 +102,25 @@ def test_a_busy_stretch_of_a_still_video_keeps_its_bits(tmp_path, suffix):
 
     def measured(*excerpt):
         with closing(Source.open(path, excerpt=Excerpt(*excerpt))) as source:
-            return source_bitrate(source, path, DEFAULT)
+            return source_bitrate(source, DEFAULT)
 
     assert measured() > 4 * bits(path) / 60
     assert measured(10, 5) < measured() / 10 < measured(56, 2) / 5
+
+
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".ts"])
+def test_a_dark_scene_that_is_brightened_raises_the_ceiling(tmp_path, suffix):
+    dusk = "-vf \"lutyuv=y=16+val/6:u=128:v=128:enable='gte(t,2)'\" -g 5 -crf 30"
+    source = make_clip(
+        tmp_path / f"in{suffix}", f"{dusk} -c:v libx264", size="640x360", rate=5, seconds=6
+    )
+
+    def ceiling(**settings):
+        with closing(Source.open(source)) as opened:
+            job = Job(source, settings=Settings(**settings))
+            return with_rate_control(job, opened, choose_output(job, opened, print)[1]).ceiling
+
+    assert ceiling(mode="night") > 1.7 * ceiling(strength=0)
 
 
 def test_av1_is_silent_and_leaves_the_environment_alone(clip):
@@ -116,7 +134,7 @@ def test_av1_is_silent_and_leaves_the_environment_alone(clip):
 
 
 def test_the_ceiling_gives_way_before_the_picture_breaks_up(tmp_path, grainy, monkeypatch):
-    monkeypatch.setattr("videohe.jobs.destination.ceiling_for", lambda *_: 10_000)
+    monkeypatch.setattr("videohe.jobs.bitrate.ceiling_for", lambda *_: 10_000)
     usual = videohe.enhance(grainy, tmp_path / "usual.mp4")
     rigid = videohe.enhance(grainy, tmp_path / "rigid.mp4", None, Encoding(options={"crf_max": 51}))
     assert bits(usual.output) > 1.3 * bits(rigid.output)

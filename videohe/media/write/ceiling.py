@@ -1,8 +1,7 @@
 """The most bits that a result is worth. Beyond that they would go on the source's artefacts."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
 
 import av
 
@@ -17,7 +16,7 @@ from videohe.media.write.plan import VideoPlan
 # What a bit is worth in each codec, beside H.264. Those not here are the older ones.
 _WORTH = {"h264": 1.0, "vp8": 1.0, "hevc": 1.4, "vp9": 1.4, "av1": 1.5, "vvc": 1.5}
 _BOUNDED = {*_WORTH, "mpeg1video", "mpeg2video", "mpeg4", "wmv2"}
-_ROOM = 2.0  # for the contrast that is added, and for a quicker encoder than the source had
+_ROOM = 1.5  # for a quicker encoder than the source had
 _HASTE = {"ultrafast": 2.0, "superfast": 1.5}  # the bits that these presets need more
 _HARDWARE = 1.5
 _LEAST = 50_000  # bits a second
@@ -27,8 +26,13 @@ _WINDOW = 5  # seconds
 _Sizes = Iterable[tuple[float, int]]  # each packet's time in the file, and its bytes
 
 
-def ceiling_for(plan: VideoPlan, source: Source, path: Path | None, limits: Limits) -> int | None:
-    """Return bits a second, or None where no bound is known or called for."""
+def ceiling_for(
+    plan: VideoPlan, source: Source, limits: Limits, detail_gain: Callable[[], float]
+) -> int | None:
+    """Return bits a second for a source that is a file, or None where no bound is called for.
+
+    `detail_gain` says how many times the picture's detail grows. It is asked only if it matters.
+    """
     codec = source.info.codec
     # An old codec has a key frame twice a second, so a modern one's bitrate says nothing of it.
     if plan.codec not in _BOUNDED or (plan.codec not in _WORTH and codec in _WORTH):
@@ -38,25 +42,26 @@ def ceiling_for(plan: VideoPlan, source: Source, path: Path | None, limits: Limi
     least, most = (plan.pixel_rate * bits for bits in _BITS_PER_PIXEL)
     if _file_bitrate(source) > 2 * most:  # a master, which is not worth reading through
         return None
-    bitrate = source_bitrate(source, path, limits)
-    return round(max(room * bitrate, least, _LEAST)) if 0 < room * bitrate < most else None
+    unchanged = room * source_bitrate(source, limits)
+    if not 0 < unchanged < most:
+        return None
+    ceiling = unchanged * detail_gain()
+    return round(max(ceiling, least, _LEAST)) if ceiling < most else None
 
 
-def source_bitrate(source: Source, path: Path | None, limits: Limits) -> float:
+def source_bitrate(source: Source, limits: Limits) -> float:
     """Return the video's average, or half that of its busiest seconds if that is more.
 
-    So a screen recording that is mostly still keeps its action. 0 is unknown, as on a pipe.
+    So a screen recording that is mostly still keeps its action. 0 is unknown.
     """
     video = source.video
     if 0 < video.frames <= len(video.index_entries) and video.index_entries[0].size:
         tick = float(fraction(video.time_base))
         return _bitrate(((e.timestamp * tick, e.size) for e in video.index_entries), source)
-    if path and path.is_file():
-        try:
-            return _bitrate(_demuxed(source, path, limits), source)
-        except (av.FFmpegError, VideoHEError):  # damage, which the job itself will report
-            return 0
-    return _file_bitrate(source)
+    try:
+        return _bitrate(_demuxed(source, limits), source)
+    except (av.FFmpegError, VideoHEError):  # damage, which the job itself will report
+        return 0
 
 
 def _file_bitrate(source: Source) -> float:
@@ -64,10 +69,11 @@ def _file_bitrate(source: Source) -> float:
     return 8e6 * size / microseconds if size > 0 and microseconds > 0 else 0
 
 
-def _demuxed(source: Source, path: Path, limits: Limits) -> Iterator[tuple[float, int]]:
+def _demuxed(source: Source, limits: Limits) -> Iterator[tuple[float, int]]:
     """Read the packets' sizes through a container of its own, without decoding them."""
     start, duration = source.excerpt.start, source.excerpt.duration
-    with open_input(path, limits) as container:
+    assert source.path
+    with open_input(source.path, limits) as container:
         video = container.streams[source.video.index]
         tick = float(fraction(video.time_base))
         if start and container.start_time is not None:

@@ -1,0 +1,37 @@
+"""A few frames from all over a file, for what must be decided before it is read."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+import av
+
+from videohe.errors import VideoHEError
+from videohe.media.compat import fraction
+from videohe.media.limits import Limits
+from videohe.media.read.opening import decoder_limits, open_input
+from videohe.media.read.source import Source
+
+_SEARCH = 300  # packets in which a key frame is looked for
+
+
+def key_frames(source: Source, limits: Limits, count: int) -> Iterator[av.VideoFrame]:
+    """Yield up to `count` key frames, evenly spread. A file that cannot seek gives its first."""
+    assert source.path
+    seen = set()
+    with suppress(av.FFmpegError, VideoHEError), open_input(source.path, limits) as container:
+        video = container.streams[source.video.index]
+        assert isinstance(video, av.VideoStream)
+        decoder, tick = video.codec_context, fraction(video.time_base)
+        decoder.options, decoder.thread_count = decoder_limits(limits), 1
+        start = float(source.origin) + source.first_time
+        for step in range(count):
+            if step or source.excerpt.start:
+                time = start + (source.length or 0) * step / count
+                container.seek(round(time / float(tick)), stream=video)
+            packets = islice(container.demux(video), _SEARCH)
+            key = next((packet for packet in packets if packet.is_keyframe), None)
+            if key is not None and key.pos not in seen and not source.stop.is_set():
+                seen.add(key.pos)
+                yield from (decoder.decode(key) + decoder.decode(None))[:1]
+                decoder.flush_buffers()
