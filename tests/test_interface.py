@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import fields
+from importlib.util import find_spec
 from operator import attrgetter
 
 import pytest
@@ -92,6 +93,14 @@ ROUTES = {
     ("post", "/v1/jobs/{id}/rerun"),
     ("get", "/metrics"),
 }
+
+
+def test_the_vapoursynth_filter_is_there_or_says_what_it_needs():
+    if find_spec("vapoursynth"):
+        assert [*inspect.signature(videohe.vapoursynth.enhance).parameters] == ["clip", "settings"]
+    else:
+        with pytest.raises(ImportError, match=r"videohe\[vapoursynth\]"):
+            videohe.vapoursynth  # noqa: B018
 
 
 def test_every_public_name_is_listed_here():

@@ -1,6 +1,7 @@
 """Dynamic contrast for any video: more contrast, the same brightness, no flicker.
 
-The names in `__all__` are the public interface; every submodule but `metrics` is private.
+The names in `__all__` are the public interface; so is `vapoursynth`, which needs an extra.
+Every other submodule but `metrics` is private.
 """
 
 from importlib import import_module
@@ -10,6 +11,7 @@ from videohe.errors import UsageError, VideoHEError
 
 if TYPE_CHECKING:
     from videohe import metrics
+    from videohe import vapoursynth as vapoursynth
     from videohe.encoding import Encoding
     from videohe.enhancer import Enhancer, equalize
     from videohe.jobs.batch.many import enhance_many
@@ -55,8 +57,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name == "metrics":
-            return import_module("videohe.metrics")
+        if name in ("metrics", "vapoursynth"):
+            return import_module(f"videohe.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'videohe' has no attribute {name!r}")
         return getattr(import_module(_HOMES[name]), name)
