@@ -4,6 +4,8 @@ import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+_BRIGHTEST = 0xFFFFFFFF // 10_000  # cd/m² that the mastering display's message holds
+
 
 @dataclass(frozen=True)
 class HdrData:
@@ -19,13 +21,17 @@ class HdrData:
 
     @classmethod
     def of(cls, side_data: Mapping[str, bytes]) -> "HdrData | None":
+        """Values that no stream can state are passed over, or an encoder would refuse the video."""
         display = light = None
         if data := side_data.get("MASTERING_DISPLAY_METADATA"):
             ratios = struct.iter_unpack("2i", data[:80])
             rx, ry, gx, gy, bx, by, wx, wy, least, most = (n / (d or 1) for n, d in ratios)
-            display = (gx, gy, bx, by, rx, ry, wx, wy, most, least)
+            corners = (gx, gy, bx, by, rx, ry, wx, wy)
+            if _is_display(corners, least, most):
+                display = (*corners, most, least)
         if data := side_data.get("CONTENT_LIGHT_LEVEL"):
-            light = struct.unpack_from("2I", data)
+            levels = struct.unpack_from("2I", data)
+            light = levels if max(levels) <= 0xFFFF else None
         return cls(display, light) if display or light else None
 
     def parameters(self, encoder: str) -> list[str]:
@@ -46,6 +52,11 @@ class HdrData:
         if self.light:
             items.append("{}={},{}".format(light_key, *self.light))
         return items
+
+
+def _is_display(corners: tuple[float, ...], least: float, most: float) -> bool:
+    is_lit = 0 <= least < most <= _BRIGHTEST or least == most == 0  # which is unstated
+    return is_lit and all(0 <= each <= 1 for each in corners)
 
 
 _KEYS = {

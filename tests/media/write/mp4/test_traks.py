@@ -71,6 +71,20 @@ def test_the_viewing_conditions_are_kept_or_named(tmp_path, extra, name):
     assert name in videohe.enhance(source, tmp_path / "out.mkv").warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("extra", "name"),
+    [
+        (box(b"amve", b"\xff" * 8), "ambient viewing"),
+        (box(b"mdcv", b"\xff" * 24), "HDR mastering"),
+        (box(b"mdcv", bytes(16), (50_000).to_bytes(4) * 2), "HDR mastering"),
+    ],
+    ids=["amve", "mdcv", "no range"],
+)
+def test_viewing_conditions_that_are_nonsense_are_left_out_and_named(tmp_path, extra, name):
+    source = add_box(make_clip(tmp_path / "in.mp4", seconds=0.1), ENTRY, extra)
+    assert name in videohe.enhance(source).warnings[0]
+
+
 @pytest.mark.parametrize(("extra", "name"), [(b"lhvC", "second eye"), (b"dvvC", "Dolby Vision")])
 def test_a_layer_that_is_dropped_leaves_no_description(tmp_path, extra, name):
     source = add_box(make_clip(tmp_path / "in.mp4", seconds=0.1), ENTRY, box(extra, bytes(24)))

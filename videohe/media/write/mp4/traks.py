@@ -5,6 +5,7 @@ A data track is muxed with GoPro's description or with none, and only here gets 
 
 import struct
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from videohe.media import isobmff
@@ -51,7 +52,8 @@ def video_boxes(trak: bytes, ambient: bytes, *, keeps_colours: bool) -> tuple[Bo
     if len(ambient) >= 24:
         lux, x, y = (n / (d or 1) for n, d in struct.iter_unpack("2i", ambient[:24]))
         values = (round(lux * 10_000), round(x * 50_000), round(y * 50_000))
-        boxes.append((b"amve", struct.pack(">I2H", *values)))
+        with suppress(struct.error):  # nonsense that the box cannot hold
+            boxes.append((b"amve", struct.pack(">I2H", *values)))
     colours = isobmff.every(isobmff.split_entry(trak)[1], b"colr") if keeps_colours else []
     return (*boxes, *((b"colr", body) for body in colours if body[:4] in (b"prof", b"rICC")))
 
