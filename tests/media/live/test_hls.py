@@ -8,6 +8,7 @@ import videohe
 from tests.clips import make_clip, pixels
 from tests.peers import Files
 from videohe import Encoding, Settings, VideoHEError
+from videohe.media.live.hls import _resolved
 
 BASIC = f"Basic {base64.b64encode(b'admin:p@ss word').decode()}"
 
@@ -30,6 +31,13 @@ def test_a_playlist_gives_every_frame(peers, tmp_path, options):
     playlist = make_playlist(tmp_path, options)
     assert record(f"{peers.web_server(tmp_path)}/a.m3u8", tmp_path).warnings == ()
     assert (pixels(tmp_path / "out.mkv", (64, 96)) == pixels(playlist, (64, 96))).all()
+
+
+def test_a_line_full_of_spaces_is_read_in_one_pass():
+    """It would take hours, and so meet the suite's timeout."""
+    name = b"a" + b" " * 2_000_000 + b"b.ts"
+    playlist = _resolved(b"#EXTM3U\n" + name + b" \r\n", "http://127.0.0.1/a.m3u8")
+    assert playlist == b"#EXTM3U\nhttp://127.0.0.1/" + name + b" \r\n"
 
 
 def test_a_redirect_a_password_and_a_cookie_hold_for_the_segments(peers, tmp_path):

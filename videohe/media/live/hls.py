@@ -18,7 +18,7 @@ from videohe.media.live.tls import CertificateError
 from videohe.media.urls import Url
 
 _SIGNATURE = b"#EXTM3U"
-_URI = re.compile(r'^[^#\s].*?(?=\s*$)|(?<=[:,]URI=")[^"]+', re.MULTILINE)
+_URI = re.compile(r'^[^#\s](?:.*\S)?|(?<=[:,]URI=")[^"]+', re.MULTILINE)
 _MOST_BYTES = 256 << 20  # of what must be held whole: a playlist, or an encrypted segment
 
 
