@@ -14,6 +14,8 @@ from tests.jobs.test_still import PROFILE, UNTOUCHED, XMP, camera_exif, load, ph
 from tests.media.stills import files
 from tests.media.stills.files import MP4, av1, box, coded_picture, encoded, heic, heif, shown
 from videohe import Encoding, UsageError, VideoHEError, metrics
+from videohe.media.limits import Limits
+from videohe.media.stills.reading import decode_still
 
 SQUARE = (64, 64)
 
@@ -111,6 +113,15 @@ def test_a_deep_avif_of_tiles_with_alpha(tmp_path):
     assert np.allclose(
         tifffile.imread(report.output), np.dstack([image[:100, :120], cover]), atol=400
     )
+
+
+def test_a_deep_avif_cannot_hide_a_large_picture_behind_a_small_size(tmp_path):
+    large = av1(tmp_path / "t.avif", np.zeros((128, 128, 3), np.uint16), "yuv444p10le")
+    kind, body, (coding, _, depth) = coded_picture(large.read_bytes())
+    data = heif(b"avif", [(kind, body, [coding, files.size_box(8, 8), depth])])
+    assert decode_still(data, "a", Limits(128 * 128), print)
+    with pytest.raises(VideoHEError, match="damaged"):
+        decode_still(data, "a", Limits(1000), print)
 
 
 def test_an_animated_avif(tmp_path):

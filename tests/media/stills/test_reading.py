@@ -27,12 +27,10 @@ from tests.jobs.test_still import (
     plain_png,
     save,
 )
-from tests.media.stills.files import MP4, av1, encoded, heic, segment, shown, written, xmp
+from tests.media.stills.files import MP4, encoded, heic, segment, shown, written, xmp
 from videohe import VideoHEError, metrics
 from videohe.media.limits import Limits
-from videohe.media.stills.formats import FORMATS
 from videohe.media.stills.reading import decode_still
-from videohe.media.stills.writing import check_fits, encode_still
 
 GOOGLE = "http://ns.google.com/photos/1.0"
 DIRECTORY = (
@@ -231,34 +229,66 @@ def test_a_still_of_another_format_does_not_become_a_video(tmp_path):
             videohe.enhance(save(tmp_path / name, format=kind), tmp_path / "b.mp4")
 
 
-def seeds(folder):
-    image = photo(size=(16, 16))
-    packet = xmp(f'xmlns:G="{GOOGLE}/camera/" G:MotionPhoto="1"', DIRECTORY)
-    tags = {"exif": camera_exif(6).tobytes(), "xmp": packet, "dpi": (300, 150)}
-    for kind in ("PNG", "JPEG", "TIFF", "WEBP", "AVIF", "BMP"):
-        yield encoded(kind, image, **tags)
-    for kind in ("PNG", "MPO", "TIFF"):
-        yield encoded(kind, image, save_all=True, append_images=[Image.fromarray(~image)])
-    yield heic(folder / "a.heic", image, exif=tags["exif"], xmp=packet).read_bytes()
-    yield av1(folder / "a.avif", photo(3, np.uint16, size=(16, 16)), "yuv420p10le").read_bytes()
+def blinking(kind, *greys, **options):
+    first, *rest = (Image.new("L", (4, 4), grey) for grey in greys)
+    return encoded(kind, first, save_all=True, append_images=rest, **options)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_any_bytes_give_a_still_that_can_be_written_or_one_line(tmp_path):
-    random, errors, stills = np.random.default_rng(0), [], 0
-    for seed in seeds(tmp_path):
-        for turn in range(36):
-            data = np.frombuffer(seed, np.uint8).copy()
-            data[random.integers(12, min(len(seed), 700), 2)] = random.integers(0, 256, 2)
-            try:
-                still = decode_still(data.tobytes(), "a.mpo", Limits(10_000), lambda _: None)
-                check_fits(still, kind := FORMATS[turn % len(FORMATS)], "b")
-            except VideoHEError as error:
-                errors.append(str(error))
-            else:
-                stills += bool(encode_still(still, kind, lambda _: None))
-    assert min(len(errors), stills) > 50
-    assert all(error.isprintable() for error in errors)
+@pytest.mark.parametrize(
+    ("greys", "before", "suffix", "after", "warned"),
+    [
+        ((0, 255), [70_001, 40], ".png", [70_000, 40], False),
+        ((0, 0, 255), [40_001, 40_000, 40], ".png", [80_000, 40], False),
+        ((0, 255), [40, 70_000_000], ".png", [40, 65_535_000], True),
+        ((0, 255), [20_000_000, 40], ".webp", [16_777_000, 40], True),
+    ],
+)
+def test_a_long_frame_gets_the_nearest_time_that_fits(
+    tmp_path, greys, before, suffix, after, warned
+):
+    source = written(tmp_path / "a.avif", blinking("AVIF", *greys, duration=before, quality=100))
+    report = videohe.enhance(source, tmp_path / f"b{suffix}", UNTOUCHED)
+    frames = ImageSequence.Iterator(load(report.output))
+    assert [frame.copy().info["duration"] for frame in frames] == after
+    assert any("at most" in warning for warning in report.warnings) == warned
+
+
+def test_frames_share_one_copy_of_the_tags():
+    packet = xmp(f'xmlns:G="{GOOGLE}/camera/" G:MotionPhoto="1"')
+    data = blinking("WEBP", 0, 255, 0, xmp=packet, exif=b"Exif\0\0" + camera_exif(1).tobytes())
+    tags = [each.tags for each in decode_still(data, "a", Limits(), print).pictures]
+    assert [(each.xmp is tags[0].xmp, each.exif is tags[0].exif) for each in tags] == [
+        (True, True)
+    ] * 3
+
+
+@pytest.mark.filterwarnings("ignore:Tag data")
+def test_pages_cannot_multiply_one_block_of_tags():
+    def pages(count):
+        data = b"II*\0" + struct.pack("<I", 4008) + bytes(4000)
+        fields = [(256, 4, 1, 1), (257, 4, 1, 1), (258, 3, 1, 8), (262, 3, 1, 1), (273, 4, 1, 8)]
+        for left in reversed(range(count)):
+            data += b"\7\0"
+            for field in [*fields, (279, 4, 1, 1), (40_000, 7, 4000, 8)]:
+                data += struct.pack("<HHII", *field)
+            data += struct.pack("<I", left and len(data) + 4)
+        return decode_still(data, "a", Limits(10_000), print).pictures
+
+    assert len(pages(3)) == 3
+    with pytest.raises(VideoHEError, match="tags together are over"):
+        pages(30)
+
+
+def test_thousands_of_listed_pictures_do_not_each_cost_the_whole_file():
+    """It would take minutes, and so meet the suite's timeout."""
+    count, plain = 4000, encoded("JPEG")
+    index = b"MPF\0II*\0" + struct.pack("<IHHHII4x", 8, 1, 0xB002, 7, 16 * count, 26)
+    rest = plain[2:-2] + b"\xff\0" * 4_000_000 + plain[-2:]
+    first = len(index) - 4 + 16 * count + len(rest)
+    index += b"".join(struct.pack("<4xII4x", 4, first + 4 * n - 4) for n in range(count))
+    data, told = plain[:2] + segment(0xE2, index) + rest + b"\xff\xd8\xff\xd9" * (count - 1), []
+    decode_still(data, "a", Limits(), told.append)
+    assert told == ["only the main picture is kept, not its gain map, depth map or second view"]
 
 
 HOST = """

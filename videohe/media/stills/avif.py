@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections.abc import Iterator
 from dataclasses import replace
 
 import av
@@ -11,6 +12,7 @@ from PIL import AvifImagePlugin
 
 from videohe.errors import VideoHEError
 from videohe.media.frames import view_of
+from videohe.media.limits import Limits
 from videohe.media.stills import exif, heif, pillow
 from videohe.media.stills.context import ReadContext, UnsupportedError
 from videohe.media.stills.deep import Packer, decode_frame
@@ -20,6 +22,7 @@ from videohe.media.stills.still import Picture, Still, sixteen_bit, unpremultipl
 from videohe.planes import Pixels
 
 _OPTIONS = {"quality": 90, "subsampling": "4:4:4", "speed": 8}
+_OVERHANG = 4  # tiles may cover up to twice a picture's width and height
 _DEEP, _GREY = 0x40, 0x10  # in the third byte of the codec's configuration
 
 
@@ -30,14 +33,14 @@ def read(data: bytes, context: ReadContext) -> Still:
     heif.check_codec(items, b"av01")
     try:
         image = AvifImagePlugin.AvifImageFile(io.BytesIO(data))
-        pictures = [pillow.picture_of(page, context) for page in pillow.pages(image, context)]
+        pictures = pillow.frames(image, context)
     except RuntimeError as error:  # libavif's own words are all that tells these from damage
         if any(cause in str(error) for cause in ("Not implemented", "Reformat failed")):
             raise UnsupportedError("a feature that libavif lacks") from None
         raise
     loops = pillow.loops_of(image)
     if _flags(items) & _DEEP and loops is None:
-        pictures = [_deepened(pictures[0], items)]
+        pictures = [_deepened(pictures[0], items, context.limits)]
     elif _flags(items) & _DEEP:
         context.warn("an animation is written with 8 bits, not its 10 or 12")
     heif.name_the_rest(items, context, animated=loops is not None)
@@ -62,23 +65,26 @@ def _flags(items: Items) -> int:
     return int.from_bytes(heif.property_of(items, b"av1C")[2:3])
 
 
-def _deepened(picture: Picture, items: Items) -> Picture:
+def _deepened(picture: Picture, items: Items, limits: Limits) -> Picture:
     height, width = picture.colour.shape[:2]
     channels = 1 if _flags(items) & _GREY else 3
     colour = heif.property_of(items, b"nclx")
-    tiles = [_colour(_decode(tile), channels, colour) for tile in items.tiles(items.main)]
+    tiles = [_colour(tile, channels, colour) for tile in _decode(items.tiles(items.main), limits)]
     planes = [_joined(tiles, width)]
     for item in list(items.all.values()):
         if heif.is_alpha(item) and items.primary in item.references.get(b"auxl", ()):
-            planes[1:] = [_joined([_alpha(_decode(tile)) for tile in items.tiles(item)], width)]
+            planes.append(_joined(list(map(_alpha, _decode(items.tiles(item), limits))), width))
+            break
     pixels = np.dstack([plane[:height, :width] for plane in planes])
     if b"prem" in items.main.references and len(planes) > 1:
         pixels = unpremultiplied(pixels)
     return Picture.unpack(pixels, picture.tags)
 
 
-def _decode(tile: Item) -> av.VideoFrame:
-    return decode_frame(b"".join(tile.extents), "libdav1d")
+def _decode(tiles: list[Item], limits: Limits) -> Iterator[av.VideoFrame]:
+    """A tile's real size need not be the one that was admitted, so each has a limit."""
+    most = str(max(_OVERHANG * limits.pixels // len(tiles), 1))
+    return (decode_frame(b"".join(tile.extents), "libdav1d", max_pixels=most) for tile in tiles)
 
 
 def _colour(frame: av.VideoFrame, channels: int, nclx: bytes) -> Pixels:

@@ -9,7 +9,7 @@ import av
 
 from videohe.errors import VideoHEError
 from videohe.media.limits import Limits
-from videohe.media.stills.still import Warn
+from videohe.media.stills.still import Tags, Warn
 
 # What the libraries raise on bytes that make no sense. A host program may make warnings errors.
 DAMAGE = (
@@ -34,6 +34,7 @@ class ReadContext:
     warn: Warn
     first_only: bool = False
     _pixels: int = 0
+    _tag_bytes: int = 0
     _named: int = 0
 
     def admit(self, width: int, height: int) -> None:
@@ -43,6 +44,14 @@ class ReadContext:
         if self._pixels > (most := _PICTURES * self.limits.pixels):
             raise VideoHEError(
                 f"{self.name}: its frames or pages together are over {most / 1e6:.3g} megapixels"
+            )
+
+    def admit_tags(self, tags: Tags, file_size: int) -> None:
+        """Count a page's tags. Any number of pages may point to one block, and each gets a copy."""
+        self._tag_bytes += len(tags.exif) + len(tags.xmp) + len(tags.profile)
+        if self._tag_bytes > (most := file_size + self.limits.pixels):
+            raise VideoHEError(
+                f"{self.name}: its pages' tags together are over {most / 1e6:.3g} MB"
             )
 
     def leave_out(self, *parts: str) -> None:

@@ -16,10 +16,11 @@ _LAYOUTS = {1: ("gray", "ya8", "rgb24", "rgba"), 2: ("gray16", "ya16", "rgb48", 
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int:out_range=pc:interl=-1"
 
 
-def decode_frame(data: bytes, codec: str) -> av.VideoFrame:
+def decode_frame(data: bytes, codec: str, **options: str) -> av.VideoFrame:
     """Return a file's first picture. Let Pillow load it first: FFmpeg hides damage."""
     decoder = av.CodecContext.create(codec, "r")
     assert isinstance(decoder, av.VideoCodecContext)
+    decoder.options = options
     frame, *_ = decoder.decode(av.Packet(data)) + decoder.decode(None)
     return frame
 

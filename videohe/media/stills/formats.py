@@ -1,5 +1,6 @@
 """The formats of stills, what each holds, and how a file is known to be one."""
 
+import math
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -21,9 +22,18 @@ class Format(NamedTuple):
     lossless: bool = True  # it can be
     tags: bool = True  # EXIF, XMP and an ICC profile
     sar: bool = True  # pixels that are not square
+    longest_frame: float = math.inf  # seconds
 
 
-PNG = Format("PNG", "png", (".png", ".apng", ".pns"), rb"\x89PNG", deep=True, animation=True)
+PNG = Format(
+    "PNG",
+    "png",
+    (".png", ".apng", ".pns"),
+    rb"\x89PNG",
+    deep=True,
+    animation=True,
+    longest_frame=0xFFFF,
+)
 JPEG = Format(
     "JPEG",
     "mjpeg",
@@ -33,7 +43,16 @@ JPEG = Format(
     lossless=False,
 )
 TIFF = Format("TIFF", "tiff", (".tif", ".tiff"), rb"II[*+]\0|MM\0[*+]", deep=True, pages=True)
-WEBP = Format("WebP", "webp", (".webp",), rb"RIFF....WEBP", grey=False, animation=True, sar=False)
+WEBP = Format(
+    "WebP",
+    "webp",
+    (".webp",),
+    rb"RIFF....WEBP",
+    grey=False,
+    animation=True,
+    sar=False,
+    longest_frame=0xFFFFFF // 1000,
+)
 AVIF = Format(
     "AVIF",
     "av1",

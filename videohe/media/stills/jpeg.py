@@ -66,6 +66,7 @@ class _Listed(NamedTuple):
     """A picture after the first."""
 
     kind: int
+    at: int
     data: bytes
 
 
@@ -74,21 +75,22 @@ def read(data: bytes, context: ReadContext) -> Still:
     listed = list(_listed(data, segments))
     is_mpo = context.name.lower().endswith(".mpo")
     views = [
-        each.data
+        each
         for each in listed
         if not context.first_only
         and (each.kind == _VIEW or (is_mpo and each.kind != _PREVIEW))
         and not _is_gain_map(each.data)
     ]
-    trailer = data[segments[-1].at :] if segments[-1].marker == _END else b""
+    has_gain_map = bool(listed) and _is_gain_map(data)
     for each in listed:
-        trailer = trailer.replace(each.data, b"", 1)
-        if each.data not in views:
-            context.leave_out_picture(_purpose(each, data))
+        if each not in views:
+            context.leave_out_picture(_purpose(each, has_gain_map))
+    trailer = _trailer(data, segments[-1].at, listed) if segments[-1].marker == _END else b""
     if trailer.startswith(b"\xff\xd8") and _is_gain_map(trailer):
         context.leave_out_picture("gain map")
     context.leave_out_trailer(trailer)
-    pictures = [_picture(each, context, bool(views)) for each in (data, *views)]
+    shown = [data, *(each.data for each in views)]
+    pictures = [_picture(each, context, bool(views)) for each in shown]
     return Still(pictures, JPEG, False, stereo=bool(views))
 
 
@@ -134,19 +136,26 @@ def _listed(data: bytes, segments: list[_Segment]) -> Iterator[_Listed]:
         flags, size, offset = (exif.number_at(index, row + at) for at in (0, 4, 8))
         start = origin + offset
         if start >= end and size > 2 and data.startswith(b"\xff\xd8", start):  # or it is stale
-            yield _Listed(flags >> 16 & 0xFF, data[start : (end := start + size)])
+            yield _Listed(flags >> 16 & 0xFF, start, data[start : (end := start + size)])
+
+
+def _trailer(data: bytes, end: int, listed: list[_Listed]) -> bytes:
+    """Return what lies after the first picture, between the others and after them."""
+    ends = [end, *(each.at + len(each.data) for each in listed)]
+    starts = [*(each.at for each in listed), len(data)]
+    return b"".join(data[end:start] for end, start in zip(ends, starts, strict=True))
 
 
 def _is_gain_map(data: bytes) -> bool:
     return any(_GAIN_MAP.search(segment.body) for segment in _applications(data))
 
 
-def _purpose(picture: _Listed, main: bytes) -> str:
+def _purpose(picture: _Listed, has_gain_map: bool) -> str:
     if picture.kind in (_PREVIEW, _VIEW):
         return "preview" if picture.kind == _PREVIEW else "second view"
     if any(b"depth" in segment.body.lower() for segment in _applications(picture.data)):
         return "depth map"
-    if _is_gain_map(picture.data) or _is_gain_map(main):
+    if has_gain_map or _is_gain_map(picture.data):
         return "gain map"
     return "gain map, depth map or second view"
 

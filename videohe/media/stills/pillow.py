@@ -28,6 +28,14 @@ def pages(image: Image.Image, context: ReadContext) -> Iterator[Image.Image]:
         yield page
 
 
+def frames(image: Image.Image, context: ReadContext) -> list[Picture]:
+    """Return a picture, or an animation's frames, which share one copy of the file's tags."""
+    pictures: list[Picture] = []
+    for page in pages(image, context):
+        pictures.append(picture_of(page, context, pictures[0].tags if pictures else None))
+    return pictures
+
+
 def loops_of(image: Image.Image) -> int | None:
     return image.info.get("loop", 0) if getattr(image, "is_animated", False) else None
 

@@ -5,6 +5,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 import av
 from PIL.PngImagePlugin import PngImageFile
@@ -40,7 +41,7 @@ def read(data: bytes, context: ReadContext) -> Still:
     try:
         image = PngImageFile(io.BytesIO(data))
         loops, stand_in = pillow.loops_of(image), image.info.get("default_image")
-        pictures = [pillow.picture_of(page, context) for page in pillow.pages(image, context)]
+        pictures = pillow.frames(image, context)
     except ValueError as error:
         if "MAX_TEXT" in str(error):
             raise UnsupportedError("so much text or so large a profile") from None
@@ -69,7 +70,10 @@ def describes_colour(tags: Tags) -> bool:
 
 def encode(still: Still) -> bytes:
     first = still.pictures[0]
-    data = pillow.save(still.pictures, PNG, still.loops) if still.animated else _compress(first)
+    if still.animated:
+        data = pillow.save(list(_timed(still.pictures)), PNG, still.loops)
+    else:
+        data = _compress(first)
     # The encoder's guess at dpi is not wanted.
     header, *rest = (_chunk(kind, bytes(body)) for kind, body in _chunks(data) if kind != b"pHYs")
     return b"".join([_SIGNATURE, header, *_tag_chunks(first.tags), *rest])
@@ -85,6 +89,14 @@ def _native(chunks: list[Chunk], context: ReadContext) -> Iterator[Part]:
             yield Part(_KEPT.get(kind, name), _chunk(kind, bytes(body)))
         else:
             context.leave_out(_LOST.get(kind, name))
+
+
+def _timed(frames: list[Picture]) -> Iterator[Picture]:
+    """A delay has 16 bits, so a long one counts seconds. Pillow would add up a repeated frame's."""
+    for _, run in groupby(frames, lambda frame: frame.packed().tobytes()):
+        repeats = list(run)
+        seconds = min(sum(frame.seconds for frame in repeats), PNG.longest_frame)
+        yield replace(repeats[0], seconds=round(seconds) if seconds * 1000 > 0xFFFF else seconds)
 
 
 def _compress(picture: Picture) -> bytes:

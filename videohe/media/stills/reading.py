@@ -65,12 +65,13 @@ def decode_still(
         raise VideoHEError(f"{name}: cannot read {article} {kind.name} with {error}") from None
     except DAMAGE as error:
         raise VideoHEError(f"{name}: the {kind.name} is damaged or cut short") from error
-    pictures = [_with_true_xmp(picture, context) for picture in still.pictures]
+    pictures = _with_true_xmp(still.pictures, context)
     for loss in losses:
         warn(loss)
     return replace(still, pictures=pictures)
 
 
-def _with_true_xmp(picture: Picture, context: ReadContext) -> Picture:
-    xmp = without_attachments(picture.tags.xmp, context)
-    return replace(picture, tags=replace(picture.tags, xmp=xmp))
+def _with_true_xmp(pictures: list[Picture], context: ReadContext) -> list[Picture]:
+    packets = dict.fromkeys(picture.tags.xmp for picture in pictures)  # frames share theirs
+    true = {xmp: without_attachments(xmp, context) for xmp in packets}
+    return [replace(each, tags=replace(each.tags, xmp=true[each.tags.xmp])) for each in pictures]

@@ -77,6 +77,7 @@ def _check_supported(tags: Tiff.ImageFileDirectory_v2, size: int) -> None:
 def _picture(page: Image.Image, data: bytes, context: ReadContext) -> Picture:
     assert isinstance(page, Tiff.TiffImageFile)
     tags = pillow.tags_of(page)  # first, since loading changes them
+    context.admit_tags(tags, len(data))
     context.leave_out(*(name for tag, name in _LOST.items() if tag in page.tag_v2))
     if (extra := page.tag_v2.get(Tiff.SAMPLESPERPIXEL, 1) - len(page.getbands())) > 0:
         context.leave_out(f"{extra} extra channels" if extra > 1 else "extra channel")

@@ -20,7 +20,7 @@ _REWRITTEN = (b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"E
 def read(data: bytes, context: ReadContext) -> Still:
     end = int.from_bytes(data[4:8], "little") + 8
     image = WebPImageFile(io.BytesIO(data[:end]))
-    pictures = [pillow.picture_of(page, context) for page in pillow.pages(image, context)]
+    pictures = pillow.frames(image, context)
     at = 12
     while at + 8 <= end:
         kind, size = struct.unpack_from("<4sI", data, at)

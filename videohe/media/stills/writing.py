@@ -1,6 +1,8 @@
 """Writes a still in any of the formats, and warns of what that format cannot hold."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -79,11 +81,14 @@ def encode_still(still: Still, kind: Format, warn: Warn) -> bytes:
         still = replace(still, pictures=still.pictures[:1])
     if still.loops and kind == AVIF:
         warn("AVIF is written without the loop count, so the animation plays for ever")
-    pictures = [_fit(picture, still, kind, warn) for picture in still.pictures]
+    fit_tags = cache(partial(_fit_tags, source=still.format, kind=kind, warn=warn))  # frames share
+    pictures = [_fit(picture, fit_tags, still, kind, warn) for picture in still.pictures]
     return _ENCODERS[kind](replace(still, pictures=pictures))
 
 
-def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
+def _fit(
+    picture: Picture, fit_tags: Callable[[Tags], Tags], still: Still, kind: Format, warn: Warn
+) -> Picture:
     colour, alpha = picture.colour, picture.alpha
     if colour.itemsize == 2 and (still.animated or not kind.deep):
         if not kind.deep:
@@ -93,11 +98,13 @@ def _fit(picture: Picture, still: Still, kind: Format, warn: Warn) -> Picture:
         if alpha.min() < 255:
             warn(f"{kind.name} holds no transparency, so the picture is laid on white")
         colour, alpha = _on_white(colour, alpha), None
-    tags = _fit_tags(picture.tags, still.format, kind, warn)
+    tags = fit_tags(picture.tags)
     if colour.ndim == 2 and tags.profile and not kind.grey:
         warn(f"{kind.name} holds no grey images, so the grey colour profile is left out")
         tags = replace(tags, profile=b"")
-    fitted = Picture(colour, alpha, tags, picture.seconds)
+    if picture.seconds > kind.longest_frame:
+        warn(f"{kind.name} shows a frame for at most {kind.longest_frame:,} seconds")
+    fitted = Picture(colour, alpha, tags, min(picture.seconds, kind.longest_frame))
     return fitted if kind.tags else fitted.upright()
 
 
