@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 EXT := $(wildcard ext/*.pyx ext/*.pxi ext/*/*)
+FUZZ := png jpeg tiff heif mp4 streams text
+FUZZ_SECONDS ?= 600
 
-.PHONY: build demo test lint clean
+.PHONY: build demo test lint fuzz clean
 
 build: $(VENV)/built
 
@@ -19,6 +21,11 @@ lint: $(VENV)/lint-tools build
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint ext
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+fuzz: $(FUZZ:%=fuzz-%)
+
+fuzz-%: $(VENV)/fuzz-tools build
+	$(BIN)/python -m tests.fuzz $* -max_total_time=$(FUZZ_SECONDS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info videohe/_ext/*.so
@@ -37,4 +44,8 @@ $(VENV)/test-tools: pyproject.toml | $(BIN)/python
 
 $(VENV)/lint-tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ $(VENV)/test-tools $(VENV)/built
+
+$(VENV)/fuzz-tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,fuzz]"
 	touch $@ $(VENV)/test-tools $(VENV)/built

@@ -127,7 +127,7 @@ def streams(folder):
     for name in ("a.ts", "a.m2ts"):
         yield make_clip(folder / name, "-metadata service_name=Télé", **TINY).read_bytes()[:960]
     yield make_clip(folder / "a.dv", DV, size="720x576", seconds=0.04).read_bytes()[:480]
-    hdr = struct.pack("22i2I", *(34_000, 50_000) * 10, 1, 1, 1000, 400)
+    hdr = struct.pack("22i2I", *(34_000, 50_000) * 9, 1000, 1, 1, 1, 1000, 400)
     ambient = struct.pack("6i", 314, 1, 15_635, 50_000, 16_450, 50_000)
     others = struct.pack("2i28x3i12xq", 1, 1, 0, 256, 256, 1 << 19)
     yield hdr + ambient + others + AVCHD + bytes.fromhex("18 04 2011 07 19 14 09 30 15")

@@ -17,6 +17,7 @@ from videohe.media import ebml, isobmff, side_data
 from videohe.media.hdr import HdrData
 from videohe.media.limits import Limits
 from videohe.media.live.hls import _resolved
+from videohe.media.live.http_client import FAILURES
 from videohe.media.presentation import stereo_mode
 from videohe.media.read import camcorder
 from videohe.media.read.programs import read_programs
@@ -55,9 +56,8 @@ def still(data, folder):
         say(str(error))
         raise
     for kind in dict.fromkeys([default_format(read, "", False), FORMATS[len(data) % len(FORMATS)]]):
-        with suppress(VideoHEError):
-            check_fits(read, kind, "b")
-            assert encode_still(read, kind, say)
+        check_fits(read, kind, "b")
+        assert encode_still(read, kind, say)
 
 
 def png(data, folder):
@@ -69,9 +69,15 @@ def png(data, folder):
     still(bytes(mended), folder)
 
 
+def _file(folder, data):
+    (path := folder / "input").unlink(missing_ok=True)  # to overwrite is to wait for the disk
+    path.write_bytes(data)
+    return path
+
+
 def mp4(data, folder):
     """Carry a source's boxes into a good output, which must stay whole."""
-    (path := folder / "a.mp4").write_bytes(data)
+    path = _file(folder, data)
     say(*parts_of(path, "mp4"))
     movie, is_cut = isobmff.Movie.read(path), len(data) % 4 == 3
     video, other = movie.trak(1), movie.trak(2)
@@ -85,7 +91,7 @@ def mp4(data, folder):
         tags = {"lens": "wide", "location": data[-20:].decode(errors="surrogateescape")}
         return metadata.with_metadata(moov, movie, tags, "mp4", is_cut=is_cut)
 
-    path.write_bytes(before := _muxed(folder))
+    path = _file(folder, before := _muxed(folder))
     faststart.move_index(path, edit, metadata.top_level_boxes(movie, is_cut=is_cut))
     after = path.read_bytes()
     assert isobmff.Movie.read(path).end == len(after)
@@ -106,13 +112,13 @@ def _first_samples(file):
 
 def streams(data, folder):
     """Matroska, AVI, a transport stream's tables, DV's packs, and what rides on a frame."""
-    (path := folder / "a").write_bytes(data)
+    path = _file(folder, data)
     say(*parts_of(path, "matroska"), *parts_of(path, "avi"), *map(str, read_programs(path)))
     say(*camcorder.dv_tags(data).values())
     _side_data(data)
     if set_display_size(path, Fraction(1024, 3), 576):
-        assert ebml.find_tracks(path.read_bytes()) == ebml.find_tracks(data)
-        assert path.stat().st_size == len(data)
+        (start, end), after = ebml.find_tracks(data), path.read_bytes()
+        assert (after[:start], after[end:]) == (data[:start], data[end:])
 
 
 class _SideData(bytes):
@@ -128,8 +134,8 @@ def _side_data(data):
         part.type = SimpleNamespace(name=name, value=0)
     frame = SimpleNamespace(side_data=list(parts.values()), width=16, height=16, time=0)
     say(*side_data.names_of(frame), *camcorder.avchd_tags(frame).values())
-    for encoder in ("libx265", "libsvtav1"):
-        say(*HdrData.of(parts).parameters(encoder))
+    if hdr := HdrData.of(parts):
+        say(*hdr.parameters("libx265"), *hdr.parameters("libsvtav1"))
     stereo_mode(parts["STEREO3D"])
     traks.video_boxes(b"", parts["AMBIENT_VIEWING_ENVIRONMENT"], keeps_colours=False)
 
@@ -142,6 +148,11 @@ def _pattern(text):
 def _url(text):
     url = Url(text)
     return str(url), url.credentials, url.without_credentials
+
+
+def _playlist(text):
+    with suppress(*FAILURES):  # as the fetcher does
+        _resolved(text.encode(errors="surrogateescape"), "http://127.0.0.1/a")
 
 
 # These only read text: none opens what it names.
@@ -157,7 +168,7 @@ TEXT_PARSERS = {
     "flags": lambda text: ffmpeg_flags.translate(text.split(" "), FLAGS),
     "query": lambda text: read_job_request(dict(parse_qsl(text, True)), JOB, Settings()),
     "url": _url,
-    "playlist": lambda text: _resolved(text.encode(errors="surrogateescape"), "http://127.0.0.1/a"),
+    "playlist": _playlist,
 }
 
 
