@@ -77,3 +77,8 @@ def test_a_pipe_is_told_what_matroska_cannot_hold(tmp_path):
     assert (
         b"left out of stdout: box abcd" in command("enhance", source, "-o", "-", text=False).stderr
     )
+
+
+def test_the_muxer_s_name_and_an_unset_timecode_are_not_missed(tmp_path):
+    assert told(clip(tmp_path / "in.avi"), "out.ts") == ""
+    assert told(clip(tmp_path / "in.mov", "-timecode 00:00:00:00"), "out.avi") == ""

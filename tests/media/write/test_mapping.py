@@ -149,6 +149,16 @@ def test_timecode_and_a_camera_s_own_tags_are_kept(tmp_path):
     assert report.warnings == ()
 
 
+def test_a_reel_name_is_kept_or_named(tmp_path):
+    options = "-timecode 01:02:03:04 -metadata:s:v reel_name=A001"
+    source = make_clip(tmp_path / "in.mov", options, seconds=0.2)
+    report = videohe.enhance(source)
+    assert [s["tags"]["reel_name"] for s in probe(report.output).of_type("data")] == ["A001"]
+    assert report.warnings == ()
+    (warning,) = videohe.enhance(source, tmp_path / "out.mp4").warnings
+    assert warning.endswith("track tags (reel_name)")
+
+
 def test_tags_in_any_encoding_pass_byte_for_byte(tmp_path):
     source = make_clip(tmp_path / "in.mkv", "-metadata title=caf\udce9")
     assert b"caf\xe9" in videohe.enhance(source).output.read_bytes()

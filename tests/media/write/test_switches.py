@@ -12,9 +12,9 @@ TFF = "-flags +ildct+ilme -top 1"
 BFF = "-flags +ildct+ilme -top 0"
 
 
-def joined(path, *parts):
+def joined(path, *parts, suffix=".m2v"):
     """Write a recording of programmes, each given as its frames and its options."""
-    raw = path.with_name("all.m2v")
+    raw = path.with_name(f"all{suffix}")
     pieces = (make_clip(raw, options, seconds=n / 25).read_bytes() for n, options in parts)
     raw.write_bytes(b"".join(pieces))
     ffmpeg("-fflags", "+genpts", "-i", raw, "-c", "copy", path)
@@ -60,6 +60,33 @@ def test_another_container_states_what_holds_longest_and_says_so(tmp_path, names
     aspect, interlacing = report.warnings
     assert "aspect ratio changes midway: 8 of 58" in aspect
     assert "interlacing changes midway: 8 of 58" in interlacing
+
+
+def test_h264_that_was_remuxed_gets_what_holds_longest(tmp_path):
+    parts = [(8, "-bf 0 -aspect 4:3"), (50, f"-bf 0 -g 10 -aspect 16:9 {TFF}")]
+    report = videohe.enhance(joined(tmp_path / "in.mp4", *parts, suffix=".h264"))
+    after = probe(report.output)
+    assert runs(after, fields) == [(58, "tff")]
+    assert after.video["display_aspect_ratio"] == "16:9"
+    assert ["changes midway: 8 of 58" in warning for warning in report.warnings] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ("-color_trc arib-std-b67 -color_primaries bt2020", ["HDR or wide-gamut tagging"]),
+        ("-bsf:v h264_metadata=display_orientation=insert:rotate=90", ["rotation"]),
+        ("-color_trc smpte170m -color_primaries smpte170m", []),
+    ],
+)
+def test_other_changes_are_named_if_they_can_be_seen(tmp_path, options, named):
+    parts = [(5, "-color_trc bt709 -color_primaries bt709"), (5, options)]
+    source = tmp_path / "in.h264"
+    source.write_bytes(
+        b"".join(make_clip(source, o, seconds=n / 25).read_bytes() for n, o in parts)
+    )
+    expected = [f"the {what} changes midway: all frames get the first one's" for what in named]
+    assert list(videohe.enhance(source, tmp_path / "out.mp4").warnings) == expected
 
 
 def test_flags_that_flicker_do_not_restart_the_encoder_each_time(tmp_path):

@@ -37,6 +37,7 @@ from videohe.media.read.programs import Program, read_programs
 from videohe.media.scan import Scan
 from videohe.media.timestamps import DiscontinuityFixer, Packet, shift
 
+_HEADERS = 150_000  # bytes of a packet that hold them; in DV they are spread over the frame
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
 _INTERLEAVING = 10  # seconds by which one track may lie behind another in a file
 _LONGEST_GOP = 15  # seconds; a broadcast stream has no index, so a seek lands between key frames
@@ -96,16 +97,18 @@ class Source:
         self.length = self._find_length()
         self._decoder = Decoder(self.video, name, limits, self.damage)
         self._seek()
-        self._dv_frame = b""
+        self._first_packet = b""
         self._frames = self._read()
         self._first = deque([self._first_frame()])
         self.first_time = self._first[0].frame.time or 0.0
         self.info = VideoInfo.of(self.video, self._first[0].frame)
-        self._recorded = camcorder.dv_tags(self._dv_frame)
+        self._recorded = (
+            camcorder.dv_tags(self._first_packet) if self.info.codec == "dvvideo" else {}
+        )
         self._recorded |= camcorder.avchd_tags(self._first[0].frame)
         # Only the container may say so, as for ProRes or uncompressed video.
         self._has_unflagged_fields = self.info.interlaced and self._first[0].scan.fields == "prog"
-        if survey.may_change(self.video):
+        if survey.may_change(self.video, self._first_packet):
             self._survey(limits if thorough else None)
 
     @classmethod
@@ -249,13 +252,12 @@ class Source:
 
     def _video_packets(self) -> Iterator[Packet]:
         fixer, index = DiscontinuityFixer(), self.video.index
-        is_dv = self.video.codec_context.name == "dvvideo"
         for packet in self._packets():
             if self._is_broadcast:
                 fixer.fix(packet)
             if packet.stream_index == index:
-                if is_dv and not self._dv_frame:
-                    self._dv_frame = bytes(packet)
+                if not self._first_packet:
+                    self._first_packet = bytes(memoryview(packet)[:_HEADERS])
                 yield packet
             elif self._trim(packet):
                 self._deliver(packet)

@@ -26,15 +26,30 @@ RUN = 4  # frames, in which a pulldown's cadence comes round
 _PLACES = 11
 _PACKETS = 16  # that give a run of frames, even of fields in an open GOP
 _LONGEST_GOP = 600  # packets
+_HIGHEST_BROADCAST = 1088  # lines; UHD has neither fields nor non-square pixels
 # The share of the stated frames that are real, when flags have a player repeat fields or frames.
 _PULLDOWNS = (Fraction(4, 5), Fraction(1, 2), Fraction(2, 5))
 
 
-def may_change(stream: VideoStream) -> bool:
+def may_change(stream: VideoStream, first_packet: bytes) -> bool:
     """Say whether it is from tape, disc or the air, where programmes follow one another."""
     if stream.codec_context.codec.canonical_name in ("mpeg1video", "mpeg2video", "dvvideo"):
         return True
-    return is_broadcast(stream.container) or is_raw(stream.container)
+    return (
+        is_broadcast(stream.container)
+        or is_raw(stream.container)
+        or _was_remuxed(stream, first_packet)
+    )
+
+
+def _was_remuxed(stream: VideoStream, first_packet: bytes) -> bool:
+    """A broadcast's H.264 still has its sequence parameter set in the frames, in any container."""
+    context = stream.codec_context
+    if context.name != "h264" or context.height > _HIGHEST_BROADCAST:
+        return False
+    avcc = context.extradata or b""
+    sps = avcc[8 : 8 + int.from_bytes(avcc[6:8])]
+    return bool(sps) and sps in first_packet
 
 
 def sample(path: Path, limits: Limits, start: float, length: float | None) -> list[list[Decoded]]:

@@ -117,6 +117,7 @@ def _lost_tags(source: Source, tracks: list[Stream], output: Source) -> Iterator
     if keys:
         yield f"tags ({_listed(keys)})"
     keys = {key for track in tracks for key in lost(track.metadata, list(of_tracks))}
+    keys |= lost(tags.reel_of(source), list(of_tracks))
     if keys := keys.difference(_ROUTINE_TRACK_TAGS):
         yield f"track tags ({_listed(keys)})"
 

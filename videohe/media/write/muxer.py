@@ -25,12 +25,14 @@ from videohe.media.write.mapping import StreamMapping, map_streams, trak_of
 from videohe.media.write.matroska import set_display_size
 from videohe.media.write.mp4 import faststart, metadata, traks
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
-from videohe.media.write.switches import ScanSwitch
+from videohe.media.write.silence import GapFiller, with_gaps_filled
+from videohe.media.write.switches import FixedTags, ScanSwitch
 from videohe.media.write.tracks import Stream, Track
 
 log = logging.getLogger(__name__)
 
 _NOTICEABLE_MOVE = 0.002  # seconds
+_OUT_OF_SYNC = 0.1
 
 
 class Muxer:
@@ -57,7 +59,7 @@ class Muxer:
         self._undecodable: Counter[str] = Counter()
         self._last_dts: dict[int, int] = {}
         self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
-        self._switch = ScanSwitch(source.info, plan)
+        self._switch, self._fixed = ScanSwitch(source.info, plan), FixedTags(source.info)
         self._source, self._path, self._audit = source, file_of(url), Audit(source, plan)
         self._mappings = mappings = map_streams(source, plan.container)
         muxer, options = plan.container.muxer, self._muxer_options(source)
@@ -72,6 +74,7 @@ class Muxer:
     def expect(self, decoded: Decoded) -> None:
         """Take note of a source's frame, whose enhanced picture will be written in its turn."""
         self._scans.append(self._switch.choose(decoded.scan, decoded.frame.time or 0.0))
+        self._fixed.watch(decoded.frame)
         self._audit.watch(decoded)
 
     def write(self, frame: av.VideoFrame) -> None:
@@ -97,13 +100,11 @@ class Muxer:
                 self._write_boxes(self._path, origins)
             self._write_aspect_ratio()
         self._warn_of_missing()
-        for loss in self._switch.losses():
+        for loss in (*self._switch.losses(), *self._fixed.losses()):
             self._warn(loss)
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")
-        if self._video.timestamper.moved > _NOTICEABLE_MOVE:
-            moved = f"{self._video.timestamper.moved * 1000:.0f} ms"
-            self._warn(f"the container's clock moved some frames, by up to {moved}")
+        self._warn_of_moves()
 
     def close(self) -> None:
         """Let go of the output, finished or not, unless a thread is stuck in writing it."""
@@ -149,6 +150,17 @@ class Muxer:
         if missing := self._audit.missing(self._path, [self._source.video, *written]):
             self._warn(f"left out of {self._name}: {'; '.join(missing)}")
 
+    def _warn_of_moves(self) -> None:
+        if (moved := self._video.timestamper.moved) > _NOTICEABLE_MOVE:
+            self._warn(f"the container's clock moved some frames, by up to {moved * 1000:.0f} ms")
+        for index, track in self._tracks.items():
+            if isinstance(track, GapFiller):
+                label, moved, cut = self._labels[index], float(track.moved), float(track.cut)
+                if moved > _OUT_OF_SYNC:
+                    self._warn(f"the container's clock moved {label}, by up to {moved:.1f} s")
+                if cut > _OUT_OF_SYNC:
+                    self._warn(f"left out {cut:.1f} s of {label} that come before the picture")
+
     def _muxer_options(self, source: Source) -> dict[str, str]:
         container = self._plan.container
         options = dict(container.options)
@@ -178,7 +190,9 @@ class Muxer:
 
     def _add_track(self, source: Source, mapping: StreamMapping) -> None:
         if mapping.maker:
-            track = self._tracks[mapping.stream.index] = mapping.maker(self._output)
+            track = mapping.maker(self._output)
+            track = with_gaps_filled(track, self._plan.container, source.first_time)
+            self._tracks[mapping.stream.index] = track
             self._labels[mapping.stream.index] = str(mapping)
             self._describe(track.stream, mapping.stream, source)
 
@@ -200,8 +214,8 @@ class Muxer:
                 self._warn("left out the chapters: the container cannot hold them")
         if timecode := tags.timecode_of(source):
             if Supports.TIMECODE in supports and not source.excerpt.start:
-                self._video.stream.metadata["timecode"] = timecode
-            else:
+                self._video.stream.metadata.update(tags.reel_of(source), timecode=timecode)
+            elif timecode != tags.UNSET_TIMECODE:
                 self._warn(f"left out the timecode {timecode}")
 
     def _warn_of_losses(self, source: Source, mappings: list[StreamMapping]) -> None:

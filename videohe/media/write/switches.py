@@ -1,8 +1,13 @@
-"""Follows a change of aspect ratio or interlacing midway, or counts the frames that it fails."""
+"""Follows a change midway in how frames are to be shown, or counts the frames that it fails."""
 
+import struct
 from collections.abc import Iterator
 
-from videohe.media.info import VideoInfo
+import av
+
+from videohe.media.frames import HDR_TRANSFERS
+from videohe.media.info import BT2020, UNSPECIFIED, VideoInfo
+from videohe.media.read.conform import rotation_filters
 from videohe.media.scan import Scan
 from videohe.media.write.containers import Supports
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
@@ -52,3 +57,29 @@ class ScanSwitch:
                 f"the interlacing changes midway: {self._other_fields} of {self._frames} frames "
                 f"are marked {_NAMES[self._scan.fields]} like the others"
             )
+
+
+class FixedTags:
+    """Notices frames that differ in what an output states only once."""
+
+    def __init__(self, source: VideoInfo) -> None:
+        self._colours = _colours(source.color_trc, source.color_primaries)
+        self._rotation = rotation_filters(source.display_matrix)
+        self._changed: set[str] = set()
+
+    def watch(self, frame: av.VideoFrame) -> None:
+        tags = (frame.color_trc, frame.color_primaries)
+        if tags != (UNSPECIFIED, UNSPECIFIED) and _colours(*tags) != self._colours:
+            self._changed.add("HDR or wide-gamut tagging")
+        matrix = frame.side_data.get("DISPLAYMATRIX")
+        if matrix and rotation_filters(struct.unpack("9i", bytes(matrix))) != self._rotation:
+            self._changed.add("rotation")
+
+    def losses(self) -> Iterator[str]:
+        for what in sorted(self._changed):
+            yield f"the {what} changes midway: all frames get the first one's"
+
+
+def _colours(transfer: int, primaries: int) -> tuple[int, bool]:
+    """The tags of standard and high definition differ too little to be seen."""
+    return transfer if transfer in HDR_TRANSFERS else 0, primaries == BT2020

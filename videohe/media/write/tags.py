@@ -12,13 +12,15 @@ from videohe.media.read.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
 _STALE = re.compile(
-    r"major_brand|minor_version|compatible_brands|encoder|vendor_id|alpha_mode|stereo_mode|"
-    r"wmfsdk\w+|isvbr|deviceconformancetemplate|vbr peak|buffer average|aspectratio[xy]|"
+    r"major_brand|minor_version|compatible_brands|encoder|software|vendor_id|alpha_mode|"
+    r"stereo_mode|wmfsdk\w+|isvbr|deviceconformancetemplate|vbr peak|buffer average|"
+    r"aspectratio[xy]|"
     r"(has|can|last)(keyframe|video|audio|metadata|cuepoint|seek|timestamp)\w*|metadatacreator|"
     r"(generation_)?uid|\w+_umid|operational_pattern_ul|(product|toolkit)_version_num|product_uid|"
     r"(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
     re.IGNORECASE,
 )
+UNSET_TIMECODE = "00:00:00:00"  # DV and MXF cannot be without one
 _LONGEST_NAME = 60  # characters, of a service or its provider; FFmpeg refuses over 255 bytes
 
 
@@ -44,6 +46,13 @@ def timecode_of(source: Source) -> str | None:
     streams = (source.video, *source.container.streams.data)
     tags = ChainMap(*(stream.metadata for stream in streams), source.tags).items()
     return next((value for key, value in tags if key.lower() == "timecode"), None)
+
+
+def reel_of(source: Source) -> dict[str, str]:
+    """Return the tape's or card's name as a tag. An editor relinks by it and the timecode."""
+    streams = (source.video, *source.container.streams.data)
+    names = (stream.metadata.get("reel_name") for stream in streams)
+    return {"reel_name": name} if (name := next(filter(None, names), None)) else {}
 
 
 def gif_loops(source: Source) -> int:
