@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import av
 
-from videohe.media.frames import HDR_TRANSFERS
 from videohe.media.info import BT2020, UNSPECIFIED, VideoInfo
 from videohe.media.read.conform import rotation_filters
 from videohe.media.scan import Scan
 from videohe.media.write.containers import Supports
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
+from videohe.planes import HDR_TRANSFERS
 
 _SETTLING = 2.0  # seconds; some sources flag their frames now one way and now the other
 _NAMES = {"prog": "progressive", "tff": "top field first", "bff": "bottom field first"}
