@@ -49,9 +49,10 @@ export class JobRow {
   }
 
   #done({ frames, width, height, codec, elapsed, source_bytes, output_bytes, warnings }) {
-    const length = frames > 1 ? `${frames} frames of ` : "";
+    const size = `${width} × ${height}`;
+    const made = frames > 1 ? `${frames} frames of ${size} ${codec}` : size;
     const sizes = output_bytes ? `; ${fileSize(output_bytes)} from ${fileSize(source_bytes)}` : "";
-    this.end(`Done: ${length}${width} × ${height} ${codec} in ${elapsed.toFixed(1)} s${sizes}`);
+    this.end(`Done: ${made} in ${elapsed.toFixed(1)} s${sizes}`);
     const list = this.#part(".warnings");
     if (!list.children.length) list.append(...warnings.map((text) => make("li", {}, text)));
   }
@@ -64,5 +65,5 @@ export class JobRow {
 function fileSize(bytes) {
   const units = { GB: 1e9, MB: 1e6, kB: 1e3 };
   const [unit, size] = Object.entries(units).find(([, s]) => bytes >= 0.9995 * s) ?? ["B", 1];
-  return `${Number((bytes / size).toPrecision(3))} ${unit}`;
+  return `${Number((bytes / size).toPrecision(3))}\u00a0${unit}`;
 }
