@@ -22,6 +22,15 @@ def test_a_tape_s_date_and_timecode_become_tags(capture, tmp_path):
     assert after.video["tags"]["timecode"] == "00:12:34:05"
 
 
+def test_a_raw_tape_states_its_rate(capture, tmp_path):
+    """The timecode track of a MOV cannot be written with a wrong one."""
+    after = probe(videohe.enhance(capture.with_suffix(".dv"), tmp_path / "out.mov").output)
+    assert (after.video["avg_frame_rate"], after.video["tags"]["timecode"]) == (
+        "25/1",
+        "00:12:34:05",
+    )
+
+
 def test_avi_keeps_the_date_and_names_the_timecode(capture, tmp_path):
     report = videohe.enhance(capture, tmp_path / "out.avi")
     assert probe(report.output).format["tags"]["date"] == "1998-12-31T23:45:06"

@@ -18,6 +18,7 @@ from videohe.media.read.source import read_frames
         ("in.mp4", b"", "the file is empty"),
         ("in.mp4", b"Dear diary\n" * 99, "not a video file"),
         ("in.txt", b"Dear diary\n" * 99, "not a video file"),
+        ("in.pcx", b"\n\5\1\10", "a still must be PNG, JPEG, TIFF, WebP, HEIC"),
         ("in.y4m", b"YUV4MPEG2 W16000 H16000 F25:1\nFRAME\n", "16000x16000 is over the limit"),
         ("in.y4m", b"YUV4MPEG2 W20000 H16 F25:1\nFRAME\n", "20000x16 is over the limit"),
     ],

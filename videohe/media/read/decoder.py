@@ -30,6 +30,8 @@ def frame_rate(stream: VideoStream) -> Fraction:
         return coded  # FFmpeg's average is then only its default
     if is_broadcast(stream.container) and coded and guessed in (coded, 2 * coded):
         return coded  # whatever gaps and pulldown make of the average
+    if average * fraction(stream.time_base) == 1 and 0 < guessed <= _HIGHEST_GUESS < average:
+        return guessed  # the average of raw DV is only its clock's rate
     if average and abs(guessed / average - 1) > 0.05:
         return average.limit_denominator(1001)
     return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE

@@ -15,7 +15,7 @@ from av.video import VideoStream
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import ANY_TAGS, file_of, reason
 from videohe.media.limits import MAX_SIDE, Limits
-from videohe.media.stills.formats import FORMATS, OTHER_BRANDS, OTHER_SUFFIXES
+from videohe.media.stills.formats import OTHER_BRANDS, OTHER_SUFFIXES, READABLE_NAMES
 
 PIPE: Literal["-"] = "-"
 Location = Path | Literal["-"]  # Path("-") is a file of that name
@@ -163,8 +163,7 @@ def check_readable(source: Location) -> None:
 
 
 def _other_still(name: object) -> VideoHEError:
-    *others, last = (kind.name for kind in FORMATS)
-    return VideoHEError(f"{name}: a still must be {', '.join(others)} or {last}; convert it first")
+    return VideoHEError(f"{name}: a still must be {READABLE_NAMES}; convert it first")
 
 
 def _open(

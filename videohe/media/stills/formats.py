@@ -72,7 +72,10 @@ STILL_SUFFIXES = {suffix for kind in READABLE for suffix in kind.suffixes}
 READABLE_NAMES = "PNG, JPEG, TIFF, WebP, HEIC, AVIF or BMP"
 
 # FFmpeg would read these as a video of one frame, or of one tile, or of a thumbnail.
-_OTHERS = "pam pbm pgm ppm pnm tga psd j2k jp2 jxl exr dpx dng arw cr2 cr3 nef orf raf rw2"
+_OTHERS = (
+    "pam pbm pfm pgm ppm pnm tga psd pcx ico sgi ras qoi dds xbm xpm j2k jp2 jls jxl exr hdr dpx "
+    "dng arw cr2 cr3 nef nrw orf pef raf rw2 srw"
+)
 OTHER_SUFFIXES = {f".{name}" for name in _OTHERS.split()}
 OTHER_BRANDS = {"heic", "heix", "heim", "heis", "mif1", "avif"}  # of HEIF, which is a kind of MP4
 

@@ -127,9 +127,13 @@ class Muxer:
         source, info = self._source, self._source.info
         video = trak_of(source, source.video)
         extras = traks.video_boxes(video, info.ambient, keeps_colours=not info.layout.rgb)
-        return {self._video.stream.id: traks.Origin(video, extras=extras)} | {
+        enhanced = traks.Origin(video, extras=extras, language=source.video.language or "")
+        return {self._video.stream.id: enhanced} | {
             track.stream.id: traks.Origin(
-                trak_of(source, each.stream), not each.converted_to, each.stream.type == "data"
+                trak_of(source, each.stream),
+                copied=not each.converted_to,
+                is_data=each.stream.type == "data",
+                language=each.stream.language or "",
             )
             for each in self._mappings
             if (track := self._tracks.get(each.stream.index))

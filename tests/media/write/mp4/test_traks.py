@@ -91,3 +91,11 @@ def test_a_layer_that_is_dropped_leaves_no_description(tmp_path, extra, name):
     report = videohe.enhance(source)
     assert extra not in report.output.read_bytes()
     assert name in report.warnings[0]
+
+
+def test_a_mov_keeps_a_language_that_has_no_macintosh_code(tmp_path):
+    options = "-metadata:s:v language=eng -metadata:s:a language=deu"
+    source = make_clip(tmp_path / "in.mp4", options, seconds=0.2, sound=True)
+    report = videohe.enhance(source, tmp_path / "out.mov")
+    assert [s["tags"]["language"] for s in probe(report.output).streams] == ["eng", "deu"]
+    assert report.warnings == ()

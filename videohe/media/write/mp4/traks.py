@@ -3,6 +3,7 @@
 A data track is muxed with GoPro's description or with none, and only here gets its own again.
 """
 
+import re
 import struct
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -17,6 +18,7 @@ _OWN_REFERENCES = (b"tmcd", b"chap")  # to tracks that FFmpeg makes anew
 # Of a sample entry: gamma, log curve, field of view, ambisonics, channel names.
 _STILL_TRUE = (b"gama", b"logs", b"hfov", b"SA3D", b"SAND")
 _PCM = (b"ipcm", b"fpcm")
+_NO_LANGUAGE = b"\x7f\xff"
 
 
 class Origin(NamedTuple):
@@ -26,12 +28,14 @@ class Origin(NamedTuple):
         trak: The source's box, if it has one.
         copied: Its samples are the source's.
         extras: Boxes for its sample entry.
+        language: Its code in ISO 639-2.
     """
 
     trak: bytes = b""
     copied: bool = False
     is_data: bool = False
     extras: tuple[Box, ...] = ()
+    language: str = ""
 
 
 def with_tracks_described(moov: bytes, origins: Mapping[int, Origin]) -> bytes:
@@ -41,7 +45,8 @@ def with_tracks_described(moov: bytes, origins: Mapping[int, Origin]) -> bytes:
 
     def describe(trak: bytes) -> bytes:
         origin = origins.get(isobmff.track_id(trak), Origin())
-        return _with_notes(_with_format(trak, origin), origin.trak, new_ids)
+        trak = _with_language(_with_format(trak, origin), origin.language)
+        return _with_notes(trak, origin.trak, new_ids)
 
     return edited(moov, (b"trak",), describe)
 
@@ -74,6 +79,19 @@ def _with_format(trak: bytes, origin: Origin) -> bytes:
         entry = pack((name, fields + pack(*children(boxes)) + added))
         return edited(trak, STSD, lambda stsd: stsd[:8] + entry)
     return trak
+
+
+def _with_language(trak: bytes, code: str) -> bytes:
+    """In a MOV, FFmpeg writes only those that the Macintosh had a number for: ger, but not deu."""
+    header = find(trak, b"mdia", b"mdhd")
+    if header[-4:-2] != _NO_LANGUAGE or code == "und" or not re.fullmatch("[a-z]{3}", code):
+        return trak
+    packed = sum(
+        (ord(letter) - 0x60) << shift for letter, shift in zip(code, (10, 5, 0), strict=True)
+    )
+    return edited(
+        trak, (b"mdia", b"mdhd"), lambda _: header[:-4] + packed.to_bytes(2) + header[-2:]
+    )
 
 
 def _as_data_track(trak: bytes, old: bytes) -> bytes:
