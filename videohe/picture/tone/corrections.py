@@ -41,7 +41,7 @@ class GradeFilter:
     def is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
         is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
-        return bool(weight.scene_score or (weight.of() and is_stale))
+        return bool(weight.scene_score or weight.catch_up or (weight.of() and is_stale))
 
     def measure(self, picture: Singles, time: float, light: float) -> None:
         self._wanted, self._measured_at, self._measured_light = Grade(), time, light

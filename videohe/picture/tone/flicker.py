@@ -13,11 +13,11 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 from videohe.planes import Floats
 
-REACH = 0.5  # seconds either side; with no look-ahead, twice as far back
+REACH = 0.6  # seconds either side; with no look-ahead, twice as far back
 _FRAMES = (3, 60)  # the least and the most to either side, whatever the frame rate
 _SHARES = np.linspace(0.06, 0.94, 9)
 _MOST_GAIN = 1.35  # a frame that is further from its neighbours is a flash, and is left as one
-_ROUGH = (0.4, 1.2)  # levels of median second difference: flicker from frame to frame
+_ROUGH = (0.6, 1.4)  # levels of median second difference: flicker from frame to frame
 _SWING = (1.5, 4.0)  # levels by which the light goes to and fro: a hunting exposure
 _PARTIAL = (0.06, 0.12)  # a step in the logarithm of the mean that the light does not explain
 _RELEASE = 0.15  # the share by which the amount may fall in a frame
@@ -55,7 +55,8 @@ class Deflicker:
         levels = np.maximum(own[3:], 1e-3)
         _, _, light, *trend = _trend(rows, count, reach)
         # Beside a light in one part of the frame, only what the whole picture shares is flicker.
-        partial = ramp(np.abs(np.diff(np.log(rows[:, 1] + 4) - rows[:, 2])).max(), *_PARTIAL)
+        in_mean, in_light = np.abs(np.diff([np.log(rows[:, 1] + 4), rows[:, 2]]))
+        partial = ramp((in_mean - 3 * in_light).max(), *_PARTIAL)
         wanted = trend + partial * (levels * np.exp(light - own[2]) - trend)
         wanted = np.clip(wanted, levels / _MOST_GAIN, levels * _MOST_GAIN)
         return _curve_through(levels, levels + amount * (wanted - levels))
