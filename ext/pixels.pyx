@@ -7,7 +7,7 @@ Planes are 2-D arrays whose rows are contiguous and any distance apart. `coding`
 from libc.limits cimport INT_MAX
 from libc.math cimport floor
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 import os
 
@@ -22,6 +22,8 @@ include "pixels/picture.pxi"
 include "pixels/histogram.pxi"
 include "pixels/chroma.pxi"
 include "pixels/lookup.pxi"
+include "pixels/polyline.pxi"
+include "pixels/sweep.pxi"
 include "pixels/survey.pxi"
 include "pixels/letterbox.pxi"
 include "pixels/tiles.pxi"

@@ -19,6 +19,8 @@ from videohe.settings import Settings
 if TYPE_CHECKING:  # arrays never load PyAV, after which `cv2.imshow` can hang
     import av
 
+    from videohe.frames import FrameAdapter
+
 
 class Enhancer:
     """Enhances the frames of one video, in order, from the past alone. One thread at a time."""
@@ -26,6 +28,7 @@ class Enhancer:
     def __init__(self, settings: Settings | None = None) -> None:
         check_kind("settings", settings, Settings)
         self._engine = Engine(settings or Settings())
+        self._frames: FrameAdapter | None = None
 
     @property
     def settings(self) -> Settings:
@@ -33,7 +36,7 @@ class Enhancer:
 
     def reset(self) -> None:
         """Forget the earlier frames, as after a seek."""
-        self._engine = Engine(self.settings)
+        self._engine, self._frames = Engine(self.settings), None
 
     @overload
     def process(self, frame: av.VideoFrame, time: float | None = None) -> av.VideoFrame: ...
@@ -65,12 +68,14 @@ class Enhancer:
             order: `rgb`, or `bgr` for OpenCV's arrays.
         """
         if isinstance(frame, np.ndarray) or not _is_frame(frame):
-            return self._engine.process_array(checked(frame), time, out, order)[0]
+            return self._engine.process_array(frame, time, out, order)[0]
         if out is not None:
             raise UsageError("out is for arrays; a frame comes back as a new frame")
-        from videohe.frames import enhance_any_format
+        if not self._frames:
+            from videohe.frames import FrameAdapter
 
-        return enhance_any_format(self._engine, frame, time)
+            self._frames = FrameAdapter(self._engine)
+        return self._frames.run(frame, time)
 
 
 def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixels:

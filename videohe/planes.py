@@ -76,6 +76,7 @@ class Planes:
     chroma: tuple[Pixels, ...] = ()
     coding: Coding = Coding()  # noqa: RUF009 (immutable)
     interlaced: bool = False
+    layout: str = "planar"  # but for `Packed`
 
     @property
     def size(self) -> tuple[int, ...]:
@@ -89,15 +90,13 @@ class Planes:
         """Return views of a box that starts on an even row and column."""
         if box == self.whole:
             return self
-        top, bottom, left, right = box
-        chroma = []
-        for plane in self.chroma:
-            down, across = (int(c < y) for c, y in zip(plane.shape, self.luma.shape, strict=True))
-            rows = slice(top >> down, (bottom + down) >> down)
-            chroma.append(plane[rows, left >> across : (right + across) >> across])
-        return Planes(
-            self.luma[top:bottom, left:right], tuple(chroma), self.coding, self.interlaced
-        )
+        chroma = tuple(self._part(plane, box) for plane in self.chroma)
+        return Planes(self._part(self.luma, box), chroma, self.coding, self.interlaced)
+
+    def _part(self, plane: Pixels, box: Box) -> Pixels:
+        down, across = (int(own < whole) for own, whole in zip(plane.shape, self.size, strict=False))
+        rows = slice(box.top >> down, (box.bottom + down) >> down)
+        return plane[rows, box.left >> across : (box.right + across) >> across]
 
     def blank(self, coding: Coding | None = None) -> "Planes":
         """Return new planes of this shape, to be filled."""

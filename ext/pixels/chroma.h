@@ -5,7 +5,6 @@
 #include "common.h"
 
 enum {
-    UNIT_GAIN = 4096,
     MOST_GAIN = 3,
     PEDESTAL = 32,      /* added to both sides of a ratio: near black, it would be all noise */
     GAMUT_MARGIN = 20,  /* kept between a channel and white, if the source kept twice as much */
@@ -15,13 +14,12 @@ enum {
 /* The constants of one frame's chroma gain. */
 typedef struct {
     int16_t black, span, floor, pedestal_before, follow, boost, skin_slack;
-    int16_t to_red, to_blue, red_to_green, blue_to_green;
+    int16_t red_to_green, blue_to_green;
 } ChromaRule;
 
 INLINE ChromaRule chroma_rule(const Saturation *s, const Coding *c)
 {
     const float kr = c->red_weight, kb = c->blue_weight, kg = 1 - kr - kb;
-    const float to_codes = 2 * 512.0f * (c->white - c->black) / c->chroma_span;
     const ChromaRule rule = {
         .black = (int16_t)(c->black * 4 >> (c->depth - 8)),
         .span = (int16_t)((c->white - c->black) * 4 >> (c->depth - 8)),
@@ -30,24 +28,20 @@ INLINE ChromaRule chroma_rule(const Saturation *s, const Coding *c)
         .follow = (int16_t)(32767 * MIN(s->amount, 1)),
         .boost = (int16_t)(128 * MAX(s->amount - 1, 0)), /* up to a half more, at 128 steps */
         .skin_slack = s->stretch > 1 ? 0 : 1024,
-        .to_red = (int16_t)((1 - kr) * to_codes),
-        .to_blue = (int16_t)((1 - kb) * to_codes),
         .red_to_green = (int16_t)(-32768 * kr / kg),
         .blue_to_green = (int16_t)(-32768 * kb / kg),
     };
     return rule;
 }
 
-/* Returns the gain less one. `red` and `blue` are how far those channels lie above the luma. */
-INLINE int16_t chroma_change(int16_t red, int16_t blue, int16_t before, int16_t after, ChromaRule r,
-                             int boosted)
+INLINE int16_t chroma_gain(int16_t red, int16_t blue, int16_t before, int16_t after, ChromaRule r)
 {
     const int16_t green = share_of(red, r.red_to_green) + share_of(blue, r.blue_to_green);
     const int16_t was = min16(max16(before - r.black, 0), r.span);
     const int16_t is = min16(max16(after - r.black, 0), r.span);
     const int16_t light_before = max16(was - r.floor, 0) + r.pedestal_before;
     int16_t light_after = is + PEDESTAL;
-    if (boosted) { /* extra colour spares the oranges, where all skin lies */
+    if (r.boost) { /* extra colour spares the oranges, where all skin lies */
         const int16_t skin = min16(max16(min16(red, -blue), 0), 16) * 8;
         light_after += share_of(light_after, (int16_t)(r.boost * (128 - skin)));
     }
@@ -64,7 +58,16 @@ INLINE int16_t chroma_change(int16_t red, int16_t blue, int16_t before, int16_t 
     const float below_white = (float)(int16_t)(room + 2) / (int16_t)(up + 2);
     const float above_black = (float)(int16_t)(is + 2) / (int16_t)(down + 2);
     const float gain = least(least(wanted, MOST_GAIN), least(below_white, above_black));
-    return share_of((int16_t)(int)(gain * UNIT_GAIN) - UNIT_GAIN, r.follow);
+    return UNIT_GAIN + share_of((int16_t)(int)(gain * UNIT_GAIN) - UNIT_GAIN, r.follow);
+}
+
+static void chroma_gains(int16_t *restrict gains, const Sites *sites, int width,
+                         const Saturation *saturation, const Coding *coding)
+{
+    const ChromaRule rule = chroma_rule(saturation, coding);
+    const Sites s = *sites;
+    for (ptrdiff_t x = 0; x < width; x++)
+        gains[x] = chroma_gain(s.red[x], s.blue[x], s.before[x], s.after[x], rule);
 }
 
 /* Little-endian or not, the two halves of a 16-bit word are two neighbours. */
@@ -104,48 +107,59 @@ static void site_luma(int16_t *luma, const void *upper, const void *lower, int w
     BY_DEPTH(coding, site_luma_loop, luma, upper, lower, width, halved, coding->depth);
 }
 
-/* Returns the signed chroma, scaled to fill 16 bits. */
-INLINE int16_t load_chroma(const void *row, ptrdiff_t x, int depth, int wide)
-{
-    return (int16_t)((load(row, x, wide) << (wide ? 16 - depth : 8)) ^ 0x8000);
-}
-
-INLINE void store_scaled(void *dst, const void *src, ptrdiff_t x, int16_t change, int depth, int wide)
-{
-    if (wide) {
-        const int code = load(src, x, 1), chroma = code - (1 << (depth - 1));
-        const int moved = code + ((chroma * change + UNIT_GAIN / 2) >> 12);
-        store(dst, x, clamp(moved, 0, (1 << depth) - 1), 1);
-    } else {
-        const int16_t code = (int16_t)load(src, x, 0);
-        const int16_t moved = code + share_of((int16_t)((code - 128) * 8), change);
-        store(dst, x, min16(max16(moved, 0), 255), 0);
-    }
-}
-
-INLINE void scale_chroma_loop(void *restrict cb_out, void *restrict cr_out,
-                              const void *restrict cb, const void *restrict cr,
-                              const int16_t *restrict before, const int16_t *restrict after,
-                              int width, ChromaRule rule, int depth, int boosted, int wide)
+INLINE void site_chroma_loop(int16_t *restrict channel, const void *upper, const void *lower,
+                             int width, int16_t scale, uint16_t to_16_bits, int step, int wide)
 {
     for (ptrdiff_t x = 0; x < width; x++) {
-        const int16_t red = share_of(load_chroma(cr, x, depth, wide), rule.to_red);
-        const int16_t blue = share_of(load_chroma(cb, x, depth, wide), rule.to_blue);
-        const int16_t change = chroma_change(red, blue, before[x], after[x], rule, boosted);
-        store_scaled(cb_out, cb, x, change, depth, wide);
-        store_scaled(cr_out, cr, x, change, depth, wide);
+        const uint16_t mean = (uint16_t)((load(upper, step * x, wide) + load(lower, step * x, wide) + 1) >> 1);
+        channel[x] = share_of((int16_t)(mean * to_16_bits ^ 0x8000), scale);
     }
 }
 
-static void scale_chroma(void *cb_out, void *cr_out, const void *cb, const void *cr,
-                         const int16_t *before, const int16_t *after, int width,
-                         const Saturation *saturation, const Coding *coding)
+static void site_chroma(int16_t *channel, const void *upper, const void *lower, int width, int step,
+                        float weight, const Coding *c)
 {
-    const ChromaRule rule = chroma_rule(saturation, coding);
-    if (rule.boost)
-        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, rule,
-                 coding->depth, 1);
+    const int16_t scale = (int16_t)(1024 * (1 - weight) * (c->white - c->black) / c->chroma_span);
+    const uint16_t to_16_bits = (uint16_t)(1 << (16 - c->depth));
+    if (step == 1)
+        BY_DEPTH(c, site_chroma_loop, channel, upper, lower, width, scale, to_16_bits, 1);
     else
-        BY_DEPTH(coding, scale_chroma_loop, cb_out, cr_out, cb, cr, before, after, width, rule,
-                 coding->depth, 0);
+        BY_DEPTH(c, site_chroma_loop, channel, upper, lower, width, scale, to_16_bits, 2);
+}
+
+/* Up to 12 bits, this stays in 16-bit lanes. */
+INLINE int scale_sample(int code, int16_t gain, int16_t zero, int padding)
+{
+    const int16_t scaled = zero + share_of((int16_t)(((code >> padding) - zero) * 8), gain);
+    return min16(max16(scaled, 0), 2 * zero - 1) << padding;
+}
+
+INLINE void scale_narrow(void *restrict dst, const void *restrict src, const int16_t *restrict gains,
+                         int width, int16_t zero, int padding, int step, int wide)
+{
+    for (ptrdiff_t x = 0; x < width; x++) {
+        const ptrdiff_t at = step * x;
+        store(dst, at, scale_sample(load(src, at, wide), gains[x], zero, padding), wide);
+        if (step == 2)
+            store(dst, at + 1, scale_sample(load(src, at + 1, wide), gains[x], zero, padding), wide);
+    }
+}
+
+static void scale_chroma(void *restrict dst, const void *restrict src, const int16_t *gains,
+                         int width, int step, const Coding *c)
+{
+    const int zero = 1 << (c->depth - c->padding - 1);
+    if (c->depth == 8 && step == 1)
+        scale_narrow(dst, src, gains, width, 128, 0, 1, 0);
+    else if (c->depth == 8)
+        scale_narrow(dst, src, gains, width, 128, 0, 2, 0);
+    else if (step == 2)
+        scale_narrow(dst, src, gains, width, 512, 6, 2, 1); /* P010 is the only deep pair */
+    else if (c->depth <= 12)
+        scale_narrow(dst, src, gains, width, (int16_t)zero, 0, 1, 1);
+    else
+        for (ptrdiff_t x = 0; x < width; x++) {
+            const int chroma = ((load(src, x, 1) - zero) * gains[x] + UNIT_GAIN / 2) >> 12;
+            store(dst, x, clamp(zero + chroma, 0, 2 * zero - 1), 1);
+        }
 }

@@ -21,6 +21,8 @@
 /* Calls loop(..., wide) with the constant that suits the coding. */
 #define BY_DEPTH(coding, loop, ...) \
     ((coding)->depth > 8 ? loop(__VA_ARGS__, 1) : loop(__VA_ARGS__, 0))
+#define BY_CHANNELS(channels, loop, ...) \
+    ((channels) == 3 ? loop(__VA_ARGS__, 3) : loop(__VA_ARGS__, 4))
 
 INLINE int load(const void *row, ptrdiff_t x, int wide)
 {

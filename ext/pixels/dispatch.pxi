@@ -3,11 +3,22 @@
 cdef extern from "pixels/kernels.h" nogil:
     enum:
         SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
-        FINE_LEVELS, OFFSET_BITS, BLEND_BITS
+        SEGMENTS, SLOPE_BITS, UNIT_GAIN, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
 
     ctypedef struct Coding:
-        int depth, black, white
+        int depth, black, white, padding
         float chroma_zero, chroma_span, red_weight, blue_weight
+
+    ctypedef struct Polyline:
+        uint8_t[16] base, fraction, slope
+        uint8_t[256] table
+        uint16_t[16] start, rise
+
+    ctypedef struct Sites:
+        int16_t *before
+        int16_t *after
+        int16_t *red
+        int16_t *blue
 
     ctypedef struct Saturation:
         float amount, stretch, floor
@@ -20,6 +31,9 @@ cdef extern from "pixels/kernels.h" nogil:
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
         void (*lookup16)(uint16_t *, const uint16_t *, int, const uint16_t *, int) nogil
+        void (*polyline8)(uint8_t *, const uint8_t *, int, const Polyline *, const Coding *) nogil
+        void (*polyline16)(uint16_t *, const uint16_t *, int, const Polyline *,
+                           const Coding *) nogil
         void (*count8)(uint32_t *, const uint8_t *, int) nogil
         void (*count16)(uint32_t *, const uint16_t *, int, int) nogil
         void (*count_pairs)(uint32_t *, const uint8_t *, int) nogil
@@ -27,8 +41,13 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*weigh_detail)(uint8_t *, const uint8_t *, int) nogil
         void (*add_columns)(uint32_t *, const uint8_t *, int) nogil
         void (*site_luma)(int16_t *, const void *, const void *, int, int, const Coding *) nogil
-        void (*scale_chroma)(void *, void *, const void *, const void *, const int16_t *,
-                             const int16_t *, int, const Saturation *, const Coding *) nogil
+        void (*site_chroma)(int16_t *, const void *, const void *, int, int, float,
+                            const Coding *) nogil
+        void (*chroma_gains)(int16_t *, const Sites *, int, const Saturation *,
+                             const Coding *) nogil
+        void (*scale_chroma)(void *, const void *, const int16_t *, int, int, const Coding *) nogil
+        void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) nogil
+        void (*join_pairs)(uint8_t *, const uint8_t *, const uint8_t *, int) nogil
         void (*to_floats)(float *, const void *, int, int, const Coding *) nogil
         void (*blend_rows)(float *, const float *, const float *, int, float) nogil
         void (*grade_row)(float **, float **, float **, int, const Grade *) nogil
@@ -46,6 +65,10 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*add_offsets)(void *, const void *, const int32_t *, int, float, const Coding *) nogil
         void (*split_rgb)(void **, const void *, int, int, const Coding *) nogil
         void (*merge_rgb)(void *, const void *, void **, void **, int, int, const Coding *) nogil
+        void (*rgb_luma)(uint8_t *, const uint8_t *, int, int, const Coding *) nogil
+        void (*site_rgb)(const Sites *, const uint8_t *, const uint8_t *, int, int) nogil
+        void (*scale_rgb)(uint8_t *, const uint8_t *, const uint8_t *, const uint8_t *,
+                          const int16_t *, int, int) nogil
 
     int init_kernels(Kernels *, const char *)
 

@@ -16,6 +16,9 @@ enum {
     SURVEY_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
     DETAIL_FULL = 8,     /* the largest weight that it gives */
     OUTLIER = 128,       /* added to the weight of a pixel of text or of a lamp */
+    SEGMENTS = 16,       /* of a polyline; the top four bits of a code pick one */
+    SLOPE_BITS = 6,      /* of fraction in an 8-bit polyline */
+    UNIT_GAIN = 4096,    /* of chroma */
     NOISE_BITS = 14,     /* of the codes that the denoiser works on */
     FINE_LEVELS = 1024,  /* entries in a tile's table, at most */
     OFFSET_BITS = 7,     /* a tile's table holds offsets in 1/128 of an 8-bit code */
@@ -24,9 +27,24 @@ enum {
 
 typedef struct {
     int depth, black, white;
+    int padding;                    /* low bits that must stay zero: 6 in P010, or else none */
     float chroma_zero, chroma_span; /* the neutral code, and codes from -0.5 to +0.5 */
     float red_weight, blue_weight;
 } Coding;
+
+/* A smooth curve as straight segments, with one row's dither threshold added. A vector register
+ * holds each array whole, so a pixel costs a few shuffles. Codes from white on pass through. */
+typedef struct {
+    uint8_t base[SEGMENTS], fraction[SEGMENTS], slope[SEGMENTS]; /* for 8 bits */
+    uint8_t table[256];                                          /* the same, code by code */
+    uint16_t start[SEGMENTS], rise[SEGMENTS]; /* for more, on codes shifted up to 16 bits */
+} Polyline;
+
+/* What decides the gain at each site of a row of chroma, in 10-bit codes. */
+typedef struct {
+    int16_t *before, *after; /* the luma */
+    int16_t *red, *blue;     /* how far those channels lie above the luma */
+} Sites;
 
 /* How chroma follows luma. Levels are in 10-bit codes. */
 typedef struct {
@@ -48,6 +66,10 @@ typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
     void (*lookup8)(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table);
     void (*lookup16)(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table, int top);
+    void (*polyline8)(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
+                      const Coding *coding);
+    void (*polyline16)(uint16_t *dst, const uint16_t *src, int width, const Polyline *line,
+                       const Coding *coding);
 
     /* count8 adds to 8 counters for each code, count16 to 4 for each code up to top. */
     void (*count8)(uint32_t *counters, const uint8_t *src, int width);
@@ -62,9 +84,17 @@ typedef struct {
     /* Mean luma, as a 10-bit code, under each chroma sample, from two rows that may be the same. */
     void (*site_luma)(int16_t *luma, const void *upper, const void *lower, int width, int halved,
                       const Coding *coding);
-    void (*scale_chroma)(void *cb_out, void *cr_out, const void *cb, const void *cr,
-                         const int16_t *before, const int16_t *after, int width,
+    /* The same for one plane of chroma, whose samples lie `step` apart and whose channel has
+     * `weight` in the luma. */
+    void (*site_chroma)(int16_t *channel, const void *upper, const void *lower, int width, int step,
+                        float weight, const Coding *coding);
+    void (*chroma_gains)(int16_t *gains, const Sites *sites, int width,
                          const Saturation *saturation, const Coding *coding);
+    /* Each gain serves `step` samples: one, or a pair of Cb and Cr. */
+    void (*scale_chroma)(void *dst, const void *src, const int16_t *gains, int width, int step,
+                         const Coding *coding);
+    void (*split_pairs)(uint8_t *even, uint8_t *odd, const uint8_t *src, int pairs);
+    void (*join_pairs)(uint8_t *dst, const uint8_t *even, const uint8_t *odd, int pairs);
 
     /* `width` is in luma pixels. Chroma that is halved is repeated on the way in, and averaged
      * with a second row on the way out. `maps` are the clearing, and the shadows' slope and base. */
@@ -98,6 +128,13 @@ typedef struct {
                       const Coding *coding);
     void (*merge_rgb)(void *dst, const void *rgb, void *const before[3], void *const after[3],
                       int width, int channels, const Coding *coding);
+    /* 8 bits, without planes. Two pixels share a site, whose `before` must be filled already. */
+    void (*rgb_luma)(uint8_t *luma, const uint8_t *rgb, int width, int channels,
+                     const Coding *coding);
+    void (*site_rgb)(const Sites *sites, const uint8_t *upper, const uint8_t *lower, int width,
+                     int channels);
+    void (*scale_rgb)(uint8_t *dst, const uint8_t *rgb, const uint8_t *before, const uint8_t *after,
+                      const int16_t *gains, int width, int channels);
 } Kernels;
 
 /* Fills the table for "c", "avx2", "avx512" or "neon". Returns 0 if this CPU lacks the level. */

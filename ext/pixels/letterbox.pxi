@@ -7,19 +7,24 @@ cdef enum:
 ctypedef struct Side:
     const char *origin  # a corner on this side
     Py_ssize_t inward, along  # bytes to the next line, and to the next pixel in a line
-    int length
+    int length, channels
 
 
 cdef bint is_bar(const Side *side, int line, int dark, bint wide, bint subtitled) noexcept nogil:
     cdef const char *pixel
-    cdef int i, lit = 0, lit_first = 0, lit_last = 0
+    cdef int i, code, lit = 0, lit_first = 0, lit_last = 0
     for i in range(LINE_SAMPLES):
         pixel = side.origin + line * side.inward
         pixel += (2 * i + 1) * <Py_ssize_t>side.length // (2 * LINE_SAMPLES) * side.along
-        if ((<const uint16_t *>pixel)[0] if wide else (<const uint8_t *>pixel)[0]) > dark:
+        code = (<const uint16_t *>pixel)[0] if wide else <uint8_t>pixel[0]
+        if side.channels > 2:
+            code = (2 * <uint8_t>pixel[1] + code + <uint8_t>pixel[2]) // 4
+        if code > dark:
             lit += 1
             lit_first += i < LINE_END
             lit_last += i >= LINE_SAMPLES - LINE_END
+            if lit > LINE_SAMPLES // 8 and (not subtitled or lit_first > 2):
+                return False
     if lit <= LINE_SAMPLES // 8:
         return True
     return subtitled and max(lit_first, lit_last) <= 2 and lit <= LINE_SAMPLES * 5 // 8
@@ -37,22 +42,21 @@ cdef int bar_depth(const Side *side, int lines, int dark, bint wide, bint subtit
     return depth
 
 
-def dark_margins(luma, coding, int dark):
+def dark_margins(planes, int dark):
     """Return how many lines at the top, bottom, left and right are nearly all `dark` or below."""
-    cdef Coding c = coding_of(coding)
-    cdef Plane src = plane_of(luma, &c)
-    cdef bint wide = c.depth > 8
-    cdef int size = 1 + wide, top = src.height // 2, bottom = top, left, right, inner
-    cdef Side side
-    with nogil:
-        side = Side(src.data, size, src.stride, src.height)
-        left = bar_depth(&side, src.width // 2, dark, wide, False)
-        side = Side(src.data + (src.width - 1) * size, -size, src.stride, src.height)
-        right = bar_depth(&side, src.width // 2, dark, wide, False)
-        inner = src.width - left - right
-        if inner > 0:
-            side = Side(src.data + left * size, src.stride, size, inner)
-            top = bar_depth(&side, src.height // 2, dark, wide, True)
-            side = Side(row(&src, src.height - 1) + left * size, -src.stride, size, inner)
-            bottom = bar_depth(&side, src.height // 2, dark, wide, True)
+    cdef Picture p = picture_of(planes, False, True)
+    cdef Plane src = p.planes[0]
+    cdef bint wide = p.coding.depth > 8
+    cdef Py_ssize_t size = src.channels << wide
+    cdef int top = src.height // 2, bottom = top, left, right, inner
+    cdef Side side = Side(src.data, size, src.stride, src.height, src.channels)
+    left = bar_depth(&side, src.width // 2, dark, wide, False)
+    side.origin, side.inward = src.data + (src.width - 1) * size, -size
+    right = bar_depth(&side, src.width // 2, dark, wide, False)
+    inner = src.width - left - right
+    if inner > 0:
+        side = Side(src.data + left * size, src.stride, size, inner, src.channels)
+        top = bar_depth(&side, src.height // 2, dark, wide, True)
+        side.origin, side.inward = row(&src, src.height - 1) + left * size, -src.stride
+        bottom = bar_depth(&side, src.height // 2, dark, wide, True)
     return top, bottom, left, right

@@ -67,13 +67,29 @@ static void lookup16_avx512(uint16_t *dst, const uint16_t *src, int width, const
     lookup16(dst + x, src + x, width - x, table, top);
 }
 
+static void polyline8_avx512(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
+                             const Coding *coding)
+{
+    lookup8_avx512(dst, src, width, line->table);
+}
+
 void init_kernels_avx512(Kernels *kernels)
 {
     const Kernels avx2 = *kernels;
     init_portable(kernels);
     kernels->lookup8 = lookup8_avx512;
     kernels->lookup16 = lookup16_avx512;
-    kernels->fetch_offsets = avx2.fetch_offsets; /* it is bound by its loads, at any width */
+    kernels->polyline8 = polyline8_avx512;
+    /* Written by hand, these beat the compiler's at twice the width. */
+    kernels->fetch_offsets = avx2.fetch_offsets;
+    kernels->polyline16 = avx2.polyline16;
+    kernels->site_luma = avx2.site_luma;
+    kernels->chroma_gains = avx2.chroma_gains;
+    kernels->scale_chroma = avx2.scale_chroma;
+    kernels->split_pairs = avx2.split_pairs;
+    kernels->rgb_luma = avx2.rgb_luma;
+    kernels->site_rgb = avx2.site_rgb;
+    kernels->scale_rgb = avx2.scale_rgb;
 }
 
 #if defined(__clang__) && !defined(EMULATE_AVX512)

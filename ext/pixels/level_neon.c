@@ -23,6 +23,12 @@ static void lookup8_neon(uint8_t *dst, const uint8_t *src, int width, const uint
     lookup8(dst + x, src + x, width - x, table);
 }
 
+static void polyline8_neon(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
+                           const Coding *coding)
+{
+    lookup8_neon(dst, src, width, line->table);
+}
+
 /* NEON has no gather, so the pairs are fetched singly and blended four at a time. */
 static void fetch_offsets_neon(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
                                const int16_t *weights, int width)
@@ -44,6 +50,7 @@ void init_kernels_neon(Kernels *kernels)
 {
     init_portable(kernels);
     kernels->lookup8 = lookup8_neon;
+    kernels->polyline8 = polyline8_neon;
     kernels->fetch_offsets = fetch_offsets_neon;
 }
 #endif

@@ -1,38 +1,100 @@
 # A picture's three planes, and which rows of luma share a row of chroma.
 
+cdef enum Layout:
+    PLANAR, SEMI_PLANAR, YUYV, UYVY, RGB
+
+cdef dict LAYOUTS = {"semi-planar": SEMI_PLANAR, "yuyv": YUYV, "uyvy": UYVY, "rgb": RGB, "bgr": RGB}
+
+# Where samples are interleaved, a plane's `channels` is the step from one to the next.
+# RGB has its three channels as planes.
 ctypedef struct Picture:
     Plane[3] planes
     Coding coding
+    Layout layout
     int height, width
     bint coloured, halved_across, halved_down, interlaced
 
 
-cdef Picture picture_of(planes, bint writable=False) except *:
-    """Borrow the pixels of a `videohe.planes.Planes`."""
+cdef Picture picture_of(planes, bint writable=False, bint may_be_packed=False) except *:
+    """Borrow the pixels of a `videohe.planes.Planes`, or of a `Packed`."""
     cdef Picture p
-    p.coding = coding_of(planes.coding)
-    p.planes[0] = plane_of(planes.luma, &p.coding, writable)
+    p.coding, p.interlaced = coding_of(planes.coding), planes.interlaced
+    p.layout = LAYOUTS.get(planes.layout, PLANAR)
+    if p.layout == PLANAR:
+        borrow_planar(&p, planes.luma, planes.chroma, writable)
+    elif may_be_packed:
+        borrow_packed(&p, planes.memory, planes.layout == "bgr", writable)
+    else:
+        raise ValueError("needs planes")
     p.height, p.width = p.planes[0].height, p.planes[0].width
-    p.interlaced, p.coloured = planes.interlaced, bool(planes.chroma)
-    p.halved_across = p.halved_down = False
-    if p.coloured:
-        p.planes[1] = plane_of(planes.chroma[0], &p.coding, writable)
-        p.planes[2] = plane_like(planes.chroma[1], &p.planes[1], &p.coding, writable)
-        p.halved_across = p.planes[1].width < p.width
-        p.halved_down = p.planes[1].height < p.height
-        if (p.planes[1].height != (p.height + p.halved_down) >> p.halved_down
-                or p.planes[1].width != (p.width + p.halved_across) >> p.halved_across):
-            raise ValueError("chroma must be whole or halved")
+    p.halved_across = p.coloured and p.planes[1].width < p.width
+    p.halved_down = p.coloured and p.planes[1].height < p.height
+    if p.coloured and (p.planes[1].height != (p.height + p.halved_down) >> p.halved_down
+                       or p.planes[1].width != (p.width + p.halved_across) >> p.halved_across):
+        raise ValueError("chroma must be whole or halved")
     return p
+
+
+cdef void borrow_planar(Picture *p, luma, chroma, bint writable) except *:
+    p.planes[0], p.coloured = plane_of(luma, &p.coding, writable), bool(chroma)
+    if p.coloured:
+        p.planes[1] = plane_of(chroma[0], &p.coding, writable)
+        p.planes[2] = plane_like(chroma[1], &p.planes[1], &p.coding, writable)
+        if p.planes[1].channels * p.planes[2].channels != 1:
+            raise ValueError("needs planes")
+    if p.planes[0].channels != 1:
+        raise ValueError("needs planes")
+
+
+cdef void borrow_packed(Picture *p, memory, bint bgr, bint writable) except *:
+    cdef Plane first = plane_of(memory[0], &p.coding, writable)
+    cdef bint fits = p.coding.depth == 8
+    p.planes[0], p.coloured = first, True
+    if p.layout == SEMI_PLANAR:
+        p.planes[1] = p.planes[2] = plane_of(memory[1], &p.coding, writable)
+        p.planes[2].data += 1 + (p.coding.depth > 8)
+        p.coding.padding = 6 * (p.coding.depth > 8)
+        fits = p.coding.depth in (8, 16) and first.channels == 1 and p.planes[1].channels == 2
+    elif p.layout == RGB:
+        p.planes[1] = p.planes[2] = first
+        p.planes[1].data += 1
+        p.planes[2].data += 2
+        if bgr:
+            p.coding.red_weight, p.coding.blue_weight = p.coding.blue_weight, p.coding.red_weight
+        fits &= first.channels in (3, 4)
+    else:
+        p.planes[1] = Plane(first.data + (p.layout == YUYV), first.stride, first.height,
+                            first.width // 2, 4)
+        p.planes[2] = p.planes[1]
+        p.planes[2].data += 2
+        p.planes[0].data += p.layout == UYVY
+        fits &= first.channels == 2 and first.width % 2 == 0
+    if not fits:
+        raise ValueError("the pixels do not fit their layout")
 
 
 cdef Picture picture_like(planes, const Picture *other, bint same_depth=True) except *:
-    cdef Picture p = picture_of(planes, True)
+    cdef Picture p = picture_of(planes, True, other.layout != PLANAR)
     if (p.height != other.height or p.width != other.width or p.coloured != other.coloured
             or p.halved_across != other.halved_across or p.halved_down != other.halved_down
+            or p.layout != other.layout or p.planes[0].channels != other.planes[0].channels
             or same_depth and p.coding.depth != other.coding.depth):
         raise ValueError("the pictures differ in size or depth")
     return p
+
+
+cdef const char *luma_row(const Picture *p, int y, uint8_t *scratch) noexcept nogil:
+    """Return a contiguous row of luma. For YUYV, the chroma follows it in `scratch`."""
+    cdef const uint8_t *line = <uint8_t *>row(&p.planes[0], y)
+    if p.layout == RGB:
+        kernels.rgb_luma(scratch, line, p.width, p.planes[0].channels, &p.coding)
+    elif p.layout == YUYV:
+        kernels.split_pairs(scratch, scratch + p.width, line, p.width)
+    elif p.layout == UYVY:
+        kernels.split_pairs(scratch + p.width, scratch, line - 1, p.width)
+    else:
+        return <const char *>line
+    return <const char *>scratch
 
 
 cdef inline int chroma_rows(const Picture *p) noexcept nogil:

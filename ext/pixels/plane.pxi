@@ -14,13 +14,17 @@ cdef inline char *row(const Plane *plane, int y) noexcept nogil:
 
 cdef Coding coding_of(coding) except *:
     cdef Coding c
-    cpu_level()
-    c.depth, c.black, c.white = coding.depth, coding.black, coding.white
-    if not 8 <= c.depth <= 16:
+    cdef bint limited
+    cdef int padding
+    if level_in_use is None:
+        cpu_level()
+    c.depth, limited, _, c.red_weight, c.blue_weight, padding = coding
+    if not (8 <= c.depth <= 16 and 0 <= padding <= c.depth - 8):
         raise ValueError("the depth must be 8 to 16 bits")
-    c.chroma_zero = 1 << (c.depth - 1)
-    c.chroma_span = 224 << (c.depth - 8) if coding.limited else c.white
-    c.red_weight, c.blue_weight = coding.red_weight, coding.blue_weight
+    c.black = 16 << (c.depth - 8) if limited else 0
+    c.white = 235 << (c.depth - 8) if limited else (1 << c.depth) - (1 << padding)
+    c.chroma_zero, c.padding = 1 << (c.depth - 1), 0
+    c.chroma_span = 224 << (c.depth - 8) if limited else c.white
     return c
 
 

@@ -5,6 +5,7 @@
 #include "grade.h"
 #include "histogram.h"
 #include "lookup.h"
+#include "packed.h"
 #include "rgb.h"
 #include "survey.h"
 #include "tiles.h"
@@ -13,6 +14,8 @@ static void init_portable(Kernels *kernels)
 {
     kernels->lookup8 = lookup8;
     kernels->lookup16 = lookup16;
+    kernels->polyline8 = polyline8;
+    kernels->polyline16 = polyline16;
     kernels->count8 = count8;
     kernels->count16 = count16;
     kernels->count_pairs = count_pairs;
@@ -20,7 +23,11 @@ static void init_portable(Kernels *kernels)
     kernels->weigh_detail = weigh_detail;
     kernels->add_columns = add_columns;
     kernels->site_luma = site_luma;
+    kernels->site_chroma = site_chroma;
+    kernels->chroma_gains = chroma_gains;
     kernels->scale_chroma = scale_chroma;
+    kernels->split_pairs = split_pairs;
+    kernels->join_pairs = join_pairs;
     kernels->to_floats = to_floats;
     kernels->blend_rows = blend_rows;
     kernels->grade_row = grade_row;
@@ -35,4 +42,7 @@ static void init_portable(Kernels *kernels)
     kernels->add_offsets = add_offsets;
     kernels->split_rgb = split_rgb;
     kernels->merge_rgb = merge_rgb;
+    kernels->rgb_luma = rgb_luma;
+    kernels->site_rgb = site_rgb;
+    kernels->scale_rgb = scale_rgb;
 }

@@ -7,10 +7,20 @@ enum {
     LAMP = 211,        /* from this level on, a pixel says nothing of the picture's range */
 };
 
+INLINE uint8_t average(uint8_t a, uint8_t b) { return (uint8_t)((a + b + 1) >> 1); }
+INLINE uint8_t larger(uint8_t a, uint8_t b) { return MAX(a, b); }
+INLINE uint8_t smaller(uint8_t a, uint8_t b) { return MIN(a, b); }
+INLINE uint8_t excess(uint8_t a, uint8_t b) { return larger(a, b) - b; }
+
 static void to_levels(uint8_t *restrict levels, const void *restrict src, int width,
                       const Coding *coding)
 {
     const int black = coding->black, white = coding->white, range = white - black;
+    if (range == SURVEY_LEVELS - 1) {
+        for (int x = 0; x < width; x++)
+            levels[x] = smaller(excess(((const uint8_t *)src)[x], 16), SURVEY_LEVELS - 1);
+        return;
+    }
     if (coding->depth > 8) {
         const uint32_t scale = (((SURVEY_LEVELS - 1u) << 24) + range / 2) / range;
         for (int x = 0; x < width; x++) {
@@ -19,21 +29,10 @@ static void to_levels(uint8_t *restrict levels, const void *restrict src, int wi
         }
         return;
     }
-    /* Narrow types keep this in 16-bit lanes. */
-    const int16_t half_scale = (int16_t)((((SURVEY_LEVELS - 1) << 14) + range / 2) / range);
-    const uint8_t low = (uint8_t)black, high = (uint8_t)white;
-    for (int x = 0; x < width; x++) {
-        uint8_t code = ((const uint8_t *)src)[x];
-        code = MAX(code, low);
-        code = MIN(code, high) - low;
-        levels[x] = (uint8_t)share_of(2 * code, half_scale);
-    }
+    /* Full range. 220 / 256 is near enough to 219 / 255, and stays in 16-bit lanes. */
+    for (int x = 0; x < width; x++)
+        levels[x] = (uint16_t)(((const uint8_t *)src)[x] * 220 + 109) >> 8;
 }
-
-INLINE uint8_t average(uint8_t a, uint8_t b) { return (uint8_t)((a + b + 1) >> 1); }
-INLINE uint8_t larger(uint8_t a, uint8_t b) { return MAX(a, b); }
-INLINE uint8_t smaller(uint8_t a, uint8_t b) { return MIN(a, b); }
-INLINE uint8_t excess(uint8_t a, uint8_t b) { return larger(a, b) - b; }
 
 INLINE uint8_t average_of_four(const uint8_t *p)
 {

@@ -2,7 +2,7 @@
 
 cdef enum:
     CELLS = 24  # of the thumbnail, each way
-    SAMPLES_PER_ROW = 240  # for the whole picture; a grid of tiles takes twice as many
+    SAMPLES_PER_ROW = 128  # for the whole picture; a grid of tiles takes four times as many
     MOST_ROWS = 512  # of a cell, and
     MOST_SAMPLES = 16384  # of a row, so that weights fit 32 bits
 
@@ -27,20 +27,26 @@ cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *wei
 cdef void tally_extremes(Extremes *e, const Picture *p, int y, const uint8_t *levels,
                          const uint8_t *weights, int x, int step) noexcept nogil:
     """Count each pixel's least and greatest channel, but for text and lamps."""
-    cdef const char *cb_row = row(&p.planes[1], chroma_row(p, y)) if p.coloured else NULL
-    cdef const char *cr_row = row(&p.planes[2], chroma_row(p, y)) if p.coloured else NULL
-    cdef int cb, cr, red, green, blue, counts, coarse = p.coding.depth - 8
+    cdef const char *first = row(&p.planes[1], chroma_row(p, y)) if p.coloured else NULL
+    cdef const char *second = row(&p.planes[2], chroma_row(p, y)) if p.coloured else NULL
+    cdef int cb, cr, red, green, blue, coarse = p.coding.depth - 8, least, most
+    cdef Py_ssize_t at, spacing = p.planes[1].channels if p.coloured else 0
     while x < p.width:
-        counts = not weights[x] & OUTLIER
-        if p.coloured:
-            cb = (code_at(cb_row, x >> p.halved_across, &p.coding) >> coarse) - 128
-            cr = (code_at(cr_row, x >> p.halved_across, &p.coding) >> coarse) - 128
+        least = most = levels[x]
+        at = (x >> p.halved_across) * spacing
+        if p.layout == RGB:
+            red, green, blue = <uint8_t>first[at - 1], <uint8_t>first[at], <uint8_t>second[at]
+            least = (min(red, green, blue) * SURVEY_LEVELS) >> 8
+            most = (max(red, green, blue) * SURVEY_LEVELS) >> 8
+        elif p.coloured:
+            cb = (code_at(first, at, &p.coding) >> coarse) - 128
+            cr = (code_at(second, at, &p.coding) >> coarse) - 128
             red, blue = cr * e.from_chroma[0][1] >> 12, cb * e.from_chroma[2][0] >> 12
             green = cb * e.from_chroma[1][0] + cr * e.from_chroma[1][1] >> 12
-            e.darkest[max(levels[x] + min(red, green, blue, 0), 0)] += counts
-            e.brightest[min(levels[x] + max(red, green, blue, 0), SURVEY_LEVELS - 1)] += counts
-        else:
-            e.darkest[levels[x]] += counts
+            least = max(least + min(red, green, blue, 0), 0)
+            most = min(most + max(red, green, blue, 0), SURVEY_LEVELS - 1)
+        e.darkest[least] += not weights[x] & OUTLIER
+        e.brightest[most] += not weights[x] & OUTLIER
         x += step
 
 
@@ -63,7 +69,7 @@ def survey(planes, int grid=1, int rows=4):
     The signature is a 24x24 thumbnail followed by the CDF.
     `rows` are sampled for each of the thumbnail's; 0 takes every pixel.
     """
-    cdef Picture p = picture_of(planes)
+    cdef Picture p = picture_of(planes, False, True)
     if grid < 1 or CELLS % grid:
         raise ValueError("the grid must divide the thumbnail")
     whole, signature = empty((4, SURVEY_LEVELS)), empty(CELLS * CELLS + SURVEY_LEVELS)
@@ -72,13 +78,14 @@ def survey(planes, int grid=1, int rows=4):
     cdef double *means = doubles(signature)
     cdef double *by_tile = doubles(tiles) if grid > 1 else shares
     cdef Py_ssize_t size = grid * grid * SURVEY_LEVELS
-    scratch = bytearray(8 * size + 6 * <Py_ssize_t>p.width + 2 * SURVEY_REACH)
+    scratch = bytearray(8 * size + 8 * <Py_ssize_t>p.width + 2 * SURVEY_REACH)
     cdef uint64_t *bins = <uint64_t *><char *>scratch
     cdef uint32_t *sums = <uint32_t *>(bins + size)
     cdef uint8_t *weights = <uint8_t *>(sums + p.width)
-    cdef uint8_t *levels = weights + p.width + SURVEY_REACH
-    cdef int samples = MOST_SAMPLES if rows < 1 else SAMPLES_PER_ROW * min(grid, 2)
-    cdef int step = max(p.width // samples, 1), sparse = step * (1 if rows < 1 else 2)
+    cdef uint8_t *unpacked = weights + p.width
+    cdef uint8_t *levels = unpacked + 2 * <Py_ssize_t>p.width + SURVEY_REACH
+    cdef int samples = MOST_SAMPLES if rows < 1 else SAMPLES_PER_ROW * min(grid, 4)
+    cdef int step = max(p.width // samples, 1)
     cdef int top, span, count, first, y, left, right, sampled = 0
     cdef Py_ssize_t cell, i, tile  # each is multiplied by a side
     cdef Extremes extremes
@@ -95,7 +102,7 @@ def survey(planes, int grid=1, int rows=4):
                 y = top + first + scatter(sampled, (i + 1) * span // count - first)
                 if span >= 2 * count:  # take the two fields of interlaced video in turn
                     y = min((y & ~1) | (sampled & 1), p.height - 1)
-                kernels.to_levels(levels, row(&p.planes[0], y), p.width, &p.coding)
+                kernels.to_levels(levels, luma_row(&p, y, unpacked), p.width, &p.coding)
                 memset(levels - SURVEY_REACH, levels[0], SURVEY_REACH)
                 memset(levels + p.width, levels[p.width - 1], SURVEY_REACH)
                 kernels.weigh_detail(weights, levels, p.width)
@@ -105,7 +112,8 @@ def survey(planes, int grid=1, int rows=4):
                     right = max((tile + 1) * p.width // grid, left + 1)
                     tally(bins + (cell * grid // CELLS * grid + tile) * SURVEY_LEVELS, levels,
                           weights, left + sampled // 2 % step, right, step)
-                tally_extremes(&extremes, &p, y, levels, weights, sampled // 2 % sparse, sparse)
+                if rows < 1 or (sampled + 1) & 2:  # half of the rows, from both fields
+                    tally_extremes(&extremes, &p, y, levels, weights, sampled // 4 % step, step)
             average_cells(means + cell * CELLS, sums, p.width, count)
         for i in range(grid * grid):
             unpack(by_tile + i * SURVEY_LEVELS, by_tile + size + i * SURVEY_LEVELS,
@@ -116,8 +124,7 @@ def survey(planes, int grid=1, int rows=4):
         for i in range(SURVEY_LEVELS):
             means[i] = shares[i] + (means[i - 1] if i else 0)
             shares[2 * SURVEY_LEVELS + i] = extremes.darkest[i]
-            shares[3 * SURVEY_LEVELS + i] = (extremes.brightest[i] if p.coloured
-                                             else extremes.darkest[i])
+            shares[3 * SURVEY_LEVELS + i] = extremes.brightest[i]
     return whole, tiles, signature
 
 

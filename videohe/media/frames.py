@@ -1,6 +1,7 @@
 """PyAV frames as planes, and new frames like them."""
 
 import re
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,11 +13,15 @@ from av.video.reformatter import ColorRange
 
 from videohe.errors import UsageError
 from videohe.media.filters import FilterChain
+from videohe.packed import Packed
 from videohe.planes import Coding, Pixels, Planes
 
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
 
+# What cameras and hardware decoders give, with its layout as `Packed` names it.
+_PACKED_YUV = {"nv12": "semi-planar", "p010le": "semi-planar", "yuyv422": "yuyv", "uyvy422": "uyvy"}
 _PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
+_POOLED = 3
 _TAGS = ("colorspace", "color_range", "color_trc", "color_primaries")
 
 
@@ -26,10 +31,19 @@ def is_planar(pixel_format: av.VideoFormat | str) -> bool:
     return bool(_PLANAR.fullmatch(name))
 
 
+def is_packed_yuv(frame: av.VideoFrame) -> bool:
+    return frame.format.name in _PACKED_YUV and not frame.width % 2
+
+
 def planes_of(frame: av.VideoFrame) -> Planes:
-    """Return views of a planar frame. Never write to a decoder's: it still predicts from them."""
-    coding = _coding(frame.format.name, frame.color_range, frame.color_trc, frame.colorspace)
-    luma, *chroma = (_view(plane, coding.depth) for plane in frame.planes[:3])
+    """Return views of planar or packed YUV. Never write to a decoder's: it predicts from them."""
+    name, planes = frame.format.name, frame.planes
+    coding = _coding(name, frame.color_range, frame.color_trc, frame.colorspace)
+    sample = "u2" if coding.depth > 8 else "u1"
+    if layout := _PACKED_YUV.get(name):
+        memory = *(view_of(luma, sample) for luma in planes[:-1]), view_of(planes[-1], sample, 2)
+        return Packed.of(layout, coding, *memory, interlaced=frame.interlaced_frame)
+    luma, *chroma = [view_of(plane, sample) for plane in planes[:3]]
     return Planes(luma, tuple(chroma), coding, frame.interlaced_frame)
 
 
@@ -37,15 +51,42 @@ def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
     """Return a frame with this one's times, tags and planar alpha, and its own planes to fill."""
     if frame.interlaced_frame:
         return _clone(frame)
-    blank = av.VideoFrame(frame.width, frame.height, frame.format.name)
+    return _dressed_like(frame, av.VideoFrame(frame.width, frame.height, frame.format.name))
+
+
+class FramePool:
+    """`blank_like` without fresh memory, which the system would have to map and clear."""
+
+    def __init__(self) -> None:
+        self._frames: list[av.VideoFrame] = []
+        self._format: object = None
+        self._unheld = 0  # references to a frame that only the pool holds
+
+    def blank_like(self, frame: av.VideoFrame) -> av.VideoFrame:
+        if frame.interlaced_frame or not frame.time_base:  # neither can be set on a used frame
+            return blank_like(frame)
+        if (form := (frame.width, frame.height, frame.format.name)) != self._format:
+            self._format, self._frames = form, [av.VideoFrame(*form)]
+            self._unheld = sys.getrefcount(self._frames[0])
+        for index in range(len(self._frames)):
+            if sys.getrefcount(self._frames[index]) == self._unheld:  # views hold it too
+                blank = self._frames[index]
+                blank.make_writable()  # an encoder or a filter may still share its memory
+                blank.pict_type, blank.key_frame, blank.opaque = 0, False, None
+                return _dressed_like(frame, blank)
+        self._frames = [*self._frames[1 - _POOLED :], av.VideoFrame(*form)]
+        return _dressed_like(frame, self._frames[-1])
+
+
+def _dressed_like(frame: av.VideoFrame, blank: av.VideoFrame) -> av.VideoFrame:
     blank.pts, blank.duration = frame.pts, frame.duration
-    if frame.time_base:
-        blank.time_base = frame.time_base
+    if time_base := frame.time_base:
+        blank.time_base = time_base
     for tag in _TAGS:
         setattr(blank, tag, getattr(frame, tag))
-    if len(frame.planes) == 4:
-        depth = frame.format.components[0].bits
-        _view(blank.planes[3], depth)[...] = _view(frame.planes[3], depth)
+    if frame.format.name.startswith("yuva"):
+        sample = "u2" if frame.format.components[0].bits > 8 else "u1"
+        view_of(blank.planes[3], sample)[...] = view_of(frame.planes[3], sample)
     return blank
 
 
@@ -108,11 +149,8 @@ def _coding(name: str, color_range: int, transfer: int, matrix: int) -> Coding:
     untagged_full = name.startswith("gray") and color_range != ColorRange.MPEG
     full = color_range == ColorRange.JPEG or name.startswith("yuvj") or untagged_full
     depth = av.VideoFormat(name).components[0].bits
-    return Coding.tagged(depth, not full, transfer, matrix)
-
-
-def _view(plane: VideoPlane, depth: int) -> Pixels:
-    return view_of(plane, "u2" if depth > 8 else "u1")
+    coding = Coding.tagged(depth, not full, transfer, matrix)
+    return coding.widened(16) if name == "p010le" else coding
 
 
 def _clone(frame: av.VideoFrame) -> av.VideoFrame:

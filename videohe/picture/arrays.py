@@ -7,11 +7,14 @@ import numpy as np
 from videohe._ext.pixels import merge_rgb, split_rgb
 from videohe.choices import one_of
 from videohe.errors import UsageError
+from videohe.packed import Packed
 from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Pixels, Planes
 
 Step = Callable[[Planes, Planes], FrameResult]  # reads the first, fills the second
 
+_ORDERS = ("rgb", "bgr")
+_CODINGS = {1: Coding(8), 2: Coding(16)}  # by the size of a sample
 _MOST_PIXELS = 500_000_000  # the kernels count in 32 bits, and a pixel may weigh 8
 
 
@@ -30,7 +33,9 @@ def checked(image: object) -> Pixels:
 
 
 def _kernels_take(image: Pixels) -> bool:
-    return bool(image[0].flags.c_contiguous and image.flags.aligned and image.dtype.isnative)
+    flags = image.flags
+    rows_are_contiguous = flags.c_contiguous or image[0].flags.c_contiguous
+    return bool(rows_are_contiguous and flags.aligned and image.dtype.isnative)
 
 
 def _check_out(out: object, image: Pixels) -> None:
@@ -42,34 +47,48 @@ def _check_out(out: object, image: Pixels) -> None:
         )
 
 
-class ArrayAdapter:
-    """Runs a step from planes to planes on images, and keeps the buffers that colour needs."""
+def planes_for(image: Pixels, order: str, takes_packed: bool) -> Planes:
+    """Return a view of the image if that will do, and else planes with chroma, to be filled."""
+    coding = _CODINGS[image.itemsize]
+    if image.ndim == 2:
+        return Planes(image, (), coding)
+    if takes_packed and coding.depth == 8:
+        return Packed.of(order, coding, image)
+    luma, cb, cr = np.empty((3, *image.shape[:2]), image.dtype)
+    return Planes(luma, (cb, cr), coding)
 
-    def __init__(self) -> None:
-        self._buffers: Pixels = np.empty(0, np.uint8)
+
+class ArrayAdapter:
+    """Runs a step from planes to planes on images, and keeps the planes that colour needs."""
+
+    def __init__(self, takes_packed: bool) -> None:
+        self._takes_packed = takes_packed
+        self._format: object = None  # of the image whose planes are kept
 
     def run(
         self, step: Step, image: object, out: Pixels | None, order: str
     ) -> tuple[Pixels, FrameResult]:
         source = checked(image)
-        bgr = one_of("order", order, ("rgb", "bgr")) == "bgr"
+        if not (isinstance(order, str) and order in _ORDERS):
+            order = one_of("order", order, _ORDERS)
         if out is None:
             out = np.empty(source.shape, source.dtype)
-        _check_out(out, source)
-        if _kernels_take(out) and not np.may_share_memory(source, out):
-            return out, self._fill(step, source, out, bgr)
-        out[...], result = self.run(step, source, None, order)
-        return out, result
+        else:
+            _check_out(out, source)
+            if not _kernels_take(out) or np.may_share_memory(source, out):
+                out[...], result = self.run(step, source, None, order)
+                return out, result
+        return out, self._fill(step, source, out, order)
 
-    def _fill(self, step: Step, source: Pixels, out: Pixels, bgr: bool) -> FrameResult:
-        coding = Coding(depth=8 * source.itemsize)
-        if source.ndim == 2:
-            return step(Planes(source, (), coding), Planes(out, (), coding))
-        shape = (2, 3, *source.shape[:2])
-        if (self._buffers.shape, self._buffers.dtype) != (shape, source.dtype):
-            self._buffers = np.empty(shape, source.dtype)
-        before, after = (Planes(luma, (cb, cr), coding) for luma, cb, cr in self._buffers)
-        split_rgb(source, before, bgr)
+    def _fill(self, step: Step, source: Pixels, out: Pixels, order: str) -> FrameResult:
+        if self._format != (source.shape, source.itemsize):
+            before = planes_for(source, order, self._takes_packed)
+            after = planes_for(out, order, self._takes_packed)
+            if not before.chroma:
+                return step(before, after)
+            self._format, self._kept = (source.shape, source.itemsize), (before, after)
+        before, after = self._kept
+        split_rgb(source, before, order == "bgr")
         result = step(before, after)
-        merge_rgb(source, out, before, after, bgr)
+        merge_rgb(source, out, before, after, order == "bgr")
         return result

@@ -21,7 +21,7 @@ from videohe.picture.result import FrameResult
 from videohe.picture.tone import flicker
 from videohe.picture.tone.smoothing import FRAME
 from videohe.planes import Box, Pixels, Planes
-from videohe.settings import Settings
+from videohe.settings import CORRECTIONS, Settings
 
 Item = TypeVar("Item")
 
@@ -46,14 +46,15 @@ class Engine:
     def __init__(self, settings: Settings, exact: bool = False) -> None:
         """`exact` counts every pixel, letterbox and all, and rounds without dither."""
         self.settings, self._exact = settings, exact
-        self._arrays = ArrayAdapter()
+        self.takes_packed = not exact and _is_curve_alone(settings)
+        self._arrays = ArrayAdapter(self.takes_packed)
         self._format: object = None
         self._renderer: Renderer | None = None
         self._rendered: FrameAnalyzer | None = None  # whose frames the renderer knows
         self._time = -FRAME
 
     def process_array(
-        self, image: Pixels, time: float | None, out: Pixels | None = None, order: str = "rgb"
+        self, image: object, time: float | None, out: Pixels | None = None, order: str = "rgb"
     ) -> tuple[Pixels, FrameResult]:
         """Enhance a grey or packed RGB picture at once."""
         return self._arrays.run(
@@ -89,7 +90,7 @@ class Engine:
         if time is not None and not (isinstance(time, float | Real) and math.isfinite(time)):
             raise wrong("time", "a number of seconds", time)
         self._time = self._time + FRAME if time is None else float(time)
-        if (planes.size, planes.coding) != self._format:
+        if (planes.luma.shape, planes.coding) != self._format:
             self._start(planes)
         source = planes
         if self._bands and (band := self._bands.find(planes, self._time)):
@@ -137,6 +138,11 @@ class Engine:
         elif stats.undoes_cut and self._before_cut:
             self._renderer, self._before_cut = self._before_cut, None
         return self._renderer
+
+
+def _is_curve_alone(settings: Settings) -> bool:
+    extras = (getattr(settings, name) for name in (*CORRECTIONS, "local", "denoise"))
+    return choose_method(settings.method)[0].is_auto and settings.panel == "none" and not any(extras)
 
 
 def _survey_rows(settings: Settings, exact: bool) -> int:

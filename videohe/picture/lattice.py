@@ -33,8 +33,9 @@ def render_lattice(result: FrameResult, settings: Settings, points: int) -> Sing
         graded = before.blank()
         apply_grade(before, graded, _uniform(result.look.grade, result))
     after = before.blank()
-    is_on_lightness = choose_method(settings.method)[0].scope == "lightness"
-    applier = (applier_for if is_on_lightness else LutApplier)(settings, coding, True)
+    method, _ = choose_method(settings.method)
+    is_by_colour = method.is_auto or method.scope == "lightness"
+    applier = (applier_for if is_by_colour else LutApplier)(settings, coding, not method.is_auto)
     applier.apply(graded, after, result.look.contrast._replace(strength=0))
     changed = np.empty_like(colours)
     merge_rgb(colours, changed, before, after, False)

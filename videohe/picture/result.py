@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from videohe._ext.pixels import histogram, rgb_thumbnail
 from videohe.methods import steps
+from videohe.packed import unpacked
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.renderer import Look
 from videohe.picture.tone.corrections import suggest_mode
@@ -39,7 +40,8 @@ class FrameResult:
         """The mode for a fault that the frame plainly has."""
         if self.before.coding.hdr:
             return None
-        return suggest_mode(rgb_thumbnail(self.before.crop(self.stats.box), *THUMBNAIL))
+        picture = unpacked(self.before.crop(self.stats.box))
+        return suggest_mode(rgb_thumbnail(picture, *THUMBNAIL))
 
     @property
     def histogram(self) -> Floats:
@@ -72,5 +74,5 @@ class FrameResult:
 def _mean_code(planes: Planes) -> float:
     """Return the mean of all codes, those outside the range too, on the 8-bit scale."""
     depth = planes.coding.depth
-    counts = histogram(planes.luma, Coding(depth), 1 << depth)
+    counts = histogram(unpacked(planes).luma, Coding(depth), 1 << depth)
     return steps.mean(counts) / planes.coding.codes_per_level

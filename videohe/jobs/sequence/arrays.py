@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from videohe._ext.pixels import merge_rgb, split_rgb
-from videohe.picture.arrays import checked
+from videohe.picture.arrays import checked, planes_for
 from videohe.picture.engine import Engine, Pending
 from videohe.picture.result import FrameResult
-from videohe.planes import Coding, Pixels, Planes
+from videohe.planes import Pixels
 from videohe.settings import Settings
 
 Item = TypeVar("Item")
@@ -24,23 +24,14 @@ def enhance_arrays(
     def analyzed() -> Iterator[tuple[tuple[Pixels, Item], Pending]]:
         for index, (image, item) in enumerate(pairs):
             image = checked(image)
-            planes = _planes_for(image)
+            planes = planes_for(image, "rgb", engine.takes_packed)
             if planes.chroma:
                 split_rgb(image, planes, False)
             yield (image, item), engine.analyze(planes, index / fps)
 
     for (image, item), pending, ahead in engine.look_ahead(analyzed()):
         out = np.empty(image.shape, image.dtype)
-        result = engine.render(pending, _planes_for(out), ahead)
+        result = engine.render(pending, planes_for(out, "rgb", engine.takes_packed), ahead)
         if result.after.chroma:
             merge_rgb(image, out, result.before, result.after, False)
         yield out, item, result
-
-
-def _planes_for(image: Pixels) -> Planes:
-    """Return grey as it is, and for RGB planes to fill."""
-    coding = Coding(depth=8 * image.itemsize)
-    if image.ndim == 2:
-        return Planes(image, (), coding)
-    luma, cb, cr = np.empty((3, *image.shape[:2]), image.dtype)
-    return Planes(luma, (cb, cr), coding)

@@ -44,7 +44,7 @@ class LetterboxDetector:
     def _find(self, planes: Planes) -> Margins:
         luma, coding = planes.luma, planes.coding
         dark = round(coding.black + _DARK * coding.codes_per_level)
-        margins = dark_margins(luma, coding, dark)
+        margins = dark_margins(planes, dark)
         if margins == self._margins:
             return margins
         top, bottom, left, right = margins

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from videohe._ext import spatial
-from videohe._ext.pixels import apply_curve, apply_tile_curves, compensate_chroma, histogram
+from videohe._ext.pixels import apply_curve, apply_smooth_curve, apply_tile_curves, compensate_chroma, histogram
 from videohe.methods import choose_method, steps
 from videohe.picture.analysis.noise import measure_grain
 from videohe.picture.apply.denoise import wavelet_denoiser
@@ -54,6 +54,15 @@ class LutApplier:
     def _apply_tiles(self, before: Planes, after: Planes, curves: Floats, grain: float) -> None:
         apply = partial(apply_tile_curves, before.luma, after.luma, curves, before.coding)
         in_slices(partial(apply, grain, self._dither), *before.luma.shape)
+
+
+class SmoothApplier(LutApplier):
+    """The default method's one curve, which is smooth enough for a quicker kernel."""
+
+    def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
+        apply_smooth_curve(before, after, mapping.curves, mapping.saturation)
+        if self._denoiser and self._settings.strength:
+            self._denoiser.run(after, self._settings.strength, mapping.weight)
 
 
 class TileApplier(LutApplier):
@@ -129,7 +138,9 @@ _APPLIERS = {
 
 
 def applier_for(settings: Settings, coding: Coding, exact: bool) -> LutApplier:
-    return _APPLIERS[choose_method(settings.method)[0].scope](settings, coding, exact)
+    method, _ = choose_method(settings.method)
+    is_smooth = method.is_auto and not (settings.local or exact)
+    return (SmoothApplier if is_smooth else _APPLIERS[method.scope])(settings, coding, exact)
 
 
 def _spans(size: int, tiles: int) -> list[slice]:
