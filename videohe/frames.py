@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import av
 
 from videohe.errors import UsageError
-from videohe.media.frames import PACKED_RGB, FramePool, blank_like, by_way_of_planar, is_packed_yuv, is_planar, packed_rgb, planes_of
+from videohe.media.frames import (
+    PACKED_RGB,
+    FramePool,
+    blank_like,
+    by_way_of_planar,
+    is_packed_yuv,
+    is_planar,
+    packed_rgb,
+    planes_of,
+)
 from videohe.picture.engine import Engine, Pending
 from videohe.picture.result import FrameResult
 from videohe.settings import Settings
@@ -55,7 +64,11 @@ def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:
 
 
 def _render(
-    engine: Engine, frame: av.VideoFrame, pending: Pending, ahead: Sequence[Pending] = (), blank: Callable[[av.VideoFrame], av.VideoFrame] = blank_like
+    engine: Engine,
+    frame: av.VideoFrame,
+    pending: Pending,
+    ahead: Sequence[Pending] = (),
+    blank: Callable[[av.VideoFrame], av.VideoFrame] = blank_like,
 ) -> tuple[av.VideoFrame, FrameResult]:
     result = blank(frame)
     rotation = frame.rotation if engine.settings.split else 0

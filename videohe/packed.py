@@ -27,7 +27,7 @@ class Packed(Planes):
         return cls(luma, (), coding, interlaced, layout, memory)
 
     def crop(self, box: Box) -> "Packed":
-        if box == self.whole:
+        if self.is_whole(box):
             return self
         memory = tuple(self._part(each, box) for each in self.memory)
         return replace(self, luma=self._part(self.luma, box), memory=memory)

@@ -86,15 +86,21 @@ class Planes:
     def whole(self) -> Box:
         return Box(0, self.luma.shape[0], 0, self.luma.shape[1])
 
+    def is_whole(self, box: Box) -> bool:
+        height, width = self.luma.shape
+        return box == (0, height, 0, width)
+
     def crop(self, box: Box) -> "Planes":
         """Return views of a box that starts on an even row and column."""
-        if box == self.whole:
+        if self.is_whole(box):
             return self
         chroma = tuple(self._part(plane, box) for plane in self.chroma)
         return Planes(self._part(self.luma, box), chroma, self.coding, self.interlaced)
 
     def _part(self, plane: Pixels, box: Box) -> Pixels:
-        down, across = (int(own < whole) for own, whole in zip(plane.shape, self.size, strict=False))
+        down, across = (
+            int(own < whole) for own, whole in zip(plane.shape, self.size, strict=False)
+        )
         rows = slice(box.top >> down, (box.bottom + down) >> down)
         return plane[rows, box.left >> across : (box.right + across) >> across]
 

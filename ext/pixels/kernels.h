@@ -3,6 +3,7 @@
 #ifndef VIDEOHE_KERNELS_H
 #define VIDEOHE_KERNELS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -136,6 +137,14 @@ typedef struct {
     void (*scale_rgb)(uint8_t *dst, const uint8_t *rgb, const uint8_t *before, const uint8_t *after,
                       const int16_t *gains, int width, int channels);
 } Kernels;
+
+static inline void prefetch(const char *start, size_t bytes)
+{
+#ifdef __GNUC__
+    for (size_t at = 0; at < bytes; at += 64)
+        __builtin_prefetch(start + at);
+#endif
+}
 
 /* Fills the table for "c", "avx2", "avx512" or "neon". Returns 0 if this CPU lacks the level. */
 int init_kernels(Kernels *kernels, const char *level);

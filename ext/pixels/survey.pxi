@@ -16,6 +16,25 @@ cdef inline int scatter(int n, int span) noexcept nogil:
     return (<uint64_t><uint32_t>(<uint32_t>n * 2654435769u) * span) >> 32
 
 
+cdef inline int sampled_row(int top, int span, int i, int count, int serial) noexcept nogil:
+    """Return a row from the i-th of `count` parts of a span."""
+    cdef int first = <Py_ssize_t>i * span // count
+    cdef int y = top + first + scatter(serial, <Py_ssize_t>(i + 1) * span // count - first)
+    return (y & ~1) | (serial & 1) if span >= 2 * count else y  # the two fields in turn
+
+
+cdef inline bint takes_extremes(int serial) noexcept nogil:
+    return (serial + 1) & 2 != 0  # half of the rows, from both fields
+
+
+cdef void prefetch_row(const Picture *p, int y, bint with_chroma) noexcept nogil:
+    """The rows lie too far apart for the processor to guess the next."""
+    cdef int plane
+    for plane in range(3 if with_chroma and p.coloured and p.layout == PLANAR else 1):
+        prefetch(row(&p.planes[plane], chroma_row(p, y) if plane else y),
+                 <size_t>p.planes[plane].width * p.planes[plane].channels << (p.coding.depth > 8))
+
+
 cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *weights, int x,
                        int end, int step) noexcept nogil:
     """Count in the low half of each bin and add weight in the high half, in one addition."""
@@ -86,7 +105,7 @@ def survey(planes, int grid=1, int rows=4):
     cdef uint8_t *levels = unpacked + 2 * <Py_ssize_t>p.width + SURVEY_REACH
     cdef int samples = MOST_SAMPLES if rows < 1 else SAMPLES_PER_ROW * min(grid, 4)
     cdef int step = max(p.width // samples, 1)
-    cdef int top, span, count, first, y, left, right, sampled = 0
+    cdef int top, span, count, ahead, y, left, right, sampled = 0
     cdef Py_ssize_t cell, i, tile  # each is multiplied by a side
     cdef Extremes extremes
     with nogil:
@@ -98,21 +117,21 @@ def survey(planes, int grid=1, int rows=4):
             memset(sums, 0, p.width * sizeof(uint32_t))
             for i in range(count):
                 sampled += 1
-                first = i * span // count
-                y = top + first + scatter(sampled, (i + 1) * span // count - first)
-                if span >= 2 * count:  # take the two fields of interlaced video in turn
-                    y = min((y & ~1) | (sampled & 1), p.height - 1)
+                y = min(sampled_row(top, span, i, count, sampled), p.height - 1)
                 kernels.to_levels(levels, luma_row(&p, y, unpacked), p.width, &p.coding)
                 memset(levels - SURVEY_REACH, levels[0], SURVEY_REACH)
                 memset(levels + p.width, levels[p.width - 1], SURVEY_REACH)
                 kernels.weigh_detail(weights, levels, p.width)
                 kernels.add_columns(sums, levels, p.width)
+                ahead = sampled_row(top + span * ((i + 1) // count), span, (i + 1) % count, count,
+                                    sampled + 1)
+                prefetch_row(&p, min(ahead, p.height - 1), takes_extremes(sampled + 1))
                 for tile in range(grid):
                     left = tile * p.width // grid
                     right = max((tile + 1) * p.width // grid, left + 1)
                     tally(bins + (cell * grid // CELLS * grid + tile) * SURVEY_LEVELS, levels,
                           weights, left + sampled // 2 % step, right, step)
-                if rows < 1 or (sampled + 1) & 2:  # half of the rows, from both fields
+                if rows < 1 or takes_extremes(sampled):
                     tally_extremes(&extremes, &p, y, levels, weights, sampled // 4 % step, step)
             average_cells(means + cell * CELLS, sums, p.width, count)
         for i in range(grid * grid):

@@ -22,7 +22,6 @@ PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le"
 _PACKED_YUV = {"nv12": "semi-planar", "p010le": "semi-planar", "yuyv422": "yuyv", "uyvy422": "uyvy"}
 _PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
 _POOLED = 3
-_TAGS = ("colorspace", "color_range", "color_trc", "color_primaries")
 
 
 def is_planar(pixel_format: av.VideoFormat | str) -> bool:
@@ -43,8 +42,8 @@ def planes_of(frame: av.VideoFrame) -> Planes:
     if layout := _PACKED_YUV.get(name):
         memory = *(view_of(luma, sample) for luma in planes[:-1]), view_of(planes[-1], sample, 2)
         return Packed.of(layout, coding, *memory, interlaced=frame.interlaced_frame)
-    luma, *chroma = [view_of(plane, sample) for plane in planes[:3]]
-    return Planes(luma, tuple(chroma), coding, frame.interlaced_frame)
+    chroma = (view_of(planes[1], sample), view_of(planes[2], sample)) if len(planes) > 2 else ()
+    return Planes(view_of(planes[0], sample), chroma, coding, frame.interlaced_frame)
 
 
 def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
@@ -72,7 +71,8 @@ class FramePool:
             if sys.getrefcount(self._frames[index]) == self._unheld:  # views hold it too
                 blank = self._frames[index]
                 blank.make_writable()  # an encoder or a filter may still share its memory
-                blank.pict_type, blank.key_frame, blank.opaque = 0, False, None
+                blank.pict_type, blank.opaque = 0, None
+                blank.key_frame = False  # type: ignore[misc]  # the stubs lack its setter
                 return _dressed_like(frame, blank)
         self._frames = [*self._frames[1 - _POOLED :], av.VideoFrame(*form)]
         return _dressed_like(frame, self._frames[-1])
@@ -82,8 +82,7 @@ def _dressed_like(frame: av.VideoFrame, blank: av.VideoFrame) -> av.VideoFrame:
     blank.pts, blank.duration = frame.pts, frame.duration
     if time_base := frame.time_base:
         blank.time_base = time_base
-    for tag in _TAGS:
-        setattr(blank, tag, getattr(frame, tag))
+    _copy_tags(frame, blank)
     if frame.format.name.startswith("yuva"):
         sample = "u2" if frame.format.components[0].bits > 8 else "u1"
         view_of(blank.planes[3], sample)[...] = view_of(frame.planes[3], sample)
@@ -99,8 +98,8 @@ def packed_rgb(frame: av.VideoFrame) -> Pixels:
 def view_of(plane: VideoPlane, sample: str, channels: int = 0) -> Pixels:
     """Return a plane as HxW, or as HxWxC. `sample` is NumPy's name, such as `u1` or `>u2`."""
     size, stride = int(sample[-1]), plane.line_size
-    top = max((1 - plane.height) * stride, 0)  # flipped frames are stored from the bottom up
     shape, strides = (plane.height, plane.width), (stride, size)
+    top = (1 - shape[0]) * stride if stride < 0 else 0  # a flipped frame is stored bottom up
     if channels:
         return np.ndarray(
             (*shape, channels), sample, memoryview(plane), top, (stride, channels * size, size)
@@ -139,9 +138,13 @@ def _to_planar(frame: av.VideoFrame) -> av.VideoFrame:
 def _to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFrame:
     """Undo `_to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
     result = frame.reformat(format="rgba" if original.format.has_palette else original.format.name)
-    for tag in _TAGS:
-        setattr(result, tag, getattr(original, tag))
+    _copy_tags(original, result)
     return result
+
+
+def _copy_tags(source: av.VideoFrame, target: av.VideoFrame) -> None:
+    target.colorspace, target.color_range = source.colorspace, source.color_range
+    target.color_trc, target.color_primaries = source.color_trc, source.color_primaries
 
 
 @cache

@@ -96,7 +96,8 @@ class Engine:
         if self._bands and (band := self._bands.find(planes, self._time)):
             source = spread_band(planes, *band)
         stats = self._analyzer.analyze(source, self._time, alone=not self.settings.smoothing)
-        stats.counts = self._count(source.crop(stats.box))
+        if self._count:
+            stats.counts = self._count(source.crop(stats.box))
         return Pending(stats, planes, source, self._analyzer)
 
     def render(
@@ -105,9 +106,12 @@ class Engine:
         """Fill `after`. A player will turn the picture anticlockwise by `rotation`."""
         stats, original, source, _ = pending
         renderer = self._renderer_for(pending)
-        shot = [later.stats for later in takewhile(lambda p: p.stats.scene_score < 0.5, ahead)]
-        _copy_letterbox(source, after, stats.box)
-        look = renderer.render(source.crop(stats.box), after.crop(stats.box), stats, shot)
+        shot = _rest_of_shot(ahead) if ahead else []
+        if source.is_whole(stats.box):
+            look = renderer.render(source, after, stats, shot)
+        else:
+            _copy_letterbox(source, after, stats.box)
+            look = renderer.render(source.crop(stats.box), after.crop(stats.box), stats, shot)
         backlight = self._panel.show(after, stats.time, stats.scene_score == 1)
         if self.settings.split:
             _restore_left_half(original, after, rotation)
@@ -118,7 +122,8 @@ class Engine:
         self._format = planes.size, planes.coding
         grid = _GRID if settings.local else 1
         self._analyzer = FrameAnalyzer(grid, _survey_rows(settings, exact), not exact)
-        self._count = applier_for(settings, planes.coding, exact).count
+        is_named = not choose_method(settings.method)[0].is_auto
+        self._count = applier_for(settings, planes.coding, exact).count if is_named else None
         amount = settings.dehaze * settings.strength
         self._bands = BandFinder(amount, settings.smoothing) if amount else None
 
@@ -140,27 +145,32 @@ class Engine:
         return self._renderer
 
 
+def _rest_of_shot(ahead: Sequence[Pending]) -> list[FrameStats]:
+    return [later.stats for later in takewhile(lambda p: p.stats.scene_score < 0.5, ahead)]
+
+
 def _is_curve_alone(settings: Settings) -> bool:
     extras = (getattr(settings, name) for name in (*CORRECTIONS, "local", "denoise"))
-    return choose_method(settings.method)[0].is_auto and settings.panel == "none" and not any(extras)
+    return (
+        choose_method(settings.method)[0].is_auto and settings.panel == "none" and not any(extras)
+    )
 
 
 def _survey_rows(settings: Settings, exact: bool) -> int:
     if exact:
         return 0 if choose_method(settings.method)[0].is_auto else 1  # the rest count their own
-    return 6 if settings.local else 4
+    return 6 if settings.local else 3
 
 
 def _copy_letterbox(before: Planes, after: Planes, picture: Box) -> None:
     whole = before.whole
-    if picture != whole:
-        for bar in (
-            whole._replace(bottom=picture.top),
-            whole._replace(top=picture.bottom),
-            picture._replace(left=0, right=picture.left),
-            picture._replace(left=picture.right, right=whole.right),
-        ):
-            after.crop(bar).copy_from(before.crop(bar))
+    for bar in (
+        whole._replace(bottom=picture.top),
+        whole._replace(top=picture.bottom),
+        picture._replace(left=0, right=picture.left),
+        picture._replace(left=picture.right, right=whole.right),
+    ):
+        after.crop(bar).copy_from(before.crop(bar))
 
 
 def _restore_left_half(before: Planes, after: Planes, rotation: int) -> None:

@@ -3,4 +3,5 @@
 
 def ramp(value: float, off: float, on: float) -> float:
     """Return 0 up to `off`, 1 from `on`, and a straight line between. Either may be the larger."""
-    return min(max(float(value - off) / (on - off), 0.0), 1.0)
+    share = float(value - off) / (on - off)
+    return 0.0 if share < 0 else 1.0 if share > 1 else share

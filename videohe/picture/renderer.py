@@ -61,8 +61,9 @@ class Renderer:
             picture, grade = self._with_grade(picture, stats.time, weight, light)
             light += self._grades.brightening
         if picture is before:
-            until = stats.time + self._averaged
-            window = [stats, *(later for later in ahead if later.time <= until and not later.flash)]
+            window, until = [stats], stats.time + self._averaged
+            if ahead:
+                window += [later for later in ahead if later.time <= until and not later.flash]
         else:  # the contrast is for the picture as it now is
             window = [self._survey(picture, stats.box, stats.time)]
             window[0].counts = self._applier.count(picture)

@@ -1,9 +1,11 @@
 """Finds the picture inside black bars, and holds to it."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from videohe._ext.pixels import dark_margins
-from videohe.planes import Box, Pixels, Planes
+from videohe.planes import Box, Coding, Pixels, Planes
 
 _DARK = 10  # 8-bit levels above black that a noisy bar may reach
 _DEEPEST = 0.4  # of the frame; upright phone video in 16:9 has bars of 0.34
@@ -21,14 +23,7 @@ class LetterboxDetector:
 
     def box(self, planes: Planes) -> Box:
         """Return the picture's box. It starts on lines at which chroma can be cut with it."""
-        top, bottom, left, right = self._margins
-        height, width = planes.luma.shape
-        return Box(
-            top & ~(3 if planes.interlaced else 1),
-            min((height - bottom + 1) & ~1, height),
-            left & ~1,
-            min((width - right + 1) & ~1, width),
-        )
+        return _box(planes.luma.shape, self._margins, planes.interlaced)
 
     def update(self, planes: Planes, time: float, cut: bool) -> None:
         found = self._find(planes)
@@ -42,8 +37,7 @@ class LetterboxDetector:
             )
 
     def _find(self, planes: Planes) -> Margins:
-        luma, coding = planes.luma, planes.coding
-        dark = round(coding.black + _DARK * coding.codes_per_level)
+        luma, dark = planes.luma, _dark_code(planes.coding)
         margins = dark_margins(planes, dark)
         if margins == self._margins:
             return margins
@@ -55,6 +49,22 @@ class LetterboxDetector:
             _bar_depth(lines, margin, old, dark)
             for lines, margin, old in zip(sides, margins, self._margins, strict=True)
         )
+
+
+@lru_cache
+def _box(size: tuple[int, int], margins: Margins, interlaced: bool) -> Box:
+    (height, width), (top, bottom, left, right) = size, margins
+    return Box(
+        top & ~(3 if interlaced else 1),
+        min((height - bottom + 1) & ~1, height),
+        left & ~1,
+        min((width - right + 1) & ~1, width),
+    )
+
+
+@lru_cache
+def _dark_code(coding: Coding) -> int:
+    return round(coding.black + _DARK * coding.codes_per_level)
 
 
 def _bar_depth(lines: Pixels, margin: int, old: int, dark: int) -> int:

@@ -6,7 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from videohe._ext import spatial
-from videohe._ext.pixels import apply_curve, apply_smooth_curve, apply_tile_curves, compensate_chroma, histogram
+from videohe._ext.pixels import (
+    apply_curve,
+    apply_smooth_curve,
+    apply_tile_curves,
+    compensate_chroma,
+    histogram,
+)
 from videohe.methods import choose_method, steps
 from videohe.picture.analysis.noise import measure_grain
 from videohe.picture.apply.denoise import wavelet_denoiser

@@ -36,7 +36,7 @@ class AutoCurveFilter:
             self._shape = ease(self._shape, needed, slow)
             self._recent = ease(self._recent, now[0], quick)
             mean = window[0].mean / (auto.LEVELS - 1)
-            self.points = [mean + (1 - quick) * (old - mean) for old in self.points or [mean]]
+            self.points = [mean + (1 - quick) * (self.points[0] - mean) if self.points else mean]
             shape = relight(self._shape[: auto.LEVELS], shape_gain / gain)
             self._curve = keep_mean(shape, self._recent, auto.NEED)
         self.stretch, floor = self._shape[auto.LEVELS :].tolist()

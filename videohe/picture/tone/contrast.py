@@ -48,8 +48,9 @@ class Contrast:
         """`levelling` is the grade's."""
         settings, stats = self._settings, window[0]
         # To anticipate a change of the light would be to fight it.
-        if any(abs(later.light - stats.light) * stats.mean > _FADING for later in window[1:]):
-            window = window[:1]
+        for later in window[1:]:
+            if abs(later.light - stats.light) * stats.mean > _FADING:
+                window = window[:1]
         curves, share = self.filter.update(window, weight, light), 1.0
         if levelling and isinstance(self.filter, AutoCurveFilter):
             share -= _YIELD * levelling

@@ -23,7 +23,9 @@ class FrameWeight(NamedTuple):
 
     def of(self, lag: float = 1.0) -> float:
         """Return the new frame's weight in a memory of `lag` smoothing times; 1 forgets all."""
-        return max(1 - (1 - self.scene_score) * math.exp(-self.elapsed / lag), self.catch_up)
+        elapsed, scene_score, catch_up = self
+        weight = 1 - (1 - scene_score) * math.exp(-elapsed / lag)
+        return weight if weight > catch_up else catch_up
 
 
 ALONE = FrameWeight(0.0, scene_score=1.0)
@@ -39,7 +41,8 @@ class LightMemory:
     def gain(self, light: float, weight: float) -> float:
         """Take in a frame, and return how many times brighter its light is than the memory's."""
         self.level += weight * (light - self.level)
-        return 1.0 if weight == 1 else math.exp(min(max(light - self.level, -6), 6))
+        step = 0.0 if weight == 1 else light - self.level
+        return math.exp(step if -6 < step < 6 else math.copysign(6, step))
 
 
 class Smoother:
@@ -63,8 +66,9 @@ class Smoother:
             moving = ramp(signature_distance(stats.signature, self._scene), _STILL, _MOVING)
             if not moving and not stats.scene_score:
                 return HOLD
-            trail = max(abs(light - self._light.level), _MOST_TRAIL)
-            catch_up = min(1 - _MOST_TRAIL / trail, 1 - math.exp(-seconds / _CATCH_UP))
+            trail, catch_up = abs(light - self._light.level), 0.0
+            if trail > _MOST_TRAIL:
+                catch_up = min(1 - _MOST_TRAIL / trail, 1 - math.exp(-seconds / _CATCH_UP))
             weight = FrameWeight(moving * seconds / self._smoothing, stats.scene_score, catch_up)
         share = weight.of()
         self._scene = ease(self._scene, stats.signature, share)
