@@ -18,7 +18,7 @@ from videohe.vapoursynth.frames import SourceFrame
 _AHEAD_SECONDS, _MOST_AHEAD = 0.5, 16  # the look-ahead, for flashes and for deflicker
 _BATCH = 8  # source frames that are fetched at once
 _KEPT_PASSES = 6  # two for each place that a script reads from, and those just finished
-_KEPT_PIXELS, _KEPT_FRAMES = 16 * 1920 * 1080, (4, 64)  # of results, for requests that come late
+_KEPT_PIXELS, _KEPT_FRAMES = 8 * 1920 * 1080, (4, 64)  # of results, for requests that come late
 
 
 class Pass:
