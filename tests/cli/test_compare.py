@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import shlex
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from tests.measure.inputs import blinking, scene, still, video
 from tests.tools import videohe
 from videohe import equalize, metrics
 from videohe.methods import METHODS
+from videohe.settings import MODES
 
 
 def test_modes_are_compared_too(tmp_path):
@@ -20,16 +22,44 @@ def test_modes_are_compared_too(tmp_path):
     assert 0 < rows["cinema"]["mse"] < rows["standard"]["mse"] < rows["vivid"]["mse"]
     table = videohe("compare", source, "--mode", "night", "--method", "ghe").stdout
     assert table.splitlines()[2].startswith("ghe, night ")
+    assert len(table.splitlines()) == 3
 
 
-def test_the_table_has_every_method(tmp_path):
-    done = videohe("compare", still(tmp_path / "a.png"))
-    heading, *rows = (line.split() for line in done.stdout.splitlines())
-    table = {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
-    assert list(table) == ["original", *METHODS]
-    assert table["ghe"]["AMBE"] == f"{metrics.ambe(scene(), equalize(scene(), 'ghe')):.2f}"
-    assert done.stderr == "Measured on every pixel of 64x48.\n"
+def test_every_mode_then_every_method_then_the_command(tmp_path):
+    still(tmp_path / "a.png")
+    done = videohe("compare", "a.png", cwd=tmp_path)
+    *tables, verdict = done.stdout.split("\n\n")
+    modes, methods = map(parsed, tables)
+    assert (list(modes), list(methods)) == (["original", *MODES], ["original", *METHODS])
+    assert methods["ghe"]["AMBE"] == f"{metrics.ambe(scene(), equalize(scene(), 'ghe')):.2f}"
+    assert verdict.splitlines()[-1].startswith("  videohe enhance a.png")
+    assert done.stderr == "Measured on every pixel of 64x48. For pictures, add -o report.html\n"
     assert max(map(len, done.stdout.splitlines())) <= 100
+
+
+def parsed(table):
+    heading, *rows = (line.split() for line in table.splitlines())
+    return {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
+
+
+def test_the_page_opens_on_the_modes_and_ends_with_a_command_that_runs(tmp_path, page):
+    (folder := tmp_path / "-it's <b>$HOME").mkdir()
+    for seed in range(2):
+        still(folder / f"{seed}.png", scene(seed) // 6)
+    videohe("compare", f"./{folder.name}", "-o", "report.html", cwd=tmp_path)
+    page.goto((tmp_path / "report.html").as_uri())
+    page.click("#modes >> text=1.png")
+    figures = page.locator("main > :first-child figure:visible")
+    assert figures.locator("b").all_inner_texts() == ["original", *MODES]
+    assert page.inner_text(".chosen:visible img + figcaption") == "night recommended"
+    dark, lifted = (
+        np.mean(Image.open(io.BytesIO(picture.screenshot())).convert("L"))
+        for picture in (figures.locator(".before"), page.locator(".chosen:visible img"))
+    )
+    assert lifted > 3 * dark
+    _, *arguments = shlex.split(page.inner_text("main > :last-child code"))
+    assert videohe(*arguments, cwd=tmp_path).returncode == 0
+    assert np.mean(Image.open(folder / "1.enhanced.png")) == pytest.approx(lifted, abs=15)
 
 
 def test_json_is_strict_and_picture_flags_apply(tmp_path):
@@ -41,6 +71,8 @@ def test_json_is_strict_and_picture_flags_apply(tmp_path):
         assert (row["mse"], row["psnr"], row["flicker"]) == (0, None, 0)
         assert row["entropy"] == result["original"]["entropy"]
         assert row["milliseconds"] > 0
+    assert [row["mode"] for row in result["modes"]] == list(MODES)
+    assert result["recommended"]["command"].endswith(" --strength 0")
     assert result["sampled"].startswith("All 3 frames")
     assert done.stderr == ""
 

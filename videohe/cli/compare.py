@@ -4,12 +4,14 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
+from textwrap import fill
 from typing import Annotated
 
 import typer
 
-from videohe.cli.console import say, showing_log
+from videohe.cli.console import printable, say, showing_log
 from videohe.cli.options import Json, Overwrite, Quiet, Verbose, tone_flags
 from videohe.cli.values import listed
 from videohe.errors import UsageError
@@ -50,30 +52,39 @@ def compare(
     as_json: Json = False,
     verbose: Verbose = False,
 ) -> None:
-    """Measure methods or modes on your own pictures, to see which suits them."""
+    """Try the modes and the methods on your own pictures, and get the command that suits them."""
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{output}: the report is a page, so its name must end in .html")
     looks = [settings_with(mode=name) for name in listed(mode) or ["standard"]]
     candidates = _candidates(looks, listed(method))
+    modes = [] if mode or method else [settings_with(mode=name) for name in MODES]
 
     from videohe.jobs.outputs import PendingFile
     from videohe.measure.compare import Comparison, measure, measure_original
     from videohe.measure.report import page, text
     from videohe.measure.sample import take_sample
+    from videohe.measure.verdict import recommend
 
     with showing_log(verbose), ExitStack() as cleanup:
         if output:
             report = cleanup.enter_context(PendingFile(output, source=source, overwrite=overwrite))
         sample = take_sample(source)
-        results = [measure(sample, candidate) for candidate in _tracked(candidates, quiet)]
-        comparison = Comparison(str(source), sample, measure_original(sample), results)
+        measured = cache(partial(measure, sample))  # `standard` among the modes is `auto`
+        results = [measured(each) for each in _tracked([*modes, *candidates], quiet)]
+        original = measure_original(sample)
+        verdict = None if method else recommend(source, original, measured, settings_with)
+        of_modes, of_methods = results[: len(modes)], results[len(modes) :]
+        comparison = Comparison(str(source), sample, original, of_methods, of_modes, verdict)
         if output:
             with report.explaining():
                 report.temporary.write_bytes(page.as_page(comparison))
             report.publish()
     print(text.as_json(comparison) if as_json else text.as_table(comparison), flush=True)
     if not quiet:
-        say(" ".join(comparison.notes) + (f" Wrote {output}" if output else ""))
+        hint = " For pictures, add -o report.html" * bool(modes and not as_json)
+        say(" ".join(comparison.notes) + (f" Wrote {output}" if output else hint))
+    if verdict and not as_json:
+        print(f"\n{fill(verdict.reason, 100)}\nRecommended:\n  {printable(verdict.command)}")
 
 
 def _candidates(looks: list[Settings], methods: list[str]) -> list[Settings]:

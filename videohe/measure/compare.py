@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 import av
 import numpy as np
@@ -30,12 +31,16 @@ _TIMING_RUNS = 5
 
 @dataclass
 class Result:
-    """One method's figures, a view for each scene, and for video, its mean luma in each run."""
+    """One method's figures, a view for each scene, and for video, its mean luma in each run.
+
+    `suggestions` has, for each picture measured, the mode for a fault that it plainly has.
+    """
 
     settings: Settings
     figures: Figures = field(default_factory=dict)
     views: list[View] = field(default_factory=list)
     brightness: list[Floats] = field(default_factory=list)
+    suggestions: list[str | None] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -43,12 +48,28 @@ class Result:
         return method if mode == "standard" else f"{method}, {mode}"
 
 
+class Verdict(NamedTuple):
+    mode: str
+    command: str
+    reason: str
+
+
 @dataclass(frozen=True)
 class Comparison:
+    """`modes` has each mode on the default method, when the user has named nothing to compare."""
+
     source: str
     sample: Stills | Clips
     original: Result
     results: list[Result]
+    modes: list[Result]
+    verdict: Verdict | None
+
+    @property
+    def gallery(self) -> list[Result]:
+        """The results that differ in mode alone."""
+        has_one_method = len({result.settings.method for result in self.results}) == 1
+        return self.modes or (self.results if has_one_method and self.results[1:] else [])
 
     @property
     def columns(self) -> list[Column]:
@@ -96,6 +117,7 @@ def _on_stills(sample: Stills, settings: Settings) -> Result:
             seconds = _fastest(partial(enhance_image, image, settings))
         after = eight_bit(enhanced)
         figures.append(columns.of_change(eight_bit(image), after) | {"milliseconds": 1e3 * seconds})
+        result.suggestions.append(analysis.suggested_mode)
         if index in shown:
             result.views.append(View.of(after, analysis))
     result.figures = columns.average(figures)
@@ -116,6 +138,7 @@ def _on_clips(sample: Clips, settings: Settings) -> Result:
                 error = metrics.rgb_brightness_error(frame.to_ndarray(format="rgb24"), rgb)
                 change = columns.of_change(sources[-1], outputs[-1])
                 figures.append(change | {"rgb_brightness_error": error})
+                result.suggestions.append(analysis.suggested_mode)
             if frame in shown:
                 result.views.append(_view_of_frame(rgb, analysis, sample.info))
         before, after = (np.array([y.mean() for y in lumas]) for lumas in (sources, outputs))

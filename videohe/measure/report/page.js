@@ -8,8 +8,10 @@ for (const slider of all(".wipe input")) {
 
 for (const button of all(".scenes button")) {
   button.onclick = () => {
-    for (const other of all(".scenes button")) other.setAttribute("aria-pressed", other === button);
-    for (const scene of all(".scene")) scene.hidden = scene.dataset.scene !== button.value;
+    for (const other of all(".scenes button")) {
+      other.setAttribute("aria-pressed", other.value === button.value);
+    }
+    for (const scene of all("[data-scene]")) scene.hidden = scene.dataset.scene !== button.value;
   };
 }
 

@@ -2,21 +2,30 @@
 
 import json
 import math
+from itertools import chain
 
 from videohe.measure.compare import Comparison, Result
 
 
 def as_table(comparison: Comparison) -> str:
+    """Return the table of the modes, if there is one, and that of the methods, aligned alike."""
     columns = comparison.columns
-    rows = [["Method", *(column.heading for column in columns)]]
-    named = [("original", comparison.original), *((r.name, r) for r in comparison.results)]
-    for name, result in named:
-        rows.append([name, *(column.text(result.figures) for column in columns)])
-    first, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
-    lines = (
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
-    )
-    return "\n".join(lines)
+
+    def table(heading: str, named: list[tuple[str, Result]]) -> list[list[str]]:
+        rows = [[heading, *(column.heading for column in columns)]]
+        for name, result in [("original", comparison.original), *named]:
+            rows.append([name, *(column.text(result.figures) for column in columns)])
+        return rows
+
+    tables = [table("Method", [(r.name, r) for r in comparison.results])]
+    if comparison.modes:
+        tables.insert(0, table("Mode", [(r.settings.mode, r) for r in comparison.modes]))
+    first, *widths = (max(map(len, cells)) for cells in zip(*chain(*tables), strict=True))
+
+    def line(row: list[str]) -> str:
+        return "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)])
+
+    return "\n\n".join("\n".join(map(line, rows)) for rows in tables)
 
 
 def as_json(comparison: Comparison) -> str:
@@ -26,14 +35,18 @@ def as_json(comparison: Comparison) -> str:
         values = ((c.key, result.figures.get(c.key, math.nan)) for c in comparison.columns)
         return {key: value if math.isfinite(value) else None for key, value in values}
 
+    def rows(results: list[Result]) -> list[dict[str, object]]:
+        return [
+            {"method": r.settings.method, "mode": r.settings.mode, **figures(r)} for r in results
+        ]
+
     return json.dumps(
         {
             "source": comparison.source,
             "sampled": " ".join(comparison.notes),
             "original": figures(comparison.original),
-            "methods": [
-                {"method": r.settings.method, "mode": r.settings.mode} | figures(r)
-                for r in comparison.results
-            ],
+            "modes": rows(comparison.modes),
+            "methods": rows(comparison.results),
+            "recommended": comparison.verdict and comparison.verdict._asdict(),
         }
     )
