@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 EXT := $(wildcard ext/*.pyx ext/*.pxi ext/*/*)
+INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable
 FUZZ := png jpeg tiff heif mp4 streams text
 FUZZ_SECONDS ?= 600
 
@@ -34,18 +35,18 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/built: pyproject.toml setup.py $(EXT) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
 # Every install compiles, so each of these also stands for the ones above it.
 $(VENV)/test-tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	$(INSTALL) ".[test]"
 	touch $@ $(VENV)/built
 
 $(VENV)/lint-tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(INSTALL) ".[test,lint]"
 	touch $@ $(VENV)/test-tools $(VENV)/built
 
 $(VENV)/fuzz-tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[test,fuzz]"
+	$(INSTALL) ".[test,fuzz]"
 	touch $@ $(VENV)/test-tools $(VENV)/built

@@ -106,5 +106,6 @@ def test_a_mistyped_command_is_not_taken_for_a_file():
 @pytest.mark.parametrize("name", ["", *COMMANDS])
 def test_help_shows_no_python_types(name):
     shown = CliRunner().invoke(app, [*name.split(), "--help"]).output
-    assert "Examples" in shown
+    assert re.search(r"Examples:\n videohe ", shown)
+    assert "None" not in shown
     assert not re.findall(r"<[\w\[\] ]+>", shown)

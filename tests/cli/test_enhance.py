@@ -80,7 +80,7 @@ def test_a_run_loads_only_what_it_needs(clip):
     code += "from videohe.__main__ import main; main()"
     command = [sys.executable, "-c", code, "enhance", clip, "--strength", "50%", "-t", "0.2"]
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
-    unwanted = {"pydantic", "rich.console", "PIL", "cv2", "fastapi", "videohe.cli.serve"}
+    unwanted = {"pydantic", "rich.console", "PIL", "cv2", "fastapi", "ssl", "videohe.cli.serve"}
     assert loaded & {"av", *unwanted} == {"av"}
 
 

@@ -2,7 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -33,6 +34,10 @@ class Command(TyperCommand):
     def get_help_option(self, ctx: Any) -> Any:
         return _as_switch(super().get_help_option(ctx))
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        with _examples_after(self):
+            super().format_help(ctx, formatter)
+
 
 class Group(TyperGroup):
     """`videohe clip.mp4` is `videohe enhance clip.mp4`."""
@@ -48,6 +53,10 @@ class Group(TyperGroup):
     def get_help_option(self, ctx: Any) -> Any:
         return _as_switch(super().get_help_option(ctx))
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        with _examples_after(self):
+            super().format_help(ctx, formatter)
+
     def _lacks_command(self, args: list[str]) -> bool:
         """A bare word that names no file is more likely a mistyped command."""
         first = args[0]
@@ -55,6 +64,17 @@ class Group(TyperGroup):
             return not self.commands.keys() & args
         is_name = os.path.lexists(first) or any(mark in first for mark in "./\\")
         return first not in self.commands and is_name
+
+
+@contextmanager
+def _examples_after(command: Command | Group) -> Iterator[None]:
+    """Print the epilog here, since older Typers run its lines together."""
+    examples, command.epilog = command.epilog or "", None
+    try:
+        yield
+    finally:
+        command.epilog = examples
+    print("", *examples.splitlines(), sep="\n ")
 
 
 def _is_switch(parameter: Any) -> bool:
@@ -69,7 +89,9 @@ def _as_switch(help_option: Any) -> Any:
 
 
 def _hide_type(parameter: Any) -> None:
-    """Keep Python's names, such as `<bool>` and `<list[str]>`, out of the help."""
+    """Keep Python's names, such as `<bool>`, `<list[str]>` and `None`, out of the help."""
+    if parameter.default is None:
+        parameter.show_default = False
     if parameter.metavar is None:
         parameter.metavar = "" if _is_switch(parameter) else parameter.name.upper()
     if parameter.param_type_name == "argument":
@@ -91,6 +113,8 @@ def _read_values(parameter: Any, kind: Any) -> None:
         if kind in (int, float) and isinstance(value, str):
             is_amount = parameter.metavar in _AMOUNTS
             value = number_of(parameter.opts[0], value, whole=kind is int, percent=is_amount)
+        if kind == list[str] and value is None:
+            value = ()  # older Typers take its length
         return value if _is_ready(parameter, kind, value) else usual(ctx, value)
 
     parameter.process_value = process_value
@@ -102,5 +126,5 @@ def _is_ready(parameter: Any, kind: Any, value: Any) -> bool:
     if value is None:
         return not parameter.required
     if kind == list[str]:
-        return isinstance(value, list | tuple) and bool(value)
+        return isinstance(value, list | tuple) and (bool(value) or not parameter.required)
     return type(value) is kind

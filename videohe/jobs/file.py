@@ -10,12 +10,11 @@ from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.arguments import check_callback, checked_job
 from videohe.jobs.job import Job, is_spelt_as_folder
-from videohe.jobs.live import enhance_live
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
-from videohe.media.live.capture import check_reception, origin_of
+from videohe.media.live.origin import check_reception, origin_of
 from videohe.media.read.opening import check_readable
 from videohe.media.stills.formats import AVIF, BMP, HEIC, is_still
 from videohe.media.stills.pattern import Pattern, is_numbered, source_pattern
@@ -82,6 +81,8 @@ def enhance(
         return _run_sequence(replace(job, fps=reception.fps), stills, progress)
     origin = origin_of(source)
     if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
+        from videohe.jobs.live import enhance_live  # a file need not wait for HTTP and TLS
+
         sink = Url(str(output)) if is_url(output) else job.output
         return enhance_live(job, origin, sink, reception, virtual_camera, progress)
     check_reception(origin, reception)

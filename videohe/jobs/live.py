@@ -21,11 +21,12 @@ from videohe.jobs.stages import interruptibly
 from videohe.jobs.stats import open_stats
 from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
-from videohe.media.live.capture import Capture, Origin, check_reception
+from videohe.media.live.capture import Capture
 from videohe.media.live.connections import Frame
 from videohe.media.live.download import Download, is_download
 from videohe.media.live.muxer import LiveMuxer
 from videohe.media.live.network import Input, open_url
+from videohe.media.live.origin import Origin, check_reception
 from videohe.media.live.virtual_camera import VirtualCamera
 from videohe.media.live.waiting import join
 from videohe.media.read.opening import PIPE

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -52,7 +51,7 @@ class PendingFile:
 
     def __init__(self, path: Path, *, source: Path | None = None, overwrite: bool = False) -> None:
         self.path, self._source, self._overwrite = path, source, overwrite
-        self.temporary = path.parent / f".videohe-{secrets.token_hex(6)}.tmp"
+        self.temporary = path.parent / f".videohe-{os.urandom(6).hex()}.tmp"
 
     def __enter__(self) -> Self:
         self.check()

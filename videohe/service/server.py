@@ -62,7 +62,6 @@ def page_address(host: str, port: int, token: str | None, secure: bool) -> str:
 def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Server:
     config = uvicorn.Config(
         app,
-        ssl_context_factory=(lambda *_: tls) if tls else None,
         ws_max_size=LARGEST_MESSAGE,
         ws_per_message_deflate=False,  # JPEG does not shrink
         timeout_graceful_shutdown=10 * _GRACE,
@@ -71,6 +70,8 @@ def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Serv
         log_level="error",  # its lines of requests would show tokens
         access_log=False,
     )
+    config.load()
+    config.ssl = tls  # older uvicorns take no context as an argument
     return _Server(config)
 
 

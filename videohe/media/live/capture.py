@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
@@ -15,7 +14,7 @@ import av
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.info import BT601, BT709, BT2020, UNSPECIFIED, VideoInfo
-from videohe.media.live.cameras import Camera, find_camera
+from videohe.media.live.cameras import Camera
 from videohe.media.live.connections import (
     CameraConnection,
     Connection,
@@ -24,32 +23,17 @@ from videohe.media.live.connections import (
     LiveConnection,
 )
 from videohe.media.live.network import Input, LostError, open_url
+from videohe.media.live.origin import Origin, check_reception
 from videohe.media.live.timeline import TICK, RealTimePacer, Timeline
 from videohe.media.live.tls import CertificateError
 from videohe.media.read.conform import Conformer, is_sideways
-from videohe.media.read.opening import PIPE, Location, name_of
-from videohe.media.urls import Url, is_url
+from videohe.media.read.opening import PIPE, name_of
+from videohe.media.urls import Url
 from videohe.reception import Reception
 
 log = logging.getLogger(__name__)
 
-Origin = Camera | Url | Location
-
 _FIRST_WAIT, _LONGEST_WAIT = 0.25, 8.0  # seconds between attempts to reconnect
-
-
-def origin_of(source: str | os.PathLike[str]) -> Origin:
-    """Tell cameras, URLs and files apart. A file that exists goes before a camera's name."""
-    if source == PIPE:
-        return PIPE
-    if is_url(source):
-        return Url(str(source))
-    return (isinstance(source, str) and find_camera(source)) or Path(source)
-
-
-def check_reception(origin: Origin, reception: Reception) -> None:
-    if (reception.size or reception.fps) and not isinstance(origin, Camera):
-        raise UsageError(f"{origin} is not a camera, so its size and fps cannot be chosen")
 
 
 class Capture:

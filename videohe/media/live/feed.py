@@ -19,7 +19,8 @@ import av
 from videohe.errors import VideoHEError
 from videohe.media.compat import reason
 from videohe.media.live.cameras import first_camera
-from videohe.media.live.capture import Capture, Origin, origin_of
+from videohe.media.live.capture import Capture
+from videohe.media.live.origin import Origin, origin_of
 from videohe.media.live.waiting import join, wait_for
 from videohe.reception import Reception
 
