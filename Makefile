@@ -3,10 +3,12 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 EXT := $(wildcard ext/*.pyx ext/*.pxi ext/*/*)
 INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable
+SANITIZERS := -fsanitize=address,undefined
+SANITIZED := build/sanitized
 FUZZ := png jpeg tiff heif mp4 streams text
 FUZZ_SECONDS ?= 600
 
-.PHONY: build demo test lint fuzz clean
+.PHONY: build demo test lint sanitize fuzz clean
 
 build: $(VENV)/built
 
@@ -22,6 +24,16 @@ lint: $(VENV)/lint-tools build
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint ext
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A second build, apart from the first. Python's own allocator would hide small overruns.
+sanitize: $(VENV)/test-tools build
+	$(BIN)/python -m pip install --quiet cython setuptools
+	CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
+		$(BIN)/python setup.py --quiet build --force --build-lib $(SANITIZED) --build-temp $(SANITIZED)
+	cp -R tests pyproject.toml $(SANITIZED)
+	cd $(SANITIZED) && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
+		ASAN_OPTIONS=detect_leaks=0 $(abspath $(BIN))/python -m pytest -n auto --capture=sys \
+		tests/ext --ignore tests/ext/test_cpu_levels.py
 
 fuzz: $(FUZZ:%=fuzz-%)
 

@@ -104,7 +104,7 @@ def test_a_frame_keeps_its_format_time_and_tags(name):
         assert getattr(result, kept) == getattr(frame, kept), kept
     after = result.to_ndarray(format="rgba")
     assert result.format.name == name
-    assert apart(after[..., :3], Enhancer().process(COLOUR)) < 3
+    assert apart(after, Enhancer().process(before)) < 3
     assert (after[..., 3] == 255).all()
     assert (frame.to_ndarray(format="rgba") == before).all()
 

@@ -1,18 +1,14 @@
 /* chroma.h in AVX2, line for line. Compilers widen half of its steps to 32 bits. */
 
-#define ADD _mm256_add_epi16
-#define SUB _mm256_sub_epi16
-#define EXCESS _mm256_subs_epu16 /* max(a - b, 0) */
-#define LEAST _mm256_min_epi16
-#define MOST _mm256_max_epi16
-#define SHARE _mm256_mulhrs_epi16
-
 /* Sixteen floats, from the even words of a vector and the odd ones. */
 typedef struct {
     __m256 even, odd;
 } Ratios;
 
-INLINE __m256 even_floats(__m256i v) { return _mm256_cvtepi32_ps(_mm256_madd_epi16(v, _mm256_set1_epi32(1))); }
+INLINE __m256 even_floats(__m256i v)
+{
+    return _mm256_cvtepi32_ps(_mm256_madd_epi16(v, _mm256_set1_epi32(1)));
+}
 INLINE __m256 odd_floats(__m256i v) { return _mm256_cvtepi32_ps(_mm256_srai_epi32(v, 16)); }
 
 INLINE Ratios at_most(Ratios limit, __m256i over, __m256i under)
@@ -33,7 +29,8 @@ INLINE __m256i to_gains(Ratios ratios)
 INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i after, ChromaRule r)
 {
     const __m256i zero = _mm256_setzero_si256(), two = words(2), span = words(r.span);
-    const __m256i green = ADD(SHARE(red, words(r.red_to_green)), SHARE(blue, words(r.blue_to_green)));
+    const __m256i green =
+        ADD(SHARE(red, words(r.red_to_green)), SHARE(blue, words(r.blue_to_green)));
     const __m256i was = LEAST(EXCESS(before, words(r.black)), span);
     const __m256i is = LEAST(EXCESS(after, words(r.black)), span);
     const __m256i light_before = ADD(EXCESS(was, words(r.floor)), words(r.pedestal_before));
@@ -48,7 +45,8 @@ INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i 
     const __m256i down = LEAST(SUB(zero, LEAST(LEAST(red, blue), green)), was);
     const __m256i margin =
         LEAST(_mm256_srai_epi16(LEAST(SUB(room_before, up), room_after), 1), words(GAMUT_MARGIN));
-    const __m256i off_hue = ADD(_mm256_abs_epi16(ADD(red, blue)), _mm256_slli_epi16(MOST(blue, zero), 2));
+    const __m256i off_hue =
+        ADD(_mm256_abs_epi16(ADD(red, blue)), _mm256_slli_epi16(MOST(blue, zero), 2));
     const __m256i from_skin = ADD(words(r.skin_slack), ADD(off_hue, off_hue));
     const __m256i natural = ADD(MOST(SHARE(is, words(SKIN_RED)), up), from_skin);
     const __m256i room = LEAST(SUB(room_after, margin), natural);
@@ -73,11 +71,6 @@ static void chroma_gains_avx2(int16_t *gains, const Sites *sites, int width,
         gains[x] = chroma_gain(s.red[x], s.blue[x], s.before[x], s.after[x], rule);
 }
 
-INLINE __m256i load_words(const void *row, ptrdiff_t x, int wide)
-{
-    return wide ? load256((const uint16_t *)row + x) : _mm256_cvtepu8_epi16(load128((const uint8_t *)row + x));
-}
-
 INLINE __m256i scaled(__m256i codes, __m256i gains, __m256i zero)
 {
     return ADD(zero, SHARE(_mm256_slli_epi16(SUB(codes, zero), 3), gains));
@@ -92,22 +85,28 @@ static void scale_chroma_avx2(void *dst, const void *src, const int16_t *gains, 
     if (!wide && step == 1)
         for (; x + 32 <= width; x += 32) {
             const __m256i low = scaled(load_words(src, x, 0), load256(gains + x), words(128));
-            const __m256i high = scaled(load_words(src, x + 16, 0), load256(gains + x + 16), words(128));
-            store256((uint8_t *)dst + x, _mm256_permute4x64_epi64(_mm256_packus_epi16(low, high), 0xd8));
+            const __m256i high =
+                scaled(load_words(src, x + 16, 0), load256(gains + x + 16), words(128));
+            store256((uint8_t *)dst + x,
+                     _mm256_permute4x64_epi64(_mm256_packus_epi16(low, high), 0xd8));
         }
     else if (!wide)
         for (; x + 16 <= width; x += 16) {
             const __m256i pairs = load256((const uint16_t *)src + x), each = load256(gains + x);
-            const __m256i low = scaled(_mm256_unpacklo_epi8(pairs, none), _mm256_unpacklo_epi16(each, each), words(128));
-            const __m256i high = scaled(_mm256_unpackhi_epi8(pairs, none), _mm256_unpackhi_epi16(each, each), words(128));
+            const __m256i low = scaled(_mm256_unpacklo_epi8(pairs, none),
+                                       _mm256_unpacklo_epi16(each, each), words(128));
+            const __m256i high = scaled(_mm256_unpackhi_epi8(pairs, none),
+                                        _mm256_unpackhi_epi16(each, each), words(128));
             store256((uint16_t *)dst + x, _mm256_packus_epi16(low, high));
         }
     else if (step == 2)
         for (; x + 8 <= width; x += 8) {
             const __m256i each = _mm256_cvtepu16_epi32(load128(gains + x));
-            const __m256i codes = scaled(_mm256_srli_epi16(load256((const uint32_t *)src + x), 6),
-                                         _mm256_or_si256(each, _mm256_slli_epi32(each, 16)), words(512));
-            store256((uint32_t *)dst + x, _mm256_slli_epi16(LEAST(MOST(codes, none), words(1023)), 6));
+            const __m256i codes =
+                scaled(_mm256_srli_epi16(load256((const uint32_t *)src + x), 6),
+                       _mm256_or_si256(each, _mm256_slli_epi32(each, 16)), words(512));
+            store256((uint32_t *)dst + x,
+                     _mm256_slli_epi16(LEAST(MOST(codes, none), words(1023)), 6));
         }
     const ptrdiff_t done = x * step << wide;
     scale_chroma((char *)dst + done, (const char *)src + done, gains + x, width - x, step, coding);
@@ -116,9 +115,12 @@ static void scale_chroma_avx2(void *dst, const void *src, const int16_t *gains, 
 /* Sums of four deep pixels need 18 bits. The sign is flipped, since vpmaddwd takes signed words. */
 INLINE __m256i sums_of_four(const uint16_t *upper, const uint16_t *lower, __m128i down)
 {
-    const __m256i above = _mm256_madd_epi16(_mm256_xor_si256(load256(upper), words(0x8000)), words(1));
-    const __m256i below = _mm256_madd_epi16(_mm256_xor_si256(load256(lower), words(0x8000)), words(1));
-    const __m256i sums = _mm256_add_epi32(_mm256_add_epi32(above, below), _mm256_set1_epi32(4 * 0x8000));
+    const __m256i above =
+        _mm256_madd_epi16(_mm256_xor_si256(load256(upper), words(0x8000)), words(1));
+    const __m256i below =
+        _mm256_madd_epi16(_mm256_xor_si256(load256(lower), words(0x8000)), words(1));
+    const __m256i sums =
+        _mm256_add_epi32(_mm256_add_epi32(above, below), _mm256_set1_epi32(4 * 0x8000));
     return _mm256_srl_epi32(sums, down);
 }
 
@@ -129,7 +131,8 @@ static void site_luma_avx2(int16_t *luma, const void *upper, const void *lower, 
     const __m128i down = _mm_cvtsi32_si128(coding->depth - 8);
     if (halved && coding->depth > 8)
         for (; width >= 32; width -= 32, luma += 16, above += 32, below += 32) {
-            const __m256i means = _mm256_packs_epi32(sums_of_four(above, below, down), sums_of_four(above + 16, below + 16, down));
+            const __m256i means = _mm256_packs_epi32(sums_of_four(above, below, down),
+                                                     sums_of_four(above + 16, below + 16, down));
             store256(luma, _mm256_permute4x64_epi64(LEAST(means, words(1023)), 0xd8));
         }
     site_luma(luma, above, below, width, halved, coding);

@@ -2,7 +2,8 @@
 
 /* vpshufb reads 16 entries, and gives 0 for a negative index. Taking 16 from the index at each
  * step therefore keeps the slices up to the pixel's own. Each slice is stored XORed with the one
- * before, so together they telescope to the right entry. The top bit picks one half of the table. */
+ * before, so together they telescope to the right entry. The top bit picks one half of the table.
+ */
 static void lookup8_avx2(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table)
 {
     __m256i slices[16];
@@ -17,7 +18,8 @@ static void lookup8_avx2(uint8_t *dst, const uint8_t *src, int width, const uint
         __m256i low = _mm256_shuffle_epi8(slices[0], index);
         __m256i high = _mm256_shuffle_epi8(slices[8], index);
         for (int i = 1; i < 8; i++) {
-            /* It never saturates, but a compiler would spend seven registers on plain subtraction. */
+            /* It never saturates, but a compiler would spend seven registers on plain subtraction.
+             */
             index = _mm256_subs_epi8(index, _mm256_set1_epi8(16));
             low = _mm256_xor_si256(low, _mm256_shuffle_epi8(slices[i], index));
             high = _mm256_xor_si256(high, _mm256_shuffle_epi8(slices[8 + i], index));
@@ -35,7 +37,8 @@ static void lookup16_avx2(uint16_t *dst, const uint16_t *src, int width, const u
         const __m256i codes = _mm256_min_epu16(load256(src + x), _mm256_set1_epi16((short)top));
         const __m256i evens = _mm256_and_si256(codes, _mm256_set1_epi32(0xffff));
         const __m256i even = _mm256_i32gather_epi32((const int *)table, evens, 2);
-        const __m256i odd = _mm256_i32gather_epi32((const int *)table, _mm256_srli_epi32(codes, 16), 2);
+        const __m256i odd =
+            _mm256_i32gather_epi32((const int *)table, _mm256_srli_epi32(codes, 16), 2);
         store256(dst + x, _mm256_blend_epi16(even, _mm256_slli_epi32(odd, 16), 0xaa));
     }
     lookup16(dst + x, src + x, width - x, table, top);
@@ -115,7 +118,8 @@ static void polyline16_avx2(uint16_t *dst, const uint16_t *src, int width, const
         const __m256i rise =
             _mm256_mulhi_epu16(_mm256_slli_epi16(wide, 4), pick_word(rises, index, in_second));
         const __m256i value = _mm256_adds_epu16(pick_word(starts, index, in_second), rise);
-        const __m256i code = _mm256_and_si256(_mm256_min_epu16(_mm256_srl_epi16(value, up), white), kept);
+        const __m256i code =
+            _mm256_and_si256(_mm256_min_epu16(_mm256_srl_epi16(value, up), white), kept);
         const __m256i passes = _mm256_cmpeq_epi16(_mm256_min_epu16(codes, white), white);
         store256(dst + x, _mm256_blendv_epi8(code, codes, passes));
     }

@@ -15,10 +15,14 @@ enum { ZERO = -128 }; /* in a pattern */
 
 INLINE __m256i load_lanes(const uint8_t *p, int channels)
 {
-    return _mm256_inserti128_si256(_mm256_castsi128_si256(load128(p)), load128(p + 16 * channels), 1);
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(load128(p)), load128(p + 16 * channels),
+                                   1);
 }
 
-INLINE char padded_pixels(int i, int skip, int channels) { return (char)(skip + i / 4 * channels + i % 4 % 3); }
+INLINE char padded_pixels(int i, int skip, int channels)
+{
+    return (char)(skip + i / 4 * channels + i % 4 % 3);
+}
 
 /* Returns the weighted sums of four pixels. The last four are loaded early, to stay in the row. */
 INLINE __m256i luma_of_four(const uint8_t *rgb, __m256i weights, int first, int channels)
@@ -81,8 +85,10 @@ INLINE void site_rgb_lanes(Sites s, const uint8_t *upper, const uint8_t *lower, 
                            int channels)
 {
     for (; width >= 32; width -= 32, upper += 32 * channels, lower += 32 * channels) {
-        const __m256i red = _mm256_add_epi16(channel_pairs(upper, 0, channels), channel_pairs(lower, 0, channels));
-        const __m256i blue = _mm256_add_epi16(channel_pairs(upper, 2, channels), channel_pairs(lower, 2, channels));
+        const __m256i red =
+            _mm256_add_epi16(channel_pairs(upper, 0, channels), channel_pairs(lower, 0, channels));
+        const __m256i blue =
+            _mm256_add_epi16(channel_pairs(upper, 2, channels), channel_pairs(lower, 2, channels));
         const __m256i luma = load256(s.before);
         store256(s.red, _mm256_sub_epi16(red, luma));
         store256(s.blue, _mm256_sub_epi16(blue, luma));
@@ -97,8 +103,8 @@ static void site_rgb_avx2(const Sites *sites, const uint8_t *upper, const uint8_
     BY_CHANNELS(channels, site_rgb_lanes, *sites, upper, lower, width);
 }
 
-/* What belongs to the samples from `first` on: their pixel's luma, as a byte or as a word, and their
- * site's gain. Alpha gets a luma of zero and a gain of one. */
+/* What belongs to the samples from `first` on: their pixel's luma, as a byte or as a word, and
+ * their site's gain. Alpha gets a luma of zero and a gain of one. */
 INLINE char luma_bytes(int i, int first, int channels)
 {
     return (char)((first + i) % channels == 3 ? ZERO : (first + i) / channels);
@@ -120,7 +126,8 @@ INLINE __m256i scale_eight(__m256i with_luma, __m256i after, __m256i gains, int 
     gains = SHUFFLE(gains, gain_words, first, channels);
     if (channels == 4)
         gains = _mm256_blend_epi16(gains, words(UNIT_GAIN), 0x88);
-    return _mm256_add_epi16(_mm256_mulhrs_epi16(chroma, gains), SHUFFLE(after, luma_words, first, channels));
+    return _mm256_add_epi16(_mm256_mulhrs_epi16(chroma, gains),
+                            SHUFFLE(after, luma_words, first, channels));
 }
 
 INLINE void scale_sixteen(uint8_t *dst, const uint8_t *rgb, __m256i before, __m256i after,
@@ -140,7 +147,8 @@ INLINE void scale_rgb_lanes(uint8_t *dst, const uint8_t *rgb, const uint8_t *bef
 {
     ptrdiff_t x = 0;
     for (; x + 32 <= width; x += 32, dst += 32 * channels, rgb += 32 * channels) {
-        const __m256i was = load256(before + x), is = load256(after + x), gain = load256(gains + x / 2);
+        const __m256i was = load256(before + x), is = load256(after + x),
+                      gain = load256(gains + x / 2);
         scale_sixteen(dst, rgb, was, is, gain, 0, channels);
         scale_sixteen(dst, rgb, was, is, gain, 16, channels);
         scale_sixteen(dst, rgb, was, is, gain, 32, channels);
@@ -161,8 +169,10 @@ static void split_pairs_avx2(uint8_t *even, uint8_t *odd, const uint8_t *src, in
     const __m128i order = _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
     ptrdiff_t x = 0;
     for (; x + 32 <= pairs; x += 32) {
-        const __m256i first = _mm256_shuffle_epi8(load_lanes(src + 2 * x, 2), _mm256_broadcastsi128_si256(order));
-        const __m256i second = _mm256_shuffle_epi8(load_lanes(src + 2 * x + 16, 2), _mm256_broadcastsi128_si256(order));
+        const __m256i first =
+            _mm256_shuffle_epi8(load_lanes(src + 2 * x, 2), _mm256_broadcastsi128_si256(order));
+        const __m256i second = _mm256_shuffle_epi8(load_lanes(src + 2 * x + 16, 2),
+                                                   _mm256_broadcastsi128_si256(order));
         store256(even + x, _mm256_unpacklo_epi64(first, second));
         store256(odd + x, _mm256_unpackhi_epi64(first, second));
     }

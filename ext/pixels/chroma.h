@@ -70,12 +70,10 @@ static void chroma_gains(int16_t *restrict gains, const Sites *sites, int width,
         gains[x] = chroma_gain(s.red[x], s.blue[x], s.before[x], s.after[x], rule);
 }
 
-/* Little-endian or not, the two halves of a 16-bit word are two neighbours. */
 INLINE uint16_t sum_of_two(const void *row, ptrdiff_t pair)
 {
-    uint16_t both;
-    memcpy(&both, (const uint8_t *)row + 2 * pair, 2);
-    return (uint16_t)((both & 255) + (both >> 8));
+    const Pair codes = load_pair(row, pair, 0);
+    return (uint16_t)(codes.first + codes.second);
 }
 
 INLINE int16_t mean_of_four(const void *upper, const void *lower, ptrdiff_t left, ptrdiff_t right,
@@ -111,7 +109,8 @@ INLINE void site_chroma_loop(int16_t *restrict channel, const void *upper, const
                              int width, int16_t scale, uint16_t to_16_bits, int step, int wide)
 {
     for (ptrdiff_t x = 0; x < width; x++) {
-        const uint16_t mean = (uint16_t)((load(upper, step * x, wide) + load(lower, step * x, wide) + 1) >> 1);
+        const uint16_t mean =
+            (uint16_t)((load(upper, step * x, wide) + load(lower, step * x, wide) + 1) >> 1);
         channel[x] = share_of((int16_t)(mean * to_16_bits ^ 0x8000), scale);
     }
 }
@@ -134,14 +133,16 @@ INLINE int scale_sample(int code, int16_t gain, int16_t zero, int padding)
     return min16(max16(scaled, 0), 2 * zero - 1) << padding;
 }
 
-INLINE void scale_narrow(void *restrict dst, const void *restrict src, const int16_t *restrict gains,
-                         int width, int16_t zero, int padding, int step, int wide)
+INLINE void scale_narrow(void *restrict dst, const void *restrict src,
+                         const int16_t *restrict gains, int width, int16_t zero, int padding,
+                         int step, int wide)
 {
     for (ptrdiff_t x = 0; x < width; x++) {
         const ptrdiff_t at = step * x;
         store(dst, at, scale_sample(load(src, at, wide), gains[x], zero, padding), wide);
         if (step == 2)
-            store(dst, at + 1, scale_sample(load(src, at + 1, wide), gains[x], zero, padding), wide);
+            store(dst, at + 1, scale_sample(load(src, at + 1, wide), gains[x], zero, padding),
+                  wide);
     }
 }
 

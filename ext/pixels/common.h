@@ -15,6 +15,15 @@
 #define INLINE static inline __attribute__((always_inline))
 #endif
 
+/* Goes before a loop in which no turn reads what another wrote. */
+#if defined(__clang__)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#elif defined(__GNUC__)
+#define INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define INDEPENDENT __pragma(loop(ivdep))
+#endif
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
@@ -35,6 +44,34 @@ INLINE void store(void *row, ptrdiff_t x, int value, int wide)
         ((uint16_t *)row)[x] = (uint16_t)value;
     else
         ((uint8_t *)row)[x] = (uint8_t)value;
+}
+
+/* Two neighbours as one word, which compilers vectorize without shuffles. The byte order decides
+ * which comes first, so both must be treated alike. */
+typedef struct {
+    int first, second;
+} Pair;
+
+INLINE Pair load_pair(const void *row, ptrdiff_t pair, int wide)
+{
+    uint32_t four;
+    uint16_t two;
+    if (wide) {
+        memcpy(&four, (const uint8_t *)row + 4 * pair, 4);
+        return (Pair){(int)(four & 65535), (int)(four >> 16)};
+    }
+    memcpy(&two, (const uint8_t *)row + 2 * pair, 2);
+    return (Pair){two & 255, two >> 8};
+}
+
+INLINE void store_pair(void *row, ptrdiff_t pair, Pair codes, int wide)
+{
+    const uint32_t four = (uint32_t)codes.first | (uint32_t)codes.second << 16;
+    const uint16_t two = (uint16_t)(codes.first | codes.second << 8);
+    if (wide)
+        memcpy((uint8_t *)row + 4 * pair, &four, 4);
+    else
+        memcpy((uint8_t *)row + 2 * pair, &two, 2);
 }
 
 INLINE int clamp(int value, int low, int high)

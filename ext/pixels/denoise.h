@@ -2,11 +2,14 @@
  * pixels keeps the fraction that a gain will bring into view. */
 #include "common.h"
 
+enum { SHARE_IN_SPACE = 32768 / 5, SHARE_IN_TIME = 32768 * 2 / 3 }; /* of each neighbour */
+
 static void to_noise_codes(int16_t *restrict dst, const void *restrict src, int width,
                            const Coding *coding)
 {
     if (coding->depth > 8) {
-        const int up = MAX(NOISE_BITS - coding->depth, 0), down = MAX(coding->depth - NOISE_BITS, 0);
+        const int up = MAX(NOISE_BITS - coding->depth, 0),
+                  down = MAX(coding->depth - NOISE_BITS, 0);
         for (ptrdiff_t x = 0; x < width; x++)
             dst[x] = (int16_t)MIN(load(src, x, 1) << up >> down, (1 << NOISE_BITS) - 1);
     } else {
@@ -32,7 +35,7 @@ static void smooth_row(int16_t *restrict dst, const int16_t *src, const int16_t 
         const int16_t own = src[x];
         const int16_t sum = noise_in(a[x] - own, edge) + noise_in(b[x] - own, edge) +
                             noise_in(c[x] - own, edge) + noise_in(d[x] - own, edge);
-        dst[x] = own + share_of(sum, 32768 / 5);
+        dst[x] = own + share_of(sum, SHARE_IN_SPACE);
     }
 }
 
@@ -41,5 +44,5 @@ static void average_in_time(int16_t *restrict history, const int16_t *restrict s
 {
     const int16_t edge = (int16_t)(2 * limit);
     for (ptrdiff_t x = 0; x < width; x++)
-        history[x] = src[x] + share_of(noise_in(history[x] - src[x], edge), 32768 * 2 / 3);
+        history[x] = src[x] + share_of(noise_in(history[x] - src[x], edge), SHARE_IN_TIME);
 }

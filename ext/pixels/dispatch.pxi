@@ -24,9 +24,22 @@ cdef extern from "pixels/kernels.h" nogil:
         float amount, stretch, floor
 
     ctypedef struct Grade:
-        float[3][4] from_ycc, to_ycc
-        float[3] air, gain
-        float coupling, red_room, black, white, per_code, code_scale
+        float[4][4] from_ycc
+        float[3][4] to_ycc
+        float[4] air, gain
+        float coupling, red_room, black, per_code, span
+
+    ctypedef struct GradeRows:
+        float *luma
+        float *cb
+        float *cr
+        const float *clearing
+        const float *slope
+        const float *base
+        float *scale
+        float *shift
+        float *gain
+        float *offset
 
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
@@ -48,11 +61,12 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*scale_chroma)(void *, const void *, const int16_t *, int, int, const Coding *) nogil
         void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) nogil
         void (*join_pairs)(uint8_t *, const uint8_t *, const uint8_t *, int) nogil
-        void (*to_floats)(float *, const void *, int, int, const Coding *) nogil
+        void (*to_floats)(float *, const void *, const void *, int, int, const Coding *) nogil
+        void (*from_floats)(void *, const float *, int, const Coding *) nogil
         void (*blend_rows)(float *, const float *, const float *, int, float) nogil
-        void (*grade_row)(float **, float **, float **, int, const Grade *) nogil
-        void (*from_floats)(void *, const float *, const float *, int, int, float,
-                            const Coding *) nogil
+        void (*grade_sites)(const GradeRows *, int, const Grade *) nogil
+        void (*bend_luma)(void *, const void *, const GradeRows *, int, int, float, float,
+                          const Coding *, const Coding *) nogil
         void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
         void (*smooth_row)(int16_t *, const int16_t *, const int16_t **, int, int) nogil
         void (*average_in_time)(int16_t *, const int16_t *, int, int) nogil

@@ -47,20 +47,25 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     cdef double[3] luma = [kr, 1 - kr - kb, kb]
     cdef double chroma = light * grade.saturation * written.chroma_span / 2
     cdef int i, j
-    g.air, g.gain = grade.air.tolist(), grade.gain.tolist()
+    memset(&g, 0, sizeof(Grade))
+    g.air, g.gain = [*grade.air.tolist(), 0], [*grade.gain.tolist(), 0]
     g.coupling, g.red_room = grade.coupling, grade.red_room
-    g.black, g.white, g.per_code = read.black, read.white, 1 / (light * (read.white - read.black))
-    g.code_scale = written.white / <double>read.white
+    g.black, g.per_code = read.black, 1 / (light * (read.white - read.black))
+    g.span = light * (written.white - written.black)
     ycc_to_rgb(to_rgb, read)
     for i in range(3):
         for j in range(4):
             g.from_ycc[i][j] = (mix[i][0] * to_rgb[0][j] + mix[i][1] * to_rgb[1][j]
                                 + mix[i][2] * to_rgb[2][j]) / light
         g.from_ycc[i][3] += mix[i][3] - g.air[i]
-        g.to_ycc[0][i] = light * luma[i] * (written.white - written.black)
+        g.to_ycc[0][i] = luma[i] * g.span
         g.to_ycc[1][i] = chroma * ((i == 2) - luma[i]) / (1 - kb)
         g.to_ycc[2][i] = chroma * ((i == 0) - luma[i]) / (1 - kr)
         g.to_ycc[i][3] = written.chroma_zero if i else written.black
+        g.air[3] += luma[i] * g.air[i]
+        g.gain[3] += luma[i] * g.gain[i]
+        for j in range(4):
+            g.from_ycc[3][j] += luma[i] * g.from_ycc[i][j]
     return g
 
 
@@ -106,32 +111,32 @@ def apply_grade(before, after, grade):
     """Fill `after` with `before` under a `Grade`. They may differ in depth."""
     cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
     cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
-    cdef MapRows clearing = MapRows(grade.clearing, src.height, src.width)
-    cdef MapRows slope = MapRows(grade.shadow_slope, src.height, src.width)
-    cdef MapRows base = MapRows(grade.shadow_base, src.height, src.width)
-    cdef float[:, :, ::1] work = np.full((3, 3, src.width), src.coding.chroma_zero, np.float32)
-    cdef float *ycc[3][3]  # what is read, and what is made of the upper and the lower row
-    cdef float *maps[3]
-    cdef int chroma, plane, i, count
-    cdef int[2] lines
+    cdef int sites = (src.width + src.halved_across) >> src.halved_across
+    cdef MapRows clearing = MapRows(grade.clearing, src.height, sites)
+    cdef MapRows slope = MapRows(grade.shadow_slope, src.height, sites)
+    cdef MapRows base = MapRows(grade.shadow_base, src.height, sites)
+    cdef float[:, ::1] work = np.empty((7, sites), np.float32)
+    cdef GradeRows r = GradeRows(&work[0, 0], &work[1, 0], &work[2, 0], NULL, NULL, NULL,
+                                 &work[3, 0], &work[4, 0], &work[5, 0], &work[6, 0])
+    cdef int chroma, plane, upper, lower, i, y
     with nogil:
-        for i in range(9):
-            ycc[i // 3][i % 3] = &work[i // 3, i % 3, 0]
         for chroma in range(chroma_rows(&src)):
-            lines[0], lines[1] = luma_rows(&src, chroma)
-            count = 1 + (lines[1] > lines[0])
-            maps[0], maps[1] = clearing.at(lines[0]), slope.at(lines[0])
-            maps[2] = base.at(lines[0])
+            upper, lower = luma_rows(&src, chroma)
+            r.clearing, r.slope, r.base = clearing.at(upper), slope.at(upper), base.at(upper)
+            kernels.to_floats(r.luma, row(&src.planes[0], upper), row(&src.planes[0], lower),
+                              src.width, src.halved_across, &src.coding)
+            for plane in range(1, 3):
+                if src.coloured:
+                    kernels.to_floats(&work[plane, 0], row(&src.planes[plane], chroma), NULL, sites,
+                                      False, &src.coding)
+                else:
+                    work[plane, :] = src.coding.chroma_zero
+            kernels.grade_sites(&r, sites, &g)
             for plane in range(1, 3 if src.coloured else 1):
-                kernels.to_floats(ycc[0][plane], row(&src.planes[plane], chroma), src.width,
-                                  src.halved_across, &src.coding)
-            for i in range(count):
-                kernels.to_floats(ycc[0][0], row(&src.planes[0], lines[i]), src.width, False,
-                                  &src.coding)
-                kernels.grade_row(ycc[1 + i], ycc[0], maps, src.width, &g)
-                kernels.from_floats(row(&dst.planes[0], lines[i]), ycc[1 + i][0], ycc[1 + i][0],
-                                    src.width, False, DITHER[lines[i] % 4], &dst.coding)
-            for plane in range(1, 3 if src.coloured else 1):
-                kernels.from_floats(row(&dst.planes[plane], chroma), ycc[1][plane],
-                                    ycc[count][plane], src.width, src.halved_across, 0.5,
+                kernels.from_floats(row(&dst.planes[plane], chroma), &work[plane, 0], sites,
                                     &dst.coding)
+            for i in range(1 + (lower > upper)):
+                y = lower if i else upper
+                kernels.bend_luma(row(&dst.planes[0], y), row(&src.planes[0], y), &r, src.width,
+                                  src.halved_across, DITHER[y % 4], g.span, &src.coding,
+                                  &dst.coding)

@@ -56,12 +56,22 @@ typedef struct {
 
 /* A colour correction, on R'G'B' from 0 to 1. videohe/picture/tone/grade.py has the formula. */
 typedef struct {
-    float from_ycc[3][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
-    float air[3], gain[3], coupling, red_room;
+    /* For red, green, blue and their luma. */
+    float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
+    float air[4], gain[4];
+    float coupling, red_room;
     float to_ycc[3][4];
-    float black, white, per_code; /* of the luma that is read */
-    float code_scale;             /* from those codes to the ones that are written */
+    float black, per_code; /* of the luma that is read */
+    float span;            /* of the luma that is written */
 } Grade;
+
+/* One float for each site of a row of chroma. Cb and Cr are graded in place, and a code of luma
+ * there is to become span * bend(scale * code + shift, gain) + offset. */
+typedef struct {
+    float *luma, *cb, *cr;
+    const float *clearing, *slope, *base; /* the maps for haze and shadows */
+    float *scale, *shift, *gain, *offset;
+} GradeRows;
 
 typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
@@ -97,14 +107,15 @@ typedef struct {
     void (*split_pairs)(uint8_t *even, uint8_t *odd, const uint8_t *src, int pairs);
     void (*join_pairs)(uint8_t *dst, const uint8_t *even, const uint8_t *odd, int pairs);
 
-    /* `width` is in luma pixels. Chroma that is halved is repeated on the way in, and averaged
-     * with a second row on the way out. `maps` are the clearing, and the shadows' slope and base. */
-    void (*to_floats)(float *dst, const void *src, int width, int halved, const Coding *coding);
+    /* `upper` as it is, or if `halved` the mean of each two columns of both rows. */
+    void (*to_floats)(float *dst, const void *upper, const void *lower, int width, int halved,
+                      const Coding *coding);
+    void (*from_floats)(void *dst, const float *src, int width, const Coding *coding);
     void (*blend_rows)(float *dst, const float *upper, const float *lower, int width, float share);
-    void (*grade_row)(float *const dst[3], float *const src[3], float *const maps[3], int width,
-                      const Grade *grade);
-    void (*from_floats)(void *dst, const float *upper, const float *lower, int width, int halved,
-                        float threshold, const Coding *coding);
+    void (*grade_sites)(const GradeRows *rows, int width, const Grade *grade);
+    /* Codes beyond black and white pass through. */
+    void (*bend_luma)(void *dst, const void *src, const GradeRows *rows, int width, int halved,
+                      float threshold, float span, const Coding *read, const Coding *written);
 
     /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
     void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);

@@ -19,7 +19,22 @@ INLINE void store256(void *p, __m256i v) { _mm256_storeu_si256((__m256i *)p, v);
 INLINE __m256i both_lanes(const void *p) { return _mm256_broadcastsi128_si256(load128(p)); }
 INLINE __m256i words(int value) { return _mm256_set1_epi16((short)value); }
 
+INLINE __m256i load_words(const void *row, ptrdiff_t x, int wide)
+{
+    return wide ? load256((const uint16_t *)row + x)
+                : _mm256_cvtepu8_epi16(load128((const uint8_t *)row + x));
+}
+
+#define ADD _mm256_add_epi16
+#define SUB _mm256_sub_epi16
+#define EXCESS _mm256_subs_epu16 /* max(a - b, 0) */
+#define LEAST _mm256_min_epi16
+#define MOST _mm256_max_epi16
+#define SHARE _mm256_mulhrs_epi16
+
 #include "avx2_chroma.h"
+#include "avx2_denoise.h"
+#include "avx2_grade.h"
 #include "avx2_lookup.h"
 #include "avx2_packed.h"
 
@@ -35,6 +50,11 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->chroma_gains = chroma_gains_avx2;
     kernels->scale_chroma = scale_chroma_avx2;
     kernels->split_pairs = split_pairs_avx2;
+    kernels->grade_sites = grade_sites_avx2;
+    kernels->bend_luma = bend_luma_avx2;
+    kernels->from_floats = from_floats_avx2;
+    kernels->smooth_row = smooth_row_avx2;
+    kernels->average_in_time = average_in_time_avx2;
     kernels->rgb_luma = rgb_luma_avx2;
     kernels->site_rgb = site_rgb_avx2;
     kernels->scale_rgb = scale_rgb_avx2;

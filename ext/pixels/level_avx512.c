@@ -27,19 +27,22 @@ static void lookup8_avx512(uint8_t *dst, const uint8_t *src, int width, const ui
         const __m512i pixels = _mm512_loadu_si512(src + x);
         const __m512i low = _mm512_permutex2var_epi8(quarters[0], pixels, quarters[1]);
         const __m512i high = _mm512_permutex2var_epi8(quarters[2], pixels, quarters[3]);
-        _mm512_storeu_si512(dst + x, _mm512_mask_blend_epi8(_mm512_movepi8_mask(pixels), low, high));
+        _mm512_storeu_si512(dst + x,
+                            _mm512_mask_blend_epi8(_mm512_movepi8_mask(pixels), low, high));
     }
     lookup8(dst + x, src + x, width - x, table);
 }
 
 INLINE __m512i pick_by_bit(__m512i codes, short bit, __m512i clear, __m512i set)
 {
-    return _mm512_mask_blend_epi16(_mm512_test_epi16_mask(codes, _mm512_set1_epi16(bit)), clear, set);
+    return _mm512_mask_blend_epi16(_mm512_test_epi16_mask(codes, _mm512_set1_epi16(bit)), clear,
+                                   set);
 }
 
 INLINE __m512i lookup_among_64(__m512i codes, const uint16_t *table)
 {
-    return _mm512_permutex2var_epi16(_mm512_loadu_si512(table), codes, _mm512_loadu_si512(table + 32));
+    return _mm512_permutex2var_epi16(_mm512_loadu_si512(table), codes,
+                                     _mm512_loadu_si512(table + 32));
 }
 
 INLINE __m512i lookup_among_256(__m512i codes, const uint16_t *table)
@@ -57,7 +60,8 @@ static void lookup16_avx512(uint16_t *dst, const uint16_t *src, int width, const
 {
     int x = 0;
     for (; top == 1023 && x + 32 <= width; x += 32) {
-        const __m512i codes = _mm512_min_epu16(_mm512_loadu_si512(src + x), _mm512_set1_epi16(1023));
+        const __m512i codes =
+            _mm512_min_epu16(_mm512_loadu_si512(src + x), _mm512_set1_epi16(1023));
         const __m512i low = pick_by_bit(codes, 256, lookup_among_256(codes, table),
                                         lookup_among_256(codes, table + 256));
         const __m512i high = pick_by_bit(codes, 256, lookup_among_256(codes, table + 512),
@@ -87,6 +91,11 @@ void init_kernels_avx512(Kernels *kernels)
     kernels->chroma_gains = avx2.chroma_gains;
     kernels->scale_chroma = avx2.scale_chroma;
     kernels->split_pairs = avx2.split_pairs;
+    kernels->grade_sites = avx2.grade_sites;
+    kernels->bend_luma = avx2.bend_luma;
+    kernels->from_floats = avx2.from_floats;
+    kernels->smooth_row = avx2.smooth_row;
+    kernels->average_in_time = avx2.average_in_time;
     kernels->rgb_luma = avx2.rgb_luma;
     kernels->site_rgb = avx2.site_rgb;
     kernels->scale_rgb = avx2.scale_rgb;

@@ -42,7 +42,8 @@ static void site_rgb(const Sites *sites, const uint8_t *upper, const uint8_t *lo
     for (ptrdiff_t x = 0; 2 * x < width; x++) {
         const ptrdiff_t left = 2 * x * channels, right = MIN(2 * x + 1, width - 1) * channels;
         s.red[x] = upper[left] + upper[right] + lower[left] + lower[right] - s.before[x];
-        s.blue[x] = upper[left + 2] + upper[right + 2] + lower[left + 2] + lower[right + 2] - s.before[x];
+        s.blue[x] =
+            upper[left + 2] + upper[right + 2] + lower[left + 2] + lower[right + 2] - s.before[x];
     }
 }
 
@@ -58,7 +59,8 @@ INLINE void scale_rgb_loop(uint8_t *restrict dst, const uint8_t *rgb, const uint
             each[2 * i] = each[2 * i + 1] = gains[start / 2 + i];
         for (ptrdiff_t x = start; x < start + count; x++) {
             for (ptrdiff_t at = channels * x; at < channels * x + 3; at++) {
-                const int16_t chroma = share_of((int16_t)((rgb[at] - before[x]) * 8), each[x - start]);
+                const int16_t chroma =
+                    share_of((int16_t)((rgb[at] - before[x]) * 8), each[x - start]);
                 dst[at] = (uint8_t)min16(max16(after[x] + chroma, 0), 255);
             }
             if (channels == 4)

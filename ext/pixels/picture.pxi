@@ -13,17 +13,18 @@ ctypedef struct Picture:
     Layout layout
     int height, width
     bint coloured, halved_across, halved_down, interlaced
+    bint blue_first  # of RGB, whose weights are then swapped
 
 
 cdef Picture picture_of(planes, bint writable=False, bint may_be_packed=False) except *:
     """Borrow the pixels of a `videohe.planes.Planes`, or of a `Packed`."""
     cdef Picture p
     p.coding, p.interlaced = coding_of(planes.coding), planes.interlaced
-    p.layout = LAYOUTS.get(planes.layout, PLANAR)
+    p.layout, p.blue_first = LAYOUTS.get(planes.layout, PLANAR), planes.layout == "bgr"
     if p.layout == PLANAR:
         borrow_planar(&p, planes.luma, planes.chroma, writable)
     elif may_be_packed:
-        borrow_packed(&p, planes.memory, planes.layout == "bgr", writable)
+        borrow_packed(&p, planes.memory, writable)
     else:
         raise ValueError("needs planes")
     p.height, p.width = p.planes[0].height, p.planes[0].width
@@ -46,7 +47,7 @@ cdef void borrow_planar(Picture *p, luma, chroma, bint writable) except *:
         raise ValueError("needs planes")
 
 
-cdef void borrow_packed(Picture *p, memory, bint bgr, bint writable) except *:
+cdef void borrow_packed(Picture *p, memory, bint writable) except *:
     cdef Plane first = plane_of(memory[0], &p.coding, writable)
     cdef bint fits = p.coding.depth == 8
     p.planes[0], p.coloured = first, True
@@ -59,7 +60,7 @@ cdef void borrow_packed(Picture *p, memory, bint bgr, bint writable) except *:
         p.planes[1] = p.planes[2] = first
         p.planes[1].data += 1
         p.planes[2].data += 2
-        if bgr:
+        if p.blue_first:
             p.coding.red_weight, p.coding.blue_weight = p.coding.blue_weight, p.coding.red_weight
         fits &= first.channels in (3, 4)
     else:

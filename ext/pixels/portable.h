@@ -30,7 +30,8 @@ static void init_portable(Kernels *kernels)
     kernels->join_pairs = join_pairs;
     kernels->to_floats = to_floats;
     kernels->blend_rows = blend_rows;
-    kernels->grade_row = grade_row;
+    kernels->grade_sites = grade_sites;
+    kernels->bend_luma = bend_luma;
     kernels->from_floats = from_floats;
     kernels->to_noise_codes = to_noise_codes;
     kernels->smooth_row = smooth_row;

@@ -52,7 +52,7 @@ static void weigh_detail(uint8_t *restrict weights, const uint8_t *restrict leve
             brightest = larger(brightest, larger(p[-i], p[i]));
         }
         const uint8_t allowed = excess(STRONG_EDGE, brightest - darkest) >> 2;
-        const uint8_t outlier = !allowed | (brightest >= LAMP) ? OUTLIER : 0;
+        const uint8_t outlier = (!allowed | (brightest >= LAMP)) ? OUTLIER : 0;
         weights[x] = smaller(smaller(excess(step, DETAIL_FLOOR), DETAIL_FULL), allowed) | outlier;
     }
 }

@@ -56,6 +56,11 @@ cdef void sweep_rgb(const Picture *dst, const Picture *src, Sweep *s) noexcept n
     cdef uint8_t *after = s.scratch + BAND * width
     cdef int channels = src.planes[0].channels, band, top, rows, upper, lower, y
     cdef Gains *g = &s.gains
+    cdef Sites in_order = g.sites
+    cdef Coding coding = src.coding
+    if src.blue_first:  # the gains must know which is red, to spare skin
+        in_order.red, in_order.blue = g.sites.blue, g.sites.red
+        coding.red_weight, coding.blue_weight = coding.blue_weight, coding.red_weight
     for band in range((src.height + BAND - 1) // BAND):
         top = band * BAND
         rows = min(BAND, src.height - top)
@@ -68,9 +73,9 @@ cdef void sweep_rgb(const Picture *dst, const Picture *src, Sweep *s) noexcept n
                           True, &src.coding)
         kernels.site_luma(g.sites.after, after + upper * width, after + lower * width, width, True,
                           &src.coding)
-        kernels.site_rgb(&g.sites, <uint8_t *>row(&src.planes[0], top + upper),
+        kernels.site_rgb(&in_order, <uint8_t *>row(&src.planes[0], top + upper),
                          <uint8_t *>row(&src.planes[0], top + lower), width, channels)
-        kernels.chroma_gains(g.row, &g.sites, (width + 1) // 2, &g.saturation, &src.coding)
+        kernels.chroma_gains(g.row, &g.sites, (width + 1) // 2, &g.saturation, &coding)
         for y in range(rows):
             kernels.scale_rgb(<uint8_t *>row(&dst.planes[0], top + y),
                               <uint8_t *>row(&src.planes[0], top + y), before + y * width,

@@ -10,6 +10,7 @@ enum { MAX_WIDTH = 200, ROW = 8 * MAX_WIDTH + 64, ROWS = 8, TABLE = 2 * 65536 + 
 static Kernels k;
 static uint16_t in[ROWS][ROW], table[TABLE];
 static uint32_t out[4 * 65536], seed = 1;
+static void *const planes[] = {out, out + ROW, out + 2 * ROW};
 
 static uint16_t next(void) { return (uint16_t)((seed = seed * 1664525 + 1013904223) >> 16); }
 
@@ -30,44 +31,169 @@ static void report(const char *name, int words)
 
 #define CHECK(name, ...) (k.name(__VA_ARGS__), report(#name, 3 * ROW))
 
-static void check(int width, int depth, int limited, int extreme)
+static void fill_floats(float *row, float low, float high, int extreme)
 {
-    const int top = (1 << depth) - 1, up = depth - 8;
-    const Coding c = {depth, limited ? 16 << up : 0, limited ? 235 << up : top,
-                      (float)(128 << up), (float)(limited ? 224 << up : top), 0.2126f, 0.0722f};
-    void *const planes[] = {out, out + ROW, out + 2 * ROW};
-    void *const before[] = {in[1], in[2], in[3]}, *const after[] = {in[4], in[5], in[6]};
-    int16_t *const fine[] = {(int16_t *)in[4] + 1, (int16_t *)in[5] + 1, (int16_t *)in[6] + 1};
-    const uint8_t *bytes = (uint8_t *)in[0] + 5;
-    for (int row = 0; row < ROWS; row++)
-        fill(in[row], ROW, depth == 8 ? 0xffff : top, extreme);
+    for (int i = 0; i < ROW; i++)
+        row[i] = low + (high - low) * (extreme ? next() & 1 : next() / 65536.f);
+}
 
-    CHECK(lookup8, planes[0], bytes, width, (uint8_t *)table);
-    CHECK(lookup16, planes[0], in[0] + 1, width, table, top);
+static int16_t *words(int row) { return (int16_t *)in[row] + 1; }
+
+static void check_counting(int width, const Coding *c)
+{
+    const uint8_t *bytes = (uint8_t *)in[0] + 5;
     CHECK(count8, out, bytes, width);
     k.count_pairs(out, bytes, width & ~15);
     report("count_pairs", 65536);
-    k.count16(out, in[0], width, top);
-    report("count16", 4 << depth);
-    CHECK(to_levels, planes[0], in[0], width, &c);
+    k.count16(out, in[0], width, (1 << c->depth) - 1);
+    report("count16", 4 << c->depth);
+    CHECK(to_levels, planes[0], in[0], width, c);
     CHECK(weigh_detail, planes[0], bytes, width);
     CHECK(add_columns, out, bytes, width);
-    CHECK(to_fine, planes[1], in[0], width, &c);
-    for (int variant = 0; variant < 2; variant++) {
-        CHECK(site_luma, planes[0], in[0], in[1], width, variant, &c);
-        CHECK(split_rgb, planes, in[0], width, 3 + variant, &c);
-        CHECK(merge_rgb, out, in[0], before, after, width, 3 + variant, &c);
-    }
-    CHECK(blend_tables, planes[0], fine[0], fine[1], width, next() >> 1);
+}
 
+static void check_curves(int width, const Coding *c)
+{
+    Polyline line;
+    int start = 0;
+    for (int i = 0; i < SEGMENTS; i++) {
+        const int slope = next() % 128, whole = start >> SLOPE_BITS;
+        line.slope[i] = (uint8_t)(whole + slope / 4 < 255 ? slope : 0);
+        line.base[i] = (uint8_t)whole;
+        line.fraction[i] = start & ((1 << SLOPE_BITS) - 1);
+        line.start[i] = (uint16_t)(start * 4);
+        line.rise[i] = (uint16_t)(line.slope[i] * 64);
+        for (int code = 0; code < 16; code++, start += line.slope[i])
+            line.table[16 * i + code] = (uint8_t)(start >> SLOPE_BITS);
+    }
+    CHECK(lookup8, planes[0], (uint8_t *)in[0] + 5, width, (uint8_t *)table);
+    CHECK(lookup16, planes[0], in[0] + 1, width, table, (1 << c->depth) - 1);
+    if (c->depth > 8) {
+        CHECK(polyline16, planes[0], in[0] + 1, width, &line, c);
+        return;
+    }
+    for (int code = c->white + 1; code < 256; code++)
+        line.table[code] = (uint8_t)(line.table[c->white] + code - c->white);
+    CHECK(polyline8, planes[0], (uint8_t *)in[0] + 5, width, &line, c);
+}
+
+static void check_chroma(int width, const Coding *c)
+{
+    static int16_t rows[5][ROW];
+    const Sites sites = {rows[0], rows[1], rows[2], rows[3]};
+    const Saturation saturations[] = {{0.7f, 1, 0}, {1, 2.4f, 300}, {2, 1.1f, 20}};
+    const int pairs = c->depth == 8 || c->padding;
+    for (int halved = 0; halved < 2; halved++)
+        CHECK(site_luma, planes[0], in[0], in[1], width, halved, c);
+    k.site_luma(sites.before, in[0], in[1], width, 0, c);
+    k.site_luma(sites.after, in[2], in[3], width, 0, c);
+    for (int step = 1 + !!c->padding; step <= 1 + pairs; step++) {
+        CHECK(site_chroma, planes[0], in[4], in[5], width, step, c->red_weight, c);
+        k.site_chroma(sites.red, in[4], in[5], width, step, c->red_weight, c);
+        k.site_chroma(sites.blue, in[6], in[7], width, step, c->blue_weight, c);
+        for (int i = 0; i < 3; i++) {
+            CHECK(chroma_gains, planes[0], &sites, width, &saturations[i], c);
+            k.chroma_gains(rows[4], &sites, width, &saturations[i], c);
+            CHECK(scale_chroma, planes[0], in[4], rows[4], width, step, c);
+        }
+    }
+}
+
+static void check_packed(int width, const Coding *c, int extreme)
+{
+    void *const before[] = {in[1], in[2], in[3]}, *const after[] = {in[4], in[5], in[6]};
+    const uint8_t *bytes = (uint8_t *)in[0] + 5, *lower = (uint8_t *)in[1];
+    const Sites sites = {words(7), NULL, planes[0], planes[1]};
+    CHECK(split_pairs, planes[0], planes[1], bytes, width);
+    CHECK(join_pairs, planes[0], bytes, lower, width);
+    for (int channels = 3; channels <= 4; channels++) {
+        CHECK(split_rgb, planes, in[0], width, channels, c);
+        CHECK(merge_rgb, out, in[0], before, after, width, channels, c);
+        CHECK(rgb_luma, planes[0], bytes, width, channels, c);
+        fill(in[7], ROW, 1023, extreme);
+        CHECK(site_rgb, &sites, bytes, lower, width, channels);
+        fill(in[7], ROW, 2 * UNIT_GAIN - 1, extreme);
+        CHECK(scale_rgb, planes[0], bytes, lower, (uint8_t *)in[2], words(7), width, channels);
+    }
+}
+
+static void check_grade(int width, const Coding *c, int extreme)
+{
+    static float maps[3][ROW], f[7][ROW];
+    const GradeRows rows = {f[0], f[1], f[2], maps[0], maps[1], maps[2], f[3], f[4], f[5], f[6]};
+    const Coding narrow = {8, 16, 235, 0, 128, 224, 0.299f, 0.114f};
+    const float top = (float)(1 << c->depth), span = (float)(c->white - c->black);
+    Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .gain = {3, 0.8f, 9, 2}, .coupling = 0.6f,
+               .red_room = 0.7f, .black = (float)c->black, .per_code = 1 / span, .span = span};
+    for (int i = 0; i < 16; i++) {
+        g.from_ycc[i / 4][i % 4] = (next() / 32768.f - 0.9f) / (i % 4 == 3 ? 1 : top);
+        g.to_ycc[i / 4 % 3][i % 4] = (next() / 65536.f - 0.3f) * top;
+    }
+    fill_floats(maps[0], 1, 3, extreme);
+    fill_floats(maps[1], -3, 1, extreme);
+    fill_floats(maps[2], 0.5f, 4, extreme);
+    CHECK(blend_rows, planes[0], maps[0], maps[1], width, 0.3f);
+    CHECK(to_floats, planes[0], in[0], in[1], width, 1, c);
+    for (int i = 0; i < 3; i++)
+        k.to_floats(f[i], in[i], NULL, width, 0, c);
+    k.grade_sites(&rows, width, &g);
+    for (int i = 0; i < 7; i++)
+        memcpy(out + i * MAX_WIDTH, f[i], width * sizeof(float));
+    report("grade_sites", 7 * MAX_WIDTH);
+    CHECK(from_floats, planes[0], f[1], width, c);
+    for (int halved = 0; halved < 2; halved++) {
+        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, span, c, c);
+        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, 219, c, &narrow);
+        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, span, &narrow, c);
+    }
+}
+
+static void check_denoise(int width, const Coding *c, int extreme)
+{
+    const int16_t *const taps[] = {words(4), words(5), words(6), words(7)};
+    const int limit = extreme ? 2048 : 100;
+    CHECK(to_noise_codes, planes[0], in[0], width, c);
+    for (int row = 3; row < ROWS; row++)
+        fill(in[row], ROW, extreme ? (1 << NOISE_BITS) - 1 : 255, extreme);
+    CHECK(smooth_row, planes[0], words(3), taps, width, limit);
+    memcpy(out, in[4], 2 * width);
+    CHECK(average_in_time, planes[0], words(3), width, limit);
+}
+
+static void check_tiles(int width, const Coding *c, int extreme)
+{
+    CHECK(to_fine, planes[1], in[0], width, c);
+    fill(in[4], ROW, 0xffff, extreme);
+    CHECK(blend_tables, planes[0], words(4), words(5), width, next() >> 1);
     for (int row = 4; row < 7; row++)
         fill(in[row], ROW, FINE_LEVELS - 1, extreme);
     fill(in[7], ROW, 127, extreme);
-    CHECK(scale_chroma, planes[0], planes[1], in[0], in[1], fine[0], fine[1], width, 0.7f, &c);
-    CHECK(scale_chroma, planes[0], planes[1], in[0], in[1], fine[0], fine[1], width, 2, &c);
-    CHECK(index_base, planes[0], fine[0], fine[1], fine[2], in[7], width, 8 * limited, 2);
+    CHECK(index_base, planes[0], words(4), words(5), words(6), in[7], width, c->black ? 8 : 0, 2);
+    CHECK(fetch_offsets, planes[1], (int16_t *)table, in[0], (int16_t *)in[7], width);
     k.fetch_offsets(planes[1], (int16_t *)table, in[0], (int16_t *)in[7], width);
-    CHECK(add_offsets, out, in[0], planes[1], width, 0.375f, &c);
+    CHECK(add_offsets, out, in[0], planes[1], width, 0.375f, c);
+}
+
+static void check(int width, int depth, int limited, int extreme)
+{
+    const int top = (1 << depth) - 1, up = depth - 8;
+    Coding c = {depth, limited ? 16 << up : 0, limited ? 235 << up : top, 0, (float)(128 << up),
+                (float)(limited ? 224 << up : top), 0.2126f, 0.0722f};
+    for (int row = 0; row < ROWS; row++)
+        fill(in[row], ROW, depth == 8 ? 0xffff : top, extreme);
+    check_counting(width, &c);
+    check_curves(width, &c);
+    check_chroma(width, &c);
+    check_grade(width, &c, extreme);
+    if (depth == 16) { /* as P010 */
+        c.padding = 6;
+        check_curves(width, &c);
+        check_chroma(width, &c);
+        c.padding = 0;
+    }
+    check_packed(width, &c, extreme);
+    check_denoise(width, &c, extreme);
+    check_tiles(width, &c, extreme);
 }
 
 int main(int argc, char **argv)

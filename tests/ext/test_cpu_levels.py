@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import subprocess
 from pathlib import Path
 
@@ -35,6 +36,11 @@ def plain(tmp_path_factory):
     lines = digests(build(tmp_path_factory.mktemp("plain"), "cc", "-O0"), "c")
     assert len(set(lines)) > len(lines) * 0.8
     return lines
+
+
+def test_no_kernel_is_left_out(plain):
+    declared = re.findall(r"void \(\*(\w+)\)", (ROOT / "ext/pixels/kernels.h").read_text())
+    assert set(declared) == {line.split()[0] for line in plain}
 
 
 @pytest.mark.parametrize("compiler", ["cc", "clang"])

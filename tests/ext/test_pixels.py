@@ -1,4 +1,4 @@
-"""Every kernel, at every CPU level, against NumPy."""
+"""Histograms, curves and conversions, at every CPU level, against NumPy."""
 
 import numpy as np
 import pytest
@@ -7,40 +7,12 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import correlate, map_coordinates
 
+from tests.ext.arrays import codings, guarded, plane, randoms, rising, shapes
 from videohe._ext import pixels
 from videohe.planes import Coding, Planes
 
-codings = st.tuples(st.sampled_from([8, 8, 8, 9, 10, 10, 12, 16]), st.booleans()).map(
-    lambda c: Coding(*c)
-)
-shapes = st.tuples(st.integers(1, 30), st.integers(1, 200))
-randoms = st.integers(0, 2**32).map(np.random.default_rng)
+pytestmark = pytest.mark.usefixtures("cpu_level")
 THRESHOLDS = np.array([1, 5, 7, 3]) / 8
-
-
-@pytest.fixture(autouse=True, scope="module", params=pixels.cpu_levels())
-def cpu_level(request):
-    usual = pixels.cpu_level()
-    pixels.use_cpu_level(request.param)
-    yield
-    pixels.use_cpu_level(usual)
-
-
-def plane(random, shape, coding):
-    """Return random, extreme or smooth pixels, in rows that are padded and may run backwards."""
-    top, padded = (1 << coding.depth) - 1, (shape[0], shape[1] + 7, *shape[2:])
-    values = [
-        random.integers(0, top + 1, padded),
-        random.choice([0, top, coding.black, coding.white], padded),
-        top // 2 + random.integers(-top // 40, top // 40, padded),
-    ][random.integers(3)]
-    start = random.integers(8)
-    values = values.astype(np.uint8 if coding.depth == 8 else np.uint16)
-    return values[:: random.choice([1, -1]), start : start + shape[1]]
-
-
-def rising(random, *shape):
-    return np.sort(random.uniform(0, shape[-1] - 1, shape))
 
 
 def position(luma, coding, knots):
@@ -76,13 +48,12 @@ def test_apply_curve(random, shape, coding, dither):
         rising(random, 37),
         plane(random, shape, coding),
     )
-    around = result.base.copy()
-    pixels.apply_curve(luma, result, curve, coding, dither)
+    with guarded(result):
+        pixels.apply_curve(luma, result, curve, coding, dither)
     exact = np.interp(position(luma, coding, 37), np.arange(37), curve) / 36
     exact = coding.black + exact * (coding.white - coding.black)
     exact += np.resize(THRESHOLDS, shape[0])[:, None] if dither else 0.5
     assert (result == np.where(in_range(luma, coding), np.floor(exact), luma)).all()
-    assert (result.base != around).sum() <= result.size
 
 
 @given(randoms, st.integers(1, 700), codings, st.integers(0, 700))
@@ -107,29 +78,31 @@ def test_survey(random, shape, coding):
     levels = plane(random, shape, Coding()) % 220
     luma = np.rint(coding.black + levels / 219 * (coding.white - coding.black))
     luma = luma.astype(np.uint8 if coding.depth == 8 else np.uint16)
-    histograms, thumbnail = pixels.survey(luma, coding, rows=0)
+    histograms, _, signature = pixels.survey(Planes(luma, (), coding), rows=0)
 
     near = sliding_window_view(np.pad(levels.astype(int), ((0, 0), (4, 4)), "edge"), 9, axis=1)
     twos = (near[..., [0, 2, 5, 7]] + near[..., [1, 3, 6, 8]] + 1) // 2
     fours = (twos[..., ::2] + twos[..., 1::2] + 1) // 2
     weights = np.clip(np.minimum(np.ptp(fours, axis=2) - 1, (96 - np.ptp(near, axis=2)) // 4), 0, 8)
-    for found, each in zip(histograms[:, 0, 0], (None, weights.ravel() / 8), strict=True):
+    for found, each in zip(histograms[:2], (None, weights.ravel() / 8), strict=True):
         assert found == pytest.approx(np.bincount(levels.ravel(), each, 220) / levels.size)
     corner = levels[23 * shape[0] // 24 :, : shape[1] // 24]
-    assert thumbnail[-1, 0] == pytest.approx(corner.mean())
+    assert signature[23 * 24] == pytest.approx(corner.mean())
+    assert signature[24 * 24 :] == pytest.approx(histograms[0].cumsum())
 
 
 @given(randoms, shapes, codings)
 def test_a_sampled_survey_fills_every_tile(random, shape, coding):
-    histograms, _ = pixels.survey(plane(random, shape, coding), coding, 6)
-    assert histograms[0].sum(axis=2) == pytest.approx(np.ones((6, 6)))
+    _, tiles, _ = pixels.survey(Planes(plane(random, shape, coding), (), coding), 6)
+    assert tiles[0].sum(axis=2) == pytest.approx(np.ones((6, 6)))
 
 
 @given(randoms, shapes, codings, st.tuples(st.integers(1, 4), st.integers(1, 5)), st.integers(0, 3))
 def test_apply_tile_curves(random, shape, coding, grid, grain):
     luma, result = plane(random, shape, coding), plane(random, shape, coding)
     curves = rising(random, *grid, 5)
-    pixels.apply_tile_curves(luma, result, curves, coding, grain)
+    with guarded(result):
+        pixels.apply_tile_curves(luma, result, curves, coding, grain)
 
     code = 1 << (coding.depth - 8)
     blurred = correlate(luma.astype(float), np.outer([1, 2, 1], [1, 2, 1]) / 16, mode="nearest")
@@ -147,39 +120,6 @@ def test_apply_tile_curves(random, shape, coding, grid, grain):
     assert error.sum() < 0.4 * error.size + 2
 
 
-@given(randoms, shapes, codings, st.sampled_from([(1, 1), (1, 2), (2, 1), (2, 2)]))
-def test_compensate_chroma(random, shape, coding, halving):
-    size = tuple(-(-whole // by) for whole, by in zip(shape, halving, strict=True))
-    before, after = (
-        Planes(
-            plane(random, shape, coding),
-            (plane(random, size, coding), plane(random, size, coding)),
-            coding,
-        )
-        for _ in range(2)
-    )
-    pixels.compensate_chroma(before, after, 1)
-
-    def sited(luma):
-        even = np.pad(luma, [(0, n % by) for n, by in zip(shape, halving, strict=True)], "edge")
-        means = even.reshape(size[0], halving[0], size[1], halving[1]).mean(axis=(1, 3))
-        return position(means, coding, 2)
-
-    zero, code = 1 << (coding.depth - 1), 1 << (coding.depth - 8)
-    was, now = sited(before.luma), sited(after.luma)
-    chroma = np.array(before.chroma, float) - zero
-    cb, cr = chroma / (224 * code if coding.limited else coding.white)
-    reach = np.max([1.402 * cr, 1.772 * cb, -0.7141 * cr - 0.3441 * cb], axis=0)
-    pedestal = 4 * code / (coding.white - coding.black)
-    in_gamut = (1 - now + pedestal) / (np.minimum(reach, 1 - was) + pedestal)
-    gain = np.minimum(np.minimum((now + pedestal) / (was + pedestal), in_gamut), 2)
-    expected = np.clip(zero + chroma * gain, 0, 2 * zero - 1)
-    # The gain is a ratio of 10-bit codes, and the smallest of them sets its precision.
-    smallest = np.min([was, now, 1 - now, np.minimum(reach, 1 - was)], axis=0) + pedestal
-    slack = np.abs(chroma) * gain * 3 / (876 * smallest)
-    assert (np.abs(after.chroma - expected) <= 0.6 * code + slack).all()
-
-
 @given(randoms, shapes, st.sampled_from([8, 16]), st.sampled_from([3, 4]), st.booleans())
 def test_rgb(random, shape, depth, channels, bgr):
     coding = Coding(depth)
@@ -188,8 +128,9 @@ def test_rgb(random, shape, depth, channels, bgr):
         Planes(luma, (cb, cr), coding)
         for luma, cb, cr in ([plane(random, shape, coding) for _ in range(3)] for _ in range(2))
     )
-    pixels.split_rgb(image, before, bgr)
-    pixels.merge_rgb(image, result, before, after, bgr)
+    with guarded(before.luma, *before.chroma, result):
+        pixels.split_rgb(image, before, bgr)
+        pixels.merge_rgb(image, result, before, after, bgr)
 
     luma = np.array([0.299, 0.587, 0.114])
     matrix = np.array([luma, ([0, 0, 1] - luma) / 1.772, ([1, 0, 0] - luma) / 1.402])

@@ -1,0 +1,42 @@
+"""Every method and mode on the sizes that a stranger's file may have. See `make sanitize`."""
+
+import numpy as np
+import pytest
+
+from tests.ext.arrays import guarded, picture, plane
+from videohe import Enhancer, Settings
+from videohe.methods import METHODS
+from videohe.picture.engine import Engine
+from videohe.planes import Coding
+from videohe.settings import MODES
+
+pytestmark = pytest.mark.usefixtures("cpu_level")
+SHAPES = [(1, 1), (2, 2), (3, 33), (1, 70_001), (5_001, 1), (37, 65)]
+SETTINGS = [{"mode": mode} for mode in MODES] + [{"method": method} for method in METHODS]
+every_setting = pytest.mark.parametrize("settings", SETTINGS, ids=[*MODES, *METHODS])
+
+
+@every_setting
+@pytest.mark.parametrize("coding", [Coding(8, True), Coding(10, True), Coding(16)], ids=str)
+def test_planes_are_filled_and_nothing_around_them(settings, coding):
+    random = np.random.default_rng(coding.depth)
+    for shape in SHAPES:
+        before, results = picture(random, shape, coding, interlaced=shape[0] % 2), []
+        for _ in range(2):
+            after, engine = picture(random, shape, coding), Engine(Settings(**settings))
+            with guarded(after.luma, *after.chroma):
+                engine.render(engine.analyze(before, 0), after)
+            results.append(np.concatenate([after.luma, *after.chroma], axis=None))
+        assert np.array_equal(*results), shape
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("channels", [3, 4])
+def test_packed_pixels_are_filled_and_nothing_around_them(mode, channels):
+    random = np.random.default_rng(channels)
+    for shape in SHAPES:
+        image, first, second = (plane(random, (*shape, channels), Coding()) for _ in range(3))
+        for out in (first, second):
+            with guarded(out):
+                Enhancer(Settings(mode=mode)).process(image, out=out)
+        assert np.array_equal(first, second), shape
