@@ -47,3 +47,22 @@ def relight(curves, double gain):
         old += knots
         new += knots
     return result
+
+
+def relight_counts(histograms, double gain):
+    """Return the histograms of the same scene in `gain` times the light."""
+    if gain == 1:
+        return histograms
+    cdef Py_ssize_t size = histograms.size, row
+    if size % LEVELS or not gain > 0:
+        raise ValueError("needs the survey's histograms and a positive gain")
+    cdef const double *old = doubles(histograms, size)
+    result = empty(histograms.shape)
+    cdef double *new = doubles(result)
+    cdef double[LEVELS] line
+    cdef int level
+    for level in range(LEVELS):
+        line[level] = min(level * gain, LEVELS - 1.0)
+    for row in range(size // LEVELS):
+        move_counts(new + row * LEVELS, old + row * LEVELS, line)
+    return result

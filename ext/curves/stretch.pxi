@@ -1,5 +1,7 @@
 # How much contrast a picture lacks. videohe/methods/auto.py explains each number of `Need`.
 
+cdef double LAMP_SHARE = 0.05  # of the picture; twice as much is a window, and counts in full
+
 ctypedef struct Need:
     double tail, most_stretch, least_slope, most_slope, margin
     double flat_spread, usual_spread, wide_spread, flat_share, usual_share, wide_share
@@ -28,6 +30,19 @@ cdef double tail_end(const double *counts, double share, int start, int step) no
     return start
 
 
+cdef void without_lamps(double *scene, const double *shares, double low,
+                        double high) noexcept nogil:
+    """Leave out what lies beyond the picture's range, as far as it is small."""
+    cdef double beyond = 1e-12, kept
+    cdef int level
+    for level in range(LEVELS):
+        beyond += 0 if low - 1 <= level <= high + 1 else shares[level]
+    kept = ramp(beyond / LAMP_SHARE - 1)
+    for level in range(LEVELS):
+        scene[level] = shares[level] * (1 if low - 1 <= level <= high + 1 else kept)
+        scene[level] /= 1 - beyond * (1 - kept)
+
+
 cdef void stretch_curve(double *curve, double mean, double gain, double least) noexcept nogil:
     """A straight line through the mean, with a toe and a shoulder of the least slope."""
     cdef int level
@@ -46,27 +61,28 @@ cdef void move_counts(double *moved, const double *counts, const double *curve) 
 
 
 def needed_curve(histograms, recipe, need, double full):
-    """Return the curve that the survey's histograms ask for, then its stretch and its floor.
+    """Return the curve that the survey's histograms ask for, its stretch and its floor.
 
     That is a stretch, and after it a share of the equalization. `full` is all of that alone.
     """
     cdef const double *plain = doubles(histograms, 4 * LEVELS)
     cdef Recipe r = recipe_of(recipe)
     cdef Need n = need_of(need)
-    result = empty(LEVELS + 2)
+    result = empty(LEVELS)
     cdef double *curve = doubles(result)
-    cdef double[LEVELS] straight, moved, detail, equalized
+    cdef double[LEVELS] scene, straight, moved, detail, equalized
     cdef double[2 * REACH] bell
     cdef double mean = 0, squares = 0, low, high, gain, spread, share
     cdef int level
     with nogil:
-        for level in range(LEVELS):
-            straight[level] = level
-            mean += plain[level] * level
-            squares += plain[level] * level * level
-        mean = min(mean, LEVELS - 1.0)
         low = tail_end(plain + 2 * LEVELS, n.tail, 0, 1)
         high = tail_end(plain + 3 * LEVELS, n.tail, LEVELS - 1, -1)
+        without_lamps(scene, plain, low, high)
+        for level in range(LEVELS):
+            straight[level] = level
+            mean += scene[level] * level
+            squares += scene[level] * level * level
+        mean = min(mean, LEVELS - 1.0)
         gain = min((mean - n.margin) / max(mean - low, 1.0),
                    (LEVELS - 1 - n.margin - mean) / max(high - mean, 1.0), n.most_stretch)
         spread = sqrt(max(squares - mean * mean, 0.0))
@@ -80,14 +96,13 @@ def needed_curve(histograms, recipe, need, double full):
                  * ramp((n.usual_spread - spread) / (n.usual_spread - n.flat_spread)))
         share += full * (1 - share)
         stretch_curve(curve, mean, gain, n.least_slope)
-        move_counts(moved, plain, curve)
+        move_counts(moved, scene, curve)
         move_counts(detail, plain + LEVELS, curve)
         fill_bell(bell, r.blur)
         shape_curve(equalized, straight, moved, moved, detail, bell, &r)
         for level in range(LEVELS):
             curve[level] += share * (curve_at(equalized, LEVELS - 1, curve[level]) - curve[level])
-        curve[LEVELS], curve[LEVELS + 1] = gain, mean * (1 - 1 / gain) / (LEVELS - 1)
-    return result
+    return result, gain, mean * (1 - 1 / gain) / (LEVELS - 1)
 
 
 def keep_mean(wanted, histogram, need):

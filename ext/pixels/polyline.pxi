@@ -76,3 +76,18 @@ cdef void fill_polylines(Polyline *lines, const double *curve, int last,
             fill_narrow(&lines[phase], knots, DITHER[phase], c.white)
         else:
             fill_wide(&lines[phase], knots, DITHER[phase], c)
+
+
+cdef void refine_tables(Polyline *lines, const double *curve, int last, const Coding *c,
+                        double fineness) noexcept nogil:
+    """Move the 8-bit tables this far from the segments to the curve itself."""
+    cdef int phase, code, k
+    cdef double straight, exact
+    cdef Polyline *line
+    for code in range(c.black + 1, c.white):
+        k, exact = code // SPAN, value_at(curve, last, code, c.black, c.white)
+        for phase in range(4):
+            line = &lines[phase]
+            straight = line.fraction[k] + line.slope[k] * (code % SPAN)
+            straight = line.base[k] + straight / (1 << SLOPE_BITS)
+            line.table[code] = <int>(straight + fineness * (exact + DITHER[phase] - straight))

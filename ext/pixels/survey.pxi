@@ -7,7 +7,9 @@ cdef enum:
     MOST_SAMPLES = 16384  # of a row, so that weights fit 32 bits
 
 ctypedef struct Extremes:
-    uint32_t[SURVEY_LEVELS] darkest, brightest
+    uint32_t[CELLS][SURVEY_LEVELS] darkest  # for each row of cells
+    uint32_t[SURVEY_LEVELS] brightest
+    uint32_t[CELLS] samples, outliers
     int[3][2] from_chroma  # what Cb and Cr add to R', G' and B', in 1/4096 of a level
 
 
@@ -43,12 +45,13 @@ cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *wei
         x += step
 
 
-cdef void tally_extremes(Extremes *e, const Picture *p, int y, const uint8_t *levels,
+cdef void tally_extremes(Extremes *e, const Picture *p, int y, int cell, const uint8_t *levels,
                          const uint8_t *weights, int x, int step) noexcept nogil:
     """Count each pixel's least and greatest channel, but for text and lamps."""
     cdef const char *first = row(&p.planes[1], chroma_row(p, y)) if p.coloured else NULL
     cdef const char *second = row(&p.planes[2], chroma_row(p, y)) if p.coloured else NULL
     cdef int cb, cr, red, green, blue, coarse = p.coding.depth - 8, least, most
+    cdef int counted, samples = 0, outliers = 0
     cdef Py_ssize_t at, spacing = p.planes[1].channels if p.coloured else 0
     while x < p.width:
         least = most = levels[x]
@@ -64,9 +67,33 @@ cdef void tally_extremes(Extremes *e, const Picture *p, int y, const uint8_t *le
             green = cb * e.from_chroma[1][0] + cr * e.from_chroma[1][1] >> 12
             least = max(least + min(red, green, blue, 0), 0)
             most = min(most + max(red, green, blue, 0), SURVEY_LEVELS - 1)
-        e.darkest[least] += not weights[x] & OUTLIER
-        e.brightest[most] += not weights[x] & OUTLIER
+        counted = not weights[x] & OUTLIER
+        e.darkest[cell][least] += counted
+        e.brightest[most] += counted
+        samples, outliers = samples + 1, outliers + 1 - counted
         x += step
+    e.samples[cell] += samples
+    e.outliers[cell] += outliers
+
+
+cdef void sum_darkest(double *counts, const Extremes *e) noexcept nogil:
+    """Leave out rows of subtitles, whose outline runs along them, where no step across shows it.
+
+    Many such rows are a picture with highlights throughout.
+    """
+    cdef bint[CELLS + 2] has_text
+    cdef int cell, level, rows = 0
+    has_text[0] = has_text[CELLS + 1] = False
+    for cell in range(CELLS):
+        has_text[cell + 1] = e.outliers[cell] > e.samples[cell] // 64
+        rows += has_text[cell + 1]
+    cdef double weight, beside_text = min(max((rows - 5) / 4.0, 0.0), 1.0)
+    memset(counts, 0, SURVEY_LEVELS * sizeof(double))
+    for cell in range(CELLS):
+        weight = beside_text if has_text[cell] | has_text[cell + 1] | has_text[cell + 2] else 1
+        weight = 1 if cell < CELLS * 2 // 3 else weight  # subtitles keep to the lowest third
+        for level in range(SURVEY_LEVELS):
+            counts[level] += weight * <int32_t>e.darkest[cell][level]
 
 
 cdef void start_extremes(Extremes *e, const Coding *c) noexcept nogil:
@@ -132,17 +159,18 @@ def survey(planes, int grid=1, int rows=4):
                     tally(bins + (cell * grid // CELLS * grid + tile) * SURVEY_LEVELS, levels,
                           weights, left + sampled // 2 % step, right, step)
                 if rows < 1 or takes_extremes(sampled):
-                    tally_extremes(&extremes, &p, y, levels, weights, sampled // 4 % step, step)
+                    tally_extremes(&extremes, &p, y, cell, levels, weights, sampled // 4 % step,
+                                   step)
             average_cells(means + cell * CELLS, sums, p.width, count)
         for i in range(grid * grid):
             unpack(by_tile + i * SURVEY_LEVELS, by_tile + size + i * SURVEY_LEVELS,
                    bins + i * SURVEY_LEVELS)
         if grid > 1:
             average_tiles(shares, by_tile, grid * grid)
+        sum_darkest(shares + 2 * SURVEY_LEVELS, &extremes)
         means += CELLS * CELLS
         for i in range(SURVEY_LEVELS):
             means[i] = shares[i] + (means[i - 1] if i else 0)
-            shares[2 * SURVEY_LEVELS + i] = extremes.darkest[i]
             shares[3 * SURVEY_LEVELS + i] = extremes.brightest[i]
     return whole, tiles, signature
 

@@ -5,8 +5,17 @@ cdef enum:
 
 ctypedef struct Sweep:
     Polyline[4] lines
+    bint by_table  # the tables are finer than the segments
     Gains gains
     uint8_t *scratch  # 2 * BAND rows of luma
+
+
+cdef inline void map_bytes(uint8_t *dst, const uint8_t *src, const Picture *p, int y,
+                           const Sweep *s) noexcept nogil:
+    if s.by_table:
+        kernels.lookup8(dst, src, p.width, s.lines[y % 4].table)
+    else:
+        kernels.polyline8(dst, src, p.width, &s.lines[y % 4], &p.coding)
 
 
 cdef void sweep_planes(const Picture *dst, const Picture *src, int phase, Sweep *s) noexcept nogil:
@@ -14,9 +23,8 @@ cdef void sweep_planes(const Picture *dst, const Picture *src, int phase, Sweep 
     for chroma in range(0, chroma_rows(src), 2):
         for y in range(chroma << src.halved_down, min(chroma + 2 << src.halved_down, src.height)):
             if src.coding.depth == 8:
-                kernels.polyline8(<uint8_t *>row(&dst.planes[0], y),
-                                  <uint8_t *>row(&src.planes[0], y), src.width,
-                                  &s.lines[(phase + y) % 4], &src.coding)
+                map_bytes(<uint8_t *>row(&dst.planes[0], y), <uint8_t *>row(&src.planes[0], y), src,
+                          phase + y, s)
             else:
                 kernels.polyline16(<uint16_t *>row(&dst.planes[0], y),
                                    <uint16_t *>row(&src.planes[0], y), src.width,
@@ -66,8 +74,7 @@ cdef void sweep_rgb(const Picture *dst, const Picture *src, Sweep *s) noexcept n
         rows = min(BAND, src.height - top)
         for y in range(rows):
             luma_row(src, top + y, before + y * width)
-            kernels.polyline8(after + y * width, before + y * width, width, &s.lines[y],
-                              &src.coding)
+            map_bytes(after + y * width, before + y * width, src, y, s)
         upper, lower = (rows - 1) // 2, rows // 2
         kernels.site_luma(g.sites.before, before + upper * width, before + lower * width, width,
                           True, &src.coding)
@@ -82,10 +89,11 @@ cdef void sweep_rgb(const Picture *dst, const Picture *src, Sweep *s) noexcept n
                               after + y * width, g.row, width, channels)
 
 
-def apply_smooth_curve(before, after, curve, saturation):
+def apply_smooth_curve(before, after, curve, saturation, double fineness=0):
     """Fill `after` with `before` under a curve that has no fine detail, and let chroma follow.
 
-    The curve is as `apply_curve` takes it. The pictures may be `Packed`.
+    The curve is as `apply_curve` takes it. The pictures may be `Packed`. With `fineness`, up to 1,
+    8-bit pixels follow the curve itself and not its segments, which is slower.
     """
     cdef Picture src = picture_of(before, False, True), dst = picture_like(after, &src)
     cdef int last = curve.size - 1
@@ -96,6 +104,9 @@ def apply_smooth_curve(before, after, curve, saturation):
     s.scratch = <uint8_t *><char *>scratch
     with nogil:
         fill_polylines(s.lines, knots, last, &src.coding)
+        s.by_table = 0 < fineness <= 1 and src.coding.depth == 8
+        if s.by_table:
+            refine_tables(s.lines, knots, last, &src.coding, fineness)
         if src.layout == RGB:
             sweep_rgb(&dst, &src, &s)
         elif src.layout in (YUYV, UYVY):

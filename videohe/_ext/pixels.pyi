@@ -9,7 +9,7 @@ def apply_curve(
     source: Pixels, target: Pixels, curve: Floats, coding: Coding, dither: bool = False
 ) -> None: ...
 def apply_smooth_curve(
-    before: Planes, after: Planes, curve: Floats, saturation: Saturation
+    before: Planes, after: Planes, curve: Floats, saturation: Saturation, fineness: float = 0
 ) -> None: ...
 def survey(
     planes: Planes, grid: int = 1, rows: int = 4

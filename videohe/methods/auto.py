@@ -39,7 +39,7 @@ class Need(NamedTuple):
     wide_share: float
 
 
-NEED = Need(0.001, 2.4, 0.2, 3.0, 1.0, 14, 36, 56, 0.9, 0.3, 0.12)
+NEED = Need(0.001, 2.4, 0.2, 2.6, 1.0, 14, 36, 56, 0.7, 0.3, 0.12)
 GLOBAL = Recipe(6, 0.85, 0.002, 0.42, 2.2, 1.0, 0.17, 6, 0)
 LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.9, 1.1, 0.1, 6, 20)
 
@@ -49,5 +49,5 @@ def auto(histogram: Floats, partition: Partition, full: float) -> Floats:
     levels = np.linspace(0, LEVELS - 1, len(histogram))
     shares = np.zeros((1, LEVELS))
     np.add.at(shares[0], np.rint(levels).astype(int), histogram / histogram.sum())
-    wanted = needed_curve(shares.repeat(4, axis=0), GLOBAL, NEED, full)
+    wanted, _, _ = needed_curve(shares.repeat(4, axis=0), GLOBAL, NEED, full)
     return steps.resample(keep_mean(wanted, shares, NEED)[0, 0], len(histogram))

@@ -4,6 +4,7 @@ A cut changes the levels suddenly, and the structure too. A flash changes only t
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from videohe._ext.curves import signature_distance, structure_kept
 from videohe.picture.analysis.light import LightMeter
@@ -17,6 +18,7 @@ _NEAR_MISS = 0.7  # of the threshold; it resets in part, which shows less than a
 _KEPT = (0.36, 0.24)  # share of the structure: with more it is the same shot, with less a new one
 _BLANK = (4, 205)  # beyond these levels, a featureless frame is a dropout or a burnt-out flash
 _FLASH = 2.0  # levels by which the mean jumps
+_FADE_FRAMES = 4  # in a row that move the mean further the same way
 _LONGEST_FLASH = 0.75  # seconds; after that the light has changed for good
 _SHORTEST_SHOT = 0.25  # seconds within which a shot that comes back was never left
 
@@ -43,6 +45,15 @@ class _Departure:
         jumped = signature_distance(self.frames[0].signature, before.signature)
         near_enough = min(_FLAT_CUT + self._moved(), jumped / 2)
         return signature_distance(stats.signature, before.signature) < near_enough
+
+    def is_fade(self) -> bool:
+        """A flash comes at once. A fade goes on, step after step."""
+        if self.is_cut or len(self.frames) < _FADE_FRAMES:
+            return False
+        means = [frame.mean for frame in (self.before, *self.frames)][-_FADE_FRAMES - 1 :]
+        steps = [later - earlier for earlier, later in pairwise(means)]
+        total = means[-1] - self.before.mean
+        return all(step * total > 0 and abs(step) > _FLASH / 2 for step in steps)
 
     def _moved(self) -> float:
         return self.motion * (len(self.frames) + 1)
@@ -93,6 +104,10 @@ class SceneCutDetector:
         if self._departure:
             self._departure.frames.append(stats)
             stats.flash = not self._departure.is_cut
+            if self._departure.is_fade():
+                for frame in self._departure.frames[-_FADE_FRAMES:]:
+                    frame.flash = False
+                self._departure = None
         if not stats.flash:
             self._motion, self._drift = distance, 0.0 if score else drift
 

@@ -17,9 +17,12 @@ from videohe.methods import choose_method, steps
 from videohe.picture.analysis.noise import measure_grain
 from videohe.picture.apply.denoise import wavelet_denoiser
 from videohe.picture.apply.slices import in_slices
+from videohe.picture.ramps import ramp
 from videohe.picture.tone.contrast import FrameCurves
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
+
+_DARK, _STRETCHED = (70, 40), (1.05, 1.2)
 
 
 class LutApplier:
@@ -66,7 +69,9 @@ class SmoothApplier(LutApplier):
     """The default method's one curve, which is smooth enough for a quicker kernel."""
 
     def apply(self, before: Planes, after: Planes, mapping: FrameCurves) -> None:
-        apply_smooth_curve(before, after, mapping.curves, mapping.saturation)
+        # A stretched picture that is dark, as in a fade, spans too few of the kernel's segments.
+        fineness = ramp(mapping.mean, *_DARK) * ramp(mapping.saturation.stretch, *_STRETCHED)
+        apply_smooth_curve(before, after, mapping.curves, mapping.saturation, fineness)
         if self._denoiser and self._settings.strength:
             self._denoiser.run(after, self._settings.strength, mapping.weight)
 

@@ -28,6 +28,7 @@ class FrameCurves(NamedTuple):
     weight: float  # of this frame, against an applier's memory of earlier ones
     counts: Floats | None  # what the applier counted in this frame
     points: list[float]  # the partition points, from 0 (black) to 1 (white)
+    mean: float  # the frame's, in the survey's levels
 
 
 class Contrast:
@@ -67,7 +68,8 @@ class Contrast:
             curves = _weakened(curves, settings.strength)
         strength = settings.strength * (HDR_STRENGTH if self._hdr else 1)
         points, saturation = self.filter.points, self._saturation(share * settings.strength)
-        return FrameCurves(curves, saturation, strength, weight.of(LAG), stats.counts, points)
+        share = weight.of(LAG)
+        return FrameCurves(curves, saturation, strength, share, stats.counts, points, stats.mean)
 
     def _saturation(self, strength: float) -> Saturation:
         settings, whole = self._settings, self.filter.stretch

@@ -13,6 +13,7 @@ MEAN_LAG = 1 / 5  # in smoothing times; short, because lag in the mean is a shif
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
 _BLACK = 3.0  # levels; a memory of frames no brighter than this is worth nothing
 _MOST_TRAIL = 0.1  # by which the memory's light may trail the picture's, as a logarithm
+_HIDDEN = 20.0  # times a step in the light: the weight whose effect that step hides
 _CATCH_UP = 0.12  # seconds in which it makes up for more
 
 
@@ -20,16 +21,22 @@ class FrameWeight(NamedTuple):
     elapsed: float  # in smoothing times
     scene_score: float
     catch_up: float = 0.0  # the least weight that keeps the memory near the present light
+    hidden: float = 0.0  # the most weight that would go unseen in the change of the light
 
     def of(self, lag: float = 1.0) -> float:
         """Return the new frame's weight in a memory of `lag` smoothing times; 1 forgets all."""
-        elapsed, scene_score, catch_up = self
+        elapsed, scene_score, catch_up, _ = self
         weight = 1 - (1 - scene_score) * math.exp(-elapsed / lag)
         return weight if weight > catch_up else catch_up
 
 
 ALONE = FrameWeight(0.0, scene_score=1.0)
 HOLD = FrameWeight(0.0, scene_score=0.0)
+
+
+def gain_between(earlier: float, light: float) -> float:
+    step = light - earlier
+    return math.exp(step if -6 < step < 6 else math.copysign(6, step))
 
 
 class LightMemory:
@@ -41,8 +48,7 @@ class LightMemory:
     def gain(self, light: float, weight: float) -> float:
         """Take in a frame, and return how many times brighter its light is than the memory's."""
         self.level += weight * (light - self.level)
-        step = 0.0 if weight == 1 else light - self.level
-        return math.exp(step if -6 < step < 6 else math.copysign(6, step))
+        return 1.0 if weight == 1 else gain_between(self.level, light)
 
 
 class Smoother:
@@ -50,14 +56,15 @@ class Smoother:
 
     def __init__(self, smoothing: float) -> None:
         self._smoothing = smoothing
-        self._time = 0.0
+        self._time = self._last_light = 0.0
         self._scene: Floats | None = None  # the signature that the memory has adapted to
         self._brightest = 0.0
         self._light = LightMemory()
 
     def weigh(self, stats: FrameStats, light: float) -> FrameWeight:
         seconds = stats.time - self._time if stats.time >= self._time else FRAME
-        self._time = stats.time
+        step = light - self._last_light
+        self._time, self._last_light = stats.time, light
         if self._scene is None or not self._smoothing or self._brightest < _BLACK:
             weight = ALONE
         elif stats.flash:
@@ -69,7 +76,9 @@ class Smoother:
             trail, catch_up = abs(light - self._light.level), 0.0
             if trail > _MOST_TRAIL:
                 catch_up = min(1 - _MOST_TRAIL / trail, 1 - math.exp(-seconds / _CATCH_UP))
-            weight = FrameWeight(moving * seconds / self._smoothing, stats.scene_score, catch_up)
+            hidden = 1 - math.exp(-_HIDDEN * abs(step))
+            elapsed = moving * seconds / self._smoothing
+            weight = FrameWeight(elapsed, stats.scene_score, catch_up, hidden)
         share = weight.of()
         self._scene = ease(self._scene, stats.signature, share)
         self._brightest += share * (stats.brightest - self._brightest)
