@@ -8,6 +8,7 @@ cdef enum:
     PADDED_STEPS = STEPS + 2 * REACH // STRIDE + 1
 
 cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed there
+cdef double WIDE_SPREAD = 60  # the deviation from which a tile gets a third of its curve
 cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:
@@ -80,6 +81,20 @@ cdef void shape_curve(double *curve, const double *base, const double *recent, c
         curve[k + 1] = curve[k] + slopes[k // STRIDE]
 
 
+cdef void spare_wide(double *curve, const double *base, const double *plain) noexcept nogil:
+    """Weaken the curve of a tile that has contrast already, such as a face before a window."""
+    cdef double total = 1e-12, mean = 0, squares = 0, share
+    cdef int k
+    for k in range(LEVELS):
+        total += plain[k]
+        mean += plain[k] * k
+        squares += plain[k] * k * k
+    mean /= total
+    share = ramp(sqrt(max(squares / total - mean * mean, 0.0)) / WIDE_SPREAD * 2 - 1) * 2 / 3
+    for k in range(LEVELS):
+        curve[k] += share * (base[k] - curve[k])
+
+
 cdef void restore_mean(double[:, ::1] curves, const double *base,
                        const double[:, ::1] recent) noexcept nogil:
     """Undo what anchoring did to the mean, with one bend for all tiles, so that no halo returns."""
@@ -112,6 +127,7 @@ def auto_curves(const double[::1] base, const double[:, ::1] recent, const doubl
         for i in range(count):
             shape_curve(&curves[i, 0], &base[0], &recent[i, 0], &plain[i, 0], &detail[i, 0],
                         bell, &r)
+            spare_wide(&curves[i, 0], &base[0], &plain[i, 0])
         if r.anchor:
             restore_mean(curves, &base[0], recent)
     return result

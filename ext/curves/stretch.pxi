@@ -1,5 +1,6 @@
 # How much contrast a picture lacks. videohe/methods/auto.py explains each number of `Need`.
 
+cdef double KNEE = 20  # levels; a sharp corner would show as a contour
 cdef double LAMP_SHARE = 0.05  # of the picture; twice as much is a window, and counts in full
 
 ctypedef struct Need:
@@ -43,12 +44,18 @@ cdef void without_lamps(double *scene, const double *shares, double low,
         scene[level] /= 1 - beyond * (1 - kept)
 
 
+cdef inline double soft_max(double a, double b, double knee) noexcept nogil:
+    cdef double near = max(knee - fabs(a - b), 0.0)
+    return max(a, b) + near * near / (4 * knee + 1e-9)
+
+
 cdef void stretch_curve(double *curve, double mean, double gain, double least) noexcept nogil:
-    """A straight line through the mean, with a toe and a shoulder of the least slope."""
+    """A straight line through the mean, which rounds into a toe and a shoulder."""
+    cdef double knee = (gain - 1) * min(KNEE, mean, LEVELS - 1 - mean), toed
     cdef int level
     for level in range(LEVELS):
-        curve[level] = min(max(mean + gain * (level - mean), least * level),
-                           LEVELS - 1 - least * (LEVELS - 1 - level))
+        toed = soft_max(mean + gain * (level - mean), least * level, knee)
+        curve[level] = -soft_max(-toed, least * (LEVELS - 1 - level) - (LEVELS - 1), knee)
 
 
 cdef void move_counts(double *moved, const double *counts, const double *curve) noexcept nogil:

@@ -3,7 +3,7 @@
 INLINE __m256i noise_between(const int16_t *other, __m256i own, __m256i edge)
 {
     const __m256i difference = SUB(load256(other), own), size = _mm256_abs_epi16(difference);
-    return _mm256_sign_epi16(LEAST(size, EXCESS(edge, size)), difference);
+    return _mm256_sign_epi16(_mm256_min_epu16(size, EXCESS(edge, size)), difference);
 }
 
 static void smooth_row_avx2(int16_t *dst, const int16_t *src, const int16_t *const taps[4],

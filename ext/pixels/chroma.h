@@ -6,7 +6,7 @@
 
 enum {
     MOST_GAIN = 3,
-    PEDESTAL = 32,      /* added to both sides of a ratio: near black, it would be all noise */
+    PEDESTAL = 24,      /* added to both sides of a ratio: near black, it would be all noise */
     GAMUT_MARGIN = 20,  /* kept between a channel and white, if the source kept twice as much */
     SKIN_RED = 11000,   /* R' above luma, in 1/32768 of the luma, beyond which skin looks orange */
 };

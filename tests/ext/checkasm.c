@@ -158,6 +158,9 @@ static void check_denoise(int width, const Coding *c, int extreme)
     CHECK(smooth_row, planes[0], words(3), taps, width, limit);
     memcpy(out, in[4], 2 * width);
     CHECK(average_in_time, planes[0], words(3), width, limit);
+    for (int x = 0; x < width; x++) /* a new history may hold anything */
+        ((uint16_t *)out)[x] = (uint16_t)(words(3)[x] + 0x8000);
+    CHECK(average_in_time, planes[0], words(3), width, 0);
 }
 
 static void check_tiles(int width, const Coding *c, int extreme)

@@ -51,7 +51,7 @@ def test_chroma_is_scaled_as_luma_was(random, coding, halving, gain):
         each[...] = zero + random.integers(-15 * code, 15 * code, each.shape)
     with guarded(*after.chroma):
         pixels.compensate_chroma(before, after, Saturation())
-    pedestal = 8
+    pedestal = 6
     expected = (np.array(before.chroma, float) - zero) * (100 * gain + pedestal) / (100 + pedestal)
     assert np.abs(np.array(after.chroma, float) - zero - expected).max() < 0.6 * code
 

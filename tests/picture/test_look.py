@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import skimage.data
 from scipy.ndimage import uniform_filter
 from skimage.color import rgb2hsv
 
@@ -57,10 +58,10 @@ def test_a_blank_picture_is_left_alone(mode):
 
 def test_night_lifts_a_dark_picture_but_not_its_black():
     dark = to_bytes(grey("astronaut", contrast=1.0) * 0.25)
-    dark[90:110, 100:200] = 1
+    dark[90:110, 100:200] = 0
     result = enhanced(dark, mode="night")
     assert result.mean() > 1.8 * dark.mean()
-    assert result[92:108, 102:198].max() <= 1
+    assert not result[92:108, 102:198].any()
 
 
 def test_night_does_not_lift_a_bright_picture():
@@ -100,15 +101,24 @@ def sky_over_land():
 
 @pytest.mark.parametrize("mode", ["standard", "vivid"])
 def test_a_sky_gets_no_steeper_and_shows_no_steps(mode):
-    sky = enhanced(sky_over_land(), mode=mode)[20:80].mean(axis=0)
+    sky = enhanced(sky_over_land(), mode=mode, method="auto:full=1")[20:80].mean(axis=0)
     assert sky[-1] - sky[0] < 30 * 1.3
     assert np.abs(np.diff(sky)).max() <= 1.5
 
 
-def test_dither_carries_fractions_of_a_level_and_stands_still():
+@pytest.mark.parametrize("mode", ["standard", "vivid"])
+def test_a_sky_gets_the_stretch_of_the_whole_picture_and_no_more(mode):
+    (result,) = analysed([sky_over_land()], mode=mode)
+    sky = result.after.luma[20:80].mean(axis=0)
+    assert 30 < sky[-1] - sky[0] < 30 * result.look.contrast.saturation.stretch
+
+
+@pytest.mark.parametrize(("gain", "settings"), [(0.3, {}), (1, {"method": "bbhe", "guard": True})])
+def test_dither_carries_fractions_of_a_level_and_stands_still(gain, settings):
     scene = grey("coffee").copy()
     scene[:8] = np.arange(384) // 4 + 70
-    result, curve = live([scene] * 3), analysed([scene])[0].curve
+    scene = to_bytes(scene * gain)  # where it is bright, `auto` follows segments of its curve
+    result, curve = live([scene] * 3, **settings), analysed([scene], **settings)[0].curve
     exact = np.interp(scene[0], np.linspace(0, 255, len(curve)), curve * 255)
     assert np.abs(result[0, :8].mean(axis=0) - exact).max() <= 1 / 8
     assert (result == result[0]).all()
@@ -147,9 +157,27 @@ def test_hue_and_saturation_hold(name):
         change = np.abs(rgb2hsv(enhanced(image, **settings)) - before)[coloured]
         return np.minimum(change[:, 0], 1 - change[:, 0]).mean() * 360, change[:, 1].mean()
 
-    hue, saturation = errors()
-    assert hue < 1.5
-    assert saturation < min(0.02, errors(saturation=0)[1] / 2)
+    hue, saturation = errors(method="auto:full=1")  # all curve, and no stretch
+    assert max(hue, errors()[0]) < 1.5
+    assert saturation < min(0.02, errors(method="auto:full=1", saturation=0)[1] / 2)
+
+
+@every_photo
+def test_colour_comes_back_with_contrast(name):
+    def colour(image):
+        return np.ptp(image.astype(int), axis=2).mean()
+
+    washed = to_bytes(photo(name))
+    assert 1.4 < colour(enhanced(washed)) / colour(washed) < 2.2
+
+
+@every_photo
+def test_a_finished_picture_is_barely_touched_and_no_channel_clips(name):
+    image = getattr(skimage.data, name)()
+    result = enhanced(image)
+    assert apart(result, image) < apart(enhanced(image, method="auto:full=1"), image) / 2
+    is_inside = (image > 4) & (image < 251)
+    assert np.mean(is_inside & np.isin(result, (0, 255))) < 0.001
 
 
 def test_saturation_zero_leaves_chroma_alone():

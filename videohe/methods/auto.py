@@ -41,7 +41,7 @@ class Need(NamedTuple):
 
 NEED = Need(0.001, 2.4, 0.2, 2.6, 1.0, 14, 36, 56, 0.7, 0.3, 0.12)
 GLOBAL = Recipe(6, 0.85, 0.002, 0.42, 2.2, 1.0, 0.17, 6, 0)
-LOCAL = Recipe(6, 1.0, 0.004, 0.22, 3.9, 1.1, 0.1, 6, 20)
+LOCAL = Recipe(6, 1.0, 0.004, 0.25, 3.8, 1.1, 0.1, 6, 20)
 
 
 def auto(histogram: Floats, partition: Partition, full: float) -> Floats:

@@ -94,7 +94,8 @@ class SceneCutDetector:
             if self._departure and not self._departure.is_cut:
                 score *= _changed(self._departure.before, stats)
         drift = abs(stats.mean - previous.mean)
-        if drift > _FLASH + _SUDDEN * self._drift and score < 0.5:
+        is_large = distance > self._motion + _FLASH / 2  # or else it is a lamp
+        if drift > _FLASH + _SUDDEN * self._drift and is_large and score < 0.5:
             score = 0.0
             self._departure = self._departure or _Departure(previous, self._motion, is_cut=False)
         elif score and not (self._departure and self._departure.is_cut):

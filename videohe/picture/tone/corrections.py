@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from videohe.picture.ramps import ramp
 from videohe.picture.tone.contrast import HDR_STRENGTH
 from videohe.picture.tone.exposure import Exposure
 from videohe.picture.tone.grade import Grade, luma_of
@@ -18,6 +19,7 @@ CORRECTIONS = (WaterCast, Haze, Exposure, Illuminant, Shadows)
 
 _RATE = 12  # measurements a second, at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # in smoothing times; short, since the maps belong to places in the picture
+_FADING = (0.2, 0.05)  # of `FrameWeight.hidden`: a fall of 1 % a frame is no dusk
 _MOST_LIGHT = 1.2  # a brighter flash would only clip
 
 
@@ -53,7 +55,8 @@ class GradeFilter:
     def update(self, weight: FrameWeight, light: float) -> Grade | None:
         """Return the frame's grade, or None if it would change nothing."""
         if light < self._light.level:  # to catch up with a fade would be to undo it
-            weight = weight._replace(catch_up=0.0)
+            elapsed = weight.elapsed * ramp(weight.hidden, *_FADING)
+            weight = weight._replace(elapsed=elapsed, catch_up=0.0)
         if share := weight.of():
             self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
             self.brightening += share * (self._wanted_brightening - self.brightening)
