@@ -8,7 +8,7 @@ cdef enum:
     PADDED_STEPS = STEPS + 2 * REACH // STRIDE + 1
 
 cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed there
-cdef double WIDE_SPREAD = 60  # the deviation from which a tile gets a third of its curve
+cdef double WIDE_SPREAD = 55  # the deviation from which a tile gets a third of its curve
 cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:

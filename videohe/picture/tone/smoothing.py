@@ -20,14 +20,13 @@ _CATCH_UP = 0.12  # seconds in which it makes up for more
 class FrameWeight(NamedTuple):
     elapsed: float  # in smoothing times
     scene_score: float
-    catch_up: float = 0.0  # the least weight that keeps the memory near the present light
+    catch_up: float = 0.0  # a further weight, which keeps the memory near the present light
     hidden: float = 0.0  # the most weight that would go unseen in the change of the light
 
     def of(self, lag: float = 1.0) -> float:
         """Return the new frame's weight in a memory of `lag` smoothing times; 1 forgets all."""
         elapsed, scene_score, catch_up, _ = self
-        weight = 1 - (1 - scene_score) * math.exp(-elapsed / lag)
-        return weight if weight > catch_up else catch_up
+        return 1 - (1 - scene_score) * (1 - catch_up) * math.exp(-elapsed / lag)
 
 
 ALONE = FrameWeight(0.0, scene_score=1.0)
