@@ -46,9 +46,13 @@ static void grade_sites_avx2(const GradeRows *rows, int width, const Grade *grad
         rgb[0] = FLEAST(rgb[0], FADD(rgb[1], FMUL(ALL(g.red_room), FSUB(ALL(1), rgb[1]))));
         const __m256 grey = FMUL(ALL(g.span), bends(rgb[3], rgb[3], gain));
         _mm256_storeu_ps(r.gain + x, gain);
-        _mm256_storeu_ps(r.offset + x, FSUB(dots(g.to_ycc[0], rgb[0], rgb[1], rgb[2]), grey));
-        _mm256_storeu_ps(r.cb + x, dots(g.to_ycc[1], rgb[0], rgb[1], rgb[2]));
-        _mm256_storeu_ps(r.cr + x, dots(g.to_ycc[2], rgb[0], rgb[1], rgb[2]));
+        const __m256 luma = dots(g.to_ycc[0], rgb[0], rgb[1], rgb[2]);
+        const __m256 colour = FLEAST(ALL(1), FADD(ALL(g.colour[0]), FMUL(ALL(g.colour[1]), luma)));
+        _mm256_storeu_ps(r.offset + x, FSUB(luma, grey));
+        for (int i = 1; i < 3; i++) {
+            const __m256 chroma = FMUL(colour, dots(g.to_ycc[i], rgb[0], rgb[1], rgb[2]));
+            _mm256_storeu_ps((i == 1 ? r.cb : r.cr) + x, FADD(chroma, ALL(g.neutral)));
+        }
     }
     for (; x < width; x++)
         grade_site(&r, x, &g);

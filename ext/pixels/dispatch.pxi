@@ -27,7 +27,8 @@ cdef extern from "pixels/kernels.h" nogil:
         float[4][4] from_ycc
         float[3][4] to_ycc
         float[4] air, gain
-        float coupling, red_room, black, per_code, span
+        float[2] colour
+        float coupling, red_room, neutral, black, per_code, span
 
     ctypedef struct GradeRows:
         float *luma

@@ -67,13 +67,14 @@ INLINE void grade_site(const GradeRows *r, ptrdiff_t x, const Grade *g)
     green = bend(green, own * green + shared, g->gain[1] * lift);
     blue = bend(blue, own * blue + shared, g->gain[2] * lift);
     red = least(red, green + g->red_room * (1 - green));
-    r->cb[x] = dot(g->to_ycc[1], red, green, blue);
-    r->cr[x] = dot(g->to_ycc[2], red, green, blue);
+    const float luma = dot(g->to_ycc[0], red, green, blue);
+    const float colour = least(1, g->colour[0] + g->colour[1] * luma);
+    r->cb[x] = colour * dot(g->to_ycc[1], red, green, blue) + g->neutral;
+    r->cr[x] = colour * dot(g->to_ycc[2], red, green, blue) + g->neutral;
     r->scale[x] = scale;
     r->shift[x] = grey - y * scale;
     r->gain[x] = gain;
-    r->offset[x] =
-        dot(g->to_ycc[0], red, green, blue) - g->span * bend(unit(grey), unit(grey), gain);
+    r->offset[x] = luma - g->span * bend(unit(grey), unit(grey), gain);
 }
 
 static void grade_sites(const GradeRows *rows, int width, const Grade *grade)

@@ -3,6 +3,8 @@
 cdef enum:
     CELL_SAMPLES = 3  # each way
 
+cdef double GREY_SHADOWS = 0.3  # the luma from which a grade greys nothing
+
 
 def rgb_thumbnail(planes, int height, int width):
     """Return R'G'B' from 0 to 1, indexed [channel, row, column]. Each is a mean of nine pixels."""
@@ -52,6 +54,8 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     g.coupling, g.red_room = grade.coupling, grade.red_room
     g.black, g.per_code = read.black, 1 / (light * (read.white - read.black))
     g.span = light * (written.white - written.black)
+    g.neutral, g.colour[1] = written.chroma_zero, grade.greying / (GREY_SHADOWS * g.span)
+    g.colour[0] = 1 - grade.greying - g.colour[1] * written.black
     ycc_to_rgb(to_rgb, read)
     for i in range(3):
         for j in range(4):
@@ -61,7 +65,7 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
         g.to_ycc[0][i] = luma[i] * g.span
         g.to_ycc[1][i] = chroma * ((i == 2) - luma[i]) / (1 - kb)
         g.to_ycc[2][i] = chroma * ((i == 0) - luma[i]) / (1 - kr)
-        g.to_ycc[i][3] = written.chroma_zero if i else written.black
+        g.to_ycc[i][3] = 0 if i else written.black
         g.air[3] += luma[i] * g.air[i]
         g.gain[3] += luma[i] * g.gain[i]
         for j in range(4):

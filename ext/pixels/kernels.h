@@ -60,7 +60,9 @@ typedef struct {
     float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
     float air[4], gain[4];
     float coupling, red_room;
-    float to_ycc[3][4];
+    float to_ycc[3][4];    /* chroma is about zero */
+    float colour[2];       /* the share of chroma that is kept: at a luma of 0, and its rise */
+    float neutral;         /* the code of no chroma */
     float black, per_code; /* of the luma that is read */
     float span;            /* of the luma that is written */
 } Grade;

@@ -124,7 +124,8 @@ static void check_grade(int width, const Coding *c, int extreme)
     const Coding narrow = {8, 16, 235, 0, 128, 224, 0.299f, 0.114f};
     const float top = (float)(1 << c->depth), span = (float)(c->white - c->black);
     Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .gain = {3, 0.8f, 9, 2}, .coupling = 0.6f,
-               .red_room = 0.7f, .black = (float)c->black, .per_code = 1 / span, .span = span};
+               .red_room = 0.7f, .colour = {0.3f, 2 / span}, .neutral = c->chroma_zero,
+               .black = (float)c->black, .per_code = 1 / span, .span = span};
     for (int i = 0; i < 16; i++) {
         g.from_ycc[i / 4][i % 4] = (next() / 32768.f - 0.9f) / (i % 4 == 3 ? 1 : top);
         g.to_ycc[i / 4 % 3][i % 4] = (next() / 65536.f - 0.3f) * top;

@@ -39,6 +39,7 @@ class Exposure(Correction):
             grade.levelling = max(grade.levelling, ramp(gain, 1, 2))
             grade.coupling = 0.6 * ramp(gain, 1, 1.5)
             grade.saturation = 1 - 0.1 * ramp(gain, 2, 8)
+            grade.greying = 0.7 * ramp(gain, 3, 10)
             grade.denoise = max(grade.denoise, ramp(gain, 1.5, 4))
         return sure
 

@@ -38,6 +38,7 @@ class Grade:
     coupling: float = 0.0  # 0 bends each channel by its own value, 1 by the brightest's
     red_room: float = 1.0  # the share of the way from green to white that red may go
     saturation: float = 1.0
+    greying: float = 0.0  # the share of its colour that black loses, where colour is all noise
     denoise: float = 0.0  # 0 to 1
     levelling: float = 0.0  # 0 to 1: how far black and white are set, so that `auto` need not
     light: float = 1.0  # of the frame, against the light for which the rest was measured
@@ -50,12 +51,24 @@ class Grade:
         return self.denoise < _UNSEEN and all(error < _UNSEEN for error in errors)
 
     def toward(self, other: "Grade", weight: float, maps_weight: float) -> "Grade":
+        """The maps' shapes follow the picture by `maps_weight`, but not their overall amounts."""
+
         def eased(name: str) -> Singles:
             own: Singles = getattr(self, name)
             theirs: Singles = getattr(other, name)
             return own + (maps_weight if name in _MAPS else weight) * (theirs - own)
 
-        return Grade(*(eased(each.name) for each in fields(self)))  # type: ignore[arg-type]
+        def slowing(name: str) -> float:
+            own, theirs = (max(_mean(getattr(each, name)) - 1, 0) for each in (self, other))
+            slow, quick = (own + share * (theirs - own) for share in (weight, maps_weight))
+            return (slow + _UNSEEN) / (quick + _UNSEEN)
+
+        grade = Grade(*(eased(each.name) for each in fields(self)))  # type: ignore[arg-type]
+        haze, shadows = slowing("clearing"), slowing("shadow_base")
+        grade.clearing = 1 + haze * (grade.clearing - 1)
+        grade.shadow_base = 1 + shadows * (grade.shadow_base - 1)
+        grade.shadow_slope *= shadows
+        return grade
 
     def levelled(self, picture: Singles) -> Singles:
         """Return a thumbnail after the matrix and the clearing."""
@@ -90,6 +103,10 @@ class Correction:
     def wanted(self, sure: float, likely: float = 1.0) -> float:
         """Return the amount to apply. `likely` is for footage that the user says has the fault."""
         return self.amount * (sure + (1 - self.selective) * max(likely - sure, 0))
+
+
+def _mean(cells: Singles) -> float:
+    return float(cells.sum()) / cells.size
 
 
 @cache
