@@ -43,8 +43,9 @@ INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i 
     const __m256i room_before = SUB(span, was), room_after = SUB(span, is);
     const __m256i up = LEAST(MOST(MOST(red, blue), green), room_before);
     const __m256i down = LEAST(SUB(zero, LEAST(LEAST(red, blue), green)), was);
+    const __m256i scatter = ADD(SUB(room_before, up), _mm256_abs_epi16(SUB(is, was)));
     const __m256i margin =
-        LEAST(_mm256_srai_epi16(LEAST(SUB(room_before, up), room_after), 1), words(GAMUT_MARGIN));
+        LEAST(LEAST(scatter, _mm256_srai_epi16(room_after, 1)), words(GAMUT_MARGIN));
     const __m256i off_hue =
         ADD(_mm256_abs_epi16(ADD(red, blue)), _mm256_slli_epi16(MOST(blue, zero), 2));
     const __m256i from_skin = ADD(words(r.skin_slack), ADD(off_hue, off_hue));

@@ -7,7 +7,7 @@
 enum {
     MOST_GAIN = 3,
     PEDESTAL = 24,      /* added to both sides of a ratio: near black, it would be all noise */
-    GAMUT_MARGIN = 20,  /* kept between a channel and white, if the source kept twice as much */
+    GAMUT_MARGIN = 56,  /* the most that is kept between a channel and white */
     SKIN_RED = 11000,   /* R' above luma, in 1/32768 of the luma, beyond which skin looks orange */
 };
 
@@ -49,7 +49,9 @@ INLINE int16_t chroma_gain(int16_t red, int16_t blue, int16_t before, int16_t af
      * already, only the part within the gamut counts. */
     const int16_t up = min16(max16(max16(red, blue), green), r.span - was);
     const int16_t down = min16(-min16(min16(red, blue), green), was);
-    const int16_t margin = min16(min16(r.span - was - up, r.span - is) >> 1, GAMUT_MARGIN);
+    /* Pixels scatter about their site, and the more where the curve has moved it. */
+    const int16_t scatter = r.span - was - up + abs16(is - was);
+    const int16_t margin = min16(min16(scatter, (r.span - is) >> 1), GAMUT_MARGIN);
     const int16_t from_skin = r.skin_slack + 2 * abs16(red + blue) + 8 * max16(blue, 0);
     const int16_t natural = max16(share_of(is, SKIN_RED), up) + from_skin;
     const int16_t room = min16(r.span - is - margin, natural);

@@ -5,7 +5,15 @@
 
 from collections.abc import Sequence
 
-from videohe._ext.curves import auto_curves, ease, keep_mean, needed_curve, overlap, relight, relight_counts
+from videohe._ext.curves import (
+    auto_curves,
+    ease,
+    keep_mean,
+    needed_curve,
+    overlap,
+    relight,
+    relight_counts,
+)
 from videohe.methods import auto
 from videohe.picture.analysis.stats import FrameStats, average
 from videohe.picture.ramps import ramp
@@ -82,4 +90,6 @@ class TileCurveFilter:
 
 
 def _eased(earlier: Floats | None, gain: float, histograms: Floats, weight: float) -> Floats:
-    return histograms if earlier is None else ease(relight_counts(earlier, gain), histograms, weight)
+    return (
+        histograms if earlier is None else ease(relight_counts(earlier, gain), histograms, weight)
+    )

@@ -37,7 +37,7 @@ class GradeFilter:
         self.held_back = " and ".join(sorted(unsuited))
         self.brightening = self._wanted_brightening = 0.0
         self._grade = self._wanted = Grade()
-        self._light = LightMemory()
+        self._light, self._selective = LightMemory(), settings.selective > 0.5
         self._measured_at, self._measured_light = -1.0, 0.0
 
     def is_due(self, time: float, weight: FrameWeight) -> bool:
@@ -57,6 +57,8 @@ class GradeFilter:
         if light < self._light.level:  # to catch up with a fade would be to undo it
             elapsed = weight.elapsed * ramp(weight.hidden, *_FADING)
             weight = weight._replace(elapsed=elapsed, catch_up=0.0)
+        elif self._selective:  # only a gain is in a hurry; a fault that is new can wait
+            weight = weight._replace(catch_up=weight.catch_up * ramp(self.brightening, 0.03, 0.15))
         if share := weight.of():
             self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
             self.brightening += share * (self._wanted_brightening - self.brightening)
