@@ -14,6 +14,7 @@ build: $(VENV)/built
 
 demo: build
 	$(BIN)/videohe enhance samples/demo.mp4 --overwrite
+	$(BIN)/videohe enhance samples/faults.mp4 --mode restore --split --overwrite
 
 test: $(VENV)/test-tools build
 	$(BIN)/python -m pytest -n auto

@@ -1,4 +1,4 @@
-"""Makes the pictures in docs/images/ by running videohe on demo.mp4."""
+"""Makes the pictures in docs/images/ by running videohe on the sample clips."""
 
 from pathlib import Path
 
@@ -9,9 +9,16 @@ from PIL import Image, ImageDraw, ImageFont
 from videohe import Enhancer, Settings
 
 HERE = Path(__file__).parent
-with av.open(HERE / "demo.mp4") as file:
-    FRAMES = [frame.to_ndarray(format="rgb24") for frame in file.decode(video=0)]
-ROCKET, ASTRONAUT, COFFEE = FRAMES[30], FRAMES[90], FRAMES[135]
+
+
+def frames(name: str, *indices: int) -> list[np.ndarray]:
+    with av.open(HERE / name) as file:
+        decoded = list(file.decode(video=0))
+    return [decoded[index].to_ndarray(format="rgb24") for index in indices]
+
+
+ROCKET, ASTRONAUT = frames("demo.mp4", 30, 90)
+RESCUES = dict(zip(("night", "fog", "underwater"), frames("faults.mp4", 30, 90, 150), strict=True))
 
 
 def tile(picture: np.ndarray, label: str, **settings: object) -> np.ndarray:
@@ -31,14 +38,12 @@ def save(name: str, *rows: list[np.ndarray]) -> None:
 
 
 if __name__ == "__main__":
-    save("before-after.jpg", [tile(COFFEE, "before", strength=0), tile(COFFEE, "after")])
-    dark = (ASTRONAUT * 0.3).astype(np.uint8)
     save(
-        "modes.jpg",
-        modes(ASTRONAUT, "cinema", "standard"),
-        modes(ROCKET, "standard", "vivid"),
-        modes(dark, "standard", "night"),
+        "rescues.jpg",
+        [tile(picture, "staged fault", strength=0) for picture in RESCUES.values()],
+        [tile(picture, f"--mode {mode}", mode=mode) for mode, picture in RESCUES.items()],
     )
+    save("modes.jpg", modes(ASTRONAUT, "cinema", "standard"), modes(ROCKET, "standard", "vivid"))
     lamps = np.clip((ROCKET - 105.0) * 3.2, 0, 255).astype(np.uint8)
     panels = ("lcd:contrast=300", "zones:contrast=300", "oled")
     save("panels.jpg", [tile(lamps, panel, strength=0, panel=panel) for panel in panels])

@@ -34,21 +34,36 @@ cdef double select(double *values, int count, int rank) noexcept nogil:
     return values[rank]
 
 
+cdef double mean_of_least(const float *cells, int kept) noexcept nogil:
+    """Bisect for the limit between them and the rest, by counting, which vectorizes.
+
+    The sum hardly depends on that limit once it is near.
+    """
+    cdef float limit = 1, step = 16, total = 0
+    cdef int i, below, _halving
+    for _halving in range(7):
+        below = 0
+        for i in range(THUMBNAIL):
+            below += cells[i] < limit
+        limit = limit * step if below < kept else limit / step
+        step = <float>sqrt(step)
+    for i in range(THUMBNAIL):
+        total += min(cells[i], limit)
+    return max(total - limit * (THUMBNAIL - kept), 0) / kept
+
+
 def signature_distance(one, other):
     """Return by how many levels most of the picture differs, in layout or in histogram."""
     cdef const double *a = doubles(one, THUMBNAIL + LEVELS)
     cdef const double *b = doubles(other, THUMBNAIL + LEVELS)
-    cdef double[THUMBNAIL] cells
-    cdef double total = 0, moved = 0
-    cdef int i, kept = <int>(THUMBNAIL * (1 - IGNORED_SHARE) + 0.5)
+    cdef float[THUMBNAIL] cells
+    cdef double moved = 0
+    cdef int i
     for i in range(THUMBNAIL):
-        cells[i] = fabs(a[i] - b[i])
-    select(cells, THUMBNAIL, kept)
-    for i in range(kept):
-        total += cells[i]
+        cells[i] = <float>fabs(a[i] - b[i])
     for i in range(THUMBNAIL, THUMBNAIL + LEVELS):
         moved += max(fabs(a[i] - b[i]) - IGNORED_SHARE, 0.0)
-    return max(total / kept, moved)
+    return max(mean_of_least(cells, <int>(THUMBNAIL * (1 - IGNORED_SHARE) + 0.5)), moved)
 
 
 def signature_levels(signature):

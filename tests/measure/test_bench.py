@@ -10,9 +10,12 @@ import numpy as np
 import pytest
 
 from tests.tools import ROOT, need, videohe
-from videohe.measure.bench import pictures, report
+from videohe.frames import enhance_frame
+from videohe.measure.bench import pictures, report, staging
 from videohe.measure.bench.results import Group, Results, Timing
 from videohe.media.frames import planes_of
+from videohe.picture.engine import Engine
+from videohe.settings import MODES, Settings
 
 QUICK = ["--seconds", "0.01", "--preset", "ultrafast"]
 
@@ -27,6 +30,9 @@ def test_a_clip_is_timed_beside_every_peer(tmp_path):
         for group in json.loads(done.stdout)["groups"]
     )
     assert {"videohe, luma", "copy of the plane", "OpenCV CLAHE"} < alone.keys()
+    kinds = ["BGR array", "NV12", "YUYV", "P010"]
+    assert {"OpenCV equalizeHist, BGR array", *(f"videohe, {k}" for k in kinds)} < alone.keys()
+    assert all(any(f"videohe {mode}," in name for name in alone) for mode in [*MODES][1:])
     assert {"videohe", "FFmpeg normalize", "ffmpeg command, histeq"} < whole.keys()
     ours, theirs = alone["videohe, whole frame"], alone["OpenCV equalizeHist"]
     assert ours["ratio"] == pytest.approx(theirs["median_ms"] / ours["median_ms"])
@@ -41,6 +47,12 @@ def test_the_table_has_each_format_and_candidate_that_was_asked_for():
     assert table.count("Enhancement alone, 1280x720") == 2
     assert table.count("videohe cinema bbhe, whole frame") == 2
     assert "Whole pipeline" not in table
+
+
+@pytest.mark.parametrize("mode", staging.FAULTS)
+def test_a_mode_is_timed_on_frames_that_need_it(mode):
+    _, (frame,) = staging.staged([*pictures.frames(None, pictures.Format(320, 180, 8), 1)], mode)
+    assert enhance_frame(Engine(Settings(mode=mode)), frame)[1].look.grade
 
 
 def test_a_rate_is_held_only_if_slow_frames_hold_it():

@@ -10,12 +10,15 @@ import numpy as np
 from videohe.enhancer import Enhancer, equalize
 from videohe.measure.bench.baseline import FPS
 from videohe.measure.bench.results import Group, Timing
+from videohe.measure.bench.staging import staged
 from videohe.media.frames import planes_of
 from videohe.picture.apply.slices import usable_cores
 from videohe.planes import Pixels
-from videohe.settings import Settings
+from videohe.settings import MODES, Settings
 
 EQUALIZE_HIST, COPY = "OpenCV equalizeHist", "copy of the plane"
+_CAMERA_FORMATS = {"NV12": "nv12", "YUYV": "yuyv422", "P010": "p010le"}
+_THOROUGH = 4  # times the seconds, for about as many times the rows
 _TURN = 8  # frames that a contender runs before the next takes over
 
 Contender = Callable[[int], object]  # enhances the frame at an index
@@ -30,14 +33,25 @@ def opencv_trouble() -> str | None:
 
 
 def time_enhancement(
-    label: str, frames: Sequence[av.VideoFrame], candidates: Mapping[str, Settings], seconds: float
+    label: str,
+    frames: Sequence[av.VideoFrame],
+    candidates: Mapping[str, Settings],
+    seconds: float,
+    thorough: bool,
 ) -> Group:
+    """`thorough` adds BGR, cameras' formats and, unless some were chosen, every mode."""
     lumas = [planes_of(frame).luma.copy() for frame in frames]
     contenders: dict[str, Contender] = {}
     for name, settings in candidates.items():
         contenders |= _ours(name, settings, frames, lumas)
+        contenders |= _camera_formats(name, settings, frames) if thorough else {}
+    if thorough and [*candidates] == ["videohe"]:
+        for mode in [*MODES][1:]:
+            kind, faulty = staged(frames, mode)
+            contenders[f"videohe {mode}, {kind} frame"] = _on_frames(Settings(mode=mode), faulty)
     contenders |= _peers(lumas)
-    times = _take_turns(contenders, len(frames), seconds)
+    contenders |= _on_bgr(candidates, frames) if thorough else {}
+    times = _take_turns(contenders, len(frames), seconds * (_THOROUGH if thorough else 1))
     reference = EQUALIZE_HIST if EQUALIZE_HIST in times else COPY
     timings = []
     for name, spent in times.items():
@@ -50,17 +64,51 @@ def time_enhancement(
 def _ours(
     name: str, settings: Settings, frames: Sequence[av.VideoFrame], lumas: Sequence[Pixels]
 ) -> dict[str, Contender]:
-    for_luma, for_frames, out = Enhancer(settings), Enhancer(settings), np.empty_like(lumas[0])
-    clock = count(0, 1 / FPS)
+    for_luma, out = Enhancer(settings), np.empty_like(lumas[0])
     contenders: dict[str, Contender] = {
         f"{name}, luma": lambda i: for_luma.process(lumas[i], out=out),
-        f"{name}, whole frame": lambda i: for_frames.process(frames[i], next(clock)),
+        f"{name}, whole frame": _on_frames(settings, frames),
     }
     if out.itemsize > 1:  # an array has 8 or 16 bits, so it would not measure this depth
         del contenders[f"{name}, luma"]
     elif settings.method != "auto":
         contenders[f"{name}, still"] = lambda i: equalize(lumas[i], settings.method)
     return contenders
+
+
+def _on_frames(settings: Settings, frames: Sequence[av.VideoFrame]) -> Contender:
+    enhancer, clock = Enhancer(settings), count(0, 1 / FPS)
+    return lambda i: enhancer.process(frames[i], next(clock))
+
+
+def _camera_formats(
+    name: str, settings: Settings, frames: Sequence[av.VideoFrame]
+) -> dict[str, Contender]:
+    return {
+        f"{name}, {label}": _on_frames(settings, [frame.reformat(format=form) for frame in frames])
+        for label, form in _CAMERA_FORMATS.items()
+    }
+
+
+def _on_bgr(
+    candidates: Mapping[str, Settings], frames: Sequence[av.VideoFrame]
+) -> dict[str, Contender]:
+    images = [frame.to_ndarray(format="bgr24") for frame in frames]
+    out, ycc, luma = np.empty_like(images[0]), np.empty_like(images[0]), images[0][..., 0].copy()
+
+    def ours(settings: Settings) -> Contender:
+        enhancer = Enhancer(settings)
+        return lambda i: enhancer.process(images[i], out=out, order="bgr")
+
+    def opencv(index: int) -> None:
+        import cv2
+
+        cv2.cvtColor(images[index], cv2.COLOR_BGR2YCrCb, ycc)
+        cv2.insertChannel(cv2.equalizeHist(cv2.extractChannel(ycc, 0, luma), luma), ycc, 0)
+        cv2.cvtColor(ycc, cv2.COLOR_YCrCb2BGR, out)
+
+    contenders = {f"{name}, BGR array": ours(settings) for name, settings in candidates.items()}
+    return contenders if opencv_trouble() else contenders | {f"{EQUALIZE_HIST}, BGR array": opencv}
 
 
 def _peers(lumas: Sequence[Pixels]) -> dict[str, Contender]:

@@ -41,7 +41,10 @@ class Plan:
         for each in asked if self.clip or self.sizes or self.depths else every:
             announce(f"Enhancing {each}")
             frames = list(pictures.frames(self.clip, each, _HELD_FRAMES))
-            groups.append(time_enhancement(str(each), frames, self.candidates, self.seconds))
+            thorough = each in asked and each.depth == 8
+            groups.append(
+                time_enhancement(str(each), frames, self.candidates, self.seconds, thorough)
+            )
         for each in asked if self.frames else []:
             announce(f"Transcoding {each}")
             groups.append(self._pipeline(each))

@@ -7,7 +7,7 @@ from html import escape
 from videohe.measure.bench.results import RATES, Group, Results, Timing
 
 _BAR = 12  # characters
-_LINE, _LEFT, _SPAN = 22, 220, 420  # the chart's pixels
+_LINE, _LEFT, _SPAN = 22, 260, 420  # the chart's pixels
 
 
 def _heading(results: Results) -> str:

@@ -22,7 +22,7 @@ from videohe.picture.tone.contrast import FrameCurves
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
 
-_DARK, _STRETCHED = (70, 40), (1.05, 1.2)
+_DARK, _STRETCHED = (48, 32), (1.05, 1.2)
 
 
 class LutApplier:
