@@ -162,3 +162,15 @@ def test_the_look_ahead_is_bounded(fps, most):
 
 def test_every_public_name_exists():
     assert all(hasattr(videohe, name) for name in videohe.__all__)
+
+
+def test_a_result_that_the_caller_holds_is_never_written_again():
+    enhancer, kept = Enhancer(), []
+    for i, luma in enumerate(pan("coffee", 12, step=9)):
+        result = enhancer.process(frame_of(luma, i, 30, "yuv420p"))
+        view = planes_of(result).luma
+        kept.append(([result, view, memoryview(result.planes[0])][i % 3], view.copy()))
+        del result, view
+    for held, pixels in kept:
+        now = planes_of(held).luma if isinstance(held, av.VideoFrame) else np.asarray(held)
+        assert (now.reshape(len(pixels), -1)[:, : pixels.shape[1]] == pixels).all()

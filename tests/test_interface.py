@@ -17,7 +17,10 @@ from videohe.service.parameters import JOB
 from videohe.service.quotas import Quotas
 from videohe.settings import MODES, PANELS
 
-PICTURE = "mode method strength smoothing local lift saturation guard denoise panel split"
+PICTURE = (
+    "mode method strength smoothing local lift saturation dehaze white_balance shadows deflicker "
+    "selective guard denoise panel split"
+)
 
 # The arguments that go by place or by name, then those that go only by name.
 CALLS = {
@@ -34,7 +37,7 @@ CALLS = {
     "Enhancer.process": ("self frame time", "out order"),
     "Enhancer.reset": ("self", ""),
     "Settings": ("", PICTURE),
-    "Encoding": ("", "codec preset crf lossless options"),
+    "Encoding": ("", "codec preset crf bitrate lossless options"),
     "Reception": ("", "size fps timeout reconnect insecure"),
     "metrics.aambe": ("befores afters", "order"),
     "metrics.ambe": ("before after", "order"),
@@ -51,13 +54,14 @@ CALLS = {
 RECORDS = {
     "Progress": "frames seconds fraction elapsed fps",
     "Report": "source output width height codec frames seconds elapsed fps backlight warnings "
-    "dropped",
+    "dropped source_bytes output_bytes suggested_mode",
     "Outcome": "source state output report error",
     "BatchProgress": "total finished fraction running latest",
 }
 FLAGS = {
     "enhance": f"{PICTURE} output o start duration stats jobs j scheduler virtual-camera size fps "
-    "timeout reconnect codec preset crf lossless encoder-option overwrite quiet q json verbose v",
+    "timeout reconnect insecure codec preset crf bitrate lossless encoder-option overwrite quiet q "
+    "json verbose v",
     "preview": f"{PICTURE} view start loop output o virtual-camera size fps timeout "
     "quiet q verbose v",
     "serve": f"{PICTURE} host port token allow-host tls-cert tls-key size fps timeout max-upload "
@@ -70,12 +74,12 @@ FLAGS = {
     "cameras": "json",
 }
 NAMES = [
-    (MODES, "standard cinema vivid night"),
+    (MODES, "standard cinema vivid night fog underwater webcam restore"),
     (PANELS, "none lcd dimming zones oled"),
     (
         METHODS,
         "auto ghe che bbhe dsihe mmbebhe rmshe rsihe bhepl dqhepl edqhepl dhe bpdhe bpdfhe mmbedhe "
-        "mmbedhe-lab bpheme bpwche bhenm lhe clahe dsihe-wavelet",
+        "mmbedhe-lab bpheme bpwche bhenm lhe clahe dsihe-wavelet none",
     ),
     (JOB, f"{PICTURE} name format codec preset crf bitrate lossless keep_original"),
 ]
@@ -126,7 +130,8 @@ def test_a_record_has_its_attributes(name):
 @pytest.mark.parametrize("name", FLAGS)
 def test_a_command_takes_its_flags(name):
     parameters = typer.main.get_command(app).commands[name].params
-    assert {*FLAGS[name].split()} <= {flag.lstrip("-") for each in parameters for flag in each.opts}
+    promised = FLAGS[name].replace("_", "-").split()
+    assert {*promised} <= {flag.lstrip("-") for each in parameters for flag in each.opts}
 
 
 @pytest.mark.parametrize(("known", "promised"), NAMES, ids=["modes", "panels", "methods", "web"])

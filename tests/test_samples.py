@@ -24,3 +24,9 @@ def test_enhance_frames():
 def test_equalize_still():
     shifts = [float(line.split()[-2]) for line in run("equalize_still.py", SAMPLES / "still.jpg")]
     assert shifts[0] > 1 > shifts[2]
+
+
+def test_the_scorer_finds_the_default_steadier_than_opencv():
+    rows = [line.split() for line in run("../benchmarks/quality.py", SAMPLES, "--frames", "20")]
+    flicker = {name: float(row[rows[0].index("flicker") - 2]) for name, *row in rows[1:]}
+    assert flicker["standard"] < flicker["equalizeHist"] / 2

@@ -28,7 +28,7 @@ def test_a_crashed_worker_and_a_bad_file_stop_nothing_else(peers, clip, tmp_path
     assert f"{long}: the worker crashed (killed" in crashed
     assert "bad\\x1b[2J.mp4: not a video file" in bad
     assert total.startswith("2 done, 0 skipped, 2 failed in ")
-    assert re.search(r"c\.enhanced\.jpg: \d+x\d+ JPEG in [\d.]+ s\n", said)
+    assert re.search(r"c\.enhanced\.jpg: \d+x\d+ JPEG in [\d.]+ s; ", said)
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])

@@ -58,7 +58,7 @@ class Renderer:
             picture, light = self._without_flicker(self._deflicker, picture, stats, ahead)
         weight = self._smoother.weigh(stats, light)
         if self._grades.corrections:
-            picture, grade = self._with_grade(picture, stats.time, weight, light)
+            picture, grade = self._with_grade(picture, stats, weight, light)
             light += self._grades.brightening
         if picture is before:
             window, until = [stats], stats.time + self._averaged
@@ -87,12 +87,13 @@ class Renderer:
         return steadied, stats.light + math.log(gain)
 
     def _with_grade(
-        self, picture: Planes, time: float, weight: FrameWeight, light: float
+        self, picture: Planes, stats: FrameStats, weight: FrameWeight, light: float
     ) -> tuple[Planes, Grade | None]:
-        if self._grades.is_due(time, weight):
-            self._grades.measure(rgb_thumbnail(picture, *THUMBNAIL), time, light)
+        if self._grades.is_due(stats.time, weight):
+            self._grades.measure(rgb_thumbnail(picture, *THUMBNAIL), stats.time, light)
         if not (grade := self._grades.update(weight, light)):
             return picture, None
         graded = self._graded.like(picture)
-        self._grade_applier.apply(picture, graded, grade, weight.of(), light)
+        is_black = stats.brightest < 0.5  # the gain would show the faintest trail on it
+        self._grade_applier.apply(picture, graded, grade, 1 if is_black else weight.of(), light)
         return graded, grade

@@ -36,7 +36,9 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
     for kills in range(1, KILLS + 1):
         with as_command(tmp_path, *flags) as (process, _, service):
             states.update(service.get(job).json()["state"] for job in accepted)
-            Timer(chance.uniform(0, 1.5), process.kill).start()
+            if kills == 1:  # one kill is sure to fall before its job is done
+                post(service, 1)
+            Timer(chance.uniform(0, 1.5) * (kills > 1), process.kill).start()
             with suppress(requests.RequestException):
                 post(service, JOBS * kills // KILLS)
             assert process.wait() == -9
@@ -46,7 +48,7 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
         assert [service.outcome(job)["state"] for job in accepted] == ["done"] * JOBS
         results = {service.get(f"{job}/result").content for job in accepted}
         until(lambda: all(path.name == "result.mkv" for path in tmp_path.glob("data/jobs/*/*")))
-    assert states["queued"], "no kill left anything to do"
+    assert states["queued"] + states["running"], "no kill left anything to do"
     direct = videohe.enhance(clip, encoding=videohe.Encoding(lossless=True)).output
     for result in results:
         (tmp_path / "result.mkv").write_bytes(result)

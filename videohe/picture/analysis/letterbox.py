@@ -8,6 +8,7 @@ from videohe._ext.pixels import dark_margins
 from videohe.planes import Box, Coding, Pixels, Planes
 
 _DARK = 10  # 8-bit levels above black that a noisy bar may reach
+_BLACK = 1  # and a clean one, which can then be told from a dark picture
 _DEEPEST = 0.4  # of the frame; upright phone video in 16:9 has bars of 0.34
 _BLUR = 3  # lines over which scaling and coding smear a bar's edge
 _TIMEOUT = 0.5  # seconds that bars must stay changed within a shot before they are believed
@@ -37,11 +38,19 @@ class LetterboxDetector:
             )
 
     def _find(self, planes: Planes) -> Margins:
-        luma, dark = planes.luma, _dark_code(planes.coding)
+        dark = _code(planes.coding, _DARK)
         margins = dark_margins(planes, dark)
         if margins == self._margins:
             return margins
-        top, bottom, left, right = margins
+        bars = self._bars(planes, margins, dark)
+        if all(bar or not margin for bar, margin in zip(bars, margins, strict=True)):
+            return bars
+        black = _code(planes.coding, _BLACK)
+        clean = self._bars(planes, dark_margins(planes, black), black)
+        return tuple(one or other for one, other in zip(bars, clean, strict=True))
+
+    def _bars(self, planes: Planes, margins: Margins, dark: int) -> Margins:
+        luma, (top, bottom, left, right) = planes.luma, margins
         rows = luma[:, left : luma.shape[1] - right]
         columns = luma[top : luma.shape[0] - bottom].T
         sides = (rows, rows[::-1], columns, columns[::-1])
@@ -63,8 +72,8 @@ def _box(size: tuple[int, int], margins: Margins, interlaced: bool) -> Box:
 
 
 @lru_cache
-def _dark_code(coding: Coding) -> int:
-    return round(coding.black + _DARK * coding.codes_per_level)
+def _code(coding: Coding, level: int) -> int:
+    return round(coding.black + level * coding.codes_per_level)
 
 
 def _bar_depth(lines: Pixels, margin: int, old: int, dark: int) -> int:

@@ -7,6 +7,7 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 
 _MOTION_MEMORY = 0.25  # the weight of one frame
+_UNEVEN = (6, 4)  # times the motion: cells that differ by more have a light of their own
 _BACKLASH = 0.15  # levels; noise and compression move a still picture this much
 
 
@@ -20,7 +21,8 @@ class LightMeter:
     def measure(self, before: FrameStats, stats: FrameStats) -> float:
         """Return the light of `stats`."""
         low, middle, high = light_ratios(before.signature, stats.signature)
-        shared = max(low, -high, 0.0) + 1.5 * self._motion
+        is_motion = ramp((high - low) / (self._motion + 1e-3), *_UNEVEN)
+        shared = max(low, -high, 0.0) + 1.5 * self._motion * is_motion
         step = math.copysign(min(abs(middle), shared), middle)
         step *= ramp(abs(middle) / (self._motion + 1e-9), 0.2, 0.6)
         if not (stats.flash or before.flash or stats.scene_score):

@@ -13,6 +13,7 @@ from videohe.picture.ramps import ramp
 
 _CUT = 9.0  # levels of difference at which a frame is wholly new
 _FLAT_CUT = 3.0  # the same for a featureless picture, where even a cut differs little
+_DARK = (30, 12)  # mean levels over which that is halved, since all differences shrink
 _SUDDEN = 2.2  # times the previous difference: a pan differs as much, but does so on every frame
 _NEAR_MISS = 0.7  # of the threshold; it resets in part, which shows less than all or nothing
 _KEPT = (0.36, 0.24)  # share of the structure: with more it is the same shot, with less a new one
@@ -88,7 +89,8 @@ class SceneCutDetector:
     def _judge(self, previous: FrameStats, stats: FrameStats) -> None:
         distance = signature_distance(stats.signature, previous.signature)
         contrast = max(stats.contrast, previous.contrast)
-        threshold = max(min(_FLAT_CUT + contrast / 4, _CUT), _SUDDEN * self._motion + _FLAT_CUT)
+        least = _FLAT_CUT * (1 - ramp(max(stats.mean, previous.mean), *_DARK) / 2)
+        threshold = max(min(least + contrast / 4, _CUT), _SUDDEN * self._motion + least)
         if score := ramp(distance / threshold, _NEAR_MISS, 1):
             score *= _changed(previous, stats)
             if self._departure and not self._departure.is_cut:

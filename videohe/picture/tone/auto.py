@@ -14,7 +14,7 @@ from videohe._ext.curves import (
     relight,
     relight_counts,
 )
-from videohe.methods import auto
+from videohe.methods import auto, steps
 from videohe.picture.analysis.stats import FrameStats, average
 from videohe.picture.ramps import ramp
 from videohe.picture.tone.smoothing import MEAN_LAG, FrameWeight, gain_between
@@ -37,16 +37,20 @@ class AutoCurveFilter:
         self._full = full
         self._shape: Floats | None = None
         self._recent: Floats | None = None
-        self._curve: Floats | None = None
+        self._curve = steps.identity(auto.LEVELS)
+        self._gain = 1.0  # of the curve's light, against the memory's
         self._floor = self._light = 0.0
 
     def update(self, window: Sequence[FrameStats], weight: FrameWeight, light: float) -> Floats:
         gain = gain_between(self._light, light)
-        if weight.of() or self._curve is None:
+        if weight.of() or self._shape is None or self._recent is None:
             self._curve = self._adapt(window, weight._replace(catch_up=0.0), gain)
             self._light, gain = light, 1.0
-        self.floor = min(self._floor * gain, 1.0)
-        return relight(self._curve, gain)
+        elif gain != self._gain:
+            shape, recent = relight(self._shape, gain), relight_counts(self._recent, gain)
+            self._curve = keep_mean(shape, recent, auto.NEED)
+        self._gain, self.floor = gain, min(self._floor * gain, 1.0)
+        return self._curve
 
     def _adapt(self, window: Sequence[FrameStats], weight: FrameWeight, gain: float) -> Floats:
         slow, quick = weight.of(), weight.of(MEAN_LAG)
