@@ -1,5 +1,7 @@
 """Flashes, and flicker that is in the source."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -45,7 +47,7 @@ def test_the_sources_flicker_does_not_grow(run, mode, speed):
 @both_ways
 def test_a_light_that_comes_on_for_good_is_followed_without_a_jump(run):
     result = run(shaken([grey("coffee")] * 60, [0.5] * 10 + [1] * 50))
-    assert max(apart(*pair) for pair in zip(result[10:], result[11:], strict=False)) < 1
+    assert max(apart(*pair) for pair in pairwise(result[10:])) < 1
 
 
 @pytest.mark.parametrize(("run", "left"), [(from_file, 0.1), (live, 0.5)])
