@@ -63,8 +63,9 @@ def test_every_flag_and_public_name_is_in_the_manual():
 @pytest.mark.parametrize("mode", MODES)
 def test_the_table_of_modes(mode):
     row = re.search(rf"^\| `{mode}` \|.*", PAGES["docs/picture.md"], re.M)[0]
-    numbers = [float(cell) for cell in row.split("|")[3:-1]]
-    assert numbers == [MODES[mode][name] for name in ("strength", "smoothing", "local", "lift")]
+    flags = re.findall(r"--([a-z-]+) ([\d.]+)", row.split("|")[-2])
+    numbers = {name.replace("-", "_"): float(number) for name, number in flags}
+    assert MODES["standard"] | numbers == MODES[mode]
 
 
 def test_the_readme_runs_as_printed(tmp_path):
