@@ -72,7 +72,7 @@ class FramePool:
                 blank = self._frames[index]
                 blank.make_writable()  # an encoder or a filter may still share its memory
                 blank.pict_type, blank.opaque = 0, None
-                blank.key_frame = False  # type: ignore[misc]  # the stubs lack its setter
+                blank.key_frame = False  # type: ignore[misc, unused-ignore]  # av 18's stubs
                 return _dressed_like(frame, blank)
         self._frames = [*self._frames[1 - _POOLED :], av.VideoFrame(*form)]
         return _dressed_like(frame, self._frames[-1])

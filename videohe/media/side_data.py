@@ -1,7 +1,7 @@
 """Names what rides on a decoded frame, other than what is known to be harmless to lose."""
 
 import struct
-from typing import cast
+from typing import Any
 
 import av
 from av.sidedata.sidedata import SideData
@@ -62,7 +62,8 @@ def _name(data: SideData, frame: av.VideoFrame) -> str | None:
             return FRAME_TIMECODE if bits >> 19 & 31 and (frame.time or 0) < 1 else None
     if kind in _ELSEWHERE:
         return None
-    return _NAMES.get(kind) or _NEWER.get(cast(int, data.type.value), f"side data {kind}")
+    number: Any = data.type.value  # av 18's stubs give it no usable type
+    return _NAMES.get(kind) or _NEWER.get(number, f"side data {kind}")
 
 
 def _message_name(message: bytes) -> str | None:

@@ -20,7 +20,7 @@ def decode_frame(data: bytes, codec: str, **options: str) -> av.VideoFrame:
     """Return a file's first picture. Let Pillow load it first: FFmpeg hides damage."""
     decoder = av.CodecContext.create(codec, "r")
     assert isinstance(decoder, av.VideoCodecContext)
-    decoder.options = options
+    decoder.options = dict(options)
     frame, *_ = decoder.decode(av.Packet(data)) + decoder.decode(None)
     return frame
 

@@ -99,7 +99,7 @@ class VideoEncoder:
         self._chain = None
         context.framerate, context.time_base = self.timestamper.rate, self.timestamper.time_base
         _describe(context, plan, self._threads)
-        context.options = _with_picture_options(encoder_options(plan, self._threads), plan)
+        context.options = dict(_with_picture_options(encoder_options(plan, self._threads), plan))
         context.open()
 
     def _refusal(self, error: Exception) -> str:

@@ -111,9 +111,9 @@ def _encoded_silence(stream: Stream) -> Silence | None:
         assert isinstance(encoder, av.AudioCodecContext)
         encoder.sample_rate, encoder.layout = like.sample_rate, like.layout
         encoder.bit_rate, encoder.options = like.bit_rate or 0, dict(_FRAMED[codec])
-        encoder.format = next(iter(encoder.codec.audio_formats or ()))
+        encoder.format = samples = next(iter(encoder.codec.audio_formats or ()))
         encoder.open()
-        frame = av.AudioFrame(encoder.format.name, encoder.layout.name, encoder.frame_size)
+        frame = av.AudioFrame(samples.name, encoder.layout.name, encoder.frame_size)
         frame.sample_rate = encoder.sample_rate
         for plane in frame.planes:
             plane.update(bytes(plane.buffer_size))

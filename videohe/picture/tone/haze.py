@@ -39,7 +39,7 @@ def _tint(cells: Singles) -> Singles:
     floors, middles = ordered[:, len(ordered[0]) // 100], ordered[:, len(ordered[0]) // 2]
     # Under a blue sky or among leaves, even the darkest cells have the scene's colour.
     sure = ramp(float(np.ptp(middles)), 0.16, 0.08)
-    tint: Singles = np.clip(floors / max(floors.mean(), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
+    tint: Singles = np.clip(floors / max(float(floors.mean()), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
     return sure * tint
 
 

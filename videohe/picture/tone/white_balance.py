@@ -89,7 +89,7 @@ class Illuminant(Correction):
         weights = np.clip(1 - saturation / _NEAR_GREY, 0, 0.5) * luma * luma * (top < 0.94)
         evidence = ramp(np.mean(weights > 0.01), 0.05, 0.2)
         if amount := min(2 * self.wanted(0, evidence), 1):
-            grey = (cells * weights).sum(axis=1) / weights.sum()
+            grey = np.average(cells, axis=1, weights=weights).astype(np.float32)
             level = float(luma_of(grey))
             amount *= ramp(np.abs(grey / level - 1).max(), 1.5 * _MOST_CAST, _MOST_CAST)
             # Half the cast stays, as it does for the eye.
