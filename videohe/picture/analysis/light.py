@@ -7,7 +7,8 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 
 _MOTION_MEMORY = 0.25  # the weight of one frame
-_UNEVEN = (6, 4)  # times the motion: cells that differ by more have a light of their own
+# Times the motion. Cells that differ by more have a light of their own, unless all move one way.
+_UNEVEN = (6, 4)
 _BACKLASH = 0.15  # levels; noise and compression move a still picture this much
 
 
@@ -21,8 +22,9 @@ class LightMeter:
     def measure(self, before: FrameStats, stats: FrameStats) -> float:
         """Return the light of `stats`."""
         low, middle, high = light_ratios(before.signature, stats.signature)
-        is_motion = ramp((high - low) / (self._motion + 1e-3), *_UNEVEN)
-        shared = max(low, -high, 0.0) + 1.5 * self._motion * is_motion
+        everywhere, motion = max(low, -high), self._motion + 1e-3
+        is_whole = max(ramp((high - low) / motion, *_UNEVEN), ramp(everywhere / motion, -0.3, 0.3))
+        shared = max(everywhere, 0.0) + 1.5 * self._motion * is_whole
         step = math.copysign(min(abs(middle), shared), middle)
         step *= ramp(abs(middle) / (self._motion + 1e-9), 0.2, 0.6)
         if not (stats.flash or before.flash or stats.scene_score):
