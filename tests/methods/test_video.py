@@ -96,6 +96,7 @@ def test_hdr_is_treated_gently(name):
 def test_chroma_follows_luma(name):
     result = enhanced(frame_of(SCENE), method=name)
     gain = (result.luma.astype(int) - SCENE)[::2, ::2]
+    gain[result.luma[::2, ::2] > 200] = 0  # nearer white, red would clip
     assert result.chroma[1][gain > 10].mean() > 140 > result.chroma[1][gain < -10].mean()
 
 
