@@ -4,12 +4,10 @@ import http.client
 import io
 import json
 import os
-import socket
 import subprocess
 import time
 from contextlib import contextmanager
 from threading import Thread
-from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
@@ -73,9 +71,7 @@ class Client(requests.Session):
 
     def socket(self, query="", **options):
         address = f"ws{self.url.removeprefix('http')}/v1/live?{query}"
-        parts = urlsplit(address)  # a socket of our own goes past any proxy
-        sock = socket.create_connection((parts.hostname, parts.port))
-        return connect(address, sock=sock, max_size=None, open_timeout=TIMEOUT, **options)
+        return connect(address, proxy=None, max_size=None, open_timeout=TIMEOUT, **options)
 
     @contextmanager
     def viewer(self, query="", **options):
