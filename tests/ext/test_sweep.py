@@ -64,7 +64,20 @@ def test_no_channel_is_pushed_out_of_range(random, stretch, amount):
     after = swept(before, Saturation(max(amount, 1), stretch, 0.1))
     cb, cr = np.array(after.chroma, float) - 32768
     channels = after.luma + np.array([1.402 * cr, -0.3441 * cb - 0.7141 * cr, 1.772 * cb])
-    assert -300 < channels.min() < channels.max() < 65535 + 300  # a code of 8 bits is 257
+    assert channels.min() > -300  # a code of 8 bits is 257
+    is_yellowish = rgb.max(axis=2) - before.luma.astype(int) < before.luma - rgb.min(axis=2) + 300.0
+    rise = np.maximum(after.luma - before.luma.astype(int), 0)
+    assert (channels.max(axis=0) < 65535 + 300 + rise * is_yellowish).all()
+
+
+def test_a_bright_yellow_does_not_turn_white():
+    image = np.full((4, 40, 3), (255, 255, 30), np.uint8)
+    result = np.empty_like(image)
+    pixels.apply_smooth_curve(
+        Packed.of("rgb", Coding(), image), Packed.of("rgb", Coding(), result), S_CURVE, STRETCHED
+    )
+    assert result[..., :2].min() > 250
+    assert result[..., 2].max() < 70
 
 
 def test_each_field_has_its_own_chroma():

@@ -16,7 +16,7 @@ from videohe.picture.tone.contrast import Contrast, FrameCurves
 from videohe.picture.tone.corrections import GradeFilter
 from videohe.picture.tone.flicker import Deflicker
 from videohe.picture.tone.grade import THUMBNAIL, Grade
-from videohe.picture.tone.smoothing import FrameWeight, Smoother
+from videohe.picture.tone.smoothing import FadeInGate, FrameWeight, Smoother
 from videohe.planes import Box, Coding, Planes, Saturation
 from videohe.settings import Settings
 
@@ -44,6 +44,7 @@ class Renderer:
         amount = settings.deflicker * settings.strength
         self._deflicker = Deflicker(amount) if amount else None
         self._grades = GradeFilter(settings, coding.hdr)
+        self._fade_in = FadeInGate() if settings.smoothing and settings.lift else None
         self._contrast = Contrast(settings, coding.hdr)
         self._grade_applier = GradeApplier()
         self._applier = applier_for(settings, coding, exact)
@@ -89,6 +90,11 @@ class Renderer:
     def _with_grade(
         self, picture: Planes, stats: FrameStats, weight: FrameWeight, light: float
     ) -> tuple[Planes, Grade | None]:
+        if self._fade_in:
+            if (gated := self._fade_in.weigh(stats, weight)) is None:
+                self._grades.forget(light)
+                return picture, None
+            weight = gated
         if self._grades.is_due(stats.time, weight):
             self._grades.measure(rgb_thumbnail(picture, *THUMBNAIL), stats.time, light)
         if not (grade := self._grades.update(weight, light)):

@@ -131,3 +131,28 @@ def test_on_hdr_it_says_what_it_holds_back():
     frame.color_trc = 16
     settings = replace(Settings(mode="fog"), white_balance=1)
     assert enhance_frame(Engine(settings), frame)[1].look.held_back == "dehaze and white balance"
+
+
+@pytest.mark.parametrize("mode", ["night", "restore"])
+def test_a_fade_in_is_not_taken_for_a_dark_scene(mode):
+    gains = [0, *np.linspace(0, 1, 30), *[1] * 10]
+    means = live([to_bytes(good("astronaut") * g) for g in gains], mode=mode).mean(axis=(1, 2, 3))
+    assert means.max() < means[-1] + 3
+
+
+@pytest.mark.parametrize("before", [0, 8], ids=["fade in", "lights off"])
+def test_night_arrives_at_a_dark_scene_that_stands_still(before):
+    gains = [before] * 3 + [*np.linspace(before, 1, 8)] + [1] * 50
+    result = live([to_bytes(bad("night") * float(g)) for g in gains], 10, mode="night")
+    assert result[-1].mean() > 0.8 * enhanced(bad("night"), mode="night").mean()
+
+
+def test_restore_takes_a_bare_road_for_no_haze():
+    road = to_bytes(115 + (good("chelsea").mean(axis=2) - 115) * 0.2)
+    road[20:30, 40:90] = 230
+    assert abs(enhanced(road, mode="restore").mean() - road.mean()) < 1
+
+
+def test_a_cut_from_black_to_a_dark_scene_is_settled_on_its_second_frame():
+    result = live([bad("night") * 0] * 5 + [bad("night")] * 2, mode="night")
+    assert apart(result[-1], enhanced(bad("night"), mode="night")) < 0.5

@@ -20,6 +20,7 @@ CORRECTIONS = (WaterCast, Haze, Exposure, Illuminant, Shadows)
 _RATE = 12  # measurements a second, at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # in smoothing times; short, since the maps belong to places in the picture
 _FADING = (0.2, 0.05)  # of `FrameWeight.hidden`: a fall of 1 % a frame is no dusk
+_MORE_LIFT = (0.5, 0.25)  # as a logarithm
 _MOST_LIGHT = 1.2  # a brighter flash would only clip
 
 
@@ -40,6 +41,9 @@ class GradeFilter:
         self._light, self._selective = LightMemory(), settings.selective > 0.5
         self._measured_at, self._measured_light = -1.0, 0.0
 
+    def forget(self, light: float) -> None:
+        self._grade, self.brightening, self._light.level = Grade(), 0.0, light
+
     def is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
         is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
@@ -54,11 +58,13 @@ class GradeFilter:
 
     def update(self, weight: FrameWeight, light: float) -> Grade | None:
         """Return the frame's grade, or None if it would change nothing."""
-        if light < self._light.level:  # to catch up with a fade would be to undo it
-            elapsed = weight.elapsed * ramp(weight.hidden, *_FADING)
-            weight = weight._replace(elapsed=elapsed, catch_up=0.0)
-        elif self._selective:  # only a gain is in a hurry; a fault that is new can wait
-            weight = weight._replace(catch_up=weight.catch_up * ramp(self.brightening, 0.03, 0.15))
+        is_rising = light > self._light.level
+        # To follow a fade out would be to undo it, and the start of a fade in is no dark scene.
+        eager = is_rising * ramp(self._wanted_brightening - self.brightening, *_MORE_LIFT)
+        if self._selective:  # only a gain is in a hurry; a fault that is new can wait
+            eager *= ramp(self.brightening, 0.03, 0.15)
+        elapsed = weight.elapsed * max(eager, ramp(weight.hidden, *_FADING))
+        weight = weight._replace(elapsed=elapsed, catch_up=weight.catch_up * eager)
         if share := weight.of():
             self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
             self.brightening += share * (self._wanted_brightening - self.brightening)

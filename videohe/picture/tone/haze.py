@@ -24,6 +24,8 @@ class Haze(Correction):
         floor, air = quantiles(cells.min(axis=0), 0.01, 0.995)
         air = max(air, _LEAST_AIR)
         sure = ramp(_floor_after_stretch(cells), 0.05, 0.17) * ramp(floor, 0.1, 0.2)
+        sure = max(sure, _is_deep_and_grey(cells, floor))
+        sure = sure and sure * _is_no_surface(cells)
         if amount := self.wanted(sure):
             veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MOST_RELIEF))
             transmission = 1 - amount * _REMOVED / air * blurred(veil, _BLUR)
@@ -31,6 +33,23 @@ class Haze(Correction):
             grade.clearing = np.reciprocal(transmission.clip(_LEAST_TRANSMISSION), dtype=np.float32)
             grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
         return sure
+
+
+def _is_deep_and_grey(cells: Singles, floor: float) -> float:
+    """Fog that thickens into a white sky spans much of the range, but lacks black and colour."""
+    if not (lacks_black := ramp(floor, 0.13, 0.18)):
+        return 0.0
+    low, high = quantiles(luma_of(cells), 0.1, 0.9)
+    return (
+        lacks_black * ramp(high - low, 0.45, 0.52) * ramp(np.ptp(cells, axis=0).mean(), 0.1, 0.07)
+    )
+
+
+def _is_no_surface(cells: Singles) -> float:
+    """A bare road or a brown wall has no black either. Fog has depth, and is grey or blue."""
+    low, high = quantiles(luma_of(cells), 0.1, 0.9)
+    (red,), (blue,) = quantiles(cells[0], 0.02), quantiles(cells[2], 0.02)
+    return ramp(high - low, 0.11, 0.17) * ramp(2 * (red - blue) / (red + blue + 1e-3), 0.2, 0.12)
 
 
 def _tint(cells: Singles) -> Singles:

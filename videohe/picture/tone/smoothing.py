@@ -12,6 +12,7 @@ FRAME = 1 / 30  # seconds a frame, where time is missing or runs backwards
 MEAN_LAG = 1 / 5  # in smoothing times; short, because lag in the mean is a shift in brightness
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
 _BLACK = 3.0  # levels; a memory of frames no brighter than this is worth nothing
+_RISE = 1.05  # times the mean of the frame before: the first twenty steps of a fade in
 _MOST_TRAIL = 0.1  # by which the memory's light may trail the picture's, as a logarithm
 _HIDDEN = 20.0  # times a step in the light: the weight whose effect that step hides
 _CATCH_UP = 0.12  # seconds in which it makes up for more
@@ -50,6 +51,25 @@ class LightMemory:
         return 1.0 if weight == 1 else gain_between(self.level, light)
 
 
+class FadeInGate:
+    """Keeps the first frames after black from being taken for a dark scene."""
+
+    def __init__(self) -> None:
+        self._rising: int | None = None  # frames since black, each brighter than the last
+        self._mean = 0.0
+
+    def weigh(self, stats: FrameStats, weight: FrameWeight) -> FrameWeight | None:
+        """Return None for a frame to leave alone. A cut from black is known a frame late."""
+        rising, is_brighter = self._rising, stats.mean > _RISE * self._mean
+        self._mean, self._rising = stats.mean, None
+        if stats.brightest < _BLACK:
+            self._rising = 0
+        elif rising == 0 or (rising and is_brighter):
+            self._rising = rising + 1
+            return None
+        return ALONE if rising == 1 else weight
+
+
 class Smoother:
     """Stops the clock while the scene stands still, so that nothing small can move the curve."""
 
@@ -78,8 +98,9 @@ class Smoother:
             hidden = 1 - math.exp(-_HIDDEN * abs(step))
             elapsed = moving * seconds / self._smoothing
             weight = FrameWeight(elapsed, stats.scene_score, catch_up, hidden)
+        # The clock must run on until the slowest memory has adapted, and that never catches up.
+        self._scene = ease(self._scene, stats.signature, weight._replace(catch_up=0.0).of())
         share = weight.of()
-        self._scene = ease(self._scene, stats.signature, share)
         self._brightest += share * (stats.brightest - self._brightest)
         self._light.gain(light, share)
         return weight
