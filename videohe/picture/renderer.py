@@ -20,6 +20,7 @@ from videohe.picture.tone.smoothing import FadeInGate, FrameWeight, Smoother
 from videohe.planes import Box, Coding, Planes, Saturation
 from videohe.settings import Settings
 
+_LIFTED = 0.3  # as a logarithm
 _AVERAGED = 0.3  # seconds of the look-ahead whose histograms count
 
 
@@ -59,7 +60,13 @@ class Renderer:
             picture, light = self._without_flicker(self._deflicker, picture, stats, ahead)
         weight = self._smoother.weigh(stats, light)
         if self._grades.corrections:
-            picture, grade = self._with_grade(picture, stats, weight, light)
+            lifted = self._grades.brightening > _LIFTED
+            gated = self._fade_in.weigh(stats, weight, lifted) if self._fade_in else weight
+            if gated is None:
+                self._grades.forget(light)
+            else:
+                weight = gated
+                picture, grade = self._with_grade(picture, stats, weight, light)
             light += self._grades.brightening
         if picture is before:
             window, until = [stats], stats.time + self._averaged
@@ -90,11 +97,6 @@ class Renderer:
     def _with_grade(
         self, picture: Planes, stats: FrameStats, weight: FrameWeight, light: float
     ) -> tuple[Planes, Grade | None]:
-        if self._fade_in:
-            if (gated := self._fade_in.weigh(stats, weight)) is None:
-                self._grades.forget(light)
-                return picture, None
-            weight = gated
         if self._grades.is_due(stats.time, weight):
             self._grades.measure(rgb_thumbnail(picture, *THUMBNAIL), stats.time, light)
         if not (grade := self._grades.update(weight, light)):

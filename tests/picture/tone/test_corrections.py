@@ -136,7 +136,9 @@ def test_on_hdr_it_says_what_it_holds_back():
 @pytest.mark.parametrize("mode", ["night", "restore"])
 def test_a_fade_in_is_not_taken_for_a_dark_scene(mode):
     gains = [0, *np.linspace(0, 1, 30), *[1] * 10]
-    means = live([to_bytes(good("astronaut") * g) for g in gains], mode=mode).mean(axis=(1, 2, 3))
+    frames = np.array([to_bytes(good("astronaut") * g) for g in gains])
+    frames[:, 190:200, 20:200] = 60  # a logo
+    means = live(frames, mode=mode).mean(axis=(1, 2, 3))
     assert means.max() < means[-1] + 3
 
 

@@ -13,7 +13,7 @@ _GAINS = np.geomspace(1, 24, 24, dtype=np.float32)
 _BLACK_SHARE = 0.015  # of the cells, which are taken to show the sensor's black
 _TAKEN = 0.45  # of the black level
 _MOST_BLACK, _MOST_TINT = 0.04, 0.015
-_SIGNAL = (0.012, 0.03)  # a picture whose highlights lie below these is a capped lens
+_SIGNAL = (0.012, 0.03)  # a picture whose highlights lie below these is a capped lens or a title
 
 
 class Exposure(Correction):
@@ -25,7 +25,7 @@ class Exposure(Correction):
         ordered = np.sort(luma)
         scene = ordered[: max(int(np.searchsorted(ordered, _LAMP)), len(ordered) * 2 // 3)]
         mean, bright = float(scene.mean()), float(scene[len(scene) * 97 // 100])
-        has_signal = ramp(ordered[len(ordered) * 99 // 100], *_SIGNAL)
+        has_signal = ramp(ordered[len(ordered) * 95 // 100], *_SIGNAL)
         sure = has_signal * ramp(mean, 0.32, 0.18) * ramp(bright, 0.7, 0.42)
         if amount := self.wanted(sure, has_signal * ramp(mean, 0.44, 0.3)):
             # Each channel's own floor: the colour of the darkest cells may be that of a thing.

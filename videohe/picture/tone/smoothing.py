@@ -12,6 +12,7 @@ FRAME = 1 / 30  # seconds a frame, where time is missing or runs backwards
 MEAN_LAG = 1 / 5  # in smoothing times; short, because lag in the mean is a shift in brightness
 _STILL, _MOVING = 0.6, 2.0  # levels of drift: below one the curve holds, above the other it adapts
 _BLACK = 3.0  # levels; a memory of frames no brighter than this is worth nothing
+_BLACK_SHARE = 0.95  # of a black frame; the rest may be a logo
 _RISE = 1.05  # times the mean of the frame before: the first twenty steps of a fade in
 _MOST_TRAIL = 0.1  # by which the memory's light may trail the picture's, as a logarithm
 _HIDDEN = 20.0  # times a step in the light: the weight whose effect that step hides
@@ -58,12 +59,12 @@ class FadeInGate:
         self._rising: int | None = None  # frames since black, each brighter than the last
         self._mean = 0.0
 
-    def weigh(self, stats: FrameStats, weight: FrameWeight) -> FrameWeight | None:
+    def weigh(self, stats: FrameStats, weight: FrameWeight, lifted: bool) -> FrameWeight | None:
         """Return None for a frame to leave alone. A cut from black is known a frame late."""
         rising, is_brighter = self._rising, stats.mean > _RISE * self._mean
         self._mean, self._rising = stats.mean, None
-        if stats.brightest < _BLACK:
-            self._rising = 0
+        if stats.whole[0, :2].sum() > _BLACK_SHARE:
+            self._rising = None if lifted else 0  # or the darkest footage would blink
         elif rising == 0 or (rising and is_brighter):
             self._rising = rising + 1
             return None
