@@ -53,12 +53,12 @@ def _is_no_surface(cells: Singles) -> float:
 
 
 def _tint(cells: Singles) -> Singles:
-    """Return the veil's colour less one. What is darkest in each channel is nearly all veil."""
-    ordered = np.sort(cells[:, ::2])
-    floors, middles = ordered[:, len(ordered[0]) // 100], ordered[:, len(ordered[0]) // 2]
-    # Under a blue sky or among leaves, even the darkest cells have the scene's colour.
-    sure = ramp(float(np.ptp(middles)), 0.16, 0.08)
-    tint: Singles = np.clip(floors / max(float(floors.mean()), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
+    """Return the veil's colour less one. The brightest tenth is nearly all veil."""
+    darkest = cells.min(axis=0)
+    sky = cells.compress(darkest >= quantiles(darkest, 0.9)[0], axis=1).mean(axis=1)
+    # Under a blue sky or among leaves, that has the scene's own colour.
+    sure = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
+    tint: Singles = np.clip(sky / max(float(sky.mean()), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
     return sure * tint
 
 
