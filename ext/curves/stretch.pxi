@@ -81,34 +81,33 @@ def needed_curve(histograms, recipe, need, double full):
     cdef double[2 * REACH] bell
     cdef double mean = 0, squares = 0, low, high, gain, spread, share
     cdef int level
-    with nogil:
-        low = tail_end(plain + 2 * LEVELS, n.tail, 0, 1)
-        high = tail_end(plain + 3 * LEVELS, n.tail, LEVELS - 1, -1)
-        without_lamps(scene, plain, low, high)
-        for level in range(LEVELS):
-            straight[level] = level
-            mean += scene[level] * level
-            squares += scene[level] * level * level
-        mean = min(mean, LEVELS - 1.0)
-        gain = min((mean - n.margin) / max(mean - low, 1.0),
-                   (LEVELS - 1 - n.margin - mean) / max(high - mean, 1.0), n.most_stretch)
-        spread = sqrt(max(squares - mean * mean, 0.0))
-        # A blank picture has only noise to stretch, and so has one that is all but black.
-        gain = 1 + max(gain - 1, 0.0) * ramp(spread / 2 - 0.5) * ramp(mean / 12 - 1) * (1 - full)
-        spread *= gain
-        share = (n.wide_share
-                 + (n.usual_share - n.wide_share)
-                 * ramp((n.wide_spread - spread) / (n.wide_spread - n.usual_spread))
-                 + (n.flat_share - n.usual_share)
-                 * ramp((n.usual_spread - spread) / (n.usual_spread - n.flat_spread)))
-        share += full * (1 - share)
-        stretch_curve(curve, mean, gain, n.least_slope)
-        move_counts(moved, scene, curve)
-        move_counts(detail, plain + LEVELS, curve)
-        fill_bell(bell, r.blur)
-        shape_curve(equalized, straight, moved, moved, detail, bell, &r)
-        for level in range(LEVELS):
-            curve[level] += share * (curve_at(equalized, LEVELS - 1, curve[level]) - curve[level])
+    low = tail_end(plain + 2 * LEVELS, n.tail, 0, 1)
+    high = tail_end(plain + 3 * LEVELS, n.tail, LEVELS - 1, -1)
+    without_lamps(scene, plain, low, high)
+    for level in range(LEVELS):
+        straight[level] = level
+        mean += scene[level] * level
+        squares += scene[level] * level * level
+    mean = min(mean, LEVELS - 1.0)
+    gain = min((mean - n.margin) / max(mean - low, 1.0),
+               (LEVELS - 1 - n.margin - mean) / max(high - mean, 1.0), n.most_stretch)
+    spread = sqrt(max(squares - mean * mean, 0.0))
+    # A blank picture has only noise to stretch, and so has one that is all but black.
+    gain = 1 + max(gain - 1, 0.0) * ramp(spread / 2 - 0.5) * ramp(mean / 12 - 1) * (1 - full)
+    spread *= gain
+    share = (n.wide_share
+             + (n.usual_share - n.wide_share)
+             * ramp((n.wide_spread - spread) / (n.wide_spread - n.usual_spread))
+             + (n.flat_share - n.usual_share)
+             * ramp((n.usual_spread - spread) / (n.usual_spread - n.flat_spread)))
+    share += full * (1 - share)
+    stretch_curve(curve, mean, gain, n.least_slope)
+    move_counts(moved, scene, curve)
+    move_counts(detail, plain + LEVELS, curve)
+    fill_bell(bell, r.blur)
+    shape_curve(equalized, straight, moved, moved, detail, bell, &r)
+    for level in range(LEVELS):
+        curve[level] += share * (curve_at(equalized, LEVELS - 1, curve[level]) - curve[level])
     return result, gain, mean * (1 - 1 / gain) / (LEVELS - 1)
 
 
@@ -122,13 +121,12 @@ def keep_mean(wanted, histogram, need):
     cdef double[STEPS] asked, ones, above, low, high, slopes
     cdef Guard guard = Guard(STEPS, &asked[0], &ones[0], &above[0], &low[0], &high[0])
     cdef int k
-    with nogil:
-        for k in range(STEPS):
-            asked[k] = max((shape[(k + 1) * STRIDE] - shape[k * STRIDE]) / STRIDE, 0.01)
-            ones[k], low[k], high[k] = 1, n.least_slope / 2, n.most_slope
-        shares_above(above, counts, LEVELS, STRIDE)
-        solve(&guard, slopes)
-        curve[0] = 0
-        for k in range(LEVELS - 1):
-            curve[k + 1] = curve[k] + slopes[k // STRIDE]
+    for k in range(STEPS):
+        asked[k] = max((shape[(k + 1) * STRIDE] - shape[k * STRIDE]) / STRIDE, 0.01)
+        ones[k], low[k], high[k] = 1, n.least_slope / 2, n.most_slope
+    shares_above(above, counts, LEVELS, STRIDE)
+    solve(&guard, slopes)
+    curve[0] = 0
+    for k in range(LEVELS - 1):
+        curve[k + 1] = curve[k] + slopes[k // STRIDE]
     return result
