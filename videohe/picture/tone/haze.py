@@ -40,9 +40,8 @@ def _is_deep_and_grey(cells: Singles, floor: float) -> float:
     if not (lacks_black := ramp(floor, 0.13, 0.18)):
         return 0.0
     low, high = quantiles(luma_of(cells), 0.1, 0.9)
-    return (
-        lacks_black * ramp(high - low, 0.45, 0.52) * ramp(np.ptp(cells, axis=0).mean(), 0.1, 0.07)
-    )
+    colour = float(np.ptp(cells, axis=0).mean())
+    return lacks_black * ramp(high - low, 0.45, 0.52) * ramp(colour, 0.1, 0.07)
 
 
 def _is_no_surface(cells: Singles) -> float:
