@@ -17,7 +17,7 @@ demo: build
 	$(BIN)/videohe enhance samples/faults.mp4 --mode restore --split --overwrite
 
 test: $(VENV)/test-tools build
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto $(PYTEST_FLAGS)
 
 lint: $(VENV)/lint-tools build
 	$(BIN)/ruff check .

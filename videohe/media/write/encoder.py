@@ -14,6 +14,7 @@ from videohe.media.filters import PALETTE, FilterChain
 from videohe.media.info import FULL, RGB, VideoInfo
 from videohe.media.pixel_formats import layout_of
 from videohe.media.presentation import Presentation
+from videohe.media.priority import usual_priority
 from videohe.media.scan import Scan
 from videohe.media.side_data import CAMERA_DATA
 from videohe.media.timestamps import Packet, make_monotonic
@@ -100,7 +101,8 @@ class VideoEncoder:
         context.framerate, context.time_base = self.timestamper.rate, self.timestamper.time_base
         _describe(context, plan, self._threads)
         context.options = dict(_with_picture_options(encoder_options(plan, self._threads), plan))
-        context.open()
+        with usual_priority():
+            context.open()
 
     def _refusal(self, error: Exception) -> str:
         plan = self._plan
