@@ -138,7 +138,7 @@ def test_a_stream_that_ends_is_tried_again_ever_less_often(peers, tmp_path, capl
     port = peers.port()
     sender = serve(peers, url := f"http://127.0.0.1:{port}", port)
     options = {"progress": on_frame(5, sender.kill), "reception": Reception(reconnect=1.7)}
-    with caplog.at_level("INFO"):
+    with caplog.at_level("INFO", logger="videohe"):
         report = videohe.enhance(url, tmp_path / "a.mp4", **options)
     assert report.warnings == (f"{url}: the stream ended; reconnecting",)
     assert 1 <= caplog.text.count("connection refused") <= 3  # after 0.25, 0.5 and 1 s
