@@ -28,7 +28,7 @@ lint: $(VENV)/lint-tools build
 
 # A second build, apart from the first. Python's own allocator would hide small overruns.
 sanitize: $(VENV)/test-tools build
-	$(BIN)/python -m pip install --quiet cython setuptools
+	$(BIN)/python -m pip install --quiet --upgrade cython setuptools
 	CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
 		$(BIN)/python setup.py --quiet build --force --build-lib $(SANITIZED) --build-temp $(SANITIZED)
 	cp -R tests pyproject.toml $(SANITIZED)
