@@ -120,7 +120,7 @@ def open_store(data: Path) -> Iterator[JobStore]:
 def _connect(path: Path, wait: float = 5) -> sqlite3.Connection:
     # The default journal stays: a write-ahead log does not work on a network disk.
     try:
-        return sqlite3.connect(path, wait, isolation_level=None, check_same_thread=False)
+        return sqlite3.connect(path, timeout=wait, isolation_level=None, check_same_thread=False)
     except sqlite3.Error as error:
         raise VideoHEError(f"cannot use {path}: {error}") from None
 
