@@ -6,6 +6,7 @@ import sys
 from contextlib import closing
 
 import av
+import numpy as np
 import pytest
 
 import videohe
@@ -133,8 +134,25 @@ def test_av1_is_silent_and_leaves_the_environment_alone(clip):
     assert (done.stdout, done.stderr) == ("None\n", "")
 
 
-def test_the_ceiling_gives_way_before_the_picture_breaks_up(tmp_path, grainy, monkeypatch):
-    monkeypatch.setattr("videohe.jobs.bitrate.ceiling_for", lambda *_: 10_000)
-    usual = videohe.enhance(grainy, tmp_path / "usual.mp4")
-    rigid = videohe.enhance(grainy, tmp_path / "rigid.mp4", None, Encoding(options={"crf_max": 51}))
-    assert bits(usual.output) > 1.3 * bits(rigid.output)
+@pytest.mark.parametrize(
+    ("codec", "pixel_format"),
+    [
+        *((codec, "yuv420p") for codec in ("h264", "hevc", "vp8", "vp9", "av1", "mpeg4")),
+        ("h264", "yuv420p10le"),
+        ("hevc", "yuv420p10le"),
+    ],
+)
+def test_the_ceiling_gives_way_before_a_frame_breaks_up(tmp_path, monkeypatch, codec, pixel_format):
+    source = tmp_path / "in.mkv"
+    picture = ["-f", "lavfi", "-i", "testsrc2=s=640x360:r=25:d=0.6"]
+    ffmpeg(*picture, "-pix_fmt", pixel_format, "-c:v", "ffv1", source)
+
+    def encoded(ceiling):
+        monkeypatch.setattr("videohe.jobs.bitrate.ceiling_for", lambda *_: ceiling)
+        output = tmp_path / f"{ceiling}.mkv"
+        return videohe.enhance(source, output, Settings(strength=0), Encoding(codec=codec)).output
+
+    starved, free = encoded(10_000), encoded(None)
+    errors = np.square(pixels(starved, (360, 640)) - pixels(source, (360, 640))).mean(axis=(1, 2))
+    assert 10 * np.log10(255**2 / errors.max()) > 30
+    assert bits(starved) < 0.8 * bits(free)

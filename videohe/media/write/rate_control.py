@@ -5,6 +5,7 @@ from dataclasses import replace
 from videohe.choices import in_range
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.media.pixel_formats import layout_of
 from videohe.media.write import hardware
 from videohe.media.write.codecs import Options, options_of
 from videohe.media.write.plan import VideoPlan
@@ -17,8 +18,9 @@ _OWN_RATE = {"b", "qp", "qmin", "qmax", "global_quality", "qp_i", "cq"}  # these
 _OWN_LIMITS = {"crf", "maxrate", "minrate", "bufsize", "lossless", "rc"}
 
 # The ceiling gives way at this quality, or the hardest scene of a compact source would show blocks.
-_WORST = {"libx264": {"crf_max": "27"}, "libvpx-vp9": {"qmax": "40"}}
-_WORST_PARAMETER = {"libx265": "qpmax=36", "libsvtav1": "max-qp=40"}
+_WORST_QP = 36
+_WORST_PARAMETER = {"libx265": f"qpmax={_WORST_QP}", "libsvtav1": "max-qp=40"}
+_WORST_VPX = {"qmax": "40"}
 _WORST_QUANTIZER = {"qmax": "6", "lmax": "6*QP2LAMBDA"}
 
 _LONG = 20  # seconds, from which an encoder's own averaging comes right
@@ -53,7 +55,7 @@ def rate_options(plan: VideoPlan) -> Options:
     usual = max(round(min(plan.pixel_rate * _BITS_PER_PIXEL, 1e9)), 200_000)
     bitrate = {"b": str(min(usual, plan.ceiling or usual))}
     if crf is None:
-        return bitrate
+        return bitrate | (_WORST_VPX if plan.ceiling and plan.encoder == "libvpx" else {})
     return constant_quality(plan.encoder, crf) | (bitrate if plan.codec == "vp8" else {})
 
 
@@ -102,9 +104,8 @@ def _at_bitrate(plan: VideoPlan, bitrate: int) -> Options:
 def _under_ceiling(plan: VideoPlan) -> Options:
     if not plan.ceiling:
         return {}
-    worst = _WORST.get(plan.encoder, {})
     if plan.encoder == "libvpx-vp9":  # beside a CRF, its bitrate is the most that it may average
-        return {"b": str(plan.ceiling)} | worst
+        return {"b": str(plan.ceiling)} | _WORST_VPX
     if plan.encoder == "libsvtav1":
         return {"maxrate": str(plan.ceiling)}
     largest = plan.info.width * plan.info.height * _BUFFER_PER_PIXEL / plan.ceiling
@@ -113,7 +114,11 @@ def _under_ceiling(plan: VideoPlan) -> Options:
         return (
             {"b": str(plan.ceiling)} | _vbv(plan, plan.ceiling, seconds / 2, 0.7) | _WORST_QUANTIZER
         )
-    return _vbv(plan, plan.ceiling, seconds, 0.7) | worst
+    limit = _vbv(plan, plan.ceiling, seconds, 0.7)
+    if plan.encoder.startswith("libx264"):  # crf_max alone lets the QP climb from frame to frame
+        deeper = 6 * (layout_of(plan.format).depth - 8)  # its scale of QPs grows with the depth
+        return limit | {"crf_max": "27", "qmax": str(_WORST_QP + deeper)}
+    return limit
 
 
 def _vbv(plan: VideoPlan, bitrate: int, seconds: float, full: float) -> Options:
