@@ -18,14 +18,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
-def _usual_priority():
-    """For root, SVT-AV1 makes its caller real-time. A browser that inherits that can hang."""
-    yield
-    if hasattr(os, "sched_setscheduler"):
-        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
-
-
 @pytest.fixture(scope="session")
 def clip_bytes(tmp_path_factory):
     return make_clip(tmp_path_factory.mktemp("clip") / "clip.mp4", sound=True).read_bytes()

@@ -11,6 +11,7 @@ import av
 from videohe.choices import one_of
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
+from videohe.media.priority import usual_priority
 from videohe.media.write import hardware
 from videohe.media.write.captions import carries_captions
 from videohe.media.write.codecs import Options, find_encoder, options_of, takes_bitrate
@@ -135,7 +136,7 @@ def _silence_svt() -> None:
         context.width = context.height = 2  # too small, so it stops before it starts its threads
         os.environ["SVT_LOG"] = "0"
         try:
-            with suppress(av.FFmpegError):
+            with usual_priority(), suppress(av.FFmpegError):
                 context.open()
         finally:
             del os.environ["SVT_LOG"]
