@@ -16,11 +16,10 @@ from videohe.picture.tone.contrast import Contrast, FrameCurves
 from videohe.picture.tone.corrections import GradeFilter
 from videohe.picture.tone.flicker import Deflicker
 from videohe.picture.tone.grade import THUMBNAIL, Grade
-from videohe.picture.tone.smoothing import FadeInGate, FrameWeight, Smoother
+from videohe.picture.tone.smoothing import FrameWeight, Smoother
 from videohe.planes import Box, Coding, Planes, Saturation
 from videohe.settings import Settings
 
-_LIFTED = 0.3  # as a logarithm
 _AVERAGED = 0.3  # seconds of the look-ahead whose histograms count
 
 
@@ -45,7 +44,6 @@ class Renderer:
         amount = settings.deflicker * settings.strength
         self._deflicker = Deflicker(amount) if amount else None
         self._grades = GradeFilter(settings, coding.hdr)
-        self._fade_in = FadeInGate() if settings.smoothing and settings.lift else None
         self._contrast = Contrast(settings, coding.hdr)
         self._grade_applier = GradeApplier()
         self._applier = applier_for(settings, coding, exact)
@@ -60,12 +58,8 @@ class Renderer:
             picture, light = self._without_flicker(self._deflicker, picture, stats, ahead)
         weight = self._smoother.weigh(stats, light)
         if self._grades.corrections:
-            lifted = self._grades.brightening > _LIFTED
-            gated = self._fade_in.weigh(stats, weight, lifted) if self._fade_in else weight
-            if gated is None:
-                self._grades.forget(light)
-            else:
-                weight = gated
+            if admitted := self._grades.admit(stats, weight, light):
+                weight = admitted
                 picture, grade = self._with_grade(picture, stats, weight, light)
             light += self._grades.brightening
         if picture is before:

@@ -44,7 +44,7 @@ class AutoCurveFilter:
     def update(self, window: Sequence[FrameStats], weight: FrameWeight, light: float) -> Floats:
         gain = gain_between(self._light, light)
         if weight.of() or self._shape is None or self._recent is None:
-            self._curve = self._adapt(window, weight._replace(catch_up=0.0), gain)
+            self._curve = self._adapt(window, weight.unhurried(), gain)
             self._light, gain = light, 1.0
         elif gain != self._gain:
             shape, recent = relight(self._shape, gain), relight_counts(self._recent, gain)
@@ -84,7 +84,7 @@ class TileCurveFilter:
         gain = gain_between(self._light, light)
         if weight.of() or self._recent is None or self._lasting is None:
             now = overlap(average([stats.tiles for stats in window if stats.tiles is not None]))
-            weight = weight._replace(catch_up=0.0)
+            weight = weight.unhurried()
             self._recent = _eased(self._recent, gain, now[0], weight.of(_TILE_MEAN_LAG))
             self._lasting = _eased(self._lasting, gain, now, weight.of())
             self._light, gain = light, 1.0

@@ -68,8 +68,9 @@ class Contrast:
             curves = _weakened(curves, settings.strength)
         strength = settings.strength * (HDR_STRENGTH if self._hdr else 1)
         points, saturation = self.filter.points, self._saturation(share * settings.strength)
-        share = weight.of(LAG)
-        return FrameCurves(curves, saturation, strength, share, stats.counts, points, stats.mean)
+        return FrameCurves(
+            curves, saturation, strength, weight.of(LAG), stats.counts, points, stats.mean
+        )
 
     def _saturation(self, strength: float) -> Saturation:
         settings, whole = self._settings, self.filter.stretch

@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 
+from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 from videohe.picture.tone.contrast import HDR_STRENGTH
 from videohe.picture.tone.exposure import Exposure
 from videohe.picture.tone.grade import Grade, luma_of
 from videohe.picture.tone.haze import Haze
 from videohe.picture.tone.shadows import Shadows
-from videohe.picture.tone.smoothing import FrameWeight, LightMemory
+from videohe.picture.tone.smoothing import FadeInGate, FrameWeight, LightMemory
 from videohe.picture.tone.white_balance import Illuminant, WaterCast
 from videohe.planes import Singles
 from videohe.settings import Settings
@@ -21,6 +22,7 @@ _RATE = 12  # measurements a second, at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # in smoothing times; short, since the maps belong to places in the picture
 _FADING = (0.2, 0.05)  # of `FrameWeight.hidden`: a fall of 1 % a frame is no dusk
 _MORE_LIFT = (0.5, 0.25)  # as a logarithm
+_LIFTED = 0.3  # as a logarithm
 _MOST_LIGHT = 1.2  # a brighter flash would only clip
 
 
@@ -40,9 +42,16 @@ class GradeFilter:
         self._grade = self._wanted = Grade()
         self._light, self._selective = LightMemory(), settings.selective > 0.5
         self._measured_at, self._measured_light = -1.0, 0.0
+        self._fade_in = FadeInGate() if settings.smoothing and settings.lift else None
 
-    def forget(self, light: float) -> None:
-        self._grade, self.brightening, self._light.level = Grade(), 0.0, light
+    def admit(self, stats: FrameStats, weight: FrameWeight, light: float) -> FrameWeight | None:
+        """Return the frame's weight, or None for the start of a fade in, which gets no grade."""
+        if not self._fade_in:
+            return weight
+        admitted = self._fade_in.weigh(stats, weight, self.brightening > _LIFTED)
+        if admitted is None:
+            self._grade, self.brightening, self._light.level = Grade(), 0.0, light
+        return admitted
 
     def is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""

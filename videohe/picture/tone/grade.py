@@ -59,7 +59,7 @@ class Grade:
             return own + (maps_weight if name in _MAPS else weight) * (theirs - own)
 
         def slowing(name: str) -> float:
-            own, theirs = (max(_mean(getattr(each, name)) - 1, 0) for each in (self, other))
+            own, theirs = (max(float(getattr(each, name).mean()) - 1, 0) for each in (self, other))
             slow, quick = (own + share * (theirs - own) for share in (weight, maps_weight))
             return (slow + _UNSEEN) / (quick + _UNSEEN)
 
@@ -103,10 +103,6 @@ class Correction:
     def wanted(self, sure: float, likely: float = 1.0) -> float:
         """Return the amount to apply. `likely` is for footage that the user says has the fault."""
         return self.amount * (sure + (1 - self.selective) * max(likely - sure, 0))
-
-
-def _mean(cells: Singles) -> float:
-    return float(cells.sum()) / cells.size
 
 
 @cache

@@ -1,6 +1,7 @@
 """`dehaze`: takes away the veil of fog, haze or murky water, after the dark channel prior."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from videohe.picture.ramps import ramp
 from videohe.picture.tone.grade import Correction, Grade, blurred, luma_of, quantiles, unclipped
@@ -21,50 +22,49 @@ class Haze(Correction):
     def correct(self, grade: Grade, picture: Singles) -> float:
         levelled = grade.levelled(picture)
         cells = unclipped(levelled)
-        floor, air = quantiles(cells.min(axis=0), 0.01, 0.995)
+        dark_channel, luma = cells.min(axis=0), luma_of(cells)
+        blackest, floor, sky, air = quantiles(dark_channel, 0.005, 0.01, 0.9, 0.995)
         air = max(air, _LEAST_AIR)
-        sure = ramp(_floor_after_stretch(cells), 0.05, 0.17) * ramp(floor, 0.1, 0.2)
-        sure = max(sure, _is_deep_and_grey(cells, floor))
-        sure = sure and sure * _is_no_surface(cells)
+        low, high = quantiles(luma, 0.1, 0.9)
+        veiled = _floor_after_stretch(cells, float(luma.mean()), blackest)
+        sure = ramp(veiled, 0.05, 0.17) * ramp(floor, 0.1, 0.2)
+        sure = max(sure, _is_deep_and_grey(cells, floor, high - low))
+        sure = sure and sure * _is_no_surface(cells, high - low)
         if amount := self.wanted(sure):
             veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MOST_RELIEF))
             transmission = 1 - amount * _REMOVED / air * blurred(veil, _BLUR)
-            grade.air[:] = air * (1 + _tint(cells) * ramp(floor, 0.05, 0.15))
+            grade.air[:] = air * (1 + _tint(cells, dark_channel >= sky) * ramp(floor, 0.05, 0.15))
             grade.clearing = np.reciprocal(transmission.clip(_LEAST_TRANSMISSION), dtype=np.float32)
             grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
         return sure
 
 
-def _is_deep_and_grey(cells: Singles, floor: float) -> float:
+def _is_deep_and_grey(cells: Singles, floor: float, span: float) -> float:
     """Fog that thickens into a white sky spans much of the range, but lacks black and colour."""
     if not (lacks_black := ramp(floor, 0.13, 0.18)):
         return 0.0
-    low, high = quantiles(luma_of(cells), 0.1, 0.9)
     colour = float(np.ptp(cells, axis=0).mean())
-    return lacks_black * ramp(high - low, 0.45, 0.52) * ramp(colour, 0.1, 0.07)
+    return lacks_black * ramp(span, 0.45, 0.52) * ramp(colour, 0.1, 0.07)
 
 
-def _is_no_surface(cells: Singles) -> float:
+def _is_no_surface(cells: Singles, span: float) -> float:
     """A bare road or a brown wall has no black either. Fog has depth, and is grey or blue."""
-    low, high = quantiles(luma_of(cells), 0.1, 0.9)
     (red,), (blue,) = quantiles(cells[0], 0.02), quantiles(cells[2], 0.02)
-    return ramp(high - low, 0.11, 0.17) * ramp(2 * (red - blue) / (red + blue + 1e-3), 0.2, 0.12)
+    return ramp(span, 0.11, 0.17) * ramp(2 * (red - blue) / (red + blue + 1e-3), 0.2, 0.12)
 
 
-def _tint(cells: Singles) -> Singles:
+def _tint(cells: Singles, brightest: NDArray[np.bool_]) -> Singles:
     """Return the veil's colour less one. The brightest tenth is nearly all veil."""
-    darkest = cells.min(axis=0)
-    sky = cells.compress(darkest >= quantiles(darkest, 0.9)[0], axis=1).mean(axis=1)
+    sky = cells.compress(brightest, axis=1).mean(axis=1)
     # Under a blue sky or among leaves, that has the scene's own colour.
     sure = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
     tint: Singles = np.clip(sky / max(float(sky.mean()), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
     return sure * tint
 
 
-def _floor_after_stretch(cells: Singles) -> float:
+def _floor_after_stretch(cells: Singles, mean: float, low: float) -> float:
     """Return what is left of the veil once the contrast is stretched about the mean."""
-    mean = float(luma_of(cells).mean())
-    (low,), (high,) = quantiles(cells.min(axis=0), 0.005), quantiles(cells.max(axis=0), 0.995)
+    (high,) = quantiles(cells.max(axis=0), 0.995)
     return mean - (mean - low) * min((1 - mean) / max(high - mean, 1e-3), 2.4)
 
 

@@ -30,6 +30,10 @@ class FrameWeight(NamedTuple):
         elapsed, scene_score, catch_up, _ = self
         return 1 - (1 - scene_score) * (1 - catch_up) * math.exp(-elapsed / lag)
 
+    def unhurried(self) -> "FrameWeight":
+        """For a memory that is carried into the present light, and so has nothing to catch up."""
+        return self._replace(catch_up=0.0)
+
 
 ALONE = FrameWeight(0.0, scene_score=1.0)
 HOLD = FrameWeight(0.0, scene_score=0.0)
@@ -79,7 +83,7 @@ class Smoother:
         self._time = self._last_light = 0.0
         self._scene: Floats | None = None  # the signature that the memory has adapted to
         self._brightest = 0.0
-        self._light = LightMemory()
+        self._light = 0.0  # in which the remembered frames were seen
 
     def weigh(self, stats: FrameStats, light: float) -> FrameWeight:
         seconds = stats.time - self._time if stats.time >= self._time else FRAME
@@ -93,15 +97,15 @@ class Smoother:
             moving = ramp(signature_distance(stats.signature, self._scene), _STILL, _MOVING)
             if not moving and not stats.scene_score:
                 return HOLD
-            trail, catch_up = abs(light - self._light.level), 0.0
+            trail, catch_up = abs(light - self._light), 0.0
             if trail > _MOST_TRAIL:
                 catch_up = min(1 - _MOST_TRAIL / trail, 1 - math.exp(-seconds / _CATCH_UP))
             hidden = 1 - math.exp(-_HIDDEN * abs(step))
             elapsed = moving * seconds / self._smoothing
             weight = FrameWeight(elapsed, stats.scene_score, catch_up, hidden)
         # The clock must run on until the slowest memory has adapted, and that never catches up.
-        self._scene = ease(self._scene, stats.signature, weight._replace(catch_up=0.0).of())
+        self._scene = ease(self._scene, stats.signature, weight.unhurried().of())
         share = weight.of()
         self._brightest += share * (stats.brightest - self._brightest)
-        self._light.gain(light, share)
+        self._light += share * (light - self._light)
         return weight
