@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.ndimage import correlate
+from scipy.ndimage import correlate, gaussian_filter
 from scipy.optimize import minimize
 
-from videohe._ext.curves import auto_curves, guard_slopes, overlap
+from videohe._ext.curves import auto_curves, blurred, guard_slopes, overlap
 from videohe.methods import auto, steps
 from videohe.methods.guard import guard
 
@@ -58,3 +58,12 @@ def test_overlap(random, rows, columns):
     tiles, reach = random.random((2, rows, columns, 7)), np.array([1, 6, 1]) / 8
     expected = correlate(tiles, np.outer(reach, reach)[None, :, :, None], mode="nearest")
     assert overlap(tiles) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", [(60, 96), (1, 1), (2, 7)])
+@pytest.mark.parametrize("sigma", [0.04, 0.08, 1])
+def test_the_blur_is_a_gaussian_of_the_cells_that_exist(shape, sigma):
+    cells = np.random.default_rng(0).random(shape, np.float32)
+    sigmas = [sigma * max(side - 1, 1) for side in shape]
+    sums, weights = (gaussian_filter(each, sigmas, mode="constant") for each in (cells, cells**0))
+    assert blurred(cells, sigma) == pytest.approx(sums / weights, abs=1e-3)

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from videohe.planes import Floats
+from videohe.planes import Floats, Singles
 
 def guard_slopes(wanted: Floats, histogram: Floats, low: float, high: float) -> Floats: ...
 def auto_curves(
@@ -20,6 +20,7 @@ def least_error_splits(
 def follow_peaks(
     earlier: Floats, found: NDArray[np.intp], weight: float, reach: float
 ) -> Floats: ...
+def blurred(cells: Singles, sigma: float) -> Singles: ...
 def overlap(tiles: Floats) -> Floats: ...
 def needed_curve(
     histograms: Floats, recipe: tuple[float, ...], need: tuple[float, ...], full: float

@@ -137,17 +137,3 @@ def unclipped(picture: Singles) -> Singles:
     cells = picture.reshape(3, -1)
     kept = cells.min(axis=0) < 0.94
     return cells.compress(kept, axis=1) if 4 * kept.sum() > len(kept) else cells
-
-
-def blurred(cells: Singles, sigma: float) -> Singles:
-    """Blur the last two axes by a Gaussian whose sigma is a share of each side."""
-    down, across = (_blur_matrix(size, sigma) for size in cells.shape[-2:])
-    return down @ cells @ across.T
-
-
-@cache
-def _blur_matrix(size: int, sigma: float) -> Singles:
-    at = np.linspace(0, 1, size)
-    weights = np.exp(-0.5 * np.minimum(((at[:, None] - at) / sigma) ** 2, 60))
-    matrix: Singles = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-    return matrix

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from videohe._ext.curves import blurred
 from videohe.picture.ramps import ramp
-from videohe.picture.tone.grade import Correction, Grade, blurred, luma_of, quantiles, unclipped
+from videohe.picture.tone.grade import Correction, Grade, luma_of, quantiles, unclipped
 from videohe.planes import Singles
 
 _LEAST_AIR = 0.7

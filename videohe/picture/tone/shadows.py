@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from videohe._ext.curves import blurred
 from videohe.picture.ramps import ramp
-from videohe.picture.tone.grade import Correction, Grade, blurred, gain_for, luma_of, quantiles
+from videohe.picture.tone.grade import Correction, Grade, gain_for, luma_of, quantiles
 from videohe.planes import Singles
 
 _SUBJECT = np.s_[18:54, 32:64]  # of the thumbnail: where people put their faces
@@ -36,6 +37,6 @@ def _guided(gains: Singles, luma: Singles) -> tuple[Singles, Singles]:
 
     The gain then changes where the picture does, and no edge gets a halo.
     """
-    x, y, xx, xy = blurred(np.stack([luma, gains, luma * luma, luma * gains]), _BLUR)
+    x, y, xx, xy = (blurred(each, _BLUR) for each in (luma, gains, luma * luma, luma * gains))
     slope = (xy - x * y) / (xx - x * x + _TEXTURE)
     return blurred(slope, _BLUR / 2), blurred(y - slope * x, _BLUR / 2)
