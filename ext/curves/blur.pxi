@@ -8,7 +8,7 @@ def blurred(cells, double sigma):
     if not 0 < sigma <= 1:
         raise ValueError("sigma is a share of the side")
     for _ in range(2):
-        cells = blurred_down(np.ascontiguousarray(cells.T), sigma)
+        cells = blurred_down(np.ascontiguousarray(cells.T, np.float32), sigma)
     return cells
 
 
