@@ -149,6 +149,11 @@ def test_night_arrives_at_a_dark_scene_that_stands_still(before):
     assert result[-1].mean() > 0.8 * enhanced(bad("night"), mode="night").mean()
 
 
+def test_restore_knows_a_dense_veil_that_a_stretch_would_hide():
+    hazy = to_bytes(88 + 0.45 * good("astronaut").astype(float))
+    assert apart(enhanced(hazy, mode="restore"), enhanced(hazy, mode="fog")) < 1
+
+
 def test_restore_takes_a_bare_road_for_no_haze():
     road = to_bytes(115 + (good("chelsea").mean(axis=2) - 115) * 0.2)
     road[20:30, 40:90] = 230

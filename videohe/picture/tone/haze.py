@@ -13,6 +13,7 @@ _MOST_RELIEF = 0.1  # by which the veil may exceed the thinnest, so a sky is not
 _REMOVED = 0.83  # of the veil; without any, distance looks flat
 _LEAST_TRANSMISSION = 0.35
 _MOST_TINT = 0.06
+_DENSE = (0.27, 0.33)  # a floor this high is a veil, even if a stretch could reach black
 _REACH = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
 
@@ -29,7 +30,7 @@ class Haze(Correction):
         low, high = quantiles(luma, 0.1, 0.9)
         veiled = _floor_after_stretch(cells, float(luma.mean()), blackest)
         sure = ramp(veiled, 0.05, 0.17) * ramp(floor, 0.1, 0.2)
-        sure = max(sure, _is_deep_and_grey(cells, floor, high - low))
+        sure = max(sure, ramp(floor, *_DENSE), _is_deep_and_grey(cells, floor, high - low))
         sure = sure and sure * _is_no_surface(cells, high - low)
         if amount := self.wanted(sure):
             veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MOST_RELIEF))
