@@ -74,4 +74,5 @@ def test_a_mistyped_url_keeps_its_password(clip):
 def test_flags_for_one_input_are_refused(clip, flag):
     done = videohe("enhance", ".", *flag, cwd=clip.parent)
     assert done.returncode == 2
-    assert done.stderr == f"videohe: {flag[0]} is for a single input, not for a batch\n"
+    (line,) = done.stderr.splitlines()
+    assert line.split("; ")[0] == f"videohe: {flag[0]} is for a single input, not for a batch"

@@ -81,6 +81,10 @@ def test_values_and_names_that_look_like_flags_are_left_alone():
         ("enhance a -q:v 2", "--crf"),
         ("enhance a -v error", "--quiet"),
         ("enhance a -profile:v main", "--encoder-option profile=VALUE"),
+        ("enhance a -r 24", "--fps is for numbered stills"),
+        ("enhance -start_number 9 -i a", "found by themselves"),
+        ("enhance -pattern_type glob -i a", "%04d"),
+        ("enhance a -vsync 0", "no such option: -vsync$"),
         ("serve -t 5", "--duration, which this command does not take"),
         ("methods -vf eq", "none like it"),
     ],
@@ -101,6 +105,28 @@ def test_a_mistyped_command_is_not_taken_for_a_file():
     done = CliRunner().invoke(app, ["enhanse", "clip.mp4"])
     assert done.exit_code == 2
     assert "No such command" in done.output
+
+
+def test_a_flag_before_the_command_is_shown_its_place():
+    done = CliRunner().invoke(app, ["-y", "lut", "clip.mp4"])
+    assert str(done.exception) == "flags go after the command: write videohe lut -y ..."
+
+
+@pytest.mark.parametrize("words", [[], ["lut"]])
+def test_help_is_a_word_too(words):
+    shown = [CliRunner().invoke(app, x).output for x in (["help", *words], [*words, "--help"])]
+    assert shown[0] == shown[1]
+
+
+def test_preview_says_that_it_takes_no_sequence(tmp_path):
+    done = CliRunner().invoke(app, ["preview", str(tmp_path / "%04d.png")])
+    assert "cannot play numbered stills" in str(done.exception)
+
+
+@pytest.mark.parametrize("flags", ["--fps 24", "-o out.mp4 --fps 24", "-o out/%04d.png"])
+def test_a_folder_meant_as_a_sequence_is_shown_the_pattern(tmp_path, flags):
+    done = CliRunner().invoke(app, ["enhance", str(tmp_path), *flags.split()])
+    assert "by a pattern, such as frames/%04d.png" in str(done.exception)
 
 
 @pytest.mark.parametrize("name", ["", *COMMANDS])

@@ -26,12 +26,12 @@ def test_any_other_time_is_refused(text):
         seconds_of("--start", text)
 
 
-@pytest.mark.parametrize("text", ["0.5", ".5", "0,5", "0,500", "50%", "50,0 %", "5e-1"])
+@pytest.mark.parametrize("text", ["0.5", ".5", "0,5", "0,500", "50%", "50,0 %", "5e-1", "1/2"])
 def test_an_amount_is_spelt_as_people_do(text):
     assert number_of("--strength", text, percent=True) == 0.5
 
 
-@pytest.mark.parametrize("text", ["", "half", "50%", "1,500", "1,2,3"])
+@pytest.mark.parametrize("text", ["", "half", "50%", "1,500", "1,2,3", "1/0"])
 def test_any_other_number_is_shown_the_spelling(text):
     with pytest.raises(UsageError, match="--crf must be a number, such as 2 or"):
         number_of("--crf", text)

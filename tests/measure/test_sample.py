@@ -42,6 +42,17 @@ def test_a_folders_other_files_are_passed_over(tmp_path, caplog):
     assert ["broken.jpg" in message for message in caplog.messages] == [True]
 
 
+def test_numbered_stills_are_sampled_in_excerpts_whatever_each_is_like(tmp_path, caplog):
+    for number in range(100):
+        still(tmp_path / f"{number}.png", np.full((8, 8, 3), number, np.uint8))
+    still(tmp_path / "25.png", np.full((5, 3), 25 * 257, np.uint16))
+    (tmp_path / "0.png").write_text("no picture")
+    taken = take_sample(tmp_path / "%d.png")
+    assert [run[0].to_ndarray()[0].mean() for run in taken.runs] == [1, 25, 50, 75]
+    assert taken.notes[0] == "59 frames in 4 excerpts spread over 4 s, of 8x8."
+    assert ["0.png" in message for message in caplog.messages] == [True]
+
+
 def test_a_long_video_is_sampled_in_excerpts(tmp_path):
     images = [np.full((16, 16, 3), number // 2, np.uint8) for number in range(400)]
     taken = take_sample(video(tmp_path / "a.mp4", images))

@@ -50,6 +50,13 @@ def test_flicker_adds_deflicker_and_a_fade_does_not(tmp_path):
     assert verdict(video(tmp_path / "b.mp4", fading)).command.endswith("'")
 
 
+@pytest.mark.parametrize("count", [20, 100])
+def test_numbered_stills_are_judged_as_a_video(tmp_path, count):
+    for number in range(count):
+        still(tmp_path / f"{number}.bmp", to_bytes(GOOD * (0.9 + 0.08 * (number % 2))))
+    assert verdict(tmp_path / "%d.bmp").command.endswith("' --deflicker 1")
+
+
 def test_the_users_flags_are_repeated(tmp_path):
     path = still(tmp_path / "a.png", to_bytes(DARK))
     command = verdict(path, white_balance=0.25, denoise=True, panel="lcd").command

@@ -19,7 +19,7 @@ from videohe.media.stills.quiet import silence_libraries
 
 _EXAMPLES = """Examples:
 videohe enhance holiday.mp4
-videohe enhance fog.mov --mode vivid -o clear.mp4"""
+videohe enhance fog.mov --mode fog -o clear.mp4"""
 
 # Each is a function in a module of its name, beside its EXAMPLES.
 COMMANDS = ("enhance", "preview", "serve", "methods", "cameras", "compare", "lut", "bench")
@@ -62,7 +62,7 @@ def _root(
         plain_flag("--version", about="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Dynamic contrast for any video: more contrast, the same brightness, no flicker."""
+    """Enhance video in real time: low light, haze, underwater colour, flicker and contrast."""
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from videohe.cli.ffmpeg_flags import translate
 from videohe.cli.values import number_of
+from videohe.errors import UsageError
 
 _AMOUNTS = ("AMOUNT", "X")  # the metavars of flags for which 50% is 0.5
 
@@ -46,6 +47,8 @@ class Group(TyperGroup):
         own = {name for each in self.get_params(ctx) for name in each.opts}
         if args and f"-{args[0]}" in own:
             args = [f"-{args[0]}", *args[1:]]
+        elif args[:1] == ["help"]:
+            args = [*args[1:2], "--help"]
         elif args and args[0] not in own and self._lacks_command(args):
             args = ["enhance", *args]
         return super().parse_args(ctx, args)
@@ -61,7 +64,9 @@ class Group(TyperGroup):
         """A bare word that names no file is more likely a mistyped command."""
         first = args[0]
         if first.startswith("-"):
-            return not self.commands.keys() & args
+            for name in filter(self.commands.get, args):
+                raise UsageError(f"flags go after the command: write videohe {name} {first} ...")
+            return True
         is_name = os.path.lexists(first) or any(mark in first for mark in "./\\")
         return first not in self.commands and is_name
 

@@ -32,7 +32,7 @@ from videohe.settings import Settings
 
 EXAMPLES = """Examples:
 videohe enhance holiday.mp4
-videohe enhance fog.mov --mode vivid -o clear.mp4
+videohe enhance fog.mov --mode fog -o clear.mp4
 videohe enhance photo.jpg
 videohe enhance frames/%04d.png -o lapse.mp4 --fps 24
 videohe enhance recordings/ more/*.mov -o enhanced/
@@ -97,7 +97,7 @@ def enhance(
         list[str],
         typer.Argument(
             metavar="INPUT",
-            help="Videos, stills and folders. Or one camera, stream URL, or - for stdin.",
+            help="Videos, stills and folders. Or one image sequence, camera, URL, or - for stdin.",
         ),
     ],
     settings: Settings,
@@ -172,7 +172,10 @@ def _is_folder(source: str) -> bool:
 
 
 def _refuse_in_batch(stats: str | None, virtual_camera: bool, reception: Reception) -> None:
+    from videohe.jobs.batch.inputs import JOINING
+
     given = {"stats": stats, "virtual-camera": virtual_camera}
     given |= {name: value != getattr(Reception(), name) for name, value in vars(reception).items()}
     for flag in filter(given.get, given):
-        raise UsageError(f"--{flag} is for a single input, not for a batch")
+        hint = f"; {JOINING}" * (flag == "fps")
+        raise UsageError(f"--{flag} is for a single input, not for a batch{hint}")

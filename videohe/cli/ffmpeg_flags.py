@@ -24,7 +24,9 @@ _ADVICE = {
     "-to -sseof -frames -vframes": ("give --start and --duration", "--duration"),
     "-q:v -qscale -qp -cq": ("give the quality with --crf", "--crf"),
     "-loglevel -nostats": ("give --quiet or --verbose", "--quiet"),
-    "-r": ("a file keeps its frame rate; a camera's is --fps", "--fps"),
+    "-r": ("--fps is for numbered stills and cameras; a video keeps its frame rate", "--fps"),
+    "-start_number": ("the numbers of stills are found by themselves; leave it out", "--output"),
+    "-pattern_type": ("name numbered stills as in frames/%04d.png", "--output"),
     "-s": ("a file keeps its size; a camera's is --size", "--size"),
     "-f": ("the extension of the name after -o chooses the container", "--codec"),
     "-pix_fmt": ("the pixel format is kept, as far as --codec allows", "--codec"),
@@ -88,7 +90,15 @@ def _own_flag(word: str, flags: Mapping[str, bool]) -> str:
             raise UsageError(f"{word} is ffmpeg's flag: {advice}")
     if word in _SAME:
         raise UsageError(f"{word} is ffmpeg's flag for {own}, which this command does not take")
+    if word[2:] and not _is_cluster(word, flags):  # or `-vsync` would be told that `-s` is unknown
+        raise UsageError(f"no such option: {word}")
     return word
+
+
+def _is_cluster(word: str, flags: Mapping[str, bool]) -> bool:
+    """Say whether it is short flags run together, as in `-qv` or `-qj4`."""
+    first, rest = word[:2], word[2:]
+    return first in flags and (flags[first] or not rest or _is_cluster(f"-{rest}", flags))
 
 
 def _refuse_log_level(before: list[str], word: str) -> None:

@@ -48,8 +48,11 @@ def preview(
     """Show a camera, a stream or a file enhanced, in a window. Press H there for the keys."""
     from videohe.jobs.arguments import checked_excerpt
     from videohe.jobs.job import is_spelt_as_folder
+    from videohe.media.stills.pattern import source_pattern
     from videohe.preview.session import preview
 
+    if source and not is_url(source) and source_pattern(Path(source)):
+        raise UsageError(f"{source}: the preview cannot play numbered stills; name one of them")
     if is_url(output) or not (is_spelt_as_folder(output) or Path(output).is_dir()):
         raise UsageError(f"{output} is not a folder; to make one, end its name with /")
     controls = Controls(settings, one_of("view", view, VIEWS))

@@ -12,8 +12,10 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")  # 1,500 is 1500 or 1.5, dependin
 
 
 def number_of(what: str, text: str, *, whole: bool = False, percent: bool = False) -> float:
-    """Read `0.5` or `0,5`, and with `percent` also `50%`."""
+    """Read `0.5`, `0,5` or `1/2`, and with `percent` also `50%`."""
     digits = text.strip()
+    if not whole and (ratio := re.fullmatch(r"(\d{1,9})/([1-9]\d{0,8})", digits)):
+        return int(ratio[1]) / int(ratio[2])
     is_percent = percent and digits.endswith("%")
     digits = digits.removesuffix("%") if is_percent else digits
     if not _THOUSANDS.fullmatch(digits):

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
@@ -12,15 +13,16 @@ from typing import TypeVar
 import av
 
 from videohe.errors import VideoHEError
+from videohe.jobs.sequence.from_stills import DEFAULT_FPS
 from videohe.media.compat import reason
-from videohe.media.info import VideoInfo
+from videohe.media.info import FULL, VideoInfo
 from videohe.media.limits import DEFAULT
 from videohe.media.read.conform import Conformer
 from videohe.media.read.source import Excerpt, Source
 from videohe.media.stills.formats import READABLE_NAMES, is_still
 from videohe.media.stills.pattern import source_pattern
 from videohe.media.stills.reading import read_still
-from videohe.media.stills.still import upright
+from videohe.media.stills.still import eight_bit, upright
 from videohe.planes import Pixels
 
 log = logging.getLogger(__name__)
@@ -31,6 +33,7 @@ MOST_STILLS = 50
 STILL_PIXELS = 2_100_000  # 1080p
 FOLDER_PIXELS = 16_000_000
 MOST_FRAMES = 240
+MOST_NUMBERED = 60
 EXCERPTS = 4
 FRAME_PIXELS = 640 * 360
 
@@ -58,7 +61,7 @@ def take_sample(path: Path) -> Stills | Clips:
         if is_still(path):
             return _one_still(path)
         if pattern := source_pattern(path):
-            return _several(path, [*pattern.find()[0].values()])
+            return _sequence(path, [*pattern.find()[0].values()])
         return _several(path, _stills_in(path)) if path.is_dir() else _video(path)
     except (OSError, av.FFmpegError) as error:
         raise VideoHEError(f"{path}: {reason(error)}") from None
@@ -84,21 +87,50 @@ def _stills_in(folder: Path) -> list[Path]:
 def _several(name: Path, paths: list[Path]) -> Stills:
     chosen = spread(paths, MOST_STILLS)
     images, reduced = [], 0
-    for path in chosen:
-        try:
-            image, step = _read(path, min(STILL_PIXELS, FOLDER_PIXELS // len(chosen)))
-        except VideoHEError as error:
-            log.warning("skipped %s", error)
-            continue
+    most_pixels = min(STILL_PIXELS, FOLDER_PIXELS // (len(chosen) or 1))
+    for path, image, step in _readable(name, chosen, most_pixels):
         images.append((path.name, image))
         reduced += step > 1
-    if not images:
-        raise VideoHEError(f"{name}: holds no {READABLE_NAMES} image that can be read")
     how = ", evenly spread by name" if len(chosen) < len(paths) else ""
     notes = [f"Means over {len(images)} of {len(paths)} images{how}."]
     if reduced:
         notes.append(f"Rows and columns are skipped in the {reduced} largest.")
     return Stills(images, notes)
+
+
+def _sequence(name: Path, paths: list[Path]) -> Clips:
+    """Numbered stills are a video, though fewer are taken, since each may be slow to decode."""
+    count, run_length = len(paths), MOST_NUMBERED // EXCERPTS
+    starts = [index * count // EXCERPTS for index in range(EXCERPTS)]
+    parts = [paths] if count <= MOST_NUMBERED else [paths[at : at + run_length] for at in starts]
+    places = {path: index for index, path in enumerate(paths)}
+    frames, full_size = {}, None
+    for path, image, _ in _readable(name, [*chain(*parts)], STILL_PIXELS):
+        frame = av.VideoFrame.from_ndarray(eight_bit(image), "rgb24" if image.ndim == 3 else "gray")
+        frame.pts, frame.time_base = places[path], Fraction(1, DEFAULT_FPS)
+        like = full_size or frame
+        frame = frame.reformat(like.width, like.height, "yuv444p", dst_color_range=FULL)
+        frames[path], full_size = _small(frame), full_size or frame
+    assert full_size
+    runs = [run for part in parts if (run := [frames[path] for path in part if path in frames])]
+    rate = Fraction(DEFAULT_FPS)
+    info = VideoInfo(full_size.width, full_size.height, "yuv444p", rate, 1 / rate)
+    notes = _describe(runs, full_size, count <= MOST_NUMBERED, count / DEFAULT_FPS)
+    return Clips(runs, full_size, info, notes)
+
+
+def _readable(
+    name: Path, paths: list[Path], most_pixels: int
+) -> Iterator[tuple[Path, Pixels, int]]:
+    found = False
+    for path in paths:
+        try:
+            yield path, *_read(path, most_pixels)
+            found = True
+        except VideoHEError as error:
+            log.warning("skipped %s", error)
+    if not found:
+        raise VideoHEError(f"{name}: holds no {READABLE_NAMES} image that can be read")
 
 
 def _read(path: Path, most_pixels: int) -> tuple[Pixels, int]:

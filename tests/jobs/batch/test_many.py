@@ -12,7 +12,7 @@ from tests.clips import assert_same_timing, make_clip, probe
 from tests.jobs.batch.library import fill, lengthen, tree
 from tests.jobs.test_still import save
 from tests.media.stills.files import heic
-from videohe import Encoding, UsageError, VideoHEError
+from videohe import Encoding, Settings, UsageError, VideoHEError
 from videohe.jobs.batch import many, names
 from videohe.jobs.report import NOTICE
 
@@ -75,6 +75,14 @@ def test_counts_what_a_folder_holds_besides(enhance, clip, caplog):
     with caplog.at_level(NOTICE, "videohe"):
         enhance("in")
     assert caplog.messages == ["left out for their extension: 2 .dng, 1 .txt"]
+
+
+def test_deflicker_on_a_folder_of_stills_points_to_a_sequence(enhance, clip, caplog):
+    fill(Path("in"), clip, "1.jpg", "2.jpg")
+    enhance("in", "out", Settings(mode="restore"))
+    assert not caplog.messages
+    enhance("in", "out", Settings(deflicker=1))
+    assert ["frames/%04d.png" in message for message in caplog.messages] == [True]
 
 
 def test_takes_phone_photos_and_gives_each_a_name_of_its_own(enhance):

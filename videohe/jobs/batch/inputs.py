@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 Name = str | os.PathLike[str]
 
+JOINING = "stills become one video by a pattern, such as frames/%04d.png"
+
 _READ_ONLY = ".divx .dv .f4v .lrv .m2t .mjpeg .mjpg .mod .obu .ogm .ogv .qt .rm .rmvb .tod .wtv"
 _MEDIA = {*CONTAINERS, *STILL_SUFFIXES, *_READ_ONLY.split()}
 _MOST_KINDS = 8
@@ -69,8 +71,8 @@ def _as_root(output: Name | None, sources: list[Path]) -> Path | None:
         return None
     root = _as_path("output", output)
     named_as_file = root.suffix.lower() in _MEDIA and not is_spelt_as_folder(output)
-    is_joining = root.suffix.lower() in CONTAINERS and all(map(_may_be_stills, sources))
-    hint = "; stills become one video by a pattern, such as frames/%04d.png" * is_joining
+    is_video = root.suffix.lower() in CONTAINERS or is_numbered(root)
+    hint = f"; {JOINING}" * (is_video and all(map(_may_be_stills, sources)))
     if not os.path.isdir(root) and (os.path.lexists(root) or named_as_file):
         raise UsageError(f"a batch's output is a folder, not a file such as {root}{hint}")
     return root

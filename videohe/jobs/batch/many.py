@@ -14,7 +14,7 @@ from videohe.choices import wrong
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.jobs.arguments import check_callback, checked_job
-from videohe.jobs.batch.inputs import Entry, Name, find_entries
+from videohe.jobs.batch.inputs import JOINING, Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
 from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
 from videohe.jobs.batch.staging import StagedJob, sweep
@@ -22,6 +22,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.workers import Workers
 from videohe.media.limits import Limits
+from videohe.media.stills.formats import is_still
 from videohe.picture.apply.slices import usable_cores
 from videohe.settings import Settings
 
@@ -83,6 +84,9 @@ def enhance_many(
         sources = [sources]
     entries = find_entries(sources, output)
     refuse_collisions(entries, job)
+    has_own_deflicker = job.settings.deflicker > Settings(mode=job.settings.mode).deflicker
+    if has_own_deflicker and all(is_still(entry.source) for entry in entries):
+        log.warning("a batch takes each still alone, so --deflicker does nothing; %s", JOINING)
     with ExitStack() as cleanup:
         return _Batch(entries, job, executor, jobs, cleanup).to_end(progress)
 

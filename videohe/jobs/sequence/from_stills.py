@@ -20,7 +20,7 @@ from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Still, Warn, as_stored, upright
 
-_DEFAULT_FPS = 25  # as FFmpeg's
+DEFAULT_FPS = 25  # as FFmpeg's
 _MOST_NAMED = 20  # gaps, and kinds of loss
 
 
@@ -39,7 +39,7 @@ class StillsSource:
         self._job, self._warn, self._stop, self._cleanup = job, warn, stop, cleanup
         self._losses: set[str] = set()
         self.pattern, self.files = pattern, _find(pattern, warn)
-        self.rate = _exact_rate(job.fps or _DEFAULT_FPS)
+        self.rate = _exact_rate(job.fps or DEFAULT_FPS)
         self.numbers = list(self.files)[_places(job.excerpt, self.rate)]
         if not self.numbers:
             raise UsageError(f"{pattern}: has no still {job.excerpt}")
