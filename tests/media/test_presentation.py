@@ -69,3 +69,15 @@ def test_a_stereo_layout_that_the_codec_states_stays_there(tmp_path):
     report = videohe.enhance(source)
     assert probe(report.output).side_data("Stereo")
     assert report.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"stereo_mode": 3}, {"stereo_mode": 10}], ids=["mono", "top-bottom", "anaglyph"]
+)
+def test_matroska_s_display_size_is_kept_and_not_only_its_shape(tmp_path, more):
+    size = {"display_unit": 0, "display_width": 192, "display_height": 128}
+    report = videohe.enhance(stated(make_clip(tmp_path / "in.mkv", seconds=0.1), **size, **more))
+    after = properties_of(report.output)
+    assert after["display_dimensions"] == "192x128"
+    assert after.get("stereo_mode") == more.get("stereo_mode")
+    assert report.warnings == ()

@@ -24,6 +24,7 @@ _COLOUR, _SITING = 0x55B0, (0x55B7, 0x55B8)
 _LOCATIONS = {(1, 2): "left", (2, 2): "center", (1, 1): "topleft", (2, 1): "top"}
 # By FFmpeg's stereo type: Matroska's modes with the left and the right eye first.
 _STEREO_MODES = {1: (1, 11), 2: (3, 2), 3: (13, 14), 4: (5, 4), 6: (7, 6), 7: (9, 8)}
+_ANAGLYPHS = {"anaglyph_cyan_red": 10, "anaglyph_green_magenta": 12}  # to FFmpeg, only a tag
 _FRAME_PACKING = {5: 0, 9: 1, 7: 2, 1: 3, 3: 4, 13: 5}  # H.264's, by Matroska's mode
 _CODEC_IDS = {
     "h264": b"V_MPEG4/ISO/AVC",
@@ -62,11 +63,12 @@ class Presentation:
         def value(*path: int) -> int:
             return int.from_bytes(ebml.find(video, *path))
 
+        stated = value(_STEREO_MODE) or _ANAGLYPHS.get(stream.metadata.get("stereo_mode", ""), 0)
         return cls(
             _LOCATIONS.get((value(_COLOUR, _SITING[0]), value(_COLOUR, _SITING[1])), ""),
             tuple(map(value, _CROP)),
-            value(_STEREO_MODE) or stereo_mode(side_data.get("STEREO3D", b"")),
-            bool(value(_STEREO_MODE)),
+            stated or stereo_mode(side_data.get("STEREO3D", b"")),
+            bool(stated),
             ebml.find(video, _PROJECTION) if value(_PROJECTION, _PROJECTION_TYPE) else b"",
         )
 
@@ -89,6 +91,9 @@ class Presentation:
         ]
         stated += [number(_STEREO_MODE, self.stereo)] * self.stereo_in_header
         stated += [element(_PROJECTION, self.projection)] * bool(self.projection)
+        for name, mode in _ANAGLYPHS.items():
+            if mode == self.stereo and stream.container.format.name == "matroska":
+                stream.metadata["stereo_mode"] = name
         if stated and codec in _CODEC_IDS:
             video = number(0xB0, width) + number(0xBA, height) + b"".join(stated)
             with av.open(io.BytesIO(_header(_CODEC_IDS[codec], video)), "r", "matroska") as model:

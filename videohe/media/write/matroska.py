@@ -17,6 +17,19 @@ _AS_ASPECT_RATIO = 3
 _HEADER = 1 << 22  # bytes within which the tracks are described
 
 
+def copy_display_size(path: Path, source: Path) -> bool:
+    """Give the first video track the source's display size. Return whether there was room."""
+    with source.open("rb") as file:
+        header = file.read(_HEADER)
+    start, end = ebml.find_tracks(header) or (0, 0)
+    entries = ebml.children(ebml.find(header[start:end], ebml.TRACKS))
+    video = next(filter(None, (ebml.find(entry, ebml.VIDEO) for _, entry in entries)), b"")
+    names = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT)
+    stated = {name: value for name in names if (value := int.from_bytes(ebml.find(video, name)))}
+    display = b"".join(number(*each) for each in stated.items()) or number(_DISPLAY_UNIT, 0)
+    return bool(video) and _write_display(path, display)
+
+
 def set_display_size(path: Path, width: Fraction, height: int) -> bool:
     """Give the first video track a display size. Return whether there was room for it."""
     aspect = width / height
@@ -27,10 +40,14 @@ def set_display_size(path: Path, width: Fraction, height: int) -> bool:
         + number(_DISPLAY_UNIT, _AS_ASPECT_RATIO)
     )
     choices = (in_pixels, as_ratio) if width.denominator == 1 else (as_ratio, in_pixels)
+    return _write_display(path, *choices, number(_DISPLAY_WIDTH, round(width)))  # default height
+
+
+def _write_display(path: Path, *choices: bytes) -> bool:
     with path.open("r+b") as file:
         header = file.read(_HEADER)
         start, end = ebml.find_tracks(header) or (0, 0)
-        for display in (*choices, number(_DISPLAY_WIDTH, round(width))):  # the height's default
+        for display in choices:
             if new := with_display(header[start:end], display):
                 file.seek(start)
                 file.write(new)

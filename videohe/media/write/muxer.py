@@ -22,7 +22,7 @@ from videohe.media.write.audit import Audit
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder import VideoEncoder
 from videohe.media.write.mapping import StreamMapping, map_streams, trak_of
-from videohe.media.write.matroska import set_display_size
+from videohe.media.write.matroska import copy_display_size, set_display_size
 from videohe.media.write.mp4 import faststart, metadata, traks
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
 from videohe.media.write.silence import GapFiller, with_gaps_filled
@@ -116,11 +116,25 @@ class Muxer:
 
     def _write_aspect_ratio(self) -> None:
         plan, info = self._plan, self._plan.info
-        if plan.container.muxer in ("matroska", "webm") and info.sar not in (0, 1):
+        if plan.container.muxer not in ("matroska", "webm") or self._copy_display_size():
+            return
+        if info.sar not in (0, 1):
             width, height = self._video.presentation.view_size(info.width, info.height)
             is_stated = self._path and set_display_size(self._path, width * info.sar, height)
             if not is_stated and plan.codec not in CODECS_WITH_SAR:
                 self._warn(f"could not state the sample aspect ratio, {info.sar}")
+
+    def _copy_display_size(self) -> bool:
+        """FFmpeg tells only the shape of a Matroska's display size. Keep the size, if it holds."""
+        source, new = self._source, self._plan.info
+        old = source.info
+        before = (old.width, old.height, fraction(source.video.sample_aspect_ratio))
+        holds = before == (new.width, new.height, new.sar) and (
+            old.presentation.stereo_in_header == self._video.presentation.stereo_in_header
+        )
+        if not (holds and "matroska" in old.demuxer and source.path and self._path):
+            return False
+        return copy_display_size(self._path, source.path)
 
     def _origins(self) -> dict[int, traks.Origin]:
         """Return where each track came from, by its ID in an MP4."""
