@@ -126,6 +126,20 @@ def inside_meta(meta: bytes) -> bytes:
     return meta if meta[4:8] == b"hdlr" else meta[4:]
 
 
+def with_dates(data: bytes, old: bytes, *path: bytes) -> bytes:
+    """Give a movie's, track's or medium's header the old one's creation and modification times."""
+
+    def edit(header: bytes) -> bytes:
+        source = find(old, *path)
+        size, old_size = (8 if each[:1] == b"\1" else 4 for each in (header, source))
+        dates = [int.from_bytes(source[at : at + old_size]) for at in (4, 4 + old_size)]
+        if not dates[0] or max(dates) >> 8 * size:
+            return header
+        return header[:4] + b"".join(d.to_bytes(size) for d in dates) + header[4 + 2 * size :]
+
+    return edited(data, path, edit)
+
+
 def track_id(trak: bytes) -> int:
     header = find(trak, b"tkhd")
     return int.from_bytes(header[20:24] if header[:1] == b"\1" else header[12:16])

@@ -1,10 +1,13 @@
 """Tags and a camera's boxes stay where their readers look."""
 
+import subprocess
+
 import pytest
 
 import videohe
 from tests.boxes import add_box, box, exif_tags
 from tests.clips import assert_same_timing, make_clip, probe
+from tests.tools import need
 
 POSITION = box(b"\xa9xyz", b"\0\x12\x15\xc7+48.8583+002.2944/")
 KEYS = box(
@@ -71,3 +74,16 @@ def test_a_signature_of_the_old_picture_is_left_out_and_named(tmp_path):
     report = videohe.enhance(add_box(make_clip(tmp_path / "in.mp4", seconds=0.1), [], signature))
     assert b"signed" not in report.output.read_bytes()
     assert "C2PA" in report.warnings[0]
+
+
+def test_each_of_a_movie_s_dates_is_kept(tmp_path):
+    names = ["Create", "Modify", "TrackCreate", "TrackModify", "MediaCreate", "MediaModify"]
+    dates = [f"-QuickTime:{name}Date=2011:02:03 04:05:0{n}" for n, name in enumerate(names)]
+    source = make_clip(tmp_path / "in.mp4", seconds=0.1, sound=True)
+    subprocess.run([need("exiftool"), "-q", *dates, source], check=True)
+
+    def read(path):
+        return subprocess.check_output([need("exiftool"), "-a", "-G1", "-QuickTime:*Date", path])
+
+    assert read(source).count(b"2011") == 10
+    assert read(videohe.enhance(source, tmp_path / "out.mov").output) == read(source)

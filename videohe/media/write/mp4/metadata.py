@@ -8,6 +8,7 @@ import re
 import struct
 from collections.abc import Mapping
 
+from videohe.media import isobmff
 from videohe.media.isobmff import Box, Movie, children, every, find, inside_meta, merged, pack
 from videohe.media.read.structure import C2PA, SONY_PROFILE
 
@@ -53,6 +54,7 @@ def with_metadata(
     }
     if unusual and not find(old, b"meta"):
         boxes.append((b"meta", _keyed(unusual)))
+    moov = isobmff.with_dates(moov, old, b"mvhd")
     return merged(moov, [(b"udta", udta)] * bool(udta) + boxes)
 
 

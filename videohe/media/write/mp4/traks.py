@@ -46,6 +46,8 @@ def with_tracks_described(moov: bytes, origins: Mapping[int, Origin]) -> bytes:
     def describe(trak: bytes) -> bytes:
         origin = origins.get(isobmff.track_id(trak), Origin())
         trak = _with_language(_with_format(trak, origin), origin.language)
+        for header in ((b"tkhd",), (b"mdia", b"mdhd")):
+            trak = isobmff.with_dates(trak, origin.trak, *header)
         return _with_notes(trak, origin.trak, new_ids)
 
     return edited(moov, (b"trak",), describe)
