@@ -72,6 +72,38 @@ def test_ordered_chapters_are_named(tmp_path):
     assert "ordered chapters" in told(source, "out.mkv")
 
 
+def simple(name, value):
+    return f"<Simple><Name>{name}</Name><String>{value}</String></Simple>"
+
+
+@pytest.mark.parametrize(
+    ("body", "named"),
+    [
+        (simple("ACTOR", "A") + simple("ACTOR", "B"), "further values of tags (actor)"),
+        (
+            "<Targets><TargetTypeValue>70</TargetTypeValue></Targets>" + simple("TITLE", "Show"),
+            "tags of a whole series or album (title)",
+        ),
+        (simple("ACTOR", "A") + simple("DIRECTOR", "A"), ""),
+    ],
+    ids=["repeated", "series", "plain"],
+)
+def test_what_one_list_of_tags_cannot_hold_is_named(tmp_path, body, named):
+    source, tags = tmp_path / "in.mkv", tmp_path / "tags.xml"
+    tags.write_text(f'<?xml version="1.0"?>\n<Tags><Tag>{body}</Tag></Tags>')
+    options = ["--title", "Episode", "--global-tags", tags, clip(tmp_path / "plain.mkv")]
+    subprocess.run([need("mkvmerge"), "-q", "-o", source, *options], check=True)
+    assert told(source, "out.mkv").rpartition("out.mkv: ")[2] == named
+
+
+@pytest.mark.parametrize(("language", "named"), [("pt-BR", "language variant pt-BR"), ("pt", "")])
+def test_a_language_s_region_is_named(tmp_path, language, named):
+    source = clip(tmp_path / "in.mkv")
+    edits = ["-e", "track:v1", "-s", f"language={language}"]
+    subprocess.run([need("mkvpropedit"), "-q", source, *edits], check=True)
+    assert told(source, "out.mkv").rpartition("out.mkv: ")[2] == named
+
+
 def test_a_pipe_is_told_what_matroska_cannot_hold(tmp_path):
     source = add_box(clip(tmp_path / "in.mp4"), [], box(b"abcd"))
     assert (

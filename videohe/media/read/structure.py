@@ -40,6 +40,9 @@ _ROUTINE = {
 }
 _PADDING = (b"free", b"skip", b"wide", bytes(4))
 _CHAPTERS, _EDITION, _ORDERED, _CHAPTER = 0x1043A770, 0x45B9, 0x45DD, 0xB6
+_TAGS, _TARGETS, _LEVEL, _SIMPLE_TAG = 0x1254C367, 0x63C0, 0x68CA, 0x67C8
+_TAG_NAME, _TAG_LANGUAGE, _TAG_VALUE, _LANGUAGE = 0x45A3, 0x447A, 0x4487, 0x22B59D
+_FILM = 50  # the level of a film or an episode
 
 
 def parts_of(path: Path, demuxer: str) -> set[str]:
@@ -94,18 +97,20 @@ def _riff_end(file: BinaryIO) -> int:
 
 
 def _matroska_parts(file: BinaryIO) -> Iterator[str]:
-    """Walk the top level up to the first cluster. FFmpeg makes one list of all the chapters."""
+    """Walk the top level. FFmpeg makes one list of all the chapters, and one of the tags."""
+    readers = {_CHAPTERS: _editions, _TAGS: _layered_tags, ebml.TRACKS: _language_variants}
     start, size = 0, file.seek(0, os.SEEK_END)
     while start < size:
         file.seek(start)
         head = ebml.head_at(file.read(ebml.LONGEST_HEAD))
-        if not head or head.end is None or head.id == ebml.CLUSTER:
+        if not head or head.end is None:
             return
         if head.id == ebml.SEGMENT and head.end > head.body:
             yield from _trailer(file, start + head.end)
-        elif head.id == _CHAPTERS and start + head.end <= size:
+            size = min(size, start + head.end)
+        elif head.id in readers and start + head.end <= size:
             file.seek(start + head.body)
-            yield from _editions(file.read(head.end - head.body))
+            yield from readers[head.id](file.read(head.end - head.body))
         start += head.body if head.id == ebml.SEGMENT else head.end
 
 
@@ -116,3 +121,32 @@ def _editions(chapters: bytes) -> Iterator[str]:
     atoms = (body for e in editions for name, body in ebml.children(e) if name == _CHAPTER)
     if any(ebml.find(atom, _CHAPTER) for atom in atoms):
         yield "nested chapters"
+
+
+def _layered_tags(tags: bytes) -> Iterator[str]:
+    values: dict[tuple[bytes, str, bytes], bytes] = {}
+    repeated, higher = set(), set()
+    for _, tag in ebml.children(tags):
+        targets = ebml.find(tag, _TARGETS)
+        for simple in (body for name, body in ebml.children(tag) if name == _SIMPLE_TAG):
+            name, value = _text(ebml.find(simple, _TAG_NAME)).lower(), ebml.find(simple, _TAG_VALUE)
+            if int.from_bytes(ebml.find(targets, _LEVEL)) > _FILM:
+                higher.add(name)
+            elif (
+                values.setdefault((targets, name, ebml.find(simple, _TAG_LANGUAGE)), value) != value
+            ):
+                repeated.add(name)
+    if repeated := repeated - {"encoder", "duration"}:
+        yield f"further values of tags ({', '.join(sorted(repeated))})"
+    if higher:
+        yield f"tags of a whole series or album ({', '.join(sorted(higher))})"
+
+
+def _language_variants(tracks: bytes) -> Iterator[str]:
+    """FFmpeg reads only ISO 639, which has no region or script: por, but not pt-BR."""
+    languages = (_text(ebml.find(entry, _LANGUAGE)) for _, entry in ebml.children(tracks))
+    return (f"language variant {language}" for language in languages if "-" in language)
+
+
+def _text(data: bytes) -> str:
+    return "".join(filter(str.isprintable, data.decode(errors="replace")))
