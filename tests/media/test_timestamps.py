@@ -13,6 +13,7 @@ from videohe.media.read.source import read_frames
 from videohe.media.timestamps import DiscontinuityFixer
 
 VARIABLE = "-vf setpts=(N*N/200+N/25)/TB -vsync vfr -enc_time_base 1/1000"
+GAP = "select=not(between(t\\\\,2\\\\,14))"
 STEADY = pytest.approx([n / 25 for n in range(25)], abs=0.002)
 
 
@@ -91,18 +92,26 @@ def test_a_clock_that_restarts_is_spliced(tmp_path):
 @pytest.mark.parametrize(
     ("name", "gap", "output"),
     [
-        ("in.ts", "-af aselect=not(between(t\\\\,2\\\\,14))", "out.ts"),
-        ("in.ts", "-af aselect=not(between(t\\\\,2\\\\,14))", "out.mkv"),
-        ("in.ts", "-vf select=not(between(t\\\\,2\\\\,14)) -vsync vfr", "out.ts"),
+        ("in.ts", f"-af a{GAP}", "out.ts"),
+        ("in.ts", f"-af a{GAP}", "out.mkv"),
+        ("in.ts", f"-vf {GAP} -vsync vfr", "out.ts"),
+        ("in.ts", f"-af a{GAP} -vf {GAP} -vsync vfr", "out.ts"),
     ],
 )
-def test_a_dropout_in_one_track_moves_nothing(tmp_path, name, gap, output):
+def test_a_dropout_moves_nothing(tmp_path, name, gap, output):
     options = f"{gap} -c:v libx264 -bf 0 -muxdelay 0 -max_interleave_delta 0"
     source = make_clip(tmp_path / name, options, rate=5, seconds=16, sound=True)
     output = videohe.enhance(source, tmp_path / output).output
     for track in ("a:0", "v:0"):
         expected = pytest.approx(packet_times(source, track), abs=0.002)
         assert sorted(packet_times(output, track)) == expected
+
+
+def test_a_program_stream_s_early_pack_of_sound_is_no_new_clock(tmp_path):
+    """The first pack after a dropout lies in the file where the dropout begins."""
+    source = make_clip(tmp_path / "in.vob", f"-af a{GAP} -c:a ac3", rate=5, seconds=16, sound=True)
+    output = videohe.enhance(source, tmp_path / "out.mkv").output
+    assert packet_times(output, "a:0") == pytest.approx(packet_times(source, "a:0"), abs=0.002)
 
 
 def fixed(*packets):

@@ -16,6 +16,7 @@ Packet = Any  # av.Packet, which takes a type argument only from PyAV 19 on
 
 _LONGEST_REORDERING = 10  # frames
 _LONGEST_GAP = 10  # seconds; more than this in a broadcast stream is a new clock
+LONGEST_RECORDED_GAP = 60  # in a recording, less is a lost signal rather than a part cut out
 _JITTER = Fraction(1, 10)
 _INTERLEAVING = 2  # seconds by which a broadcast's tracks may be out of step in the file
 
@@ -37,7 +38,8 @@ class DiscontinuityFixer:
     while others play on has not jumped, and keeps its gap.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, longest_gap: int = _LONGEST_GAP) -> None:
+        self._longest_gap = longest_gap
         self._offsets = [Fraction(0)]  # of each piece
         self._tracks: dict[int, _TrackClock] = {}
         self._played = self._joined_at = self._now = Fraction(0)
@@ -71,7 +73,7 @@ class DiscontinuityFixer:
     def _choose_piece(self, track: _TrackClock, stated: Fraction) -> None:
         newest = len(self._offsets) - 1
         earliest = track.last - _JITTER
-        latest = max(track.expected, self._played + track.lead) + _LONGEST_GAP
+        latest = max(track.expected, self._played + track.lead) + self._longest_gap
         own, new = stated + self._offsets[track.piece], stated + self._offsets[newest]
         if track.piece != newest:
             is_steady = earliest <= own <= track.expected + _JITTER

@@ -1,9 +1,12 @@
-"""The date and timecode that a camcorder keeps in its frames."""
+"""The date and timecode that a camcorder keeps in its frames or its header."""
+
+import subprocess
 
 import pytest
 
 import videohe
 from tests.clips import ffmpeg, make_clip, probe
+from tests.tools import need
 
 DV = "-pix_fmt yuv420p -metadata creation_time=1998-12-31T23:45:06Z -timecode 00:12:34:05"
 AVCHD = bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM\2"
@@ -49,3 +52,17 @@ def test_avchd_s_date_stays_in_the_frames_and_becomes_a_tag(tmp_path):
     tags = probe(videohe.enhance(source, tmp_path / "out.mp4").output).format["tags"]
     assert tags["creation_time"].startswith("2011-07-14T07:30:15")
     assert tags["date"] == "2011-07-14T09:30:15"
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("in.mxf", "o.mxf"), ("in.mxf", "o.mp4"), ("in.wmv", "o.wmv"), ("in.wmv", "o.mp4")],
+    ids="-".join,
+)
+def test_the_date_in_a_header_is_kept(tmp_path, names):
+    options = "-metadata creation_time=2011-02-03T04:05:06Z"
+    source = make_clip(tmp_path / names[0], options, seconds=0.2)
+    report = videohe.enhance(source, tmp_path / names[1])
+    dates = subprocess.check_output([need("exiftool"), "-time:all", "--system:all", report.output])
+    assert b"2011:02:03 04:05:06" in dates
+    assert report.warnings == ()

@@ -62,6 +62,27 @@ def test_another_container_states_what_holds_longest_and_says_so(tmp_path, names
     assert "interlacing changes midway: 8 of 58" in interlacing
 
 
+@pytest.mark.parametrize(("suffix", "lead"), [(".ts", 2), (".h264", 25)])
+def test_long_gops_and_a_new_clock_do_not_hide_what_holds_longest(tmp_path, suffix, lead):
+    source = tmp_path / f"in{suffix}"
+    parts = [(lead, "-aspect 4:3"), (50, f"-aspect 16:9 {TFF}")]
+    pieces = (make_clip(source, f"-c:v libx264 {o}", seconds=n / 25).read_bytes() for n, o in parts)
+    source.write_bytes(b"".join(pieces))
+    after = probe(videohe.enhance(source, tmp_path / "out.mp4").output)
+    assert runs(after, fields) == [(50 + lead, "tff")]
+    assert after.video["display_aspect_ratio"] == "16:9"
+
+
+def test_a_tape_s_short_lead_in_of_another_shape_is_named(tmp_path):
+    source, dv = tmp_path / "in.dv", {"size": "720x576"}
+    parts = [(0.24, "4:3"), (0.48, "16:9")]
+    pieces = (make_clip(source, f"-aspect {a}", seconds=n, **dv).read_bytes() for n, a in parts)
+    source.write_bytes(b"".join(pieces))
+    report = videohe.enhance(source, tmp_path / "out.mp4")
+    assert probe(report.output).video["display_aspect_ratio"] == "16:9"
+    assert "aspect ratio changes midway" in report.warnings[0]
+
+
 def test_h264_that_was_remuxed_gets_what_holds_longest(tmp_path):
     parts = [(8, "-bf 0 -aspect 4:3"), (50, f"-bf 0 -g 10 -aspect 16:9 {TFF}")]
     report = videohe.enhance(joined(tmp_path / "in.mp4", *parts, suffix=".h264"))

@@ -1,8 +1,10 @@
-"""The recording date and timecode that DV and AVCHD keep in their frames, which FFmpeg ignores."""
+"""The dates of DV, AVCHD, MXF and ASF, and DV's timecode, which FFmpeg ignores or misnames."""
 
 from datetime import UTC, datetime, timedelta, timezone
+from pathlib import Path
 
 import av
+from av.container import InputContainer
 
 from videohe.media import side_data
 
@@ -13,6 +15,9 @@ _PACKS = [block * _BLOCK + 6 + 8 * n for block in (1, 2) for n in range(6)] + [
 ]
 _DV_TIMECODE, _DV_DATE, _DV_TIME = 0x13, 0x62, 0x63
 _AVCHD_MONTH, _AVCHD_DAY = 0x18, 0x19
+_ASF_PROPERTIES = bytes.fromhex("a1dcab8c47a9cf118ee400c00c205365")
+_ASF_HEADER = 1 << 16  # bytes that are searched for them
+_ASF_EPOCH = 11_644_473_600  # seconds from 1601 to 1970
 
 
 def dv_tags(frame: bytes) -> dict[str, str]:
@@ -42,6 +47,19 @@ def avchd_tags(frame: av.VideoFrame) -> dict[str, str]:
     offset = timedelta(minutes=30 * (zone & 0x1F)) * (-1 if zone & 0x20 else 1)
     digits = (bytes(month) + packs[_AVCHD_DAY]).hex()
     return _date_tags(digits, UTC if zone == 0xFF else timezone(offset))
+
+
+def header_tags(container: InputContainer, path: Path | None) -> dict[str, str]:
+    if container.format.name == "mxf" and (date := container.metadata.get("modification_date")):
+        return {"creation_time": date}
+    if container.format.name != "asf" or not path:
+        return {}
+    with path.open("rb") as file:
+        properties = file.read(_ASF_HEADER).partition(_ASF_PROPERTIES)[2]
+    seconds = int.from_bytes(properties[32:40], "little") // 10_000_000 - _ASF_EPOCH
+    if not 0 < seconds < 1 << 32:  # it was never set
+        return {}
+    return {"creation_time": f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%SZ}"}
 
 
 def _digits(data: bytes, *masks: int) -> list[str]:

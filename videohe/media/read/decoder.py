@@ -52,7 +52,8 @@ class Decoder:
         self._size, self._sar = (0, 0), Fraction(0)
         self._stated_sar = fraction(stream.sample_aspect_ratio)
         self._first_sar: Fraction | None = None  # the codec's, which a container may overrule
-        if is_broadcast(stream.container) or is_raw(stream.container):
+        is_bare = is_raw(stream.container) or stream.container.format.name == "dv"
+        if is_bare or is_broadcast(stream.container):
             self._first_sar = Fraction(0)
         self._scans: deque[Scan] = deque()  # of the frames that wait for their times
         self._fields = FieldReader()

@@ -2,6 +2,7 @@
 
 import stat
 import sys
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Literal
@@ -9,13 +10,14 @@ from typing import Any, Literal
 import av
 from av.container import Container, InputContainer
 from av.format import Flags
-from av.stream import Disposition
+from av.stream import Disposition, Stream
 from av.video import VideoStream
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import ANY_TAGS, file_of, reason
 from videohe.media.limits import MAX_SIDE, Limits
 from videohe.media.stills.formats import OTHER_BRANDS, OTHER_SUFFIXES, READABLE_NAMES
+from videohe.media.timestamps import Packet
 
 PIPE: Literal["-"] = "-"
 Location = Path | Literal["-"]  # Path("-") is a file of that name
@@ -76,6 +78,15 @@ def with_late_tracks(container: InputContainer, limits: Limits, seconds: float) 
             container.close()
             return searched
     return container
+
+
+def packets_of(container: InputContainer, video: Stream) -> Iterator[Packet]:
+    """Yield a track's packets. PyAV marks each track's end, and may fail on one that began late."""
+    for packet in container.demux(video):
+        if packet.size:
+            yield packet
+        elif packet.dts is None and packet.pts is None:
+            return
 
 
 def kinds_passed_over(container: InputContainer) -> list[str]:

@@ -9,7 +9,7 @@ import av
 from videohe.errors import VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.limits import Limits
-from videohe.media.read.opening import decoder_limits, open_input
+from videohe.media.read.opening import decoder_limits, open_input, packets_of
 from videohe.media.read.source import Source
 
 _SEARCH = 300  # packets in which a key frame is looked for
@@ -29,7 +29,7 @@ def key_frames(source: Source, limits: Limits, count: int) -> Iterator[av.VideoF
             if step or source.excerpt.start:
                 time = start + (source.length or 0) * step / count
                 container.seek(round(time / float(tick)), stream=video)
-            packets = islice(container.demux(video), _SEARCH)
+            packets = islice(packets_of(container, video), _SEARCH)
             key = next((packet for packet in packets if packet.is_keyframe), None)
             if key is not None and key.pos not in seen and not source.stop.is_set():
                 seen.add(key.pos)

@@ -35,7 +35,7 @@ from videohe.media.read.opening import (
 )
 from videohe.media.read.programs import Program, read_programs
 from videohe.media.scan import Scan
-from videohe.media.timestamps import DiscontinuityFixer, Packet, shift
+from videohe.media.timestamps import LONGEST_RECORDED_GAP, DiscontinuityFixer, Packet, shift
 
 _HEADERS = 150_000  # bytes of a packet that hold them; in DV they are spread over the frame
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
@@ -106,6 +106,7 @@ class Source:
             camcorder.dv_tags(self._first_packet) if self.info.codec == "dvvideo" else {}
         )
         self._recorded |= camcorder.avchd_tags(self._first[0].frame)
+        self._recorded |= camcorder.header_tags(container, self.path)
         # Only the container may say so, as for ProRes or uncompressed video.
         self._has_unflagged_fields = self.info.interlaced and self._first[0].scan.fields == "prog"
         if survey.may_change(self.video, self._first_packet):
@@ -194,7 +195,9 @@ class Source:
         self._first += islice(self._frames, survey.RUN - 1)
         runs = [list(self._first)]
         if limits and self.path:
-            runs += survey.sample(self.path, limits, self.excerpt.start, self.length)
+            runs += survey.sample(
+                self.path, limits, self.excerpt.start, self.length, whole=self.excerpt == WHOLE
+            )
         stated, self.info = self.info.scan, survey.prevailing(self.info, runs)
         if self._is_broadcast or any(scan.fields != "prog" for run in runs for _, scan in run):
             self._has_unflagged_fields = False
@@ -251,7 +254,7 @@ class Source:
                 break
 
     def _video_packets(self) -> Iterator[Packet]:
-        fixer, index = DiscontinuityFixer(), self.video.index
+        fixer, index = DiscontinuityFixer(LONGEST_RECORDED_GAP), self.video.index
         for packet in self._packets():
             if self._is_broadcast:
                 fixer.fix(packet)

@@ -18,7 +18,7 @@ from videohe.media.info import VideoInfo
 from videohe.media.limits import Limits
 from videohe.media.read.damage import DamageReport
 from videohe.media.read.decoder import Decoded, Decoder
-from videohe.media.read.opening import is_broadcast, is_raw, main_video, open_input
+from videohe.media.read.opening import is_broadcast, is_raw, main_video, open_input, packets_of
 from videohe.media.scan import Scan
 from videohe.media.timestamps import Packet
 
@@ -26,6 +26,7 @@ RUN = 4  # frames, in which a pulldown's cadence comes round
 _PLACES = 11
 _PACKETS = 16  # that give a run of frames, even of fields in an open GOP
 _LONGEST_GOP = 600  # packets
+_LARGEST_COUNTED = 1 << 30  # bytes; a larger file takes too long to read once more
 _HIGHEST_BROADCAST = 1088  # lines; UHD has neither fields nor non-square pixels
 # The share of the stated frames that are real, when flags have a player repeat fields or frames.
 _PULLDOWNS = (Fraction(4, 5), Fraction(1, 2), Fraction(2, 5))
@@ -52,7 +53,9 @@ def _was_remuxed(stream: VideoStream, first_packet: bytes) -> bool:
     return bool(sps) and sps in first_packet
 
 
-def sample(path: Path, limits: Limits, start: float, length: float | None) -> list[list[Decoded]]:
+def sample(
+    path: Path, limits: Limits, start: float, length: float | None, *, whole: bool
+) -> list[list[Decoded]]:
     """Decode short runs of frames, evenly spread over a file or a part of it."""
     runs = []
     with suppress(VideoHEError, av.FFmpegError), open_input(path, limits) as container:
@@ -60,7 +63,9 @@ def sample(path: Path, limits: Limits, start: float, length: float | None) -> li
         damage = DamageReport(container, video, Fraction(1))
         decoder = Decoder(video, str(path), replace(limits, threads=1), damage)
         next(decoder.frames(_from_key_frame(container, video)), None)  # it goes by the first
-        for _ in _places(container, start, length):
+        has_no_index = is_broadcast(container) or is_raw(container)
+        is_counted = whole and has_no_index and (container.size or 0) <= _LARGEST_COUNTED
+        for _ in _counted(container, video) if is_counted else _places(container, start, length):
             runs.append(list(islice(decoder.frames(_from_key_frame(container, video)), RUN)))
     return runs
 
@@ -73,7 +78,11 @@ def prevailing(info: VideoInfo, runs: Sequence[Sequence[Decoded]]) -> VideoInfo:
     fields = Counter(scan.fields for _, scan in frames)
     if fields["tff"] + fields["bff"] > fields["prog"]:
         del fields["prog"]
-    shares = Counter(_share_of_frames(run, info.rate) for run in runs if len(run) == RUN)
+    timed = ([f.duration * fraction(f.time_base) * info.rate for f, _ in run] for run in runs)
+    # A program stream does not time every frame, and a guessed time may leave one a single field.
+    shares = Counter(
+        _share_of_frames(each) for each in timed if len(each) == RUN and min(each) > 0.6
+    )
     info = info.with_scan(
         Scan(max(sars, key=sars.__getitem__), max(fields, key=fields.__getitem__))
     )
@@ -81,13 +90,29 @@ def prevailing(info: VideoInfo, runs: Sequence[Sequence[Decoded]]) -> VideoInfo:
     return info if share == 1 else replace(info, rate=info.rate * share, steady=True)
 
 
-def _share_of_frames(run: Sequence[Decoded], rate: Fraction) -> Fraction:
-    lengths = [frame.duration * fraction(frame.time_base) * rate for frame, _ in run]
+def _share_of_frames(lengths: Sequence[Fraction]) -> Fraction:
+    """The lengths are in frames of the stated rate."""
     if max(lengths) < 1.7 * min(lengths):  # or a frame is missing
         for share in _PULLDOWNS:
             if abs(sum(lengths) * share / RUN - 1) < 0.025:
                 return share
     return Fraction(1)
+
+
+def _counted(container: InputContainer, video: VideoStream) -> Iterator[None]:
+    """Go by a count of the frames. A seek by time fails where the clock restarts, and lands past
+    the key frame that it needs."""
+    starts: list[int] = []  # of each packet's key frame, in bytes
+    position = key = 0
+    container.seek(0, unsupported_byte_offset=True)
+    for packet in packets_of(container, video):
+        position = packet.pos or position  # in a program stream, not every packet has its own
+        key = position if packet.is_keyframe else key
+        starts.append(key)
+    for place in range(_PLACES if starts else 0):
+        start = starts[int(len(starts) * (place + 0.5) / _PLACES)]
+        container.seek(start, unsupported_byte_offset=True)
+        yield
 
 
 def _places(container: InputContainer, start: float, length: float | None) -> Iterator[None]:
@@ -103,5 +128,5 @@ def _places(container: InputContainer, start: float, length: float | None) -> It
 
 
 def _from_key_frame(container: InputContainer, video: VideoStream) -> Iterator[Packet]:
-    packets = islice((packet for packet in container.demux(video) if packet.size), _LONGEST_GOP)
+    packets = islice(packets_of(container, video), _LONGEST_GOP)
     return islice(dropwhile(lambda packet: not packet.is_keyframe, packets), _PACKETS)

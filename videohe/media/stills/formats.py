@@ -74,7 +74,7 @@ READABLE_NAMES = "PNG, JPEG, TIFF, WebP, HEIC, AVIF or BMP"
 # FFmpeg would read these as a video of one frame, or of one tile, or of a thumbnail.
 _OTHERS = (
     "pam pbm pfm pgm ppm pnm tga psd pcx ico sgi ras qoi dds xbm xpm j2k jp2 jls jxl exr hdr dpx "
-    "dng arw cr2 cr3 nef nrw orf pef raf rw2 srw"
+    "j2c jpf jpx sun xwd dng arw cr2 cr3 nef nrw orf pef raf rw2 srw"
 )
 OTHER_SUFFIXES = {f".{name}" for name in _OTHERS.split()}
 OTHER_BRANDS = {"heic", "heix", "heim", "heis", "mif1", "avif"}  # of HEIF, which is a kind of MP4

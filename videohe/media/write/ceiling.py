@@ -8,7 +8,7 @@ import av
 from videohe.errors import VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.limits import Limits
-from videohe.media.read.opening import open_input
+from videohe.media.read.opening import open_input, packets_of
 from videohe.media.read.source import Source
 from videohe.media.write.hardware import family_of
 from videohe.media.write.plan import VideoPlan
@@ -78,13 +78,12 @@ def _demuxed(source: Source, limits: Limits) -> Iterator[tuple[float, int]]:
         tick = float(fraction(video.time_base))
         if start and container.start_time is not None:
             container.seek(round(source.origin * 1_000_000))
-        for count, packet in enumerate(container.demux(video)):
+        for count, packet in enumerate(packets_of(container, video)):
             stamp = packet.pts if packet.dts is None else packet.dts
             time = float(count / source.info.rate) if stamp is None else stamp * tick
             if source.stop.is_set() or (duration and time > source.origin + duration + _WINDOW):
                 return
-            if packet.size:
-                yield time, packet.size
+            yield time, packet.size
 
 
 def _bitrate(sizes: _Sizes, source: Source) -> float:
