@@ -54,6 +54,17 @@ def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab
         assert difference(tab) < 1.5
 
 
+def test_no_control_is_offered_before_it_works(tab, service):
+    held = []
+    tab.route("**/setup.json", lambda route: held.append(route))
+    tab.goto(service.url)
+    until(lambda: tab.title() and held)
+    assert tab.locator("button:visible").count() == 0
+    held[0].continue_()
+    tab.get_by_role("tab", name="Files").click()
+    expect(tab.get_by_role("button", name="Choose files")).to_be_visible()
+
+
 def test_it_says_why_there_is_no_picture(tab, serve):
     service = serve(viewers=1)
     tab.context.clear_permissions()

@@ -75,6 +75,7 @@ function start(setup) {
     files.setVisible(name === "files");
   });
   byId("version").textContent = `videohe ${setup.version}`;
+  document.body.classList.remove("starting");
 }
 
 loadSetup().then(start, (error) => {
