@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from contextlib import closing
 from dataclasses import asdict
 
 from playwright.sync_api import expect
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 from tests.clips import ffmpeg, make_clip, pixels
 from tests.media.stills.files import heic
 from tests.service.browser import assert_enhanced, canvases, difference, drop, image, start_camera
-from tests.service.harness import in_thread, running_worker, until, with_data
+from tests.service.harness import begin_upload, in_thread, running_worker, until, with_data
 from tests.tools import videohe
 from videohe import Settings
 from videohe.media.live.feed import Feed
@@ -41,8 +42,8 @@ def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
     assert tab.evaluate("camera.srcObject.active") is False
 
 
-def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab, tmp_path):
-    with in_thread(tmp_path) as first:
+def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab, peers, tmp_path):
+    with in_thread(tmp_path, port=peers.port()) as first:
         start_camera(tab, first.url)
         expect(tab.locator("#notice")).to_be_hidden()
         tab.get_by_role("slider", name="Strength").press("Home")
@@ -130,7 +131,7 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
     until(lambda: tab.title() and not service.files())
 
 
-def test_files_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_path):
+def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_path):
     large = tmp_path / "large.mp4"
     long = tmp_path / "long.mp4"
     ffmpeg("-stream_loop", "999", "-i", make_clip(tmp_path / "clip.mp4"), "-c", "copy", long)
@@ -141,12 +142,18 @@ def test_files_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_p
     with tab.expect_file_chooser() as chooser:
         tab.get_by_role("button", name="Choose files").press("Enter")
     chooser.value.set_files([long, tmp_path / "clip.mp4", large])
-    states = [re.compile(r"Enhancing: \d+%"), "queue is full", "over the upload limit"]
-    expect(tab.locator(".job:visible .state")).to_contain_text(states)
-    worker = running_worker()
-    tab.get_by_role("button", name="Cancel").click()
-    until(lambda: tab.title() and not service.files())
+    states = tab.locator(".job:visible .state")
+    expect(states).to_contain_text([re.compile(r"Enhancing: \d+%"), "Waiting", "upload limit"])
+    (worker := running_worker()).suspend()  # or the job might end before the click
+    tab.get_by_role("button", name="Cancel").first.click()
+    expect(states).to_contain_text(["Done: 25 frames", "over the upload limit"])
     assert not worker.is_running()
+    assert len(list(service.folder.iterdir())) == 1
+
+    with closing(begin_upload(service, 9)):  # another user fills the queue
+        until(lambda: len(list(service.folder.iterdir())) == 2)
+        drop(tab, tmp_path / "clip.mp4")
+        expect(states.first).to_contain_text("the queue is full")
 
 
 def test_a_setting_that_the_method_cannot_take_is_turned_off(tab, service):
@@ -215,13 +222,13 @@ def test_a_file_is_shown_in_every_mode_and_tried_in_another(tab, serve, tmp_path
         assert listed.value.json() == {"jobs": []}
 
 
-def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, tmp_path, photo):
+def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_path, photo):
     download = tab.get_by_role("link", name="Download")
 
     def come_back():
         tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
 
-    with with_data(tmp_path / "data") as service:
+    with with_data(tmp_path / "data", port=peers.port()) as service:
         tab.goto(service.url)
         drop(tab, dark := heic(tmp_path / "IMG_1.HEIC", photo // 6))
         expect(download).to_be_visible()

@@ -42,8 +42,9 @@ export class FileCard {
 
   /** Resolve when the upload is over, however it went. */
   async send(file, settings) {
+    const { jobs, setup } = this.#context;
+    await jobs.untilFewerThan(setup.quotas.queue / 2); // the rest is for reruns and other users
     if (!this.element.isConnected) return;
-    const { jobs } = this.#context;
     const onProgress = (fraction) => this.#ownRow.wait("Uploading", fraction);
     const [request, answer] = jobs.upload(file, this.#query(settings), onProgress);
     this.#request = request;

@@ -51,6 +51,13 @@ export class Jobs extends EventTarget {
     return [request, job];
   }
 
+  /** Resolve once fewer than `count` of the jobs are unfinished. */
+  async untilFewerThan(count) {
+    while (this.all.filter((job) => !isFinished(job)).length >= count) {
+      await new Promise((resolve) => this.addEventListener("change", resolve, { once: true }));
+    }
+  }
+
   add(job) {
     this.#edits++;
     this.#become([...this.all.filter(({ id }) => id !== job.id), job]);
