@@ -186,7 +186,7 @@ class _Download(FileResponse):
 def _owner_of(request: Request) -> str | None:
     """Only a digest is kept, since the header is a secret."""
     owner = request.headers.get("x-owner")
-    return hashlib.sha256(owner.encode()).hexdigest() if owner else None
+    return hashlib.sha256(owner.encode("latin-1")).hexdigest() if owner else None  # as it was sent
 
 
 def _media_type(path: Path) -> str:

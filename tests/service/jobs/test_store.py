@@ -1,10 +1,13 @@
 """The data folder. `version-1` is what a real service left when it was killed: never edit it."""
 
+import hashlib
 import io
+import json
 import re
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -63,6 +66,24 @@ def test_a_folder_of_version_1_opens(data, tmp_path):
 
         assert service.outcome(queued)["settings"]["method"] == "bbhe"
         assert Image.open(io.BytesIO(service.get(f"{queued}/result").content)).format == "JPEG"
+
+
+def test_all_that_version_1_can_store_can_still_run(data):
+    """The folder's own rows lack some members, as those of an earlier release would."""
+    numbers = "strength smoothing local lift saturation dehaze white_balance shadows deflicker"
+    settings = dict.fromkeys([*numbers.split(), "selective"], 0.25)
+    settings |= {"method": "auto", "panel": "lcd", "guard": True, "denoise": True, "split": True}
+    modes = ["standard", "cinema", "vivid", "night", "fog", "underwater", "webcam", "restore"]
+    for stored in (settings | {"mode": mode} for mode in modes):
+        sql(data, f"UPDATE jobs SET settings = '{json.dumps(stored)}'")
+        with open_store(data) as store:
+            assert asdict(store.load()[-1].job(data).settings).items() >= stored.items()
+
+
+def test_the_owner_is_stored_as_the_digest_of_the_headers_bytes(tmp_path):
+    with with_data(tmp_path, workers=0) as service:
+        service.post("/v1/jobs", b"x", headers={"x-owner": (secret := "bö".encode())})
+    assert sql(tmp_path, "SELECT owner FROM jobs") == [(hashlib.sha256(secret).hexdigest(),)]
 
 
 def test_a_new_database_is_as_the_manual_says(tmp_path):
