@@ -17,6 +17,7 @@ from tests import tools
 from tests.clips import ffmpeg, make_clip, pixels, probe
 from tests.peers import H264, until
 from videohe import Encoding, Reception, UsageError, VideoHEError
+from videohe.jobs.frame_queue import FrameQueue
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the peers need Linux")
 
@@ -88,10 +89,15 @@ def test_a_download_waits_for_a_slow_encoder_and_ends(peers, tmp_path):
     assert_sound_recording(tmp_path / "a.mp4", 4, b_frames=2)  # as a file is encoded
 
 
-def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path):
-    port = peers.port()
+def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
+    def watched_queue(*arguments, **options):
+        queues.append(FrameQueue(*arguments, **options))
+        return queues[0]
+
+    monkeypatch.setattr("videohe.jobs.live.FrameQueue", watched_queue)
+    port, queues = peers.port(), []
     serve(peers, url := f"http://127.0.0.1:{port}", port)
-    dawdle = on_frame(1, lambda: time.sleep(1.8))
+    dawdle = on_frame(1, lambda: until(lambda: queues[0].dropped))
     report = videohe.enhance(url, tmp_path / "a.mkv", duration=2.4, progress=dawdle)
     assert report.dropped >= 25
     assert report.frames + report.dropped == 60

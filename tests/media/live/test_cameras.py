@@ -4,9 +4,9 @@ import errno
 import json
 import math
 import os
-import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 from threading import Event
@@ -17,7 +17,7 @@ import pytest
 
 import videohe
 from tests import tools
-from tests.clips import pixels, probe
+from tests.clips import ffmpeg, pixels, probe
 from tests.peers import until
 from videohe import Reception, UsageError, VideoHEError
 from videohe.cli.cameras import cameras as print_cameras
@@ -197,18 +197,35 @@ def test_a_silent_camera_ends_and_its_recording_is_kept(tmp_path):
     source, library = Path(__file__).with_name("v4l2_camera.c"), tmp_path / "camera.so"
     subprocess.run([tools.need("cc"), "-shared", "-fPIC", source, "-o", library], check=True)
     environment = os.environ | {"LD_PRELOAD": str(library)}
-    arguments = ["/dev/video99", "-o", tmp_path / "a.mp4", "--timeout", "0.3"]
+    arguments = ["/dev/video99", "-o", tmp_path / "a.mp4", "--timeout", "1"]
     done = tools.videohe("enhance", *arguments, env=environment)
     assert done.returncode == 1
-    assert done.stderr.endswith("/dev/video99: nothing came for 0.3 s\n")
+    assert done.stderr.endswith("/dev/video99: nothing came for 1 s\n")
     assert len(probe(tmp_path / "a.mp4").frames) == 10
 
 
-def test_a_read_that_macos_never_ends_is_given_up(plug_in, tmp_path):
-    camera = plug_in([("160x96", 30)], AvFoundation)  # nothing interrupts a read of its pipe
-    silence = {"progress": lambda step: camera.process.send_signal(signal.SIGSTOP)}
+@pytest.fixture
+def falling_silent(monkeypatch):
+    """A Mac's camera that sends a few frames at each opening. Nothing interrupts the next read."""
+    options = f"-f lavfi -i testsrc2=s=32x32:d=0.2 {CODINGS['mjpeg']} -f matroska -"
+    frames = ffmpeg(*options.split())  # made beforehand: no time-out should cover ffmpeg's start
+
+    def open_device(device, options, timeout):
+        ours, theirs = os.pipe()
+        cleanup.callback(os.close, ours)
+        cleanup.callback(os.close, theirs)
+        os.write(theirs, frames)
+        return av.open(f"pipe:{ours}", "r", "matroska", container_options={"analyzeduration": "1"})
+
+    monkeypatch.setattr(driver, "NAME", "avfoundation")
+    monkeypatch.setattr(driver, "open_device", open_device)
+    with ExitStack() as cleanup:
+        yield
+
+
+def test_a_read_that_macos_never_ends_is_given_up(falling_silent, tmp_path):
     with pytest.raises(VideoHEError, match=r"^camera 0 .*: nothing came for 1 s$"):
-        videohe.enhance("0", tmp_path / "a.mp4", reception=Reception(timeout=1), **silence)
+        videohe.enhance("0", tmp_path / "a.mp4", reception=Reception(timeout=1))
     assert probe(tmp_path / "a.mp4").frames
 
 
@@ -221,10 +238,8 @@ def test_a_first_frame_that_macos_waits_for_in_vain_is_given_up(monkeypatch):
     over.set()
 
 
-def test_a_feed_opens_a_silent_camera_again(plug_in):
-    camera = plug_in([("160x96", 30)], AvFoundation)
+def test_a_feed_opens_a_silent_camera_again(falling_silent):
     with Feed("0", Reception(timeout=1, reconnect=math.inf)) as feed:
-        camera.process.send_signal(signal.SIGSTOP)
         assert until(lambda: feed.capture.trouble).endswith("nothing came for 1 s; reconnecting")
         assert feed.newer_than(feed.newest.number, 60)
 
