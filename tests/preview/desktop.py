@@ -19,6 +19,7 @@ class Window:
 
     def __init__(self, peers, *arguments):
         command = [need("Xvfb"), "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
+        command.append("-r")  # no auto-repeat: on a busy machine, xdotool lets go of a key late
         quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         server = peers.start([*command, "-screen", "0", "1280x800x24"], **quiet)
         self._display = f":{int(server.stdout.readline())}"

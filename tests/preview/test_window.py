@@ -107,8 +107,12 @@ def test_a_correction_or_a_mode_removes_a_cast(peers, tmp_path):
     window.shows(lambda s: cast(s) > 0.9 * whole)
     window.press("6")
     window.shows(lambda s: cast(s) < 0.9 * half)
-    window.press("3")  # vivid, which clahe cannot take
-    window.shows(lambda s: s[HEIGHT - 14, 300:660].max() < 70 and cast(s) < 0.9 * half)
+
+    def refuses_vivid(screen):
+        window.press("3")  # which clahe cannot take; each time, since the reply soon fades
+        return screen[HEIGHT - 14, 300:660].max() < 70 and cast(screen) < 0.9 * half
+
+    window.shows(refuses_vivid)
 
 
 def test_arrow_keys_seek_and_the_position_is_shown(peers, tmp_path):

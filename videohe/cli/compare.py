@@ -27,7 +27,7 @@ videohe compare photos --method auto,bpdfhe --method rmshe:depth=3 --json"""
 @tone_flags
 def compare(
     source: Annotated[
-        Path, typer.Argument(metavar="INPUT", help="A still, a folder of stills, or a video.")
+        Path, typer.Argument(metavar="INPUT", help="A still, a folder, numbered stills or a video.")
     ],
     settings_with: Callable[..., Settings],
     output: Annotated[

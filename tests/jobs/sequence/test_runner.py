@@ -336,4 +336,5 @@ def test_a_batch_points_to_patterns():
 def test_a_sequence_is_sampled_for_comparison(tmp_path):
     stills([9, 10], "in/{}.png")
     save("in/other.png")
-    assert [name for name, _ in take_sample(tmp_path / "in/%d.png").images] == ["9.png", "10.png"]
+    (run,) = take_sample(tmp_path / "in/%d.png").runs
+    assert [frame.time for frame in run] == [0, 0.04]
