@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 
 import av
 import numpy as np
@@ -14,6 +15,7 @@ from tests.clips import ffmpeg, make_clip, pixels
 from videohe import Encoding, Settings
 from videohe.jobs.bitrate import with_rate_control
 from videohe.jobs.destination import choose_output
+from videohe.jobs.file import run
 from videohe.jobs.job import Job
 from videohe.media.limits import DEFAULT
 from videohe.media.live.plan import plan_live
@@ -50,6 +52,14 @@ def compact(tmp_path_factory):
 def test_a_bitrate_is_met_on_a_short_clip(tmp_path, grainy, name):
     encoding = Encoding(codec=name.partition(".")[0], bitrate=500_000)
     report = videohe.enhance(grainy, tmp_path / name, encoding=encoding, duration=1)
+    assert bits(report.output) == pytest.approx(500_000, rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["h264.mp4", "hevc.mp4", "mjpeg.avi"])
+def test_a_bitrate_is_met_with_many_threads(tmp_path, grainy, name):
+    encoding = Encoding(codec=name.partition(".")[0], bitrate=500_000)
+    limits, second = replace(DEFAULT, threads=24), Excerpt(0, 1)
+    report = run(Job(grainy, tmp_path / name, encoding=encoding, limits=limits, excerpt=second))
     assert bits(report.output) == pytest.approx(500_000, rel=0.2)
 
 

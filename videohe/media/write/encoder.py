@@ -22,10 +22,12 @@ from videohe.media.write.captions import carried_side_data
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder_options import encoder_options
 from videohe.media.write.plan import VideoPlan
+from videohe.media.write.rate_control import thread_type
 from videohe.media.write.time_base import timestamper_for
 
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
 _X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
+_MOST_THREADS = 16  # x265 refuses more, and FFmpeg's own encoders more than 64
 _HARDWARE = ("nvenc", "qsv", "amf", "vaapi", "v4l2m2m", "videotoolbox", "vulkan", "mf")
 
 
@@ -118,8 +120,8 @@ class VideoEncoder:
 def _describe(context: VideoCodecContext, plan: VideoPlan, threads: int) -> None:
     info = plan.info
     context.width, context.height, context.pix_fmt = info.width, info.height, plan.format
-    context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
-    context.thread_count, context.bit_rate = threads, 0
+    context.thread_type = thread_type(plan)  # type: ignore[assignment, unused-ignore]
+    context.thread_count, context.bit_rate = min(threads, _MOST_THREADS), 0
     context.flags |= Flags.frame_duration  # or a held last frame is cut short
     is_rgb = layout_of(plan.format).rgb
     context.color_range = FULL if is_rgb else info.color_range

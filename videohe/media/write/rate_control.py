@@ -24,6 +24,7 @@ _WORST_VPX = {"qmax": "40"}
 _WORST_QUANTIZER = {"qmax": "6", "lmax": "6*QP2LAMBDA"}
 
 _LONG = 20  # seconds, from which an encoder's own averaging comes right
+_MANY = 1000  # frames, beside which those that threads hold at once are few
 _UNKNOWN_LENGTH = 2  # seconds; a pipe or a live source may end at any time
 _BUFFER = 10  # seconds for which a busy scene may spend more than the ceiling
 _BUFFER_PER_PIXEL = 14  # bits; a larger buffer would call for a higher H.264 level
@@ -73,6 +74,14 @@ def rate_parameters(plan: VideoPlan) -> list[str]:
         "libx265": ["strict-cbr=1"],
         "libsvtav1": ["rc=2", "pred-struct=1"],  # its CBR exists only with low delay
     }.get(plan.encoder, [])
+
+
+def thread_type(plan: VideoPlan) -> str:
+    """Frames that are encoded at once cannot learn from each other's sizes. x264 makes up for that
+    in a long video, and MJPEG never."""
+    is_brief = plan.encoder.startswith("libx264") and (plan.seconds or 0) * plan.info.rate < _MANY
+    is_steered = plan.encoding.bitrate and (is_brief or plan.codec == "mjpeg")
+    return "SLICE" if is_steered else "AUTO"
 
 
 def constant_quality(encoder: str, crf: float) -> Options:
