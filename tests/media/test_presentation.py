@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import videohe
-from tests.clips import make_clip, probe
+from tests.clips import ffmpeg, make_clip, pixels, probe
 from tests.tools import need
 
 
@@ -81,3 +81,15 @@ def test_matroska_s_display_size_is_kept_and_not_only_its_shape(tmp_path, more):
     assert after["display_dimensions"] == "192x128"
     assert after.get("stereo_mode") == more.get("stereo_mode")
     assert report.warnings == ()
+
+
+@pytest.mark.parametrize("codec", ["h264", "hevc"])
+def test_a_crop_that_the_codec_states_is_applied_on_the_left_too(tmp_path, codec):
+    whole = make_clip(tmp_path / f"whole.{codec}", "-x265-params log-level=none", seconds=0.2)
+    crop = f"{codec}_metadata=crop_left=6:crop_top=2"
+    ffmpeg("-i", whole, "-c", "copy", "-bsf:v", crop, source := tmp_path / f"in.{codec}")
+    unchanged, lossless = videohe.Settings(strength=0), videohe.Encoding(lossless=True)
+    report = videohe.enhance(source, tmp_path / "out.mkv", unchanged, lossless)
+    assert (report.width, report.height) == (90, 62)
+    assert (pixels(report.output, (62, 90)) == pixels(whole, (64, 96))[:, 2:, 6:]).all()
+    assert videohe.enhance(source, tmp_path / "out.mp4").warnings == ()

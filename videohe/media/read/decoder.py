@@ -66,6 +66,7 @@ class Decoder:
         self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
         self._context.thread_count = limits.threads
         self._context.options = decoder_limits(limits)
+        self._context.flags |= Flags.unaligned  # or a crop on the left is not applied
         if self._context.name == "hevc":  # or it drops all up to the next key frame
             self._context.flags |= Flags.output_corrupt
         self._has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
