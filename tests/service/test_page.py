@@ -230,6 +230,7 @@ def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_
 
     with with_data(tmp_path / "data", port=peers.port()) as service:
         tab.goto(service.url)
+        tab.route("**/preview?*", lambda route: route.abort())  # as if the service had just gone
         drop(tab, dark := heic(tmp_path / "IMG_1.HEIC", photo // 6))
         expect(download).to_be_visible()
         expect(tab.locator(".tiles .suggested")).to_have_accessible_name("Night Suggested")
@@ -240,9 +241,11 @@ def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_
     come_back()
     expect(tab.locator("#files-trouble")).to_have_text("The service cannot be reached.")
     expect(download).to_be_hidden()
+    tab.unroute_all()
     with with_data(tmp_path / "data", port=service.port):
         come_back()
         expect(download).to_be_visible()
+        expect(tab.locator(".tiles img.loaded")).to_have_count(len(MODES))
     with with_data(tmp_path / "data", port=service.port, keep=0):
         come_back()
         expect(tab.locator(".job:visible .state")).to_contain_text("it expired")

@@ -47,7 +47,7 @@ export class Review {
     const { choice, jobs: { trouble } } = this.#context;
     this.#part(".enhance").hidden = Boolean(chosen || trouble);
     write(this.#part(".enhance"), `Enhance as ${capitalized(choice.values.mode)}`);
-    if (trouble) return this.#unplayable.clear(); // the browser is not to blame
+    if (trouble) return this.#forgetFailures();
     this.#showTiles(jobs);
     const view = (chosen?.report && this.#result(chosen, standIn)) || this.#preview(jobs[0], chosen);
     this.#player.show(view);
@@ -85,6 +85,13 @@ export class Review {
     let note = after ? "A preview, until the whole file is enhanced." : "There is no preview of this file.";
     if (chosen?.report) note = "This browser cannot show the result itself. Download it instead.";
     return { before, after, label: "Preview", note };
+  }
+
+  /** While the service is away, the browser is not to blame: all is asked for again later. */
+  #forgetFailures() {
+    this.#unplayable.clear();
+    const blank = this.#element.querySelectorAll(".tiles img:not(.loaded)");
+    for (const image of blank) image.removeAttribute("src");
   }
 
   #playable(url) {
