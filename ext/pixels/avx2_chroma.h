@@ -51,8 +51,9 @@ INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i 
     const __m256i from_skin = ADD(words(r.skin_slack), ADD(off_hue, off_hue));
     const __m256i natural = ADD(MOST(SHARE(is, words(SKIN_RED)), up), from_skin);
     const __m256i room = LEAST(SUB(room_after, margin), natural);
-    const __m256i is_short = _mm256_cmpgt_epi16(up, room);
-    const __m256i firm = ADD(two, _mm256_and_si256(is_short, MOST(SUB(down, up), zero)));
+    const __m256i yellow = MOST(SUB(down, up), zero), is_short = _mm256_cmpgt_epi16(up, room);
+    const __m256i firm =
+        ADD(two, _mm256_blendv_epi8(_mm256_srai_epi16(yellow, 1), yellow, is_short));
 
     Ratios gain = {_mm256_set1_ps(MOST_GAIN), _mm256_set1_ps(MOST_GAIN)};
     gain = at_most(gain, light_after, light_before);

@@ -55,8 +55,10 @@ INLINE int16_t chroma_gain(int16_t red, int16_t blue, int16_t before, int16_t af
     const int16_t from_skin = r.skin_slack + 2 * abs16(red + blue) + 8 * max16(blue, 0);
     const int16_t natural = max16(share_of(is, SKIN_RED), up) + from_skin;
     const int16_t room = min16(r.span - is - margin, natural);
-    /* Yellow lies so near its luma that to make room would turn it white. It may clip a little. */
-    const int16_t firm = 2 + (room < up ? max16(down - up, 0) : 0);
+    /* Yellow lies so near its luma that a few codes of room would swing it from full to white, in
+     * blocks. So it gains colour gently, and loses it more gently still, and may clip a little. */
+    const int16_t yellow = max16(down - up, 0);
+    const int16_t firm = 2 + (room < up ? yellow : yellow >> 1);
 
     const float wanted = (float)light_after / light_before;
     const float below_white = (float)(int16_t)(room + firm) / (int16_t)(up + firm);

@@ -70,6 +70,16 @@ def test_no_channel_is_pushed_out_of_range(random, stretch, amount):
     assert (channels.max(axis=0) < 65535 + 300 + rise * is_yellowish).all()
 
 
+def test_a_bright_yellow_keeps_its_colour_from_one_level_to_the_next():
+    yellows = (np.arange(100, 215)[:, None] - [0, 0, 90]).astype(np.uint8)
+    image = np.ascontiguousarray(yellows.repeat(2, axis=0)[None])
+    result = np.empty_like(image)
+    curve = np.clip(2 * np.arange(256.0) - 128, 0, 255)
+    before, after = (Packed.of("rgb", Coding(), each) for each in (image, result))
+    pixels.apply_smooth_curve(before, after, curve, Saturation(1, 2, 0.25))
+    assert np.abs(np.diff(result[0, :, 2].astype(int))).max() <= 10
+
+
 def test_a_bright_yellow_does_not_turn_white():
     image = np.full((4, 40, 3), (255, 255, 30), np.uint8)
     result = np.empty_like(image)
