@@ -164,7 +164,10 @@ class LiveConnection(Connection):
             asked = time.monotonic()
 
     def _next(self, packets: Iterator[Packet]) -> Packet | None:
-        return next(packets, None)
+        try:
+            return next(packets, None)
+        except IndexError:  # PyAV's, at the very end, if a track began late
+            return None
 
     def _broken(self, error: av.FFmpegError) -> VideoHEError:
         return LostError(f"{self._name}: {reason(error)}")
