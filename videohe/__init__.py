@@ -1,4 +1,4 @@
-"""Dynamic contrast for any video: more contrast, the same brightness, no flicker.
+"""Real-time video enhancement: low light, haze, underwater colour, flicker and contrast.
 
 The names in `__all__` are the public interface; so is `vapoursynth`, which needs an extra.
 Every other submodule but `metrics` is private.

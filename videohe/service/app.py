@@ -57,7 +57,7 @@ def build_app(
 
     app = FastAPI(
         title="videohe",
-        summary="Dynamic contrast for any video.",
+        summary="Real-time video enhancement.",
         description="Post a file, follow its job, and download the result. "
         "The live WebSocket is at `/v1/live`; docs/service.md has its messages.",
         version=__version__,
