@@ -93,7 +93,7 @@ def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, FrameResul
     """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
     plain = Settings(method=settings.method, smoothing=settings.smoothing)
     if settings != plain or choose_method(settings.method)[0].is_auto:
-        return Engine(settings).process_array(image, 0)
+        return Engine(settings, stills=True).process_array(image, 0)
     return _equalize(image, settings.method, "rgb")
 
 

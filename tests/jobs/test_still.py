@@ -89,12 +89,24 @@ def test_a_named_method_gives_the_papers_result(tmp_path, method):
 
 @pytest.mark.parametrize(
     "settings",
-    [Settings(), Settings(mode="vivid"), Settings(method="bpdfhe", strength=0.5, panel="dimming")],
+    [
+        Settings(mode="night"),
+        Settings(mode="vivid"),
+        Settings(method="bpdfhe", strength=0.5, panel="dimming"),
+    ],
 )
 def test_picture_settings_apply(tmp_path, settings):
     report = videohe.enhance(save(tmp_path / "a.png"), settings=settings)
     assert np.array_equal(pixels(report.output), Enhancer(settings).process(photo()))
     assert (report.backlight is None) == (settings.panel == "none")
+
+
+def test_a_still_has_the_colour_of_a_deep_image_in_every_pixel(tmp_path):
+    specks = np.random.default_rng(0).integers(64, 192, (64, 64, 3), np.uint8)
+    Image.fromarray(specks).save(tmp_path / "a.png")
+    deep = Enhancer().process(specks * np.uint16(257)) / 257
+    assert np.abs(deep - specks).mean() > 10
+    assert np.abs(pixels(videohe.enhance(tmp_path / "a.png").output) - deep).mean() < 1.5
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,11 @@ def test_a_grade_is_followed_as_far_as_colour_alone_can(mode):
     assert make_lut([image], Settings(mode=mode), 33).psnr > 30
 
 
+def test_a_stills_result_depends_on_each_pixels_own_colour():
+    specks = np.random.default_rng(0).integers(0, 256, (64, 64, 3), np.uint8)
+    assert make_lut([specks], Settings(), 33).psnr > 45
+
+
 def test_limited_range_video_gives_the_table_of_its_colours():
     full = grey("astronaut")
     limited = frame_of(to_bytes(16 + full * (219 / 255)), pixel_format="yuv420p", color_range=1)

@@ -43,10 +43,13 @@ class Pending(NamedTuple):
 class Engine:
     """Enhances the pictures of one video, in order. Their size and coding may change."""
 
-    def __init__(self, settings: Settings, exact: bool = False) -> None:
-        """`exact` counts every pixel, letterbox and all, and rounds without dither."""
+    def __init__(self, settings: Settings, exact: bool = False, *, stills: bool = False) -> None:
+        """`exact` counts every pixel, letterbox and all, and rounds without dither.
+
+        `stills` forgoes the packed kernel, whose pixels share their chroma gain with neighbours.
+        """
         self.settings, self._exact = settings, exact
-        self.takes_packed = not exact and _is_curve_alone(settings)
+        self.takes_packed = not (exact or stills) and _is_curve_alone(settings)
         self._arrays = ArrayAdapter(self.takes_packed)
         self._format: object = None
         self._renderer: Renderer | None = None

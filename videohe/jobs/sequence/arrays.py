@@ -19,7 +19,7 @@ def enhance_arrays(
     pairs: Iterable[tuple[Pixels, Item]], settings: Settings, fps: float
 ) -> Iterator[tuple[Pixels, Item, FrameResult]]:
     """Every result has planes of its own, so another thread may read it later."""
-    engine = Engine(settings)
+    engine = Engine(settings, stills=True)
 
     def analyzed() -> Iterator[tuple[tuple[Pixels, Item], Pending]]:
         for index, (image, item) in enumerate(pairs):
