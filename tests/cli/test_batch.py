@@ -70,9 +70,15 @@ def test_a_mistyped_url_keeps_its_password(clip):
     assert (done.stderr.count("***@127.0.0.1"), done.stderr.count("hunter2")) == (3, 0)
 
 
-@pytest.mark.parametrize("flag", [["--stats", "a.csv"], ["--virtual-camera"], ["--fps", "30"]])
-def test_flags_for_one_input_are_refused(clip, flag):
+@pytest.mark.parametrize(
+    ("flag", "hint"),
+    [
+        (["--stats", "a.csv"], ""),
+        (["--virtual-camera"], ""),
+        (["--fps", "30"], "; stills become one video by a pattern, such as frames/%04d.png"),
+    ],
+)
+def test_flags_for_one_input_are_refused(clip, flag, hint):
     done = videohe("enhance", ".", *flag, cwd=clip.parent)
     assert done.returncode == 2
-    (line,) = done.stderr.splitlines()
-    assert line.split("; ")[0] == f"videohe: {flag[0]} is for a single input, not for a batch"
+    assert done.stderr == f"videohe: {flag[0]} is for a single input, not for a batch{hint}\n"
