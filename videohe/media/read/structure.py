@@ -128,13 +128,13 @@ def _layered_tags(tags: bytes) -> Iterator[str]:
     repeated, higher = set(), set()
     for _, tag in ebml.children(tags):
         targets = ebml.find(tag, _TARGETS)
+        is_higher = int.from_bytes(ebml.find(targets, _LEVEL)) > _FILM
         for simple in (body for name, body in ebml.children(tag) if name == _SIMPLE_TAG):
             name, value = _text(ebml.find(simple, _TAG_NAME)).lower(), ebml.find(simple, _TAG_VALUE)
-            if int.from_bytes(ebml.find(targets, _LEVEL)) > _FILM:
+            key = targets, name, ebml.find(simple, _TAG_LANGUAGE)
+            if is_higher:
                 higher.add(name)
-            elif (
-                values.setdefault((targets, name, ebml.find(simple, _TAG_LANGUAGE)), value) != value
-            ):
+            elif values.setdefault(key, value) != value:
                 repeated.add(name)
     if repeated := repeated - {"encoder", "duration"}:
         yield f"further values of tags ({', '.join(sorted(repeated))})"
