@@ -61,6 +61,13 @@ def find_tracks(file: bytes) -> tuple[int, int] | None:
     return None
 
 
+def first_video(file: bytes) -> bytes:
+    """Return the body of the first video track's Video element, given the start of a file."""
+    start, end = find_tracks(file) or (0, 0)
+    entries = children(find(file[start:end], TRACKS))
+    return next(filter(None, (find(entry, VIDEO) for _, entry in entries)), b"")
+
+
 def element(name: int, body: bytes, slack: int = 0) -> bytes:
     """`slack` is how many bytes more than need be to spend on the size."""
     width = -(-(len(body) + 1).bit_length() // 7) + slack  # a size of all ones means "unknown"

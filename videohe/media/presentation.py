@@ -114,9 +114,7 @@ def _video_element(stream: VideoStream) -> bytes:
     ):
         trial.add_stream_from_template(stream, opaque=True)
         trial.start_encoding()
-    header = buffer.getvalue()
-    start, end = ebml.find_tracks(header) or (0, 0)
-    return ebml.find(header[start:end], ebml.TRACKS, ebml.TRACK_ENTRY, ebml.VIDEO)
+    return ebml.first_video(buffer.getvalue())
 
 
 def _header(codec_id: bytes, video: bytes) -> bytes:

@@ -20,10 +20,7 @@ _HEADER = 1 << 22  # bytes within which the tracks are described
 def copy_display_size(path: Path, source: Path) -> bool:
     """Give the first video track the source's display size. Return whether there was room."""
     with source.open("rb") as file:
-        header = file.read(_HEADER)
-    start, end = ebml.find_tracks(header) or (0, 0)
-    entries = ebml.children(ebml.find(header[start:end], ebml.TRACKS))
-    video = next(filter(None, (ebml.find(entry, ebml.VIDEO) for _, entry in entries)), b"")
+        video = ebml.first_video(file.read(_HEADER))
     names = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT)
     stated = {name: value for name in names if (value := int.from_bytes(ebml.find(video, name)))}
     display = b"".join(number(*each) for each in stated.items()) or number(_DISPLAY_UNIT, 0)
