@@ -1,5 +1,8 @@
 """Jobs on a real Dask scheduler and its workers, on loopback."""
 
+import re
+import time
+
 import psutil
 
 from tests.clips import assert_same_timing, probe
@@ -45,11 +48,25 @@ def test_a_job_outlasts_its_worker_and_the_scheduler(peers, clip, tmp_path):
         dask.scheduler.kill()
         until(lambda: service.get(job).json()["state"] == "queued")
         until(lambda: is_gone(busy))
-        Dask(peers, tmp_path / "second", port).workers(1)
+        time.sleep(2)  # so that the next try finds it still down
+        dask = Dask(peers, tmp_path / "second", port)
+        workers = dask.workers(1)
+        assert service.outcome(job)["state"] == "done"
+
+        # To a service that stands still meanwhile, the scheduler is back at once.
+        job, upload, busy = begin(service)
+        shorten(upload)
+        psutil.Process(process.pid).suspend()
+        try:
+            dask.scheduler.kill()
+            dask.scheduler.wait()
+            Dask(peers, tmp_path / "third", port).workers(1)
+        finally:
+            psutil.Process(process.pid).resume()
         assert service.outcome(job)["state"] == "done"
         process.terminate()
         log = process.stderr.read()
-    assert "lost the scheduler" in log
+    assert re.findall("lost the scheduler|is back", log) == ["lost the scheduler", "is back"] * 2
     assert "Traceback" not in log
 
 

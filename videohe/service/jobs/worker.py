@@ -64,6 +64,7 @@ class ClusterRunner:
         self._connection, self._connecting = ExitStack(), Lock()
         self._cluster = self._connection.enter_context(connect(address, self._sources))
         self._waiting = asyncio.Lock()
+        self._in_outage = False
 
     def close(self) -> None:
         with self._connecting:
@@ -75,20 +76,29 @@ class ClusterRunner:
         cluster = await self._connected()
         job = replace(job, limits=replace(job.limits, threads=1))  # Dask counts a core for each
         try:
-            report = await asyncio.to_thread(cluster.submit, _work_on_cluster, job, folder)
-        except Exception as error:
-            raise ExecutorLostError(one_line(error)) from None
-        await _follow(lambda: report.done() or cluster.lost, folder, progress, timeout, None)
-        return _outcome(report)
+            report = await _submit(cluster, job, folder)
+            await _follow(lambda: report.done() or cluster.lost, folder, progress, timeout, None)
+            return _outcome(report)
+        except ExecutorLostError:
+            if cluster is self._cluster:
+                self._begin_outage()  # Dask may have reconnected by itself before the next try
+            raise
 
     async def _connected(self) -> Cluster:
         async with self._waiting:
             if self._cluster.lost:
-                log.warning("lost the scheduler at %s; jobs wait for it", self._address)
+                self._begin_outage()
                 while not await asyncio.to_thread(self._reconnect):
                     await asyncio.sleep(_RECONNECT)
+            if self._in_outage:
                 log.log(NOTICE, "the scheduler at %s is back", self._address)
+                self._in_outage = False
             return self._cluster
+
+    def _begin_outage(self) -> None:
+        if not self._in_outage:
+            log.warning("lost the scheduler at %s; jobs wait for it", self._address)
+            self._in_outage = True
 
     def _reconnect(self) -> bool:
         with self._connecting:
@@ -107,6 +117,13 @@ def at_low_priority(function: Callable[..., Any], *arguments: object) -> Any:
     if sys.platform != "win32":
         os.nice(_NICENESS)
     return function(*arguments)
+
+
+async def _submit(cluster: Cluster, job: Job, folder: Path) -> Future[Any]:
+    try:
+        return await asyncio.to_thread(cluster.submit, _work_on_cluster, job, folder)
+    except Exception as error:
+        raise ExecutorLostError(one_line(error)) from None
 
 
 async def _follow(
