@@ -203,6 +203,23 @@ def test_hands_out_only_so_many_files(clip, tmp_path):
     assert (steps[0].finished, steps[-1].finished, steps[-1].fraction) == (0, 8, 1)
 
 
+def test_a_finished_file_is_told_before_the_next_begins(clip, tmp_path):
+    told = []
+
+    class Interrupted(ThreadPoolExecutor):
+        def submit(self, *call):
+            if (tmp_path / "out/a.enhanced.mp4").exists():
+                raise KeyboardInterrupt
+            return super().submit(*call)
+
+    folder = fill(tmp_path / "in", clip, "a.mp4", "b.mp4")
+    with Interrupted(1) as executor, pytest.raises(KeyboardInterrupt):
+        videohe.enhance_many(
+            folder, tmp_path / "out", executor=executor, jobs=1, progress=told.append
+        )
+    assert [each.source.name for step in told for each in step.latest] == ["a.mp4"]
+
+
 @pytest.mark.parametrize(("jobs", "files", "threads"), [(None, 9, 1), (None, 2, 4), (3, 9, 2)])
 def test_shares_the_cores(clip, tmp_path, monkeypatch, jobs, files, threads):
     monkeypatch.setattr(many, "usable_cores", lambda: 8)

@@ -116,11 +116,11 @@ class _Batch:
 
     def to_end(self, progress: Callable[[BatchProgress], object] | None) -> list[Outcome]:
         while True:
-            self._hand_out()
-            if progress:
+            if progress:  # first, so that a stop during the next file finds the last one told
                 progress(self._progress())
-            if not self._running:
+            if not (self._waiting or self._running):
                 return [self._outcomes[entry.source] for entry in self._entries]
+            self._hand_out()
             for future in wait(self._running, _GLANCE, FIRST_COMPLETED).done:
                 self._collect(future)
 
