@@ -6,7 +6,7 @@ import json
 import os
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Thread
 
 import numpy as np
@@ -45,7 +45,9 @@ class Client(requests.Session):
         self.trust_env = False
 
     def request(self, method, path, **options):
-        return super().request(method, self.url + path, timeout=TIMEOUT, **options)
+        """Never reuse a connection: the service may be closing it for being idle."""
+        with self:
+            return super().request(method, self.url + path, timeout=TIMEOUT, **options)
 
     def upload(self, data, name="clip.mp4", **query):
         return self.post("/v1/jobs", data, params={"name": name, **query})
@@ -93,7 +95,6 @@ def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, store=No
         until(lambda: server.started)
         yield client
     finally:
-        client.close()
         server.should_exit = True
         thread.join()
 
@@ -119,19 +120,16 @@ def as_command(folder, *arguments, **environment):
             process.terminate()
 
 
+def workers_of(parent=None):
+    """Yield the workers of a service in this process, or in the process `parent`."""
+    for child in psutil.Process(parent).children():
+        with suppress(psutil.Error):
+            if "videohe.jobs.workers" in " ".join(child.cmdline()):
+                yield child
+
+
 def running_worker(parent=None, other_than=()):
-    """Wait for the worker of a service in this process, or in the process `parent`."""
-
-    def find():
-        for child in psutil.Process(parent).children():
-            try:
-                if "videohe.jobs.workers" in " ".join(child.cmdline()) and child not in other_than:
-                    return child
-            except psutil.Error:
-                continue
-        return None
-
-    return until(find)
+    return until(lambda: [each for each in workers_of(parent) if each not in other_than])[0]
 
 
 def slow_job(client):

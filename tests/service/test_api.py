@@ -10,7 +10,7 @@ from PIL import Image
 
 import videohe
 from tests.clips import assert_same_timing, make_clip, pixels, probe
-from tests.service.harness import pixels_of, refused
+from tests.service.harness import TIMEOUT, pixels_of, refused
 from tests.tools import videohe as command
 
 NAME = '<b>é"; x=\r\nSet-Cookie: a=b.mp4'
@@ -229,6 +229,7 @@ def test_schemathesis_finds_no_server_error(serve, tmp_path):
     checks = "not_a_server_error,status_code_conformance,response_schema_conformance,use_after_free"
     arguments = ["run", f"{service.url}/openapi.json", "--checks", checks, "--max-examples", "10"]
     arguments += ["--generation-deterministic", "--suppress-health-check", "all"]
+    arguments += ["--request-timeout", str(TIMEOUT)]
     program = [sys.executable, "-c", "from schemathesis.cli import schemathesis as s; s()"]
     run = subprocess.run([*program, *arguments], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr

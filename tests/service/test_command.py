@@ -10,6 +10,7 @@ import psutil
 import pytest
 import trustme
 
+from tests.jobs.batch.library import is_gone
 from tests.service.harness import (
     as_command,
     ask,
@@ -65,7 +66,6 @@ def test_another_host_gets_a_token_and_tls_works(tmp_path, frame):
         )
         with service.viewer(f"token={token}", ssl=trust) as viewer:
             assert ask(viewer, frame)["type"] == "frame"
-        service.close()
         process.terminate()
         assert process.wait() == 0
         assert [line.split()[0] for line in process.stderr] == ["refused", "refused"]
@@ -85,7 +85,7 @@ def test_a_killed_service_leaves_no_worker_and_the_next_removes_its_files(tmp_pa
             assert service.files()  # they are in use
         process.kill()
         assert "Traceback" not in process.stderr.read()  # which ends when the worker does
-    until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+    until(lambda: is_gone(worker))
     with job_storage():
         assert not left.exists()
 

@@ -1,7 +1,7 @@
 import io
 import socket as sockets
 from contextlib import suppress
-from threading import Thread
+from threading import Event, Thread
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from tests.clips import ffmpeg, make_clip
 from tests.service.harness import TIMEOUT, ask, hear, jpeg_of, pixels_of, until
 from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
+from videohe.service.viewer import Viewer
 from videohe.settings import MODES, PANELS
 
 NEXT = {"type": "next"}
@@ -133,15 +134,23 @@ def test_the_viewer_limit(serve):
     until(lambda: is_let_in(service))
 
 
-def test_only_the_newest_frame_is_kept(service, photo):
-    frame, answered = jpeg_of(np.tile(photo, (4, 4, 1))), []
-    with service.viewer("denoise=true") as socket:
-        for _ in range(40):
+def test_only_the_newest_frame_is_kept(service, frame, monkeypatch):
+    begun, go_on, enhance = Event(), Event(), Viewer.enhance_jpeg
+
+    def slowly(*arguments):
+        begun.set()
+        go_on.wait(TIMEOUT)
+        return enhance(*arguments)
+
+    monkeypatch.setattr(Viewer, "enhance_jpeg", slowly)
+    with service.viewer() as socket:
+        socket.send(frame)
+        assert begun.wait(TIMEOUT)
+        for _ in range(39):
             socket.send(frame)
-        while 40 not in answered:
-            answered.append(hear(socket)["number"])
-    assert answered == sorted(answered)
-    assert len(answered) < 40
+        assert ask(socket, settings())["type"] == "settings"  # so all 40 have arrived
+        go_on.set()
+        assert [hear(socket)["number"] for _ in range(2)] == [1, 40]
 
 
 def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, frame):
@@ -162,7 +171,8 @@ def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, f
     ):
         assert not is_let_in(service)
         until(stalled_is_dropped)
-        line.shutdown(sockets.SHUT_RDWR)
+        with suppress(OSError):  # it may have been reset by now
+            line.shutdown(sockets.SHUT_RDWR)
 
 
 def test_the_source_comes_on_request_in_its_own_colours_and_repeats(serve, tmp_path):
@@ -193,7 +203,7 @@ def test_a_large_source_is_scaled_down_and_its_end_is_told(serve, tmp_path):
         assert ask(socket, NEXT) == {"type": "error", "source": True, "error": f"{clip}: has ended"}
 
 
-def test_a_lost_stream_is_told_without_its_password(serve, tmp_path):
+def test_a_lost_stream_is_told_without_its_password(serve, peers, tmp_path):
     stream = make_clip(tmp_path / "stream.ts", "-g 5").read_bytes()
 
     def send_once(listener):
@@ -201,7 +211,7 @@ def test_a_lost_stream_is_told_without_its_password(serve, tmp_path):
             peer.recv(4096)
             peer.sendall(b"HTTP/1.0 200 OK\r\n\r\n" + stream)
 
-    listener = sockets.create_server(("127.0.0.1", 0))
+    listener = sockets.create_server(("127.0.0.1", peers.port()))
     url = f"http://user:hunter2@127.0.0.1:{listener.getsockname()[1]}/stream.ts"
     Thread(target=send_once, args=(listener,), daemon=True).start()
     with Feed(url) as feed:

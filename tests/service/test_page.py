@@ -5,12 +5,14 @@ import shlex
 from contextlib import closing
 from dataclasses import asdict
 
+import psutil
 from playwright.sync_api import expect
 
-from tests.clips import ffmpeg, make_clip, pixels
+from tests.clips import make_clip, pixels
+from tests.jobs.batch.library import lengthen, worker_on
 from tests.media.stills.files import heic
 from tests.service.browser import assert_enhanced, canvases, difference, drop, image, start_camera
-from tests.service.harness import begin_upload, in_thread, running_worker, until, with_data
+from tests.service.harness import begin_upload, in_thread, until, with_data
 from tests.tools import videohe
 from videohe import Settings
 from videohe.media.live.feed import Feed
@@ -133,8 +135,7 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
 
 def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_path):
     large = tmp_path / "large.mp4"
-    long = tmp_path / "long.mp4"
-    ffmpeg("-stream_loop", "999", "-i", make_clip(tmp_path / "clip.mp4"), "-c", "copy", long)
+    long = lengthen(make_clip(tmp_path / "clip.mp4"), tmp_path / "long.mp4")
     service = serve(upload=long.stat().st_size, queue=1)
     large.write_bytes(bytes(long.stat().st_size + 1))
     tab.goto(service.url)
@@ -142,9 +143,12 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab
     with tab.expect_file_chooser() as chooser:
         tab.get_by_role("button", name="Choose files").press("Enter")
     chooser.value.set_files([long, tmp_path / "clip.mp4", large])
+    (folder,) = until(lambda: list(service.folder.iterdir()))
+    worker = worker_on(folder / "upload.mp4", folder, psutil.Process())  # not that of the preview
+    until(lambda: service.get(f"/v1/jobs/{folder.name}").json()["progress"])
+    worker.suspend()  # or the job might end before the click
     states = tab.locator(".job:visible .state")
     expect(states).to_contain_text([re.compile(r"Enhancing: \d+%"), "Waiting", "upload limit"])
-    (worker := running_worker()).suspend()  # or the job might end before the click
     tab.get_by_role("button", name="Cancel").first.click()
     expect(states).to_contain_text(["Done: 25 frames", "over the upload limit"])
     assert not worker.is_running()

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from tests.clips import ffmpeg, make_clip
-from tests.service.harness import begin_upload, refused, running_worker, slow_job, until
+from tests.service.harness import begin_upload, refused, running_worker, slow_job, until, workers_of
+from videohe.jobs import workers
 
 
 def answer_to(connection):
@@ -30,12 +31,13 @@ def test_a_crash_fails_one_job_and_the_next_runs(serve, clip_bytes):
     assert service.outcome(second)["state"] == "done"
 
 
-def test_a_hung_worker_is_ended(serve):
-    service = serve(hang=1.5)
-    job = slow_job(service)
-    (worker := running_worker()).suspend()
-    assert service.outcome(job)["error"] == "the job made no progress for 1.5 s"
-    assert not worker.is_running()
+def test_a_hung_worker_is_ended(serve, clip_bytes, monkeypatch):
+    hang = f"import signal; signal.raise_signal(signal.SIGSTOP); {workers._START}"
+    monkeypatch.setattr(workers, "_START", hang)
+    service = serve(hang=0.5)
+    error = service.outcome(service.submit(clip_bytes))["error"]
+    assert error == "the job made no progress for 0.5 s"
+    assert not list(workers_of())
 
 
 def test_deleting_cancels_running_and_waiting_jobs(serve, clip_bytes):

@@ -1,27 +1,37 @@
 """With --data, jobs outlast their workers and the service."""
 
+import os
 import random
+import sys
 import time
-from collections import Counter
 from contextlib import suppress
 from threading import Timer
 
+import pytest
 import requests
 
 import videohe
 from tests.clips import make_clip, pixels
 from tests.service.harness import as_command, running_worker, slow_job, until, with_data
+from videohe.service.jobs.store import open_store
 
 JOBS, KILLS = 20, 6
+IDLE_WORKER = """
+import os, sys
+if sys.flags.safe_path:
+    sys.stdin.buffer.read()
+    os._exit(1)
+"""
 
 
+@pytest.mark.timeout(600)  # it starts seven services and dozens of workers
 def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
     seed = random.randrange(10**9)
     print("seed", seed)
     chance = random.Random(seed)
     clip = make_clip(tmp_path / "clip.mp4", rate=5)
     flags = ["--data", tmp_path / "data", "--jobs", "2", "--max-queue", "99"]
-    accepted, states = [], Counter()
+    accepted = []
 
     def slowly():
         """Let a kill fall in the middle of an upload too."""
@@ -33,12 +43,21 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
         while len(accepted) < count:
             accepted.append(service.submit(slowly(), lossless="true", format="mkv"))
 
-    for kills in range(1, KILLS + 1):
+    # One kill is sure to interrupt a job: the workers (python -P) of this service never begin.
+    (idle := tmp_path / "idle").mkdir()
+    (idle / "sitecustomize.py").write_text(IDLE_WORKER)
+    path = os.pathsep.join([str(idle), *sys.path])
+    with as_command(tmp_path, *flags, PYTHONPATH=path) as (process, _, service):
+        post(service, JOBS // KILLS)
+        running_worker(process.pid)
+        process.kill()
+    with open_store(tmp_path / "data") as store:
+        assert {record.state for record in store.load()} == {"running", "queued"}
+
+    for kills in range(2, KILLS + 1):
         with as_command(tmp_path, *flags) as (process, _, service):
-            states.update(service.get(job).json()["state"] for job in accepted)
-            if kills == 1:  # one kill is sure to fall before its job is done
-                post(service, 1)
-            Timer(chance.uniform(0, 1.5) * (kills > 1), process.kill).start()
+            assert all(service.get(job).ok for job in accepted)
+            Timer(chance.uniform(0, 1.5), process.kill).start()
             with suppress(requests.RequestException):
                 post(service, JOBS * kills // KILLS)
             assert process.wait() == -9
@@ -48,7 +67,6 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
         assert [service.outcome(job)["state"] for job in accepted] == ["done"] * JOBS
         results = {service.get(f"{job}/result").content for job in accepted}
         until(lambda: all(path.name == "result.mkv" for path in tmp_path.glob("data/jobs/*/*")))
-    assert states["queued"] + states["running"], "no kill left anything to do"
     direct = videohe.enhance(clip, encoding=videohe.Encoding(lossless=True)).output
     for result in results:
         (tmp_path / "result.mkv").write_bytes(result)
