@@ -52,6 +52,7 @@ def png(folder):
     yield from (several("PNG", disposal=1), several("PNG", default_image=True), several("WEBP"))
     yield from (*in_modes("PNG", "P", "LA"), *in_modes("BMP", "P", "RGBA"))
     plain = encoded("BMP", IMAGE)
+    yield struct.pack("<IiiHHI20x3I", 40, 8, 8, 1, 16, 3, 0xF00, 0xF0, 0xF) + bytes(range(128))
     colours = struct.pack("<16x4s52xII4x", b"DEBM", len(plain) + 70, len(PROFILE))
     head = struct.pack("<2sI4xII", b"BM", len(plain) + 84, 138, 124) + plain[18:54] + colours
     yield head + plain[54:] + PROFILE

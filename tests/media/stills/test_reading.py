@@ -181,6 +181,35 @@ def test_a_bmp_with_alpha_or_a_profile_becomes_a_png(tmp_path):
     assert (load(report.output).info["icc_profile"], report.warnings) == (PROFILE, ())
 
 
+@pytest.mark.parametrize("layout", ["rgb444le", "rgb565le", "bgr24", "bgra", "pal8", "monob"])
+def test_a_bmp_is_read_with_or_without_its_file_header(tmp_path, layout):
+    source = save(tmp_path / "in.png", photo(size=(37, 51)))
+    ffmpeg("-i", source, "-pix_fmt", layout, bmp := tmp_path / "a.bmp")
+    ffmpeg("-i", bmp, "-pix_fmt", "rgb24", expected := tmp_path / "b.png")
+    for path in (bmp, written(tmp_path / "a.dib", bmp.read_bytes()[14:])):
+        report = videohe.enhance(path, None, UNTOUCHED)
+        assert (report.output.suffix, report.warnings) == (path.suffix, ())
+        result = np.asarray(load(report.output).convert("RGB"))
+        step = 15 if layout == "rgb444le" else 1  # FFmpeg fills the low bits with zeros
+        assert np.abs(result.astype(int) - pixels(expected)).max() <= step
+
+
+@pytest.mark.parametrize(
+    ("masks", "word", "expected"),
+    [
+        ((0xF00, 0xF0, 0xF, 0xF000), 0x8F10, [255, 17, 0, 136]),
+        ((0x3FF00000, 0xFFC00, 0x3FF, 0), 0x3FF00400, [65535, 64, 0]),
+    ],
+)
+def test_a_bmp_s_bit_fields_may_hold_alpha_or_ten_bits(tmp_path, masks, word, expected):
+    size = 2 if word < 1 << 16 else 4
+    head = struct.pack("<IiiHHI20x4I", 56, 8, 8, 1, 8 * size, 3, *masks)
+    source = written(tmp_path / "a.dib", head + word.to_bytes(size, "little") * 64)
+    report = videohe.enhance(source, tmp_path / "b.tif", UNTOUCHED)
+    assert (tifffile.imread(report.output)[0, 0].tolist(), report.warnings) == (expected, ())
+    assert videohe.enhance(source).output.suffix == ".png"
+
+
 def test_a_bmp_holds_no_tags_so_it_is_turned(tmp_path):
     source = save(tmp_path / "a.png", exif=camera_exif(6))
     report = videohe.enhance(source, tmp_path / "b.bmp", UNTOUCHED)

@@ -62,7 +62,15 @@ AVIF = Format(
     lossless=False,
     sar=False,
 )
-BMP = Format("BMP", "bmp", (".bmp", ".dib"), rb"BM.{12}[\x0c-\x7c]\0\0\0", alpha=False, tags=False)
+BMP = Format(
+    "BMP",
+    "bmp",
+    (".bmp", ".dib"),
+    # A DIB may lack the file's header. It begins with its own header's size, and has one plane.
+    rb"BM.{12}[\x0c-\x7c]\0\0\0|(?:\x0c\0\0\0|[\x10-\x7c]\0\0\0....)....\x01\0",
+    alpha=False,
+    tags=False,
+)
 HEIC = Format("HEIC", "hevc", (".heic", ".heif", ".hif"), rb"....ftyp(?:he[iv][cxms]|m[is]f[12])")
 
 FORMATS = (PNG, JPEG, TIFF, WEBP, AVIF, BMP)  # those that are written
