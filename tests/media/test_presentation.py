@@ -93,3 +93,20 @@ def test_a_crop_that_the_codec_states_is_applied_on_the_left_too(tmp_path, codec
     assert (report.width, report.height) == (90, 62)
     assert (pixels(report.output, (62, 90)) == pixels(whole, (64, 96))[:, 2:, 6:]).all()
     assert videohe.enhance(source, tmp_path / "out.mp4").warnings == ()
+
+
+@pytest.mark.parametrize(("number", "location"), [(1, "center"), (4, "bottomleft"), (5, "bottom")])
+def test_any_chroma_location_is_kept_or_named(tmp_path, number, location):
+    source = make_clip(tmp_path / "in.mp4", f"-x264-params chromaloc={number}", seconds=0.2)
+    hevc = videohe.enhance(source, tmp_path / "hevc.ts", encoding=videohe.Encoding(codec="hevc"))
+    for report in (hevc, videohe.enhance(hevc.output, tmp_path / "h264.mkv")):
+        assert (probe(report.output).video["chroma_location"], report.warnings) == (location, ())
+    lost = videohe.enhance(source, tmp_path / "o.mpg").warnings
+    assert lost == (f"left out of {tmp_path / 'o.mpg'}: chroma location ({location})",)
+
+
+@pytest.mark.parametrize("mode", [13, 14])
+def test_a_stereo_layout_that_webm_refuses_is_named(tmp_path, mode):
+    source = stated(make_clip(tmp_path / "in.mkv", seconds=0.1), stereo_mode=mode)
+    (warning,) = videohe.enhance(source, tmp_path / "o.webm").warnings
+    assert warning.endswith("o.webm: stereo 3D layout")

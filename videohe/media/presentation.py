@@ -22,6 +22,7 @@ _STEREO_MODE, _PROJECTION, _PROJECTION_TYPE = 0x53B8, 0x7670, 0x7671
 _CROP = (0x54CC, 0x54BB, 0x54DD, 0x54AA)  # left, top, right, bottom
 _COLOUR, _SITING = 0x55B0, (0x55B7, 0x55B8)
 _LOCATIONS = {(1, 2): "left", (2, 2): "center", (1, 1): "topleft", (2, 1): "top"}
+_BOTTOM = {"bottomleft": 4, "bottom": 5}  # as H.264 and HEVC number them
 # By FFmpeg's stereo type: Matroska's modes with the left and the right eye first.
 _STEREO_MODES = {1: (1, 11), 2: (3, 2), 3: (13, 14), 4: (5, 4), 6: (7, 6), 7: (9, 8)}
 _ANAGLYPHS = {"anaglyph_cyan_red": 10, "anaglyph_green_magenta": 12}  # to FFmpeg, only a tag
@@ -64,8 +65,9 @@ class Presentation:
             return int.from_bytes(ebml.find(video, *path))
 
         stated = value(_STEREO_MODE) or _ANAGLYPHS.get(stream.metadata.get("stereo_mode", ""), 0)
+        siting = value(_COLOUR, _SITING[0]), value(_COLOUR, _SITING[1])
         return cls(
-            _LOCATIONS.get((value(_COLOUR, _SITING[0]), value(_COLOUR, _SITING[1])), ""),
+            _LOCATIONS.get(siting) or _bottom_location(stream),
             tuple(map(value, _CROP)),
             stated or stereo_mode(side_data.get("STEREO3D", b"")),
             bool(stated),
@@ -115,6 +117,25 @@ def _video_element(stream: VideoStream) -> bytes:
         trial.add_stream_from_template(stream, opaque=True)
         trial.start_encoding()
     return ebml.first_video(buffer.getvalue())
+
+
+def _bottom_location(stream: VideoStream) -> str:
+    """Matroska has no word for these two. A header states one if setting it changes nothing."""
+    codec = stream.codec_context.codec.canonical_name
+    if codec not in ("h264", "hevc"):
+        return ""
+
+    def header(options: str) -> bytes | None:
+        with av.open(io.BytesIO(), "w", "null") as trial:
+            copy = trial.add_stream_from_template(stream, opaque=True)
+            BitStreamFilterContext(f"{codec}_metadata{options}", in_stream=stream, out_stream=copy)
+            return copy.codec_context.extradata
+
+    with suppress(av.FFmpegError, ValueError):
+        as_it_is = header("")
+        same = [n for n, k in _BOTTOM.items() if header(f"=chroma_sample_loc_type={k}") == as_it_is]
+        return same[0] if len(same) == 1 else ""
+    return ""
 
 
 def _header(codec_id: bytes, video: bytes) -> bytes:

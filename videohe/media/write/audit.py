@@ -74,10 +74,10 @@ def _parts(file: Source) -> set[str]:
 
 
 def _lost_presentation(old: Presentation, new: Presentation, plan: VideoPlan) -> Iterator[str]:
-    # Players assume the left, or for JPEG the centre. The plan has none if chroma is resampled.
+    # Players assume the left. The plan has none if chroma is resampled.
     location = plan.info.presentation.chroma_location
-    if location in ("topleft", "top") and plan.info.layout.chroma == "420":
-        yield from [f"chroma location ({location})"] * (new.chroma_location != location)
+    if location and plan.info.layout.chroma == "420":
+        yield from [f"chroma location ({location})"] * ((new.chroma_location or "left") != location)
     yield from ["crop"] * (any(old.crop) and not any(new.crop))
     yield from ["stereo 3D layout"] * (old.stereo not in (0, new.stereo))
     yield from ["360-degree projection"] * bool(old.projection and not new.projection)

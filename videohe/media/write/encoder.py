@@ -28,6 +28,7 @@ from videohe.media.write.time_base import timestamper_for
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
 _X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
 _MOST_THREADS = 16  # x265 refuses more, and FFmpeg's own encoders more than 64
+_LAST_WEBM_STEREO = 11  # its muxer refuses views that take turns
 _HARDWARE = ("nvenc", "qsv", "amf", "vaapi", "v4l2m2m", "videotoolbox", "vulkan", "mf")
 
 
@@ -139,6 +140,8 @@ def _describe(context: VideoCodecContext, plan: VideoPlan, threads: int) -> None
 def _presentation(plan: VideoPlan) -> Presentation:
     """Leave a stereo layout to the codec if it came that way and the encoder can state it."""
     shown = plan.info.presentation
+    if plan.container.muxer == "webm" and shown.stereo > _LAST_WEBM_STEREO:
+        return replace(shown, stereo=0, stereo_in_header=False)
     if shown.stereo and (plan.encoder != "libx264" or shown.frame_packing is None):
         return replace(shown, stereo_in_header=True)
     return shown
