@@ -81,6 +81,8 @@ class VideoRunner(Runner[av.VideoFrame]):
     def finish(self, progress: OnProgress) -> Report:
         if self._source.damage:
             self.warn(f"the input is damaged or cut short: {self._source.damage}")
+        if self._source.has_unread_links:
+            self.warn("left out all but the first part of this chained Ogg: split it first")
         for kind in self._source.late:
             self.warn(f"left out {kind} that begins late: only a file can be searched for it")
         if self.tracker.written.fraction != 1:

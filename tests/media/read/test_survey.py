@@ -6,7 +6,7 @@ import av
 import pytest
 
 import videohe
-from tests.clips import ffmpeg, make_clip, packet_times, probe
+from tests.clips import ffmpeg, make_clip, packet_times, pixels, probe
 from tests.tools import videohe as command
 
 
@@ -81,3 +81,35 @@ def test_on_a_pipe_a_late_track_is_named(tmp_path):
     source = with_late_sound(tmp_path / "in.vob", DVD).read_bytes()
     done = command("enhance", "-", "-o", tmp_path / "out.mkv", input=source, text=False)
     assert b"left out audio that begins late" in done.stderr
+
+
+def joined(path, first, second, **clip):
+    parts = [make_clip(path, options, **clip).read_bytes() for options in (first, second)]
+    path.write_bytes(b"".join(parts))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "second"), [("a.ogv", ""), ("a.ts", ""), ("a.ts", "-output_ts_offset 4000")]
+)
+def test_joined_recordings_have_their_true_length(tmp_path, name, second):
+    steps, source = [], joined(tmp_path / name, "", f"-t 0.6 {second}")
+    report = videohe.enhance(source, tmp_path / "out.mp4", progress=steps.append)
+    assert probe(report.output).times == pytest.approx([n / 25 for n in range(40)])
+    assert [step.fraction for step in steps[9:40:10]] == pytest.approx([0.25, 0.5, 0.75, 1])
+
+
+def test_each_link_of_a_chained_ogg_is_decoded_by_its_own_headers(tmp_path):
+    source = joined(tmp_path / "a.ogv", "-q:v 9", "-q:v 9 -s 192x128", seconds=0.4)
+    report = videohe.enhance(source, tmp_path / "out.mp4", videohe.Settings(strength=0))
+    frames = pixels(report.output, (64, 96))
+    assert abs(frames[10:] - frames[:10]).mean() < 3
+    assert not [warning for warning in report.warnings if "damaged" in warning]
+
+
+def test_a_chained_ogg_that_cannot_be_followed_is_not_called_damaged(tmp_path):
+    report = videohe.enhance(joined(tmp_path / "a.ogv", "", "", sound=True), tmp_path / "out.mkv")
+    assert report.frames == 25
+    assert report.warnings == (
+        "left out all but the first part of this chained Ogg: split it first",
+    )

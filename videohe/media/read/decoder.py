@@ -18,6 +18,7 @@ from videohe.media.scan import FieldReader, Scan
 from videohe.media.timestamps import Packet, PtsSorter, rising
 
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
+_THEORA_HEADER, _THEORA_COMMENT = 0x80, b"\x81theora"
 _USUAL_RATE = Fraction(30)
 _HIGHEST_GUESS = 240  # above this, FFmpeg has taken the time base for the rate
 
@@ -35,6 +36,11 @@ def frame_rate(stream: VideoStream) -> Fraction:
     if average and abs(guessed / average - 1) > 0.05:
         return average.limit_denominator(1001)
     return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE
+
+
+def is_header(packet: Packet) -> bool:
+    """Say whether it is one of Theora's three, which come again in each link of a chained Ogg."""
+    return packet.stream.name == "theora" and memoryview(packet)[0] >= _THEORA_HEADER
 
 
 class Decoded(NamedTuple):
@@ -63,7 +69,9 @@ class Decoder:
         self._knows_only_dts = stream.container.format.name == "avi"
         self._end = _stated_end(stream)
         self._context = _context_for(stream)
-        self._context.thread_type = "AUTO"  # type: ignore[assignment, unused-ignore]
+        # With frame threads, Theora's decoder refuses the headers of a chained Ogg's next link.
+        threading = "SLICE" if self._context.name == "theora" else "AUTO"
+        self._context.thread_type = threading  # type: ignore[assignment, unused-ignore]
         self._context.thread_count = limits.threads
         self._context.options = decoder_limits(limits)
         self._context.flags |= Flags.unaligned  # or a crop on the left is not applied
@@ -83,6 +91,8 @@ class Decoder:
     def _decode_all(self, packets: Iterable[Packet], sorter: PtsSorter) -> Iterator[av.VideoFrame]:
         sent = 0
         for packet in packets:
+            if is_header(packet) and bytes(packet).startswith(_THEORA_COMMENT):
+                continue  # which the decoder takes for damage
             if self._knows_only_dts:
                 packet.pts = packet.dts
             if packet.is_corrupt and self._needs_whole_packets():

@@ -80,9 +80,12 @@ def with_late_tracks(container: InputContainer, limits: Limits, seconds: float) 
     return container
 
 
-def packets_of(container: InputContainer, video: Stream) -> Iterator[Packet]:
-    """Yield a track's packets. PyAV marks each track's end, and may fail on one that began late."""
-    for packet in container.demux(video):
+def packets_of(container: InputContainer, *tracks: Stream) -> Iterator[Packet]:
+    """Yield the packets of some tracks, or of all.
+
+    PyAV marks each track's end with an empty one, and fails on a track that began late.
+    """
+    for packet in container.demux(*tracks):
         if packet.size:
             yield packet
         elif packet.dts is None and packet.pts is None:

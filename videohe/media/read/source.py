@@ -22,7 +22,7 @@ from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read import camcorder, survey
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
-from videohe.media.read.decoder import Decoded, Decoder, frame_rate
+from videohe.media.read.decoder import Decoded, Decoder, frame_rate, is_header
 from videohe.media.read.opening import (
     Location,
     file_in,
@@ -31,6 +31,7 @@ from videohe.media.read.opening import (
     main_video,
     name_of,
     open_input,
+    packets_of,
     with_late_tracks,
 )
 from videohe.media.read.programs import Program, read_programs
@@ -65,6 +66,7 @@ class Source:
     Attributes:
         info: What the video is like, by its first frame or, where it may change, by most frames.
         late: Kinds of track that began too late to be read.
+        has_unread_links: It is a chained Ogg of several tracks, which FFmpeg does not follow.
         path: The file, if it is one that can be read again: not a pipe, a device or a URL.
         origin: The time in the file that became 0.
         length: Seconds of video to expect, if the file says.
@@ -89,10 +91,12 @@ class Source:
         self.damage = DamageReport(container, self.video, frame_rate(self.video))
         self.early: list[Packet] = []
         self.late: list[str] = []
+        self.has_unread_links = False
         self._deliver: Callable[[Packet], None] = self.early.append
         self._reading = Lock()
         self._tick = fraction(self.video.time_base)
         self._is_broadcast = is_broadcast(container)
+        self._is_ogg = container.format.name == "ogg"
         self.origin = self._find_origin()
         self.length = self._find_length()
         self._decoder = Decoder(self.video, name, limits, self.damage)
@@ -195,9 +199,10 @@ class Source:
         self._first += islice(self._frames, survey.RUN - 1)
         runs = [list(self._first)]
         if limits and self.path:
-            runs += survey.sample(
+            more, self.length = survey.sample(
                 self.path, limits, self.excerpt.start, self.length, whole=self.excerpt == WHOLE
             )
+            runs += more
         stated, self.info = self.info.scan, survey.prevailing(self.info, runs)
         if self._is_broadcast or any(scan.fields != "prog" for run in runs for _, scan in run):
             self._has_unflagged_fields = False
@@ -256,6 +261,8 @@ class Source:
     def _video_packets(self) -> Iterator[Packet]:
         fixer, index = DiscontinuityFixer(LONGEST_RECORDED_GAP), self.video.index
         for packet in self._packets():
+            if packet.stream_index == index and is_header(packet):
+                packet.pts = packet.dts = None  # it takes no time
             if self._is_broadcast:
                 fixer.fix(packet)
             if packet.stream_index == index:
@@ -284,23 +291,25 @@ class Source:
         return bool(left > 0)
 
     def _packets(self) -> Iterator[Packet]:
-        packets, failures = self.container.demux(), 0
+        packets, failures = packets_of(self.container), 0
         while failures < _RETRIES:
             try:
                 with self._reading:
                     if self.stop.is_set():
                         return
                     packet = next(packets)
-            except av.FFmpegError:
-                self.damage.unreadable += not failures
-                packets, failures = self.container.demux(), failures + 1
-                continue
-            if packet.size:
-                failures = 0
-                self.damage.watch(packet)
-                yield packet
-            elif packet.dts is None and packet.pts is None:  # PyAV's mark for the end
+            except StopIteration:
                 break
+            except av.FFmpegError as error:
+                if isinstance(error, av.error.PatchWelcomeError) and self._is_ogg:
+                    self.has_unread_links = True
+                    break
+                self.damage.unreadable += not failures
+                packets, failures = packets_of(self.container), failures + 1
+                continue
+            failures = 0
+            self.damage.watch(packet)
+            yield packet
         self.damage.reach_end()
         self.late = kinds_passed_over(self.container)
 

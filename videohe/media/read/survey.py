@@ -17,10 +17,10 @@ from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
 from videohe.media.limits import Limits
 from videohe.media.read.damage import DamageReport
-from videohe.media.read.decoder import Decoded, Decoder
+from videohe.media.read.decoder import Decoded, Decoder, is_header
 from videohe.media.read.opening import is_broadcast, is_raw, main_video, open_input, packets_of
 from videohe.media.scan import Scan
-from videohe.media.timestamps import Packet
+from videohe.media.timestamps import LONGEST_RECORDED_GAP, Packet
 
 RUN = 4  # frames, in which a pulldown's cadence comes round
 _PLACES = 11
@@ -55,8 +55,11 @@ def _was_remuxed(stream: VideoStream, first_packet: bytes) -> bool:
 
 def sample(
     path: Path, limits: Limits, start: float, length: float | None, *, whole: bool
-) -> list[list[Decoded]]:
-    """Decode short runs of frames, evenly spread over a file or a part of it."""
+) -> tuple[list[list[Decoded]], float | None]:
+    """Decode short runs of frames, evenly spread over a file or a part of it.
+
+    Return them with its length, which is corrected if the frames were counted.
+    """
     runs = []
     with suppress(VideoHEError, av.FFmpegError), open_input(path, limits) as container:
         video = main_video(container, str(path))
@@ -64,10 +67,13 @@ def sample(
         decoder = Decoder(video, str(path), replace(limits, threads=1), damage)
         next(decoder.frames(_from_key_frame(container, video)), None)  # it goes by the first
         has_no_index = is_broadcast(container) or is_raw(container)
-        is_counted = whole and has_no_index and (container.size or 0) <= _LARGEST_COUNTED
-        for _ in _counted(container, video) if is_counted else _places(container, start, length):
+        places = _places(container, start, length)
+        if whole and has_no_index and (container.size or 0) <= _LARGEST_COUNTED:
+            starts, played = _count(container, video)
+            places, length = _counted_places(container, starts), played or length
+        for _ in places:
             runs.append(list(islice(decoder.frames(_from_key_frame(container, video)), RUN)))
-    return runs
+    return runs, length
 
 
 def prevailing(info: VideoInfo, runs: Sequence[Sequence[Decoded]]) -> VideoInfo:
@@ -99,16 +105,28 @@ def _share_of_frames(lengths: Sequence[Fraction]) -> Fraction:
     return Fraction(1)
 
 
-def _counted(container: InputContainer, video: VideoStream) -> Iterator[None]:
-    """Go by a count of the frames. A seek by time fails where the clock restarts, and lands past
-    the key frame that it needs."""
-    starts: list[int] = []  # of each packet's key frame, in bytes
-    position = key = 0
+def _count(container: InputContainer, video: VideoStream) -> tuple[list[int], float | None]:
+    """Return the byte at which each packet's key frame starts, and, if the clock jumps, the
+    seconds that are played. FFmpeg's length is then that of the last piece, or nonsense."""
+    starts: list[int] = []
+    position = key = played = jumps = 0
+    tick, last = fraction(video.time_base), None
+    longest_step = int(LONGEST_RECORDED_GAP / tick)
     container.seek(0, unsupported_byte_offset=True)
     for packet in packets_of(container, video):
         position = packet.pos or position  # in a program stream, not every packet has its own
         key = position if packet.is_keyframe else key
         starts.append(key)
+        if packet.dts is not None and not is_header(packet):
+            step = packet.duration or 0 if last is None else packet.dts - last
+            if not 0 <= step <= longest_step:
+                step, jumps = packet.duration or 0, jumps + 1
+            played, last = played + step, packet.dts
+    return starts, float(played * tick) if jumps else None
+
+
+def _counted_places(container: InputContainer, starts: Sequence[int]) -> Iterator[None]:
+    """A seek by time fails where the clock restarts, and lands past the key frame that it needs."""
     for place in range(_PLACES if starts else 0):
         start = starts[int(len(starts) * (place + 0.5) / _PLACES)]
         container.seek(start, unsupported_byte_offset=True)
