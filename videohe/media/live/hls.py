@@ -63,7 +63,9 @@ class HlsFetcher:
 
 
 class HlsUploader:
-    """Sends each segment and playlist when FFmpeg closes it.
+    """Sends each segment and playlist when FFmpeg closes it, and waits for the answer.
+
+    FFmpeg's own HTTP does not wait, so it misses a refusal, and a playlist can overtake a segment.
 
     Attributes:
         error: Why one could not be sent. Nothing more is sent after that.

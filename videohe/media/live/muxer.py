@@ -47,7 +47,7 @@ class LiveMuxer:
         options = {**container.options, **_timeout_options(container.muxer, reception.timeout)}
         options |= tls_options(reception.insecure)
         self._uploader = None
-        if container.muxer == "hls" and self._url.scheme == "https":
+        if container.muxer == "hls":
             self._uploader = HlsUploader(HttpClient(reception.timeout, reception.insecure))
         with self._writing():
             self._output = av.open(
