@@ -33,9 +33,11 @@ class _Lines(logging.Handler):
 def showing_log(verbose: bool, quiet: bool = False) -> Iterator[None]:
     """Print the package's warnings as they come, and with `verbose` its decisions too."""
     log, handler = logging.getLogger("videohe"), _Lines()
+    level = log.level
     log.setLevel(logging.INFO if verbose else logging.WARNING if quiet else NOTICE)
     log.addHandler(handler)
     try:
         yield
     finally:
         log.removeHandler(handler)
+        log.setLevel(level)
