@@ -1,6 +1,7 @@
 """Real senders, receivers and servers on loopback, which end with their test."""
 
 import os
+import re
 import shlex
 import socket
 import subprocess
@@ -71,12 +72,13 @@ class Peers:
         inputs += f" -re -f lavfi -i sine={sound}" if sound else ""
         return self.ffmpeg(f"{inputs} {output}", listens, **keywords)
 
-    def rtsp_camera(self, port, password):
+    def rtsp_camera(self, port, password, stalls_at=0):
         check = [SYSTEM_PYTHON, "-c", "import gi; gi.require_version('GstRtspServer', '1.0')"]
         if not Path(SYSTEM_PYTHON).exists() or subprocess.run(check, check=False).returncode:
             missing("GStreamer's RTSP server is not installed")
         program = Path(__file__).with_name("rtsp_camera.py")
-        return self.start([SYSTEM_PYTHON, "-I", program, str(port), "admin", password], port)
+        arguments = [str(port), "admin", password, str(stalls_at)]
+        return self.start([SYSTEM_PYTHON, "-I", program, *arguments], port)
 
     def web_server(self, folder, handler=None):
         """Serve a folder, which also takes uploads, and return its URL."""
@@ -107,10 +109,10 @@ class Files(SimpleHTTPRequestHandler):
 
 
 def _is_listening(port):
-    """Ask the kernel, since ffmpeg accepts only one caller."""
+    """Ask the kernel, since ffmpeg accepts only one caller, who may have come already."""
     if not (table := Path("/proc/net/tcp")).exists():
         missing("this test needs Linux")
-    return f"0100007F:{port:04X} 00000000:0000 0A" in table.read_text()
+    return re.search(rf": 0100007F:{port:04X} \S+ (0A|01) ", table.read_text())  # or connected
 
 
 @pytest.fixture

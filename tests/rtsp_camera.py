@@ -1,8 +1,11 @@
 """An IP camera on loopback: GStreamer's RTSP server, with H.264, G.711 and a password.
 
-Run by the system's Python, which has GStreamer's bindings. Arguments: port, user, password.
+Run by the system's Python, which has GStreamer's bindings. Arguments: port, user, password, and
+the frame at which it freezes until SIGCONT, or 0.
 """
 
+import itertools
+import signal
 import sys
 
 import gi
@@ -12,15 +15,28 @@ gi.require_version("GstRtsp", "1.0")
 gi.require_version("GstRtspServer", "1.0")
 from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 
-port, user, password = sys.argv[1:]
+port, user, password, stalls_at = sys.argv[1:]
+frames = itertools.count(1)
+
+
+def count_frame(*_):
+    if next(frames) == int(stalls_at):
+        signal.raise_signal(signal.SIGSTOP)
+
+
+def watch(factory, media):
+    media.get_element().get_by_name("tap").connect("handoff", count_frame)
+
+
 Gst.init(None)
 factory = GstRtspServer.RTSPMediaFactory()
 factory.set_launch(
     "( videotestsrc is-live=true ! video/x-raw,format=I420,width=160,height=96,framerate=25/1"
-    " ! x264enc tune=zerolatency key-int-max=10 ! rtph264pay name=pay0 pt=96"
+    " ! identity name=tap ! x264enc tune=zerolatency key-int-max=10 ! rtph264pay name=pay0 pt=96"
     " audiotestsrc is-live=true ! audio/x-raw,rate=8000,channels=1 ! alawenc"
     " ! rtppcmapay name=pay1 )"
 )
+factory.connect("media-configure", watch)
 factory.set_protocols(GstRtsp.RTSPLowerTrans.TCP)  # so that no other port is opened
 rights = "viewer, media.factory.access=true, media.factory.construct=true"
 factory.add_role_from_structure(Gst.Structure.new_from_string(rights))

@@ -15,13 +15,19 @@ import pytest
 import videohe
 from tests import tools
 from tests.clips import ffmpeg, make_clip, pixels, probe
-from tests.peers import H264, until
+from tests.peers import H264, Files, until
 from videohe import Encoding, Reception, UsageError, VideoHEError
 from videohe.jobs.frame_queue import FrameQueue
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the peers need Linux")
 
 PASSWORD = "hunter2"
+
+
+@pytest.fixture(autouse=True)
+def no_dropping(monkeypatch):
+    """A busy machine may fall a second behind, and that is the subject of only one test."""
+    monkeypatch.setattr("videohe.jobs.frame_queue._SECONDS", 600)
 
 
 def assert_sound_recording(path, seconds, b_frames=0):
@@ -43,9 +49,10 @@ def assert_enhanced(path):
     assert pixels(path, (96, 160)).std() > 1.1 * pixels(plain, (96, 160)).std()
 
 
-def serve(peers, url, port, **options):
+def serve(peers, url, port, frames=None, **options):
     muxer = "flv" if url.startswith("rtmp") else "mpegts"
-    return peers.sender(f"{H264} -c:a aac -f {muxer} -listen 1 {url}", port, **options)
+    end = f"-frames:v {frames}" if frames else ""
+    return peers.sender(f"{H264} {end} -c:a aac -f {muxer} -listen 1 {url}", port, **options)
 
 
 def on_frame(number, action):
@@ -59,7 +66,7 @@ def test_a_stream_is_recorded_with_its_sound(peers, tmp_path, url, name):
     report = videohe.enhance(url, tmp_path / name, duration=1, stats=tmp_path / "a.csv")
     assert_sound_recording(tmp_path / name, 1)
     assert_enhanced(tmp_path / name)
-    assert report.frames == len(probe(tmp_path / name).frames) == 25 - report.dropped
+    assert report.frames == len(probe(tmp_path / name).frames) == 25
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 1 + report.frames
 
 
@@ -74,10 +81,11 @@ def test_a_live_playlist_is_not_repeated_once_it_has_ended(peers, tmp_path):
     make_clip(tmp_path / "a.m3u8", "-g 10 -hls_time 0.4", size="160x96", sound=True)
     ended = (tmp_path / "a.m3u8").read_text().replace("file:", "").replace("ION:0", "ION:1")
     (tmp_path / "a.m3u8").write_text(ended.replace("#EXT-X-ENDLIST", ""))
-    end = on_frame(1, lambda: (tmp_path / "a.m3u8").write_text(ended))
+    (tmp_path / "ended").write_text(ended)
+    end = on_frame(1, lambda: (tmp_path / "ended").replace(tmp_path / "a.m3u8"))
     url = f"{peers.web_server(tmp_path)}/a.m3u8"
     report = videohe.enhance(url, tmp_path / "a.mp4", progress=end)
-    assert report.frames + report.dropped == 25
+    assert report.frames == 25
     assert_sound_recording(tmp_path / "a.mp4", 1)
 
 
@@ -94,6 +102,7 @@ def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
         queues.append(FrameQueue(*arguments, **options))
         return queues[0]
 
+    monkeypatch.undo()
     monkeypatch.setattr("videohe.jobs.live.FrameQueue", watched_queue)
     port, queues = peers.port(), []
     serve(peers, url := f"http://127.0.0.1:{port}", port)
@@ -106,10 +115,9 @@ def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
 
 def test_a_camera_that_stalls_is_called_again(peers, tmp_path, caplog):
     port = peers.port()
-    camera = peers.rtsp_camera(port, PASSWORD)
+    camera = peers.rtsp_camera(port, PASSWORD, stalls_at=30)
     url = f"rtsp://admin:{PASSWORD}@127.0.0.1:{port}/live"
-    stall = on_frame(5, lambda: camera.send_signal(signal.SIGSTOP))
-    options = {"duration": 2, "progress": stall, "reception": Reception(timeout=3)}
+    options = {"duration": 2, "reception": Reception(timeout=3)}
     with ThreadPoolExecutor(1) as pool, caplog.at_level("DEBUG"):
         job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", **options)
         until(lambda: "reconnecting" in caplog.text or job.done())
@@ -128,7 +136,7 @@ def test_a_camera_that_stalls_is_called_again(peers, tmp_path, caplog):
 
 def test_a_server_restarts_with_another_size_and_sample_rate(peers, tmp_path):
     port = peers.port()
-    first = serve(peers, url := f"rtmp://127.0.0.1:{port}/app/key", port)
+    first = serve(peers, url := f"rtmp://127.0.0.1:{port}/app/key", port, frames=30)
 
     def restart():
         first.kill()
@@ -142,13 +150,12 @@ def test_a_server_restarts_with_another_size_and_sample_rate(peers, tmp_path):
 
 def test_a_stream_that_ends_is_tried_again_ever_less_often(peers, tmp_path, caplog):
     port = peers.port()
-    sender = serve(peers, url := f"http://127.0.0.1:{port}", port)
-    options = {"progress": on_frame(5, sender.kill), "reception": Reception(reconnect=1.7)}
+    serve(peers, url := f"http://127.0.0.1:{port}", port, frames=10)
     with caplog.at_level("INFO", logger="videohe"):
-        report = videohe.enhance(url, tmp_path / "a.mp4", **options)
+        report = videohe.enhance(url, tmp_path / "a.mp4", reception=Reception(reconnect=1.7))
     assert report.warnings == (f"{url}: the stream ended; reconnecting",)
     assert 1 <= caplog.text.count("connection refused") <= 3  # after 0.25, 0.5 and 1 s
-    assert len(probe(tmp_path / "a.mp4").frames) == report.frames
+    assert len(probe(tmp_path / "a.mp4").frames) == report.frames == 10
 
 
 def test_a_stream_that_stays_silent_fails_and_its_recording_is_kept(tmp_path):
@@ -222,8 +229,18 @@ def test_udp_gets_whole_transport_packets(clip):
 def test_a_playlist_is_uploaded(peers, clip):
     videohe.enhance(clip, f"{peers.web_server(clip.parent)}/a.m3u8")
     playlist = clip.with_name("a.m3u8")
-    until(lambda: playlist.exists() and "ENDLIST" in playlist.read_text())
+    assert "ENDLIST" in playlist.read_text()
     assert probe(playlist).codecs == ["h264", "aac"]
+
+
+def test_an_upload_that_is_refused_is_told(peers, clip):
+    class ReadOnly(Files):
+        def send_response(self, code):
+            super().send_response(403)
+
+    url = f"{peers.web_server(clip.parent, ReadOnly)}/a.m3u8"
+    with pytest.raises(VideoHEError, match=r"^cannot write .*: server returned 403 Forbidden$"):
+        videohe.enhance(clip, url, duration=0.1)
 
 
 def test_a_receiver_that_goes_away_is_one_line(peers, tmp_path):

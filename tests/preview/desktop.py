@@ -28,7 +28,7 @@ class Window:
         self.process = peers.start(
             command, env=self._environment, stderr=subprocess.PIPE, text=True
         )
-        self.greeting = self.process.stderr.readline()
+        self.greeting = self.next_line()
         assert "press H for help" in self.greeting
 
     def find(self):
@@ -81,7 +81,10 @@ class Window:
         x11.XSendEvent(display, ctypes.c_long(int(self._id)), 0, ctypes.c_long(0), event)
         x11.XCloseDisplay(display)
 
+    def next_line(self):
+        return self.process.stderr.readline()
+
     def ending(self):
-        """Return the exit status, and what was said after the greeting."""
+        """Return the exit status, and what was said after the last line that was read."""
         said = self.process.stderr.read()
         return self.process.wait(), said

@@ -141,11 +141,13 @@ def test_a_snapshot_a_recording_and_the_close_button(peers, stripes, tmp_path):
     window.press("r")
     window.shows(lambda s: count(s[:50, WIDTH - 80 :], RED))
     window.press("s")
-    (snapshot,) = until(lambda: list(tmp_path.glob("videohe-*.png")))
+    saved = window.next_line()
+    (snapshot,) = tmp_path.glob("videohe-*.png")
+    assert saved == f"saved {snapshot}\n"
     (recording,) = until(lambda: list(tmp_path.glob("videohe-*.mp4")))
     until(lambda: b"mdat" in recording.read_bytes())
     window.click_close()
-    assert window.ending() == (0, f"saved {snapshot}\nsaved {recording}\n")
+    assert window.ending() == (0, f"saved {recording}\n")
     assert enhanced(np.asarray(Image.open(snapshot), int), 50, 50)  # whole, and with no overlay
     assert enhanced(pixels(recording, (180, 320, 3), "rgb24")[-1], 50, 50)
     found = probe(recording)
@@ -159,9 +161,9 @@ def test_a_stream_outlives_its_server_and_ctrl_c_ends_it(peers):
     window = Window(peers, f"http://admin:hunter2@127.0.0.1:{port}", "--timeout", "60").find()
     sender.kill()
     window.shows(lambda s: s[560, 300:460].max() < 60)  # the label that says why
+    said = window.next_line()
     window.process.send_signal(signal.SIGTERM)
-    status, said = window.ending()
-    assert status == 130
+    assert window.ending() == (130, "")
     assert said.endswith("reconnecting\n")
     assert "hunter2" not in window.greeting + said
 
