@@ -1,11 +1,14 @@
 import time
 from itertools import islice, pairwise
+from threading import Event
 
+import av
 import pytest
 
 from tests.clips import make_clip, pixels
 from tests.peers import H264, until
-from videohe import VideoHEError
+from videohe import Reception, VideoHEError
+from videohe.media.live.capture import Capture
 from videohe.media.live.feed import Feed
 
 
@@ -23,6 +26,16 @@ def test_a_file_plays_at_its_own_pace_and_ends(clip):
 def test_a_file_may_start_part_way(clip):
     with Feed(str(clip), start=0.8) as feed:
         assert list(feed.reader())[-1].number == 5
+
+
+def test_a_files_audio_keeps_step_with_its_pictures(clip):
+    """Or a recording that is begun part way would open in silence."""
+    frames = list(Capture(clip, Reception(), Event()).frames(paced=False))
+    shown = 0.0
+    for frame in frames:
+        shown = frame.time if isinstance(frame, av.VideoFrame) else shown
+        assert shown - 0.001 <= frame.time < shown + 0.041
+    assert sum(f.samples for f in frames if isinstance(f, av.AudioFrame)) >= 48000
 
 
 def test_a_slow_viewer_gets_the_newest_frame_and_counts_the_rest(tmp_path):

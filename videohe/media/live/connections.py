@@ -34,6 +34,7 @@ _KEY_FRAME = 10.0  # seconds that a stream may take to send one
 _POLL = 0.002  # seconds; between looks for a camera's next frame
 _ONE_THREAD_PIXELS = 1920 * 1088
 _EARLY_AUDIO = 100  # frames kept from before the first picture
+_HELD_AUDIO = 1000  # packets of a file, about 20 s, that may wait for their pictures
 
 
 class Connection:
@@ -71,14 +72,20 @@ class FileConnection(Connection):
         self.offset = start or -self._source.first_time
 
     def frames(self) -> Iterator[Frame]:
-        packets: deque[Packet] = deque()
-        conformer = Conformer(self._source.info, self.info)
-        for picture in self._source.frames(conformer, packets.append):
+        """Audio waits for its picture, since the decoder reads a frame ahead for each core."""
+        held: deque[Packet] = deque()
+
+        def hold(packet: Packet) -> None:
+            if self.audio and packet.stream_index == self.audio.index:
+                held.append(packet)
+
+        for picture in self._source.frames(Conformer(self._source.info, self.info), hold):
+            end = ((picture.pts or 0) + picture.duration) * fraction(picture.time_base)
             yield picture
-            while packets:
-                packet = packets.popleft()
-                if self.audio and packet.stream_index == self.audio.index:
-                    yield from _decode(packet)
+            while held and (len(held) > _HELD_AUDIO or _start_of(held[0]) < end):
+                yield from _decode(held.popleft())
+        for packet in held:
+            yield from _decode(packet)
 
     def close(self) -> None:
         self._source.close()
@@ -210,6 +217,10 @@ class CameraConnection(LiveConnection):
 
 def _audio_of(container: InputContainer) -> Stream | None:
     return next((track for track in container.streams.audio if track.codec_context), None)
+
+
+def _start_of(packet: Packet) -> Fraction:
+    return Fraction(packet.pts or 0) * fraction(packet.time_base)
 
 
 def _decode(packet: Packet) -> list[Frame]:
