@@ -49,6 +49,10 @@ def count(screen, colour):
     return (np.abs(screen - colour).max(axis=2) < 40).sum()
 
 
+def is_paused(screen):
+    return screen[HEIGHT - 16, 452:470].max() < 60  # the label
+
+
 def test_views_the_divider_and_the_overlay(peers, stripes):
     window = Window(peers, stripes, "--loop", "--method", "bbhe").find()
     assert "stripes.mp4: 320x180 h264 at 15 fps" in window.greeting
@@ -77,7 +81,7 @@ def test_keys_change_the_picture_even_while_it_is_paused(peers, stripes):
     window = Window(peers, stripes, "--loop", "--strength", "0").find()
     window.shows(lambda s: plain(s, 800))
     window.press("space")
-    window.shows(lambda s: s[HEIGHT - 16, 452:470].max() < 60)  # the label
+    window.shows(is_paused)
     window.press("m")  # cinema, which brings its own strength
     last = gain(window.shows(lambda s: gain(s, 800) > 1.1), 800)
     window.press("plus")
@@ -138,14 +142,17 @@ def test_arrow_keys_seek_and_the_position_is_shown(peers, tmp_path):
 
 def test_a_snapshot_a_recording_and_the_close_button(peers, stripes, tmp_path):
     window = Window(peers, stripes, "--loop", "-o", tmp_path).find()
+    window.press("space")  # or a slow disk would cost frames while the recording is opened
+    window.shows(is_paused)
     window.press("r")
     window.shows(lambda s: count(s[:50, WIDTH - 80 :], RED))
+    (recording,) = until(lambda: list(tmp_path.glob("videohe-*.mp4")))
+    window.press("space")
+    until(lambda: b"mdat" in recording.read_bytes())
     window.press("s")
     saved = window.next_line()
     (snapshot,) = tmp_path.glob("videohe-*.png")
     assert saved == f"saved {snapshot}\n"
-    (recording,) = until(lambda: list(tmp_path.glob("videohe-*.mp4")))
-    until(lambda: b"mdat" in recording.read_bytes())
     window.click_close()
     assert window.ending() == (0, f"saved {recording}\n")
     assert enhanced(np.asarray(Image.open(snapshot), int), 50, 50)  # whole, and with no overlay
