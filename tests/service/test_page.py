@@ -13,6 +13,7 @@ from tests.jobs.batch.library import lengthen, worker_on
 from tests.media.stills.files import heic
 from tests.service.browser import assert_enhanced, canvases, difference, drop, image, start_camera
 from tests.service.harness import begin_upload, in_thread, until, with_data
+from tests.service.jobs.test_store import sql
 from tests.tools import videohe
 from videohe import Settings
 from videohe.media.live.feed import Feed
@@ -250,7 +251,8 @@ def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_
         come_back()
         expect(download).to_be_visible()
         expect(tab.locator(".tiles img.loaded")).to_have_count(len(MODES))
-    with with_data(tmp_path / "data", port=service.port, keep=0):
+    sql(tmp_path / "data", "UPDATE jobs SET expires = 0")
+    with with_data(tmp_path / "data", port=service.port):
         come_back()
         expect(tab.locator(".job:visible .state")).to_contain_text("it expired")
         expect(download).to_be_hidden()

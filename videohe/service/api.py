@@ -86,17 +86,17 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         except ClientDisconnect:
             raise HTTPException(400, "the upload was cut short") from None
         response.headers["location"] = f"{_PREFIX}/{record.id}"
-        return queue.status(record)
+        return record.status()
 
     @routes.get("", openapi_extra={"parameters": [_OWNER]}, response_description="The jobs.")
     async def list_jobs(request: Request) -> JobList:
         """List the jobs that were posted with the same `X-Owner`. Without it there are none."""
-        return JobList(jobs=[queue.status(each) for each in queue.owned_by(_owner_of(request))])
+        return JobList(jobs=[each.status() for each in queue.owned_by(_owner_of(request))])
 
     @routes.get("/{id}", responses=_UNKNOWN, response_description="The job.")
     async def get_job(id: str) -> JobStatus:
         """Say how far a job has come."""
-        return queue.status(queue.find(id))
+        return queue.find(id).status()
 
     @routes.head("/{id}/result", include_in_schema=False)
     @routes.get("/{id}/result", response_class=FileResponse, responses=_RESULT)
@@ -161,7 +161,7 @@ def original_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         wanted = read_job_request(request.query_params, RERUN, defaults)
         record = await queue.rerun(find(id), wanted, _owner_of(request))
         response.headers["location"] = f"{_PREFIX}/{record.id}"
-        return queue.status(record)
+        return record.status()
 
     return routes
 

@@ -1,4 +1,4 @@
-"""The data folder. `version-1` is what a real service left when it was killed: never edit it."""
+"""The data folder. `version-1` holds the jobs of a real service that was killed: never edit it."""
 
 import hashlib
 import io
@@ -19,13 +19,15 @@ from tests.tools import ROOT, videohe
 from videohe import VideoHEError
 from videohe.service.jobs.store import VERSION, open_store
 
-FOREVER = 1e12
 OWNER = {"x-owner": "version 1"}
 
 
 @pytest.fixture
 def data(tmp_path):
-    return shutil.copytree(Path(__file__).with_name("version-1"), tmp_path / "data")
+    """A copy in which nothing has expired yet."""
+    data = shutil.copytree(Path(__file__).with_name("version-1"), tmp_path / "data")
+    sql(data, "UPDATE jobs SET expires = expires - finished + strftime('%s')")
+    return data
 
 
 def sql(data, statement):
@@ -46,7 +48,7 @@ def test_a_folder_of_version_1_opens(data, tmp_path):
     stored = dict(sql(data, "SELECT id, state FROM jobs ORDER BY created"))
     assert list(stored.values()) == ["done", "failed", "running", "queued"]
     result = (data / "jobs" / next(iter(stored)) / "result.png").read_bytes()
-    with with_data(data, keep=FOREVER, workers=2) as service:
+    with with_data(data, workers=2) as service:
         jobs = jobs_of(service)
         assert list(jobs) == ["done é.png", "failed.mp4", "running.mp4", "queued.png"]
         assert list(jobs.values()) == [f"/v1/jobs/{each}" for each in stored]
@@ -136,7 +138,7 @@ def test_a_start_mends_what_it_finds(data):
     (data / "jobs" / "notes.txt").write_text("not the service's")
     sql(data, "UPDATE jobs SET interruptions = 9 WHERE state = 'running'")
     sql(data, """UPDATE jobs SET settings = '{"glow": 1}' WHERE state = 'queued'""")
-    with with_data(data, keep=FOREVER) as service:
+    with with_data(data) as service:
         done, _, running, queued = map(service.outcome, jobs_of(service).values())
         assert done["error"] == "the result is missing from the data folder"
         assert running["error"] == "the service died 10 times while it ran this job"
@@ -145,9 +147,8 @@ def test_a_start_mends_what_it_finds(data):
 
 
 def test_expiry_and_limits_hold_across_a_restart(data):
-    sql(data, "UPDATE jobs SET finished = strftime('%s') - 101 WHERE state = 'failed'")
-    sql(data, "UPDATE jobs SET finished = strftime('%s') + 200 WHERE state = 'done'")
-    with with_data(data, keep=100, workers=0, disk=100_000, queue=3) as service:
+    sql(data, "UPDATE jobs SET expires = strftime('%s') - 1 WHERE state = 'failed'")
+    with with_data(data, workers=0, disk=100_000, queue=3) as service:
         assert list(jobs_of(service)) == ["done é.png", "running.mp4", "queued.png"]
         assert len(sql(data, "SELECT * FROM jobs")) == len(list(service.folder.iterdir())) == 3
         used = sum(map(len, contents(service.folder).values()))
@@ -156,9 +157,18 @@ def test_expiry_and_limits_hold_across_a_restart(data):
         job = service.submit(bytes(100_000 - used))
         assert refused(service.upload(b"x"), 429, "queue is full")
         service.delete(jobs_of(service)["queued.png"])
-    with with_data(data, keep=100, workers=0) as service:
+    with with_data(data, workers=0) as service:
         assert list(jobs_of(service)) == ["done é.png", "running.mp4"]
         assert service.get(job).json()["state"] == "queued"
+
+
+def test_a_job_keeps_the_expiry_that_it_was_given(tmp_path):
+    with with_data(tmp_path, keep=5000) as service:
+        job = service.submit(b"x")
+        promised = service.outcome(job)["expires_in"]
+    for keep in (0, 10**6):
+        with with_data(tmp_path, keep=keep) as service:
+            assert 4000 < service.get(job).json()["expires_in"] < promised <= 5000
 
 
 def test_an_upload_that_cannot_be_recorded_is_not_accepted(tmp_path):

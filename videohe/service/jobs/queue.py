@@ -20,7 +20,7 @@ from videohe.jobs.report import Progress
 from videohe.jobs.workers import WorkerLostError
 from videohe.media.compat import reason
 from videohe.service.jobs.disk import Disk, remove_folder, sync
-from videohe.service.jobs.records import ID, JobRecord, JobStatus, State
+from videohe.service.jobs.records import ID, JobRecord, State
 from videohe.service.jobs.store import JobStore, StoreError
 from videohe.service.jobs.worker import JobRunner
 from videohe.service.monitoring import Monitor
@@ -97,9 +97,6 @@ class JobQueue:
         owned = (record for record in self._records.values() if owner and record.owner == owner)
         return sorted(owned, key=lambda record: record.created)
 
-    def status(self, record: JobRecord) -> JobStatus:
-        return record.status(self._quotas.keep)
-
     def count(self, state: str) -> int:
         return sum(record.state == state for record in self._records.values())
 
@@ -159,7 +156,7 @@ class JobQueue:
                 while record.finished is None:
                     await self._attempt(record)
             self._finish(record)
-        await asyncio.sleep(record.expires_in(self._quotas.keep) or 0)
+        await asyncio.sleep(record.expires_in or 0)
         self._forget(record)
 
     async def _attempt(self, record: JobRecord) -> None:
@@ -206,6 +203,7 @@ class JobQueue:
         self._save(record)
 
     def _finish(self, record: JobRecord) -> None:
+        record.expires = time.time() + self._quotas.keep
         if self._save(record):  # or else the next start needs the upload
             record.remove_spare_files()
         self.disk.measure(record)

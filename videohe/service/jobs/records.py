@@ -63,7 +63,8 @@ class JobRecord:
         upload_name: The file in `folder` that the client sent.
         result_name: The file in `folder` that the job made.
         suffix: The result's, if the client chose one.
-        created: Seconds since 1970, as `finished` is.
+        created: Seconds since 1970, as `finished` and `expires` are.
+        expires: Fixed when the job ends, since its client is told then.
         crashes: How often its worker crashed or hung.
         interruptions: How often the service died while it ran.
     """
@@ -82,6 +83,7 @@ class JobRecord:
     crashes: int = 0
     interruptions: int = 0
     finished: float | None = None
+    expires: float | None = None
     result_name: str | None = None
     report: dict[str, Any] | None = None
     error: str | None = None
@@ -124,10 +126,11 @@ class JobRecord:
     def has_original(self) -> bool:
         return self.keep_original and self.state != "failed"
 
-    def expires_in(self, keep: float) -> float | None:
-        return None if self.finished is None else max(self.finished + keep - time.time(), 0.0)
+    @property
+    def expires_in(self) -> float | None:
+        return None if self.expires is None else max(self.expires - time.time(), 0.0)
 
-    def status(self, keep: float) -> JobStatus:
+    def status(self) -> JobStatus:
         return JobStatus(
             id=self.id,
             name=self.name,
@@ -138,7 +141,7 @@ class JobRecord:
             settings=self._all_settings(),
             upload=self.upload_id,
             has_original=self.has_original,
-            expires_in=self.expires_in(keep),
+            expires_in=self.expires_in,
         )
 
     def new_attempt(self) -> Path:

@@ -34,6 +34,7 @@ _COLUMNS = {
     "crashes": "INTEGER NOT NULL",
     "interruptions": "INTEGER NOT NULL",
     "finished": "REAL",
+    "expires": "REAL",
     "result_name": "TEXT",
     "report": "TEXT",
     "error": "TEXT",
