@@ -197,6 +197,20 @@ def test_other_wrong_parameters(service, query, words):
     assert refused(service.upload(b"x", **query), 400, words)
 
 
+@pytest.mark.parametrize(
+    ("name", "wanted", "start"),
+    [
+        ("clip.mp4", "png", "format 'png' is not for a video (choose from mp4, m4v, mov, "),
+        ("photo.jpg", "mp4", "format 'mp4' is not for a still (choose from png, "),
+        ("photo", "gif", "format 'gif' is not for a still (choose from png, "),
+        ("photo.psd", "png", "a still must be PNG, JPEG, "),
+    ],
+)
+def test_a_format_of_the_other_kind(service, clip_bytes, frame, name, wanted, start):
+    job = service.submit(frame if "photo" in name else clip_bytes, name, format=wanted)
+    assert service.outcome(job)["error"].startswith(f"{name}: {start}")
+
+
 def test_every_error_is_json(service):
     assert refused(service.upload(b""), 400, "empty")
     assert refused(service.post("/v1/jobs", files={"file": b"x"}), 415, "not a form")

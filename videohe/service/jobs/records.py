@@ -16,7 +16,7 @@ from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.jobs.job import Job
 from videohe.media.limits import UPLOAD, UPLOADED_STILL
-from videohe.media.stills.formats import is_still
+from videohe.media.stills.formats import BY_SUFFIX, OTHER_SUFFIXES, is_still
 from videohe.media.write.containers import CONTAINERS
 from videohe.service.parameters import JobRequest
 from videohe.settings import Settings
@@ -150,10 +150,11 @@ class JobRecord:
         return attempt
 
     def job(self, attempt: Path) -> Job:
-        as_still = is_still(self.upload) and self.suffix not in CONTAINERS
+        as_still = is_still(self.upload)
+        suffix = self._checked_suffix(as_still)
         return Job(
             self.upload,
-            attempt / f"upload.enhanced{self.suffix}" if self.suffix else attempt,
+            attempt / f"upload.enhanced{suffix}" if suffix else attempt,
             Settings(**_known(self._all_settings(), Settings)),
             Encoding(**_known(self.encoding, Encoding)),
             overwrite=True,  # Dask repeats a lost worker's call, which may have left a whole file
@@ -190,6 +191,17 @@ class JobRecord:
                     shutil.rmtree(path, ignore_errors=True)
                 else:
                     path.unlink(missing_ok=True)
+
+    def _checked_suffix(self, as_still: bool) -> str | None:
+        """The command's own refusals would advise what the service does not offer."""
+        if self.upload.suffix.lower() in OTHER_SUFFIXES:
+            return None  # the worker says that it cannot read such a still
+        kind, suffixes = ("a still", list(BY_SUFFIX)) if as_still else ("a video", list(CONTAINERS))
+        if self.suffix and self.suffix not in suffixes:
+            choices = ", ".join(each[1:] for each in suffixes)
+            cause = f"format {self.suffix[1:]!r} is not for {kind} (choose from {choices})"
+            raise VideoHEError(f"{self.name}: {cause}")
+        return self.suffix
 
     def _all_settings(self) -> dict[str, Any]:
         """A setting that is newer than the record stays off, whatever its mode now says."""
