@@ -84,9 +84,11 @@ class Client(requests.Session):
 
 
 @contextmanager
-def in_thread(folder, *, port=0, access=None, defaults=None, feed=None, store=None, **quotas):
+def in_thread(
+    folder, *, port=0, access=None, defaults=None, feed=None, store=None, runner=None, **quotas
+):
     access, defaults = access or Access(), defaults or Settings()
-    app = build_app(folder, access, Quotas(**quotas), defaults, feed, store=store)
+    app = build_app(folder, access, Quotas(**quotas), defaults, feed, store=store, runner=runner)
     server, listener = make_server(app), listen("127.0.0.1", port)
     client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
     thread = Thread(target=server.run, args=([listener],))

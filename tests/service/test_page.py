@@ -144,7 +144,7 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab
     with tab.expect_file_chooser() as chooser:
         tab.get_by_role("button", name="Choose files").press("Enter")
     chooser.value.set_files([long, tmp_path / "clip.mp4", large])
-    (folder,) = until(lambda: list(service.folder.iterdir()))
+    (folder,) = until(lambda: list(service.folder.glob("*")))
     worker = worker_on(folder / "upload.mp4", folder, psutil.Process())  # not that of the preview
     until(lambda: service.get(f"/v1/jobs/{folder.name}").json()["progress"])
     worker.suspend()  # or the job might end before the click
@@ -159,6 +159,17 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab
         until(lambda: len(list(service.folder.iterdir())) == 2)
         drop(tab, tmp_path / "clip.mp4")
         expect(states.first).to_contain_text("the queue is full")
+
+
+def test_a_file_waits_for_the_room_that_an_earlier_one_needs(tab, serve, clip):
+    service = serve(disk=5 * clip.stat().st_size, workers=0)
+    tab.goto(service.url)
+    drop(tab, clip, "first.mp4")
+    drop(tab, clip, "second.mp4")
+    states = tab.locator(".job:visible .state")
+    expect(states).to_have_text(["Waiting for room", "Queued"])
+    tab.get_by_role("button", name="Cancel").last.click()
+    expect(states).to_have_text(["Queued"])
 
 
 def test_a_setting_that_the_method_cannot_take_is_turned_off(tab, service):

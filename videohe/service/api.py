@@ -48,7 +48,7 @@ _UPLOAD = {
     "requestBody": {"required": True, "content": {"application/octet-stream": _BINARY}},
 }
 _QUEUED = {202: {"description": "The job is queued. `Location` is its URL."}} | documented(
-    {429: "The queue is full.", 507: "The disk is full."}
+    {429: "The queue is full.", 507: "The disk is full, or the rest is kept for results."}
 )
 _UPLOAD_REFUSALS = documented(
     {

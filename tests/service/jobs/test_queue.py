@@ -1,16 +1,28 @@
 """The queue, its limits, and workers that crash, hang or are led astray."""
 
+import asyncio
 import io
 import json
 import select
 import socket
+from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from PIL import Image
 
 from tests.clips import ffmpeg, make_clip
-from tests.service.harness import begin_upload, refused, running_worker, slow_job, until, workers_of
+from tests.service.harness import (
+    begin_upload,
+    in_thread,
+    refused,
+    running_worker,
+    slow_job,
+    until,
+    workers_of,
+)
 from videohe.jobs import workers
+from videohe.jobs.report import Progress
 
 
 def answer_to(connection):
@@ -85,6 +97,34 @@ def test_the_disk_limit_counts_results(serve, clip_bytes):
     service = serve(disk=2 * len(clip_bytes))
     assert "of disk" in service.outcome(service.submit(clip_bytes, format="y4m"))["error"]
     assert not service.files()
+
+
+def test_a_later_upload_cannot_take_the_room_for_a_result(serve, clip_bytes):
+    size = len(clip_bytes)
+    service = serve(disk=8 * size)
+    earlier = begin_upload(service, size)
+    until(service.files)
+    later = service.upload(bytes(7 * size))
+    assert refused(later, 507, "no room for now: unfinished jobs")
+    assert "retry-after" in later.headers
+    earlier.send(clip_bytes)
+    with closing(earlier), earlier.getresponse() as answer:
+        job = answer.headers["location"]
+    assert service.outcome(job)["state"] == "done"
+    assert service.upload(bytes(4 * size)).status_code == 202
+
+
+def test_more_room_is_kept_for_a_result_that_turns_out_large(tmp_path):
+    async def tenth_of_the_way(job, folder, progress, timeout):
+        (folder / "part").write_bytes(bytes(900))
+        progress(Progress(frames=1, seconds=1, fraction=0.1, elapsed=1))
+        await asyncio.Event().wait()
+
+    with in_thread(tmp_path, runner=SimpleNamespace(run=tenth_of_the_way), disk=10_000) as service:
+        job = service.submit(bytes(200))
+        until(lambda: service.get(job).json()["progress"])
+        assert refused(service.upload(bytes(201)), 507, "unfinished jobs")
+        assert service.upload(bytes(200)).status_code == 202
 
 
 def test_an_upload_that_stands_still_loses_its_place(serve):

@@ -148,13 +148,17 @@ def test_a_start_mends_what_it_finds(data):
 
 def test_expiry_and_limits_hold_across_a_restart(data):
     sql(data, "UPDATE jobs SET expires = strftime('%s') - 1 WHERE state = 'failed'")
-    with with_data(data, workers=0, disk=100_000, queue=3) as service:
+    with with_data(data, workers=0, disk=10**6, queue=3) as service:
         assert list(jobs_of(service)) == ["done é.png", "running.mp4", "queued.png"]
         assert len(sql(data, "SELECT * FROM jobs")) == len(list(service.folder.iterdir())) == 3
         used = sum(map(len, contents(service.folder).values()))
         assert service.metrics()["videohe_disk_used_bytes"] == used
-        assert refused(service.upload(bytes(100_001 - used)), 507, "of disk")
-        job = service.submit(bytes(100_000 - used))
+        assert refused(service.upload(bytes(10**6 + 1 - used)), 507, "delete some jobs")
+        rows = sql(data, "SELECT id, upload_name FROM jobs WHERE finished IS NULL")
+        waiting = sum(service.folder.joinpath(*row).stat().st_size for row in rows)
+        most = (10**6 - used - 3 * waiting) // 4
+        assert refused(service.upload(bytes(most + 1)), 507, "unfinished jobs")
+        job = service.submit(bytes(most))
         assert refused(service.upload(b"x"), 429, "queue is full")
         service.delete(jobs_of(service)["queued.png"])
     with with_data(data, workers=0) as service:

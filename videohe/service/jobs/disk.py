@@ -13,6 +13,8 @@ from starlette.exceptions import HTTPException
 from videohe.service.jobs.records import JobRecord
 from videohe.service.quotas import Quotas, megabytes
 
+_GROWTH = 3  # times its upload: the room for a result, until its job shows that it needs more
+
 
 class Disk:
     """Counts by inode, since a job and its reruns share one upload through hard links."""
@@ -20,6 +22,7 @@ class Disk:
     def __init__(self, quotas: Quotas) -> None:
         self._quotas = quotas
         self._sizes: dict[str, dict[Hashable, int]] = {}  # by job, then by file
+        self._to_come: dict[str, float] = {}  # by unfinished job: what it is expected to add
 
     @property
     def used(self) -> int:
@@ -34,14 +37,22 @@ class Disk:
 
     def measure(self, record: JobRecord) -> None:
         sizes = self._sizes[record.id] = {}
+        upload = written = 0
         for folder, _, names in os.walk(record.folder):
             for path in (Path(folder, name) for name in names):
                 with suppress(OSError):  # a worker has just renamed it
                     status = path.stat()
                     sizes[status.st_ino or path] = status.st_size
+                    upload += status.st_size * (path == record.upload)
+                    written += status.st_size * (path.parent != record.folder)
+        self._to_come.pop(record.id, None)
+        if record.finished is None:
+            expected = max(_GROWTH * upload, written / (record.progress or 1))
+            self._to_come[record.id] = expected - written
 
     def remove(self, record: JobRecord) -> None:
         self._sizes.pop(record.id, None)
+        self._to_come.pop(record.id, None)
         remove_folder(record.folder)
 
     async def receive(self, record: JobRecord, body: AsyncIterator[bytes], length: int) -> None:
@@ -76,9 +87,14 @@ class Disk:
         if size > self._quotas.upload:
             limit = megabytes(self._quotas.upload)
             raise HTTPException(413, f"the file is over the upload limit of {limit}")
-        self._sizes[record.id] = {record.id: size}
+        self._sizes[record.id], self._to_come[record.id] = {record.id: size}, _GROWTH * size
         if cause := self.shortage():
             raise HTTPException(507, cause)
+        is_alone = len(self._to_come) == 1  # it may then try, whatever its result will take
+        if not is_alone and self.used + sum(self._to_come.values()) > self._quotas.disk:
+            limit = megabytes(self._quotas.disk)
+            cause = f"no room for now: unfinished jobs may need the rest of the {limit} of disk"
+            raise HTTPException(507, cause, {"retry-after": "10"})
 
 
 def remove_folder(folder: Path) -> None:

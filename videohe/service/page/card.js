@@ -45,12 +45,18 @@ export class FileCard {
     const { jobs, setup } = this.#context;
     await jobs.untilFewerThan(setup.quotas.queue / 2); // the rest is for reruns and other users
     if (!this.element.isConnected) return;
+    const wasBusy = !jobs.all.every(isFinished);
     const onProgress = (fraction) => this.#ownRow.wait("Uploading", fraction);
     const [request, answer] = jobs.upload(file, this.#query(settings), onProgress);
     this.#request = request;
-    const job = await answer.catch((error) => this.#ownRow.fail(error.message));
+    const job = await answer.catch((error) => error);
     this.#request = null;
-    if (!job) return;
+    if (job.cause === 507 && wasBusy) {
+      this.#ownRow.wait("Waiting for room", 0); // which is kept for the results of our own jobs
+      await jobs.untilFewerThan(1);
+      return this.send(file, settings);
+    }
+    if (job instanceof Error) return this.#ownRow.fail(job.message);
     this.upload = job.upload;
     jobs.add(job);
   }

@@ -42,8 +42,9 @@ export class Jobs extends EventTarget {
     const job = new Promise((resolve, reject) => {
       request.onloadend = () => {
         const { status, response } = request;
+        const refusal = response?.error ?? `refused with status ${status}`;
         if (status === 202) resolve(response);
-        else if (status) reject(new Error(response?.error ?? `refused with status ${status}`));
+        else if (status) reject(new Error(refusal, { cause: status }));
         else reject(new Error("the upload broke off, or the file cannot be read"));
       };
     });
