@@ -100,23 +100,31 @@ def _several(name: Path, paths: list[Path]) -> Stills:
 
 def _sequence(name: Path, paths: list[Path]) -> Clips:
     """Numbered stills are a video, though fewer are taken, since each may be slow to decode."""
-    count, run_length = len(paths), MOST_NUMBERED // EXCERPTS
-    starts = [index * count // EXCERPTS for index in range(EXCERPTS)]
-    parts = [paths] if count <= MOST_NUMBERED else [paths[at : at + run_length] for at in starts]
+    parts, rate = _numbered_excerpts(paths), Fraction(DEFAULT_FPS)
     places = {path: index for index, path in enumerate(paths)}
     frames, full_size = {}, None
     for path, image, _ in _readable(name, [*chain(*parts)], STILL_PIXELS):
-        frame = av.VideoFrame.from_ndarray(eight_bit(image), "rgb24" if image.ndim == 3 else "gray")
-        frame.pts, frame.time_base = places[path], Fraction(1, DEFAULT_FPS)
-        like = full_size or frame
-        frame = frame.reformat(like.width, like.height, "yuv444p", dst_color_range=FULL)
+        frame = _as_frame(image, places[path], like=full_size)
         frames[path], full_size = _small(frame), full_size or frame
     assert full_size
     runs = [run for part in parts if (run := [frames[path] for path in part if path in frames])]
-    rate = Fraction(DEFAULT_FPS)
     info = VideoInfo(full_size.width, full_size.height, "yuv444p", rate, 1 / rate)
-    notes = _describe(runs, full_size, count <= MOST_NUMBERED, count / DEFAULT_FPS)
+    notes = _describe(runs, full_size, parts == [paths], len(paths) / DEFAULT_FPS)
     return Clips(runs, full_size, info, notes)
+
+
+def _numbered_excerpts(paths: list[Path]) -> list[list[Path]]:
+    if len(paths) <= MOST_NUMBERED:
+        return [paths]
+    starts = (index * len(paths) // EXCERPTS for index in range(EXCERPTS))
+    return [paths[start : start + MOST_NUMBERED // EXCERPTS] for start in starts]
+
+
+def _as_frame(image: Pixels, number: int, like: av.VideoFrame | None) -> av.VideoFrame:
+    frame = av.VideoFrame.from_ndarray(eight_bit(image), "rgb24" if image.ndim == 3 else "gray")
+    frame.pts, frame.time_base = number, Fraction(1, DEFAULT_FPS)
+    like = like or frame
+    return frame.reformat(like.width, like.height, "yuv444p", dst_color_range=FULL)
 
 
 def _readable(
