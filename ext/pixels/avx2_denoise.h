@@ -6,29 +6,37 @@ INLINE __m256i noise_between(const int16_t *other, __m256i own, __m256i edge)
     return _mm256_sign_epi16(_mm256_min_epu16(size, EXCESS(edge, size)), difference);
 }
 
-static void smooth_row_avx2(int16_t *dst, const int16_t *src, const int16_t *const taps[4],
-                            int width, int limit)
+INLINE __m256i smoothed_words(const int16_t *src, const Taps *taps, ptrdiff_t x, __m256i edge)
 {
-    const int16_t *a = taps[0], *b = taps[1], *c = taps[2], *d = taps[3];
-    const __m256i edge = words(2 * limit);
-    ptrdiff_t x = 0;
-    for (; x + 16 <= width; x += 16) {
-        const __m256i own = load256(src + x);
-        const __m256i ab = ADD(noise_between(a + x, own, edge), noise_between(b + x, own, edge));
-        const __m256i cd = ADD(noise_between(c + x, own, edge), noise_between(d + x, own, edge));
-        store256(dst + x, ADD(own, SHARE(ADD(ab, cd), words(SHARE_IN_SPACE))));
-    }
-    const int16_t *const rest[4] = {a + x, b + x, c + x, d + x};
-    smooth_row(dst + x, src + x, rest, width - x, limit);
+    const __m256i own = load256(src + x);
+    __m256i sum = _mm256_setzero_si256();
+    for (int i = 0; i < 4; i++)
+        sum = ADD(sum, noise_between(taps->rows[i] + x, own, edge));
+    return ADD(own, SHARE(sum, words(SHARE_IN_SPACE)));
 }
 
-static void average_in_time_avx2(int16_t *history, const int16_t *src, int width, int limit)
+INLINE Taps taps_from(Taps taps, ptrdiff_t x)
+{
+    return (Taps){{taps.rows[0] + x, taps.rows[1] + x, taps.rows[2] + x, taps.rows[3] + x}};
+}
+
+static void smooth_row_avx2(int16_t *restrict dst, const int16_t *src, Taps taps, int width,
+                            int limit)
+{
+    ptrdiff_t x = 0;
+    for (; x + 16 <= width; x += 16)
+        store256(dst + x, smoothed_words(src, &taps, x, words(2 * limit)));
+    smooth_row(dst + x, src + x, taps_from(taps, x), width - x, limit);
+}
+
+static void smooth_into_history_avx2(int16_t *restrict history, const int16_t *src, Taps taps,
+                                     int width, int limit, int limit_in_time)
 {
     ptrdiff_t x = 0;
     for (; x + 16 <= width; x += 16) {
-        const __m256i own = load256(src + x);
-        const __m256i noise = noise_between(history + x, own, words(2 * limit));
+        const __m256i own = smoothed_words(src, &taps, x, words(2 * limit));
+        const __m256i noise = noise_between(history + x, own, words(2 * limit_in_time));
         store256(history + x, ADD(own, SHARE(noise, words(SHARE_IN_TIME))));
     }
-    average_in_time(history + x, src + x, width - x, limit);
+    smooth_into_history(history + x, src + x, taps_from(taps, x), width - x, limit, limit_in_time);
 }

@@ -1,68 +1,132 @@
 /* grade.h in AVX2, with its sums in the same order. Compilers clamp floats by compare and blend. */
+#include "avx2_floats.h"
 
-#define FADD _mm256_add_ps
-#define FSUB _mm256_sub_ps
-#define FMUL _mm256_mul_ps
-#define FLEAST _mm256_min_ps
-#define FMOST _mm256_max_ps
-#define ALL _mm256_set1_ps
-#define AT(row) _mm256_loadu_ps((row) + x)
-
-INLINE __m256 dots(const float weights[4], __m256 a, __m256 b, __m256 c)
+INLINE __m256i eight_codes(const void *row, ptrdiff_t x, int wide)
 {
-    return FADD(FADD(FMUL(ALL(weights[0]), a), FMUL(ALL(weights[1]), b)),
-                FADD(FMUL(ALL(weights[2]), c), ALL(weights[3])));
+    return wide ? _mm256_cvtepu16_epi32(load128((const uint16_t *)row + x))
+                : _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)((const uint8_t *)row + x)));
 }
 
-INLINE __m256 units(__m256 values) { return FLEAST(ALL(1), FMOST(ALL(0), values)); }
-
-INLINE __m256 bends(__m256 values, __m256 by, __m256 gain)
+INLINE Floats load_codes(const void *row, ptrdiff_t x, int wide)
 {
-    return _mm256_div_ps(FMUL(values, gain), FADD(FSUB(ALL(1), by), FMUL(gain, by)));
+    return floats_of(eight_codes(row, x, wide), eight_codes(row, x + 8, wide));
 }
 
-static void grade_sites_avx2(const GradeRows *rows, int width, const Grade *grade)
+INLINE __m256i firsts(__m256i pairs) { return _mm256_and_si256(pairs, _mm256_set1_epi32(65535)); }
+INLINE __m256i seconds(__m256i pairs) { return _mm256_srli_epi32(pairs, 16); }
+
+INLINE __m256i sum_blocks(const void *const rows[2], ptrdiff_t x, int wide)
+{
+    const __m256i upper = load_words(rows[0], 2 * x, wide);
+    const __m256i lower = load_words(rows[1], 2 * x, wide);
+    return _mm256_add_epi32(_mm256_add_epi32(firsts(upper), seconds(upper)),
+                            _mm256_add_epi32(firsts(lower), seconds(lower)));
+}
+
+INLINE void store_words(void *row, ptrdiff_t x, __m256i codes, int wide)
+{
+    if (wide)
+        store256((uint16_t *)row + x, codes);
+    else
+        _mm_storeu_si128((__m128i *)((uint8_t *)row + x),
+                         _mm_packus_epi16(_mm256_castsi256_si128(codes),
+                                          _mm256_extracti128_si256(codes, 1)));
+}
+
+INLINE Floats dots(const float weights[3], Floats a, Floats b, Floats c)
+{
+    return plus(plus(times(all(weights[0]), a), times(all(weights[1]), b)),
+                times(all(weights[2]), c));
+}
+
+INLINE Floats units(Floats values) { return lesser(all(1), greater(all(0), values)); }
+
+INLINE Floats bends(Floats values, Floats by, Floats knee, float top)
+{
+    return over(values, plus(knee, times(minus(all(top), knee), by)));
+}
+
+INLINE Floats cleared_floats(const Grade *g, int channel, Floats y, Floats cb, Floats cr,
+                             Floats clearing)
+{
+    const float *weights = g->from_ycc[channel];
+    const Floats mixed = plus(dots(weights, y, cb, cr), all(weights[3]));
+    return plus(times(mixed, clearing), all(g->air[channel]));
+}
+
+/* Sixteen sites between the steps of their grade. */
+typedef struct {
+    Floats rgb[3], unlift, grey;
+} Colours;
+
+INLINE void mix_and_clear(Colours *c, const GradeRows *r, ptrdiff_t x, int halved, const Grade *g,
+                          int wide)
+{
+    const Floats y = halved ? times(all(0.25f), floats_of(sum_blocks(r->luma, x, wide),
+                                                          sum_blocks(r->luma, x + 8, wide)))
+                            : load_codes(r->luma[0], x, wide);
+    const Floats cb = load_codes(r->chroma[0], x, wide), cr = load_codes(r->chroma[1], x, wide);
+    const Floats clearing = load_floats(r->clearing + x);
+    const Floats lift = plus(load_floats(r->base + x), times(load_floats(r->slope + x), y));
+    c->unlift = over(all(1), greater(all(1), lift));
+    for (int i = 0; i < 3; i++)
+        c->rgb[i] = units(cleared_floats(g, i, y, cb, cr, clearing));
+    const Floats grey = cleared_floats(g, 3, y, cb, cr, clearing);
+    const Floats scale = times(all(g->from_ycc[3][0]), clearing);
+    store_floats(r->scale + x, scale);
+    store_floats(r->shift + x, minus(grey, times(y, scale)));
+    c->grey = units(grey);
+}
+
+INLINE void expose(Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
+{
+    const Floats knee = times(all(g->knee[3]), c->unlift);
+    const Floats brightest = greater(greater(c->rgb[0], c->rgb[1]), c->rgb[2]);
+    const Floats shared = times(all(g->coupling), brightest);
+    store_floats(r->knee + x, knee);
+    c->grey = bends(c->grey, c->grey, knee, 1 / g->span);
+    for (int i = 0; i < 3; i++) {
+        const Floats by = plus(times(all(1 - g->coupling), c->rgb[i]), shared);
+        c->rgb[i] = bends(c->rgb[i], by, times(all(g->knee[i]), c->unlift), 1);
+    }
+}
+
+INLINE void write_sites(const Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g,
+                        const Coding *coding)
+{
+    const Floats green = c->rgb[1], blue = c->rgb[2];
+    const Floats reddest = plus(all(g->red_room), times(all(1 - g->red_room), green));
+    const Floats red = lesser(c->rgb[0], reddest);
+    const Floats luma = dots(g->luma, red, green, blue);
+    const Floats colour = lesser(all(1), plus(all(g->colour[0]), times(all(g->colour[1]), luma)));
+    store_floats(r->offset + x, minus(times(all(g->span), luma), c->grey));
+    for (int i = 0; i < 2; i++) {
+        const Floats chroma = times(minus(i ? red : blue, luma), all(g->chroma[i]));
+        const __m256i codes = words_of(plus(times(chroma, colour), all(g->neutral)));
+        const __m256i inside = _mm256_min_epu16(codes, words((1 << coding->depth) - 1));
+        store_words(r->graded[i], x, _mm256_permute4x64_epi64(inside, 0xd8), coding->depth > 8);
+    }
+}
+
+/* Three short loops keep their values in registers, which one long loop cannot. */
+static void grade_sites_avx2(const GradeRows *rows, int width, int halved, const Grade *grade,
+                             const Coding *read, const Coding *written)
 {
     const GradeRows r = *rows;
     const Grade g = *grade;
-    const __m256 own = ALL(1 - g.coupling);
-    ptrdiff_t x = 0;
-    for (; x + 8 <= width; x += 8) {
-        const __m256 y = AT(r.luma), cb = AT(r.cb), cr = AT(r.cr), clearing = AT(r.clearing);
-        __m256 rgb[4];
-        for (int i = 0; i < 4; i++)
-            rgb[i] = FADD(FMUL(dots(g.from_ycc[i], y, cb, cr), clearing), ALL(g.air[i]));
-        const __m256 scale = FMUL(ALL(g.from_ycc[3][0]), clearing);
-        _mm256_storeu_ps(r.scale + x, scale);
-        _mm256_storeu_ps(r.shift + x, FSUB(rgb[3], FMUL(y, scale)));
-        for (int i = 0; i < 4; i++)
-            rgb[i] = units(rgb[i]);
-        const __m256 shared = FMUL(ALL(g.coupling), FMOST(FMOST(rgb[0], rgb[1]), rgb[2]));
-        const __m256 level = FMUL(FSUB(y, ALL(g.black)), ALL(g.per_code));
-        const __m256 lift = FMOST(ALL(1), FADD(AT(r.base), FMUL(AT(r.slope), level)));
-        const __m256 gain = FMUL(ALL(g.gain[3]), lift);
-        for (int i = 0; i < 3; i++)
-            rgb[i] = bends(rgb[i], FADD(FMUL(own, rgb[i]), shared), FMUL(ALL(g.gain[i]), lift));
-        rgb[0] = FLEAST(rgb[0], FADD(rgb[1], FMUL(ALL(g.red_room), FSUB(ALL(1), rgb[1]))));
-        const __m256 grey = FMUL(ALL(g.span), bends(rgb[3], rgb[3], gain));
-        _mm256_storeu_ps(r.gain + x, gain);
-        const __m256 luma = dots(g.to_ycc[0], rgb[0], rgb[1], rgb[2]);
-        const __m256 colour = FLEAST(ALL(1), FADD(ALL(g.colour[0]), FMUL(ALL(g.colour[1]), luma)));
-        _mm256_storeu_ps(r.offset + x, FSUB(luma, grey));
-        for (int i = 1; i < 3; i++) {
-            const __m256 chroma = FMUL(colour, dots(g.to_ycc[i], rgb[0], rgb[1], rgb[2]));
-            _mm256_storeu_ps((i == 1 ? r.cb : r.cr) + x, FADD(chroma, ALL(g.neutral)));
-        }
+    const Coding coding = *written;
+    const int wide = read->depth > 8, sites = width >> halved & ~15;
+    Colours block[GRADE_BLOCK / 16];
+    for (ptrdiff_t x = 0; x < sites; x += GRADE_BLOCK) {
+        const ptrdiff_t count = MIN(sites - x, GRADE_BLOCK) / 16;
+        for (ptrdiff_t i = 0; i < count; i++)
+            mix_and_clear(&block[i], &r, x + 16 * i, halved, &g, wide);
+        for (ptrdiff_t i = 0; i < count; i++)
+            expose(&block[i], &r, x + 16 * i, &g);
+        for (ptrdiff_t i = 0; i < count; i++)
+            write_sites(&block[i], &r, x + 16 * i, &g, &coding);
     }
-    for (; x < width; x++)
-        grade_site(&r, x, &g);
-}
-
-INLINE __m256i bent_codes(__m256i codes, const GradeRows *r, ptrdiff_t x, __m256 span,
-                          __m256 offset)
-{
-    const __m256 grey = units(FADD(FMUL(_mm256_cvtepi32_ps(codes), AT(r->scale)), AT(r->shift)));
-    return _mm256_cvttps_epi32(FADD(FMUL(span, bends(grey, grey, AT(r->gain))), offset));
+    grade_sites_from(sites, rows, width, halved, grade, read, written);
 }
 
 /* Writes sixteen pixels at eight sites. Returns how many sites were done. */
@@ -79,21 +143,18 @@ INLINE ptrdiff_t bend_pairs(void *dst, const void *src, const GradeRows r, int s
     ptrdiff_t x = 0;
     for (; x + 8 <= sites; x += 8) {
         const __m256i codes = load_words(src, 2 * x, wide_src);
-        const __m256 offset = FADD(AT(r.offset), ALL(threshold));
-        const __m256i even = _mm256_and_si256(codes, _mm256_set1_epi32(65535));
-        __m256i bent = _mm256_packus_epi32(
-            bent_codes(even, &r, x, ALL(span), offset),
-            bent_codes(_mm256_srli_epi32(codes, 16), &r, x, ALL(span), offset));
+        const Floats scale = twice(_mm256_loadu_ps(r.scale + x));
+        const Floats shift = twice(_mm256_loadu_ps(r.shift + x));
+        const Floats knee = twice(_mm256_loadu_ps(r.knee + x));
+        const Floats offset = plus(twice(_mm256_loadu_ps(r.offset + x)), all(threshold));
+        const Floats pairs = floats_of(firsts(codes), seconds(codes));
+        const Floats grey = units(plus(times(pairs, scale), shift));
+        __m256i bent = words_of(plus(bends(grey, grey, knee, 1 / span), offset));
         bent = _mm256_min_epu16(_mm256_max_epu16(_mm256_shuffle_epi8(bent, in_turn), low), high);
         const __m256i inside = _mm256_min_epu16(_mm256_max_epu16(codes, black), white);
         const __m256i kept = _mm256_srl_epi16(_mm256_mullo_epi16(codes, up), down);
         bent = _mm256_blendv_epi8(kept, bent, _mm256_cmpeq_epi16(inside, codes));
-        if (wide)
-            store256((uint32_t *)dst + x, bent);
-        else
-            _mm_storeu_si128((__m128i *)((uint16_t *)dst + x),
-                             _mm_packus_epi16(_mm256_castsi256_si128(bent),
-                                              _mm256_extracti128_si256(bent, 1)));
+        store_words(dst, 2 * x, bent, wide);
     }
     return x;
 }
@@ -107,23 +168,8 @@ static void bend_luma_avx2(void *dst, const void *src, const GradeRows *rows, in
                                         : BY_DEPTH(written, bend_pairs, dst, src, *rows, sites,
                                                    threshold, span, read, written, 0);
     const GradeRows rest = {.scale = rows->scale + x, .shift = rows->shift + x,
-                            .gain = rows->gain + x, .offset = rows->offset + x};
+                            .knee = rows->knee + x, .offset = rows->offset + x};
     bend_luma((char *)dst + (2 * x << (written->depth > 8)),
               (const char *)src + (2 * x << (read->depth > 8)), &rest, width - 2 * x, halved,
               threshold, span, read, written);
-}
-
-static void from_floats_avx2(void *dst, const float *src, int width, const Coding *coding)
-{
-    ptrdiff_t x = 0;
-    for (; coding->depth == 8 && x + 32 <= width; x += 32) {
-        __m256i codes[4];
-        for (int i = 0; i < 4; i++)
-            codes[i] = _mm256_cvttps_epi32(FADD(AT(src + 8 * i), ALL(0.5f)));
-        const __m256i bytes = _mm256_packus_epi16(_mm256_packs_epi32(codes[0], codes[1]),
-                                                  _mm256_packs_epi32(codes[2], codes[3]));
-        store256((uint8_t *)dst + x,
-                 _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
-    }
-    from_floats((uint8_t *)dst + x, src + x, width - x, coding);
 }

@@ -26,23 +26,27 @@ INLINE int16_t noise_in(int16_t difference, int16_t edge)
     return max16(min16(difference, room), -room);
 }
 
-static void smooth_row(int16_t *restrict dst, const int16_t *src, const int16_t *const taps[4],
-                       int width, int limit)
+INLINE int16_t smoothed(const int16_t *src, const Taps *taps, ptrdiff_t x, int16_t edge)
 {
-    const int16_t *a = taps[0], *b = taps[1], *c = taps[2], *d = taps[3];
-    const int16_t edge = (int16_t)(2 * limit);
-    for (ptrdiff_t x = 0; x < width; x++) {
-        const int16_t own = src[x];
-        const int16_t sum = noise_in(a[x] - own, edge) + noise_in(b[x] - own, edge) +
-                            noise_in(c[x] - own, edge) + noise_in(d[x] - own, edge);
-        dst[x] = own + share_of(sum, SHARE_IN_SPACE);
-    }
+    const int16_t own = src[x];
+    int16_t sum = 0;
+    for (int i = 0; i < 4; i++)
+        sum += noise_in(taps->rows[i][x] - own, edge);
+    return own + share_of(sum, SHARE_IN_SPACE);
 }
 
-static void average_in_time(int16_t *restrict history, const int16_t *restrict src, int width,
-                            int limit)
+static void smooth_row(int16_t *restrict dst, const int16_t *src, Taps taps, int width, int limit)
 {
-    const int16_t edge = (int16_t)(2 * limit);
     for (ptrdiff_t x = 0; x < width; x++)
-        history[x] = src[x] + share_of(noise_in(history[x] - src[x], edge), SHARE_IN_TIME);
+        dst[x] = smoothed(src, &taps, x, (int16_t)(2 * limit));
+}
+
+static void smooth_into_history(int16_t *restrict history, const int16_t *src, Taps taps, int width,
+                                int limit, int limit_in_time)
+{
+    for (ptrdiff_t x = 0; x < width; x++) {
+        const int16_t own = smoothed(src, &taps, x, (int16_t)(2 * limit));
+        const int16_t noise = noise_in(history[x] - own, (int16_t)(2 * limit_in_time));
+        history[x] = own + share_of(noise, SHARE_IN_TIME);
+    }
 }

@@ -23,7 +23,7 @@ def denoise(source, history, coding, double limit, double limit_in_time, int rea
     cdef int[4] steps = [-reach, -1, 1, reach]
     cdef int16_t[:, ::1] rows = np.empty((RING + 1, width + 2 * MOST_REACH), np.int16)
     cdef int16_t *line = &rows[RING, MOST_REACH]
-    cdef const int16_t *taps[4]
+    cdef Taps taps
     with nogil:
         for y in range(src.height):
             while done < min(y + MOST_REACH + 1, src.height):
@@ -31,11 +31,11 @@ def denoise(source, history, coding, double limit, double limit_in_time, int rea
                 for x in range(1, reach + 1):
                     line[-x], line[width - 1 + x] = line[0], line[width - 1]
                 for tap in range(4):
-                    taps[tap] = line + steps[tap]
+                    taps.rows[tap] = line + steps[tap]
                 kernels.smooth_row(&rows[done % RING, 0], line, taps, width, in_space)
                 done += 1
             for tap in range(4):
                 x = y + steps[tap] * (1 + interlaced)
-                taps[tap] = &rows[(x if 0 <= x < src.height else y) % RING, 0]
-            kernels.smooth_row(line, &rows[y % RING, 0], taps, width, in_space)
-            kernels.average_in_time(<int16_t *>row(&dst, y), line, width, in_time)
+                taps.rows[tap] = &rows[(x if 0 <= x < src.height else y) % RING, 0]
+            kernels.smooth_into_history(<int16_t *>row(&dst, y), &rows[y % RING, 0], taps, width,
+                                        in_space, in_time)

@@ -25,22 +25,25 @@ cdef extern from "pixels/kernels.h" nogil:
 
     ctypedef struct Grade:
         float[4][4] from_ycc
-        float[3][4] to_ycc
-        float[4] air, gain
-        float[2] colour
-        float coupling, red_room, neutral, black, per_code, span
+        float[4] air, knee
+        float[3] luma
+        float[2] chroma, colour
+        float coupling, red_room, neutral, span
 
     ctypedef struct GradeRows:
-        float *luma
-        float *cb
-        float *cr
+        const void *luma[2]
+        const void *chroma[2]
+        void *graded[2]
         const float *clearing
         const float *slope
         const float *base
         float *scale
         float *shift
-        float *gain
+        float *knee
         float *offset
+
+    ctypedef struct Taps:
+        const int16_t *rows[4]
 
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
@@ -62,15 +65,14 @@ cdef extern from "pixels/kernels.h" nogil:
         void (*scale_chroma)(void *, const void *, const int16_t *, int, int, const Coding *) nogil
         void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) nogil
         void (*join_pairs)(uint8_t *, const uint8_t *, const uint8_t *, int) nogil
-        void (*to_floats)(float *, const void *, const void *, int, int, const Coding *) nogil
-        void (*from_floats)(void *, const float *, int, const Coding *) nogil
         void (*blend_rows)(float *, const float *, const float *, int, float) nogil
-        void (*grade_sites)(const GradeRows *, int, const Grade *) nogil
+        void (*grade_sites)(const GradeRows *, int, int, const Grade *, const Coding *,
+                            const Coding *) nogil
         void (*bend_luma)(void *, const void *, const GradeRows *, int, int, float, float,
                           const Coding *, const Coding *) nogil
         void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
-        void (*smooth_row)(int16_t *, const int16_t *, const int16_t **, int, int) nogil
-        void (*average_in_time)(int16_t *, const int16_t *, int, int) nogil
+        void (*smooth_row)(int16_t *, const int16_t *, Taps, int, int) nogil
+        void (*smooth_into_history)(int16_t *, const int16_t *, Taps, int, int, int) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
                            const uint16_t *, int, int, int) nogil

@@ -46,30 +46,27 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     cdef Grade g
     cdef double[3][4] to_rgb, mix = grade.matrix.tolist()
     cdef double kr = written.red_weight, kb = written.blue_weight, light = grade.light
-    cdef double[3] luma = [kr, 1 - kr - kb, kb]
-    cdef double chroma = light * grade.saturation * written.chroma_span / 2
+    cdef double chroma = light * grade.saturation * written.chroma_span / 2, gain = 0
+    cdef double[3] gains = grade.gain.tolist()
     cdef int i, j
     memset(&g, 0, sizeof(Grade))
-    g.air, g.gain = [*grade.air.tolist(), 0], [*grade.gain.tolist(), 0]
+    g.air, g.luma = [*grade.air.tolist(), 0], [kr, 1 - kr - kb, kb]
     g.coupling, g.red_room = grade.coupling, grade.red_room
-    g.black, g.per_code = read.black, 1 / (light * (read.white - read.black))
-    g.span = light * (written.white - written.black)
-    g.neutral, g.colour[1] = written.chroma_zero, grade.greying / (GREY_SHADOWS * g.span)
-    g.colour[0] = 1 - grade.greying - g.colour[1] * written.black
+    g.span, g.neutral = light * (written.white - written.black), written.chroma_zero + 0.5
+    g.chroma = [chroma / (1 - kb), chroma / (1 - kr)]
+    g.colour = [1 - grade.greying, grade.greying / GREY_SHADOWS]
     ycc_to_rgb(to_rgb, read)
     for i in range(3):
         for j in range(4):
             g.from_ycc[i][j] = (mix[i][0] * to_rgb[0][j] + mix[i][1] * to_rgb[1][j]
                                 + mix[i][2] * to_rgb[2][j]) / light
         g.from_ycc[i][3] += mix[i][3] - g.air[i]
-        g.to_ycc[0][i] = luma[i] * g.span
-        g.to_ycc[1][i] = chroma * ((i == 2) - luma[i]) / (1 - kb)
-        g.to_ycc[2][i] = chroma * ((i == 0) - luma[i]) / (1 - kr)
-        g.to_ycc[i][3] = 0 if i else written.black
-        g.air[3] += luma[i] * g.air[i]
-        g.gain[3] += luma[i] * g.gain[i]
+        g.knee[i] = 1 / gains[i]
+        g.air[3] += g.luma[i] * g.air[i]
+        gain += g.luma[i] * gains[i]
         for j in range(4):
-            g.from_ycc[3][j] += luma[i] * g.from_ycc[i][j]
+            g.from_ycc[3][j] += g.luma[i] * g.from_ycc[i][j]
+    g.knee[3] = 1 / (gain * g.span)
     return g
 
 
@@ -116,31 +113,28 @@ def apply_grade(before, after, grade):
     cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
     cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
     cdef int sites = (src.width + src.halved_across) >> src.halved_across
+    per_code = grade.shadow_slope / float(grade.light * (src.coding.white - src.coding.black))
     cdef MapRows clearing = MapRows(grade.clearing, src.height, sites)
-    cdef MapRows slope = MapRows(grade.shadow_slope, src.height, sites)
-    cdef MapRows base = MapRows(grade.shadow_base, src.height, sites)
-    cdef float[:, ::1] work = np.empty((7, sites), np.float32)
-    cdef GradeRows r = GradeRows(&work[0, 0], &work[1, 0], &work[2, 0], NULL, NULL, NULL,
-                                 &work[3, 0], &work[4, 0], &work[5, 0], &work[6, 0])
-    cdef int chroma, plane, upper, lower, i, y
+    cdef MapRows slope = MapRows(per_code, src.height, sites)
+    cdef MapRows base = MapRows(grade.shadow_base - per_code * src.coding.black, src.height, sites)
+    cdef float[:, ::1] work = np.empty((6, sites), np.float32)
+    cdef GradeRows r
+    r.scale, r.shift, r.knee, r.offset = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
+    if not src.coloured:
+        np.asarray(work[4]).view(before.luma.dtype)[:] = src.coding.chroma_zero
+        r.chroma, r.graded = [&work[4, 0], &work[4, 0]], [&work[5, 0], &work[5, 0]]
+    cdef int chroma, upper, lower, i, y
     with nogil:
         for chroma in range(chroma_rows(&src)):
             upper, lower = luma_rows(&src, chroma)
             r.clearing, r.slope, r.base = clearing.at(upper), slope.at(upper), base.at(upper)
-            kernels.to_floats(r.luma, row(&src.planes[0], upper), row(&src.planes[0], lower),
-                              src.width, src.halved_across, &src.coding)
-            for plane in range(1, 3):
-                if src.coloured:
-                    kernels.to_floats(&work[plane, 0], row(&src.planes[plane], chroma), NULL, sites,
-                                      False, &src.coding)
-                else:
-                    work[plane, :] = src.coding.chroma_zero
-            kernels.grade_sites(&r, sites, &g)
-            for plane in range(1, 3 if src.coloured else 1):
-                kernels.from_floats(row(&dst.planes[plane], chroma), &work[plane, 0], sites,
-                                    &dst.coding)
+            r.luma[0], r.luma[1] = row(&src.planes[0], upper), row(&src.planes[0], lower)
+            for i in range(2 * src.coloured):
+                r.chroma[i] = row(&src.planes[1 + i], chroma)
+                r.graded[i] = row(&dst.planes[1 + i], chroma)
+            kernels.grade_sites(&r, src.width, src.halved_across, &g, &src.coding, &dst.coding)
             for i in range(1 + (lower > upper)):
                 y = lower if i else upper
-                kernels.bend_luma(row(&dst.planes[0], y), row(&src.planes[0], y), &r, src.width,
-                                  src.halved_across, DITHER[y % 4], g.span, &src.coding,
-                                  &dst.coding)
+                kernels.bend_luma(row(&dst.planes[0], y), r.luma[i], &r, src.width,
+                                  src.halved_across, dst.coding.black + DITHER[y % 4], g.span,
+                                  &src.coding, &dst.coding)

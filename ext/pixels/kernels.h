@@ -58,22 +58,29 @@ typedef struct {
 typedef struct {
     /* For red, green, blue and their luma. */
     float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
-    float air[4], gain[4];
+    float air[4];
+    float knee[4]; /* one over the gain; the luma's is over `span` too */
     float coupling, red_room;
-    float to_ycc[3][4];    /* chroma is about zero */
-    float colour[2];       /* the share of chroma that is kept: at a luma of 0, and its rise */
-    float neutral;         /* the code of no chroma */
-    float black, per_code; /* of the luma that is read */
-    float span;            /* of the luma that is written */
+    float luma[3];   /* each channel's weight */
+    float chroma[2]; /* codes of Cb and Cr for blue and red above the luma */
+    float colour[2]; /* the share of chroma that is kept: at a luma of 0, and its rise */
+    float neutral;   /* the code of no chroma, and a half for rounding */
+    float span;      /* of the luma that is written */
 } Grade;
 
-/* One float for each site of a row of chroma. Cb and Cr are graded in place, and a code of luma
- * there is to become span * bend(scale * code + shift, gain) + offset. */
+/* A row of chroma and the luma under it. The floats are one for each site. A code of luma there is
+ * to become bend(scale * code + shift, knee) + offset above black. */
 typedef struct {
-    float *luma, *cb, *cr;
-    const float *clearing, *slope, *base; /* the maps for haze and shadows */
-    float *scale, *shift, *gain, *offset;
+    const void *luma[2], *chroma[2];      /* two rows that may be the same; Cb and Cr */
+    void *graded[2];                      /* Cb and Cr */
+    const float *clearing, *slope, *base; /* the maps for haze, and for shadows by code of luma */
+    float *scale, *shift, *knee, *offset;
 } GradeRows;
+
+/* The neighbours of a row's pixels: the row itself shifted, or rows above and below. */
+typedef struct {
+    const int16_t *rows[4];
+} Taps;
 
 typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
@@ -109,21 +116,20 @@ typedef struct {
     void (*split_pairs)(uint8_t *even, uint8_t *odd, const uint8_t *src, int pairs);
     void (*join_pairs)(uint8_t *dst, const uint8_t *even, const uint8_t *odd, int pairs);
 
-    /* `upper` as it is, or if `halved` the mean of each two columns of both rows. */
-    void (*to_floats)(float *dst, const void *upper, const void *lower, int width, int halved,
-                      const Coding *coding);
-    void (*from_floats)(void *dst, const float *src, int width, const Coding *coding);
     void (*blend_rows)(float *dst, const float *upper, const float *lower, int width, float share);
-    void (*grade_sites)(const GradeRows *rows, int width, const Grade *grade);
-    /* Codes beyond black and white pass through. */
+    /* In these two, the width is the luma's. */
+    void (*grade_sites)(const GradeRows *rows, int width, int halved, const Grade *grade,
+                        const Coding *read, const Coding *written);
+    /* `threshold` is black plus the row's dither. Codes beyond black and white pass through. */
     void (*bend_luma)(void *dst, const void *src, const GradeRows *rows, int width, int halved,
                       float threshold, float span, const Coding *read, const Coding *written);
 
     /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
     void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);
-    void (*smooth_row)(int16_t *dst, const int16_t *src, const int16_t *const taps[4], int width,
-                       int limit);
-    void (*average_in_time)(int16_t *history, const int16_t *src, int width, int limit);
+    void (*smooth_row)(int16_t *dst, const int16_t *src, Taps taps, int width, int limit);
+    /* The same, and then a mean with what `history` held. */
+    void (*smooth_into_history)(int16_t *history, const int16_t *src, Taps taps, int width,
+                                int limit, int limit_in_time);
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
     void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,

@@ -52,9 +52,8 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->split_pairs = split_pairs_avx2;
     kernels->grade_sites = grade_sites_avx2;
     kernels->bend_luma = bend_luma_avx2;
-    kernels->from_floats = from_floats_avx2;
     kernels->smooth_row = smooth_row_avx2;
-    kernels->average_in_time = average_in_time_avx2;
+    kernels->smooth_into_history = smooth_into_history_avx2;
     kernels->rgb_luma = rgb_luma_avx2;
     kernels->site_rgb = site_rgb_avx2;
     kernels->scale_rgb = scale_rgb_avx2;

@@ -28,14 +28,12 @@ static void init_portable(Kernels *kernels)
     kernels->scale_chroma = scale_chroma;
     kernels->split_pairs = split_pairs;
     kernels->join_pairs = join_pairs;
-    kernels->to_floats = to_floats;
     kernels->blend_rows = blend_rows;
     kernels->grade_sites = grade_sites;
     kernels->bend_luma = bend_luma;
-    kernels->from_floats = from_floats;
     kernels->to_noise_codes = to_noise_codes;
     kernels->smooth_row = smooth_row;
-    kernels->average_in_time = average_in_time;
+    kernels->smooth_into_history = smooth_into_history;
     kernels->to_fine = to_fine;
     kernels->index_base = index_base;
     kernels->blend_tables = blend_tables;

@@ -119,49 +119,47 @@ static void check_packed(int width, const Coding *c, int extreme)
 
 static void check_grade(int width, const Coding *c, int extreme)
 {
-    static float maps[3][ROW], f[7][ROW];
-    const GradeRows rows = {f[0], f[1], f[2], maps[0], maps[1], maps[2], f[3], f[4], f[5], f[6]};
+    static float maps[3][ROW], f[4][ROW];
+    const GradeRows rows = {{in[0], in[1]}, {in[2], in[3]}, {planes[0], planes[1]},
+                            maps[0], maps[1], maps[2], f[0], f[1], f[2], f[3]};
     const Coding narrow = {8, 16, 235, 0, 128, 224, 0.299f, 0.114f};
+    const Coding *const pairs[][2] = {{c, c}, {c, &narrow}, {&narrow, c}};
     const float top = (float)(1 << c->depth), span = (float)(c->white - c->black);
-    Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .gain = {3, 0.8f, 9, 2}, .coupling = 0.6f,
-               .red_room = 0.7f, .colour = {0.3f, 2 / span}, .neutral = c->chroma_zero,
-               .black = (float)c->black, .per_code = 1 / span, .span = span};
-    for (int i = 0; i < 16; i++) {
+    Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .knee = {0.3f, 1.2f, 0.1f, 0.5f / span},
+               .coupling = 0.6f, .red_room = 0.7f, .luma = {0.2f, 0.7f, 0.1f},
+               .chroma = {0.7f * top, 0.9f * top}, .colour = {0.3f, 2},
+               .neutral = c->chroma_zero + 0.5f, .span = span};
+    for (int i = 0; i < 16; i++)
         g.from_ycc[i / 4][i % 4] = (next() / 32768.f - 0.9f) / (i % 4 == 3 ? 1 : top);
-        g.to_ycc[i / 4 % 3][i % 4] = (next() / 65536.f - 0.3f) * top;
-    }
     fill_floats(maps[0], 1, 3, extreme);
-    fill_floats(maps[1], -3, 1, extreme);
+    fill_floats(maps[1], -3 / top, 1 / top, extreme);
     fill_floats(maps[2], 0.5f, 4, extreme);
     CHECK(blend_rows, planes[0], maps[0], maps[1], width, 0.3f);
-    CHECK(to_floats, planes[0], in[0], in[1], width, 1, c);
-    for (int i = 0; i < 3; i++)
-        k.to_floats(f[i], in[i], NULL, width, 0, c);
-    k.grade_sites(&rows, width, &g);
-    for (int i = 0; i < 7; i++)
-        memcpy(out + i * MAX_WIDTH, f[i], width * sizeof(float));
-    report("grade_sites", 7 * MAX_WIDTH);
-    CHECK(from_floats, planes[0], f[1], width, c);
-    for (int halved = 0; halved < 2; halved++) {
-        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, span, c, c);
-        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, 219, c, &narrow);
-        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, 0.375f, span, &narrow, c);
+    for (int i = 0; i < 6; i++) {
+        const Coding *read = pairs[i / 2][0], *written = pairs[i / 2][1];
+        const int halved = i & 1;
+        CHECK(grade_sites, &rows, width, halved, &g, read, written);
+        for (int row = 0; row < 4; row++)
+            memcpy(out + row * MAX_WIDTH, f[row], width * sizeof(float));
+        report("grade_sites", 4 * MAX_WIDTH);
+        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, c->black + 0.375f, span, read,
+              written);
     }
 }
 
 static void check_denoise(int width, const Coding *c, int extreme)
 {
-    const int16_t *const taps[] = {words(4), words(5), words(6), words(7)};
+    const Taps taps = {{words(4), words(5), words(6), words(7)}};
     const int limit = extreme ? 2048 : 100;
     CHECK(to_noise_codes, planes[0], in[0], width, c);
     for (int row = 3; row < ROWS; row++)
         fill(in[row], ROW, extreme ? (1 << NOISE_BITS) - 1 : 255, extreme);
     CHECK(smooth_row, planes[0], words(3), taps, width, limit);
     memcpy(out, in[4], 2 * width);
-    CHECK(average_in_time, planes[0], words(3), width, limit);
+    CHECK(smooth_into_history, planes[0], words(3), taps, width, limit, limit / 2);
     for (int x = 0; x < width; x++) /* a new history may hold anything */
         ((uint16_t *)out)[x] = (uint16_t)(words(3)[x] + 0x8000);
-    CHECK(average_in_time, planes[0], words(3), width, 0);
+    CHECK(smooth_into_history, planes[0], words(3), taps, width, 0, 0);
 }
 
 static void check_tiles(int width, const Coding *c, int extreme)
