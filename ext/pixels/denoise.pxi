@@ -28,6 +28,7 @@ def denoise(source, history, coding, double limit, double limit_in_time, int rea
         for y in range(src.height):
             while done < min(y + MOST_REACH + 1, src.height):
                 kernels.to_noise_codes(line, row(&src, done), width, &c)
+                prefetch(row(&src, min(done + 1, src.height - 1)), width << (c.depth > 8))
                 for x in range(1, reach + 1):
                     line[-x], line[width - 1 + x] = line[0], line[width - 1]
                 for tap in range(4):
