@@ -83,6 +83,8 @@ class Illuminant(Correction):
     setting = "white_balance"
 
     def correct(self, grade: Grade, picture: Singles) -> float:
+        if not self.wanted(0):
+            return 0.0
         cells = grade.applied(picture).reshape(3, -1)
         top, luma = cells.max(axis=0), luma_of(cells)
         saturation = 1 - cells.min(axis=0) / np.maximum(top, 0.02)
