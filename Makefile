@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-EXT := $(wildcard ext/*.pyx ext/*.pxi ext/*/*)
+EXT := $(shell find ext -type f)
 INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable
 SANITIZERS := -fsanitize=address,undefined
 SANITIZED := build/sanitized

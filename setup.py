@@ -14,13 +14,13 @@ FLAGS = ["/O2"] if sys.platform == "win32" else GNU_FLAGS
 
 
 def extension(source: Path) -> Extension:
-    """Return the module for ext/NAME.pyx, with the C files in ext/NAME/ if there are any."""
+    """Return the module for ext/NAME.pyx, with the C files under ext/NAME/ if there are any."""
     folder = source.with_suffix("")
     return Extension(
         f"videohe._ext.{source.stem}",
-        [path.as_posix() for path in (source, *sorted(folder.glob("*.c")))],
+        [path.as_posix() for path in (source, *sorted(folder.rglob("*.c")))],
         depends=[
-            path.as_posix() for path in sorted([*folder.glob("*"), *Path("ext").glob("*.pxi")])
+            path.as_posix() for path in sorted([*folder.rglob("*.*"), *Path("ext").glob("*.pxi")])
         ],
         include_dirs=["ext"],
         extra_compile_args=FLAGS,

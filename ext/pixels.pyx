@@ -1,4 +1,4 @@
-"""Whole planes through the row kernels of pixels/, at the best level this CPU has.
+"""Whole planes through the row kernels of pixels/kernels/, at the best level this CPU has.
 
 Planes are 2-D arrays whose rows are contiguous and any distance apart. `coding` is a
 `videohe.planes.Coding`. Every loop runs without the GIL.

@@ -1,6 +1,6 @@
 # The kernel table, and the choice of its CPU level.
 
-cdef extern from "pixels/kernels.h" nogil:
+cdef extern from "pixels/kernels/kernels.h" nogil:
     enum:
         SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
         SEGMENTS, SLOPE_BITS, UNIT_GAIN, FINE_LEVELS, OFFSET_BITS, BLEND_BITS

@@ -11,14 +11,15 @@ import pytest
 from tests.tools import ROOT, missing, need, videohe
 from videohe._ext.pixels import cpu_levels
 
-SOURCES = [Path(__file__).with_name("checkasm.c"), *sorted((ROOT / "ext/pixels").glob("*.c"))]
+KERNELS = ROOT / "ext/pixels/kernels"
+SOURCES = [Path(__file__).with_name("checkasm.c"), *sorted(KERNELS.glob("*.c"))]
 FLAGS = ["-std=c99", "-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-strict-aliasing"]
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates from an x86 host")
 
 
 def build(folder, compiler, *flags, sources=SOURCES):
     program = folder / "checkasm"
-    command = [need(compiler), *FLAGS, "-Wall", "-Werror", f"-I{ROOT}/ext/pixels", *flags]
+    command = [need(compiler), *FLAGS, "-Wall", "-Werror", f"-I{KERNELS}", *flags]
     subprocess.run([*command, *sources, "-o", program], check=True)
     return program
 
@@ -39,7 +40,7 @@ def plain(tmp_path_factory):
 
 
 def test_no_kernel_is_left_out(plain):
-    declared = re.findall(r"void \(\*(\w+)\)", (ROOT / "ext/pixels/kernels.h").read_text())
+    declared = re.findall(r"void \(\*(\w+)\)", (KERNELS / "kernels.h").read_text())
     assert set(declared) == {line.split()[0] for line in plain}
 
 
@@ -61,7 +62,7 @@ def test_avx512_with_emulated_intrinsics(tmp_path, plain):
     if not Path("/usr/include/simde").is_dir():
         missing("SIMDe is not installed")
     emulate = ["-DEMULATE_AVX512", "-DSIMDE_ENABLE_NATIVE_ALIASES", "-includesimde/x86/avx512.h"]
-    sources = [SOURCES[0], *(ROOT / f"ext/pixels/level_{n}.c" for n in ("c", "avx512"))]
+    sources = [SOURCES[0], *(KERNELS / f"level_{n}.c" for n in ("c", "avx512"))]
     program = build(tmp_path, "cc", "-O1", "-Wno-psabi", *emulate, sources=sources)
     assert not kernels_that_differ(digests(program), plain)
 

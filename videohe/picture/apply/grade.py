@@ -8,7 +8,7 @@ from videohe.picture.ramps import ramp
 from videohe.picture.tone.grade import Grade
 from videohe.planes import Planes
 
-_NOISE_BITS = 14  # as in ext/pixels/kernels.h
+_NOISE_BITS = 14  # as in ext/pixels/kernels/kernels.h
 _LEAST_LIMIT, _MOST_LIMIT = 1.2, 6.0  # 8-bit codes; the least covers rounding and blocks
 _CHROMA = 2.0  # times the limit: the eye sees little detail in colour, and minds its noise
 _IN_TIME = 0.5  # times the limit; no trail is stronger than that

@@ -36,6 +36,17 @@ INLINE Floats floats_of(__m256i low, __m256i high)
     return (Floats){_mm256_cvtepi32_ps(low), _mm256_cvtepi32_ps(high)};
 }
 
+INLINE __m256i eight_codes(const void *row, ptrdiff_t x, int wide)
+{
+    return wide ? _mm256_cvtepu16_epi32(load128((const uint16_t *)row + x))
+                : _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)((const uint8_t *)row + x)));
+}
+
+INLINE Floats load_codes(const void *row, ptrdiff_t x, int wide)
+{
+    return floats_of(eight_codes(row, x, wide), eight_codes(row, x + 8, wide));
+}
+
 /* Truncates to words. Each lane gets four of `low`, then four of `high`. */
 INLINE __m256i words_of(Floats values)
 {

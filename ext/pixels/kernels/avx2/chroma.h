@@ -1,29 +1,18 @@
 /* chroma.h in AVX2, line for line. Compilers widen half of its steps to 32 bits. */
 
-/* Sixteen floats, from the even words of a vector and the odd ones. */
-typedef struct {
-    __m256 even, odd;
-} Ratios;
-
-INLINE __m256 even_floats(__m256i v)
+/* The even words go to `low` and the odd ones to `high`, which takes no shuffle. */
+INLINE Floats split_words(__m256i v)
 {
-    return _mm256_cvtepi32_ps(_mm256_madd_epi16(v, _mm256_set1_epi32(1)));
-}
-INLINE __m256 odd_floats(__m256i v) { return _mm256_cvtepi32_ps(_mm256_srai_epi32(v, 16)); }
-
-INLINE Ratios at_most(Ratios limit, __m256i over, __m256i under)
-{
-    limit.even = _mm256_min_ps(limit.even, _mm256_div_ps(even_floats(over), even_floats(under)));
-    limit.odd = _mm256_min_ps(limit.odd, _mm256_div_ps(odd_floats(over), odd_floats(under)));
-    return limit;
+    return floats_of(_mm256_madd_epi16(v, _mm256_set1_epi32(1)), _mm256_srai_epi32(v, 16));
 }
 
-INLINE __m256i to_gains(Ratios ratios)
+INLINE Floats ratios(__m256i a, __m256i b) { return over(split_words(a), split_words(b)); }
+
+INLINE __m256i to_gains(Floats split)
 {
-    const __m256 unit_gain = _mm256_set1_ps(UNIT_GAIN);
-    const __m256i even = _mm256_cvttps_epi32(_mm256_mul_ps(ratios.even, unit_gain));
-    const __m256i odd = _mm256_cvttps_epi32(_mm256_mul_ps(ratios.odd, unit_gain));
-    return _mm256_blend_epi16(even, _mm256_slli_epi32(odd, 16), 0xaa);
+    const Floats gains = times(split, all(UNIT_GAIN));
+    const __m256i odd = _mm256_slli_epi32(_mm256_cvttps_epi32(gains.high), 16);
+    return _mm256_blend_epi16(_mm256_cvttps_epi32(gains.low), odd, 0xaa);
 }
 
 INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i after, ChromaRule r)
@@ -55,10 +44,9 @@ INLINE __m256i sixteen_gains(__m256i red, __m256i blue, __m256i before, __m256i 
     const __m256i firm =
         ADD(two, _mm256_blendv_epi8(_mm256_srai_epi16(yellow, 1), yellow, is_short));
 
-    Ratios gain = {_mm256_set1_ps(MOST_GAIN), _mm256_set1_ps(MOST_GAIN)};
-    gain = at_most(gain, light_after, light_before);
-    gain = at_most(gain, ADD(room, firm), ADD(up, firm));
-    gain = at_most(gain, ADD(is, two), ADD(down, two));
+    Floats gain = lesser(all(MOST_GAIN), ratios(light_after, light_before));
+    gain = lesser(gain, ratios(ADD(room, firm), ADD(up, firm)));
+    gain = lesser(gain, ratios(ADD(is, two), ADD(down, two)));
     return ADD(words(UNIT_GAIN), SHARE(SUB(to_gains(gain), words(UNIT_GAIN)), words(r.follow)));
 }
 

@@ -25,6 +25,16 @@ INLINE __m256i load_words(const void *row, ptrdiff_t x, int wide)
                 : _mm256_cvtepu8_epi16(load128((const uint8_t *)row + x));
 }
 
+INLINE void store_words(void *row, ptrdiff_t x, __m256i codes, int wide)
+{
+    if (wide)
+        store256((uint16_t *)row + x, codes);
+    else
+        _mm_storeu_si128((__m128i *)((uint8_t *)row + x),
+                         _mm_packus_epi16(_mm256_castsi256_si128(codes),
+                                          _mm256_extracti128_si256(codes, 1)));
+}
+
 #define ADD _mm256_add_epi16
 #define SUB _mm256_sub_epi16
 #define EXCESS _mm256_subs_epu16 /* max(a - b, 0) */
@@ -32,11 +42,13 @@ INLINE __m256i load_words(const void *row, ptrdiff_t x, int wide)
 #define MOST _mm256_max_epi16
 #define SHARE _mm256_mulhrs_epi16
 
-#include "avx2_chroma.h"
-#include "avx2_denoise.h"
-#include "avx2_grade.h"
-#include "avx2_lookup.h"
-#include "avx2_packed.h"
+#include "avx2/floats.h"
+
+#include "avx2/chroma.h"
+#include "avx2/denoise.h"
+#include "avx2/grade.h"
+#include "avx2/lookup.h"
+#include "avx2/packed.h"
 
 void init_kernels_avx2(Kernels *kernels)
 {

@@ -1,16 +1,4 @@
 /* grade.h in AVX2, with its sums in the same order. Compilers clamp floats by compare and blend. */
-#include "avx2_floats.h"
-
-INLINE __m256i eight_codes(const void *row, ptrdiff_t x, int wide)
-{
-    return wide ? _mm256_cvtepu16_epi32(load128((const uint16_t *)row + x))
-                : _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)((const uint8_t *)row + x)));
-}
-
-INLINE Floats load_codes(const void *row, ptrdiff_t x, int wide)
-{
-    return floats_of(eight_codes(row, x, wide), eight_codes(row, x + 8, wide));
-}
 
 INLINE __m256i firsts(__m256i pairs) { return _mm256_and_si256(pairs, _mm256_set1_epi32(65535)); }
 INLINE __m256i seconds(__m256i pairs) { return _mm256_srli_epi32(pairs, 16); }
@@ -21,16 +9,6 @@ INLINE __m256i sum_blocks(const void *const rows[2], ptrdiff_t x, int wide)
     const __m256i lower = load_words(rows[1], 2 * x, wide);
     return _mm256_add_epi32(_mm256_add_epi32(firsts(upper), seconds(upper)),
                             _mm256_add_epi32(firsts(lower), seconds(lower)));
-}
-
-INLINE void store_words(void *row, ptrdiff_t x, __m256i codes, int wide)
-{
-    if (wide)
-        store256((uint16_t *)row + x, codes);
-    else
-        _mm_storeu_si128((__m128i *)((uint8_t *)row + x),
-                         _mm_packus_epi16(_mm256_castsi256_si128(codes),
-                                          _mm256_extracti128_si256(codes, 1)));
 }
 
 INLINE Floats dots(const float weights[3], Floats a, Floats b, Floats c)
