@@ -134,6 +134,19 @@ def test_a_dark_scene_that_is_brightened_raises_the_ceiling(tmp_path, suffix):
     assert ceiling(mode="night") > 1.7 * ceiling(strength=0)
 
 
+def test_vp8_keeps_its_speed_however_long_a_frame_takes(tmp_path):
+    """At 10,000 fps no machine keeps up, and an encoder that watched the clock would hurry."""
+    source = make_clip(tmp_path / "in.nut", "-c:v ffv1", size="320x240", rate=10_000, seconds=0.002)
+
+    def encoded(**options):
+        encoding = Encoding(codec="vp8", options=options)
+        return bits(
+            videohe.enhance(source, tmp_path / "o.ivf", None, encoding, overwrite=True).output
+        )
+
+    assert encoded() == encoded(**{"cpu-used": "-6"})
+
+
 def test_av1_is_silent_and_leaves_the_environment_alone(clip):
     code = "import os, sys, videohe; "
     code += "videohe.enhance(sys.argv[1], encoding=videohe.Encoding(codec='av1'), duration=0.2); "

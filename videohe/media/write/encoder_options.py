@@ -75,7 +75,10 @@ def _speed(encoder: str, asked: str | None) -> Options:
         return {"preset": one_of("preset", preset, PRESETS)}
     if encoder.startswith("libvpx"):
         speed = PRESETS[one_of("preset", preset, PRESETS)][0]
-        return {"cpu-used": str(speed), "deadline": "realtime" if speed > 5 else "good"}
+        if speed <= 5:
+            return {"cpu-used": str(speed), "deadline": "good"}
+        # Unless the number is negative, VP8 trades quality for speed by the wall clock.
+        return {"cpu-used": str(-speed if encoder == "libvpx" else speed), "deadline": "realtime"}
     if encoder == "libsvtav1" and not preset.isdigit():
         return {"preset": str(PRESETS[one_of("preset", preset, PRESETS)][1])}
     return {"preset": _own_preset(encoder, asked)} if asked else {}
