@@ -1,5 +1,6 @@
 """Small valid inputs for each target, which between them use all that its parsers know."""
 
+import re
 import struct
 import zlib
 
@@ -31,6 +32,11 @@ TINY = {"size": "16x16", "seconds": 0.08}
 
 def several(kind, **options):
     return encoded(kind, IMAGE, save_all=True, append_images=[Image.fromarray(~IMAGE)], **options)
+
+
+def undated(movie):
+    """Clear the times of creation and change, so that every run has the same bytes."""
+    return re.sub(rb"(?s)((?:mvhd|tkhd|mdhd)\x01...).{16}", lambda box: box[1] + bytes(16), movie)
 
 
 def in_modes(kind, *modes):
@@ -82,7 +88,7 @@ def tiff(folder):
 
 
 def heif(folder):
-    yield from (encoded("AVIF", IMAGE, **TAGS), several("AVIF"))
+    yield from (encoded("AVIF", IMAGE, **TAGS), undated(several("AVIF")))
     yield files.heic(folder / "a.heic", photo(4, size=SIZE), xmp=PACKET, **EXIF).read_bytes()
     shown = [
         box(b"pasp", struct.pack(">II", 2, 1)),
@@ -121,7 +127,10 @@ def mp4(folder):
 
 
 def streams(folder):
-    yield make_clip(folder / "a.mkv", "-c:v ffv1 -aspect 2", **TINY).read_bytes() + b"a trailer"
+    yield (
+        make_clip(folder / "a.mkv", "-c:v ffv1 -aspect 2 -bitexact", **TINY).read_bytes()
+        + b"a trailer"
+    )
     edition = element(0x45B9, number(0x45DD, 1) + element(0xB6, element(0xB6, number(0x91, 0))))
     yield element(HEADER, b"") + element(SEGMENT, element(0x1043A770, edition * 2))
     yield b"RIFF\4\0\0\0AVI JUNK\1\0\0\0\0\0a trailer"

@@ -186,14 +186,14 @@ def test_an_interruption_keeps_a_partial_file_and_spares_earlier_ones(tmp_path):
 @pytest.mark.parametrize("suffix", [".mp4", ".webm", ".gif"])
 def test_codecs_are_freed_without_waiting_for_the_collector(clip, suffix):
     def alive():
-        return sum(issubclass(type(each), av.CodecContext) for each in gc.get_objects())
+        return [each for each in gc.get_objects() if issubclass(type(each), av.CodecContext)]
 
     gc.collect()
     gc.disable()
     try:
-        before = alive()
+        before = alive()  # held, so that no other test's thread frees one meanwhile
         videohe.enhance(clip, clip.with_name(f"out{suffix}"))
-        assert alive() == before
+        assert len(alive()) == len(before)
     finally:
         gc.enable()
 

@@ -22,7 +22,8 @@ from videohe.methods import METHODS
 PAPER = Settings(method="edqhepl")
 UNTOUCHED = Settings(strength=0)
 SUFFIXES = [".png", ".jpg", ".tif", ".webp"]
-PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+PROFILE = SRGB[:24] + struct.pack(">6H", 2020, 1, 1, 0, 0, 0) + SRGB[36:]  # not dated now
 XMP = b'<x:xmpmeta xmlns:x="adobe:ns:meta/">caf\xc3\xa9</x:xmpmeta>'
 
 
