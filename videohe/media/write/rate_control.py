@@ -19,7 +19,7 @@ _OWN_LIMITS = {"crf", "maxrate", "minrate", "bufsize", "lossless", "rc"}
 
 # The ceiling gives way at this quality, or the hardest scene of a compact source would show blocks.
 _WORST_QP = 36
-_WORST_PARAMETER = {"libx265": f"qpmax={_WORST_QP}:const-vbv=1", "libsvtav1": "max-qp=40"}
+_WORST_PARAMETER = {"libx265": f"qpmax={_WORST_QP}", "libsvtav1": "max-qp=40"}
 _WORST_VPX = {"qmax": "40"}
 _WORST_QUANTIZER = {"qmax": "6", "lmax": "6*QP2LAMBDA"}
 
@@ -71,7 +71,8 @@ def rate_parameters(plan: VideoPlan) -> list[str]:
         return strict if plan.encoder == "libsvtav1" else []
     return {
         "libx264": ["filler=1"] * plan.live,  # streaming services expect a constant bitrate
-        "libx265": ["strict-cbr=1", "const-vbv=1"],  # or the size depends on its threads' timing
+        # Live, the size would vary with its threads' timing. With frame threads this misses more.
+        "libx265": ["strict-cbr=1", *["const-vbv=1"] * plan.live],
         "libsvtav1": ["rc=2", "pred-struct=1"],  # its CBR exists only with low delay
     }.get(plan.encoder, [])
 
