@@ -34,6 +34,7 @@ def until(condition, seconds=60):
 class Peers:
     def __init__(self, cleanup):
         self._cleanup = cleanup
+        self.newest = None  # of the processes
 
     def port(self, kind=socket.SOCK_STREAM):
         """Hold a port for the whole test. It refuses callers except while a peer listens on it."""
@@ -45,6 +46,7 @@ class Peers:
     def start(self, command, listens=None, **options):
         process = self._cleanup.enter_context(subprocess.Popen(command, **options))
         self._cleanup.callback(process.kill)
+        self.newest = process
         if listens:
             until(lambda: _is_listening(listens) or process.poll() is not None)
             assert process.poll() is None

@@ -6,7 +6,6 @@ import subprocess
 
 import pytest
 
-from tests.peers import until
 from tests.tools import COMMAND, videohe
 
 
@@ -22,8 +21,9 @@ def test_a_result_that_cannot_be_written_gets_one_line(arguments):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_sigterm_leaves_no_unfinished_report(peers, tmp_path):
-    process = peers.start([*COMMAND, "bench", "--seconds", "600", "-o", tmp_path / "chart.svg"])
-    until(lambda: list(tmp_path.iterdir()))
-    process.send_signal(signal.SIGTERM)
-    assert process.wait() == 130
+    command = [*COMMAND, "bench", "--seconds", "600", "-o", tmp_path / "chart.svg"]
+    peers.on_a_terminal(command, b"Enhancing")
+    assert list(tmp_path.iterdir())
+    peers.newest.send_signal(signal.SIGTERM)
+    assert peers.newest.wait() == 130
     assert not list(tmp_path.iterdir())

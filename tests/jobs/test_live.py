@@ -182,6 +182,7 @@ def test_a_recording_is_playable_however_it_ends(peers, tmp_path, name, ending):
     command = [*tools.COMMAND, "enhance", url, "-o", output]
     process = peers.start(command, stderr=subprocess.PIPE, text=True)
     until(lambda: output.exists() and output.stat().st_size > 20_000)
+    until(lambda: len(probe(output).frames) >= 5)  # the bytes may be audio, if frames were dropped
     process.send_signal(getattr(signal, ending))
     said = process.stderr.read()
     assert len(probe(output).frames) >= 5
