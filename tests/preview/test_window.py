@@ -166,8 +166,13 @@ def test_a_stream_outlives_its_server_and_ctrl_c_ends_it(peers):
     port = peers.port()
     sender = peers.sender(f"{H264} -f mpegts -listen 1 http://127.0.0.1:{port}", port)
     window = Window(peers, f"http://admin:hunter2@127.0.0.1:{port}", "--timeout", "60").find()
+
+    def has_label(screen):
+        return screen[560, 300:460].max() < 70  # 65 over white, since the stream may end anywhere
+
+    window.shows(lambda s: not has_label(s))
     sender.kill()
-    window.shows(lambda s: s[560, 300:460].max() < 60)  # the label that says why
+    window.shows(has_label)
     said = window.next_line()
     window.process.send_signal(signal.SIGTERM)
     assert window.ending() == (130, "")
