@@ -4,9 +4,10 @@ Run by the system's Python, which has GStreamer's bindings. Arguments: port, use
 the frame at which it freezes until SIGCONT, or 0.
 """
 
-import itertools
 import signal
 import sys
+from collections import Counter
+from threading import Barrier
 
 import gi
 
@@ -16,25 +17,28 @@ gi.require_version("GstRtspServer", "1.0")
 from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 
 port, user, password, stalls_at = sys.argv[1:]
-frames = itertools.count(1)
+frames = Counter()
+both_there = Barrier(2, lambda: signal.raise_signal(signal.SIGSTOP))  # each has its own thread
 
 
-def count_frame(*_):
-    if next(frames) == int(stalls_at):
-        signal.raise_signal(signal.SIGSTOP)
+def count_frame(tap, frame):
+    frames[tap.name] += 1
+    if frames[tap.name] == int(stalls_at):
+        both_there.wait()
 
 
 def watch(factory, media):
-    media.get_element().get_by_name("tap").connect("handoff", count_frame)
+    for name in ("video", "audio"):
+        media.get_element().get_by_name(name).connect("handoff", count_frame)
 
 
 Gst.init(None)
 factory = GstRtspServer.RTSPMediaFactory()
 factory.set_launch(
     "( videotestsrc is-live=true ! video/x-raw,format=I420,width=160,height=96,framerate=25/1"
-    " ! identity name=tap ! x264enc tune=zerolatency key-int-max=10 ! rtph264pay name=pay0 pt=96"
-    " audiotestsrc is-live=true ! audio/x-raw,rate=8000,channels=1 ! alawenc"
-    " ! rtppcmapay name=pay1 )"
+    " ! identity name=video ! x264enc tune=zerolatency key-int-max=10 ! rtph264pay name=pay0 pt=96"
+    " audiotestsrc is-live=true samplesperbuffer=320 ! audio/x-raw,rate=8000,channels=1"
+    " ! identity name=audio ! alawenc ! rtppcmapay name=pay1 )"
 )
 factory.connect("media-configure", watch)
 factory.set_protocols(GstRtsp.RTSPLowerTrans.TCP)  # so that no other port is opened
