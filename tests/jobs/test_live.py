@@ -70,6 +70,18 @@ def test_a_stream_is_recorded_with_its_sound(peers, tmp_path, url, name):
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 1 + report.frames
 
 
+def test_a_duration_waits_for_audio_that_lags(tmp_path):
+    lagging = f"{H264} -c:a aac -pes_payload_size 60000 -muxdelay 1.8"  # in lumps of 0.9 s
+    data = make_clip(tmp_path / "in.ts", lagging, seconds=3, sound=True).read_bytes()
+    with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor(1) as pool:
+        url = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+        job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", duration=1.6)
+        with server.accept()[0] as caller:
+            caller.sendall(data)
+            assert job.result().frames == 40
+    assert float(probe(tmp_path / "a.mp4").of_type("audio")[0]["duration"]) > 1.55
+
+
 def test_udp_is_joined_in_the_middle(peers, tmp_path):
     url = f"udp://127.0.0.1:{peers.port(socket.SOCK_DGRAM)}?localaddr=127.0.0.1&reuse=1"
     peers.sender(f"{H264} -c:a aac -muxdelay 0 -f mpegts {url.replace('reuse=1', 'pkt_size=1316')}")

@@ -40,6 +40,7 @@ log = logging.getLogger(__name__)
 
 _TIMEOUT = 1.0  # seconds for a source to be let go; a silent one holds on until its time-out
 _ROUNDING = 0.001  # seconds; containers round a frame's time this much
+_AUDIO_LAG = 1.5  # seconds by which a stream's audio may come after its pictures
 _SHORTFALL = 1.0  # seconds by which a whole download may fall short of its stated length
 
 
@@ -212,13 +213,16 @@ class LiveRunner(Runner[Frame]):
         return muxer
 
     def _receive(self) -> None:
-        end = (self.job.excerpt.duration or math.inf) - _ROUNDING
+        end = max((self.job.excerpt.duration or math.inf) - _ROUNDING, _ROUNDING)
+        awaited = {av.VideoFrame, av.AudioFrame} if self._capture.first.audio else {av.VideoFrame}
         try:
             with closing(self._capture.frames(paced=self._is_live)) as frames:
                 for frame in frames:
-                    if (frame.time or 0.0) < max(end, _ROUNDING):
+                    if (time := frame.time or 0.0) < end:
                         self._queue.put(frame)
-                    elif isinstance(frame, av.VideoFrame):
+                        continue
+                    awaited.discard(type(frame))
+                    if not awaited or (av.VideoFrame not in awaited and time > end + _AUDIO_LAG):
                         break
         except Exception as error:
             self._failure = error
