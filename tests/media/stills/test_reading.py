@@ -13,6 +13,7 @@ from PIL import Image, ImageSequence
 
 import videohe
 from tests import tools
+from tests.boxes import exif_tags
 from tests.clips import ffmpeg
 from tests.jobs.test_still import (
     PAPER,
@@ -371,3 +372,10 @@ def test_the_command_and_its_workers_keep_libtiff_quiet(tmp_path, flags):
     lines = tools.videohe("enhance", "-q", damaged, *flags).stderr.splitlines()
     assert lines
     assert all("c.tif" in line or "1 failed" in line for line in lines)
+
+
+def test_a_tiff_keeps_its_iptc_captions(tmp_path):
+    source = save(tmp_path / "a.tif")
+    subprocess.run([tools.need("exiftool"), "-q", "-IPTC:Keywords=harbour", source], check=True)
+    report = videohe.enhance(source)
+    assert (exif_tags(report.output)["IPTC:Keywords"], report.warnings) == ("harbour", ())

@@ -28,6 +28,7 @@ _SWAPPED = {"L": "B", "B": "L", "N": "B" if sys.byteorder == "little" else "L"}
 _COMPRESSIONS = {*range(1, 9), 32771, 32773, 32809, 32946, 34925, 50000}  # that Pillow's wheel has
 _COMPRESSION_NAMES = {34712: "JPEG 2000", 34887: "LERC", 50001: "WebP", 50002: "JPEG XL"}
 _MOST_CHANNELS = 6
+_IPTC, _BYTES = 33723, 7
 _LOST = {330: "sub-images", 37724: "Photoshop layers", 52545: CREDENTIALS}
 
 
@@ -76,6 +77,9 @@ def _check_supported(tags: Tiff.ImageFileDirectory_v2, size: int) -> None:
 
 def _picture(page: Image.Image, data: bytes, context: ReadContext) -> Picture:
     assert isinstance(page, Tiff.TiffImageFile)
+    if _IPTC in page.tag_v2:  # bytes that Photoshop calls numbers, of which Pillow would keep one
+        page.tag_v2.tagtype[_IPTC] = _BYTES
+        page.getexif()[_IPTC] = page.tag_v2[_IPTC]
     tags = pillow.tags_of(page)  # first, since loading changes them
     context.admit_tags(tags, len(data))
     context.leave_out(*(name for tag, name in _LOST.items() if tag in page.tag_v2))
