@@ -187,3 +187,13 @@ def test_an_excerpt_has_the_right_frames_and_sound(tmp_path, name):
 def test_an_excerpt_past_the_end_is_refused(tmp_path):
     with pytest.raises(videohe.UsageError, match="no video at 5 s"):
         videohe.enhance(make_clip(tmp_path / "in.mp4"), start=5)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"), [("in.mp4", "-movflags frag_keyframe+delay_moov"), ("in.flv", "-c:a aac")]
+)
+def test_a_recording_cut_from_a_stream_starts_at_zero(tmp_path, name, options):
+    source = make_clip(tmp_path / name, f"{options} -output_ts_offset 3600", sound=True)
+    after = probe(videohe.enhance(source, tmp_path / "out.mp4").output)
+    assert_same_timing(probe(source), after)
+    assert float(after.format["duration"]) == pytest.approx(1, abs=0.1)

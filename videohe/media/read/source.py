@@ -17,7 +17,7 @@ from av.stream import Disposition
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
-from videohe.media.isobmff import Movie
+from videohe.media.isobmff import Movie, find
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read import camcorder, survey
 from videohe.media.read.conform import Conformer
@@ -41,6 +41,7 @@ from videohe.media.timestamps import LONGEST_RECORDED_GAP, DiscontinuityFixer, P
 _HEADERS = 150_000  # bytes of a packet that hold them; in DV they are spread over the frame
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
 _INTERLEAVING = 10  # seconds by which one track may lie behind another in a file
+_LATEST_START = 10  # seconds of nothing, before every track, that may be meant
 _LONGEST_GOP = 15  # seconds; a broadcast stream has no index, so a seek lands between key frames
 
 
@@ -210,11 +211,20 @@ class Source:
             self.info = self.info.with_scan(stated._replace(sar=self.info.sar))
 
     def _find_origin(self) -> Fraction:
-        if not self.excerpt.start and not self._is_broadcast:
+        if not (self.excerpt.start or self._is_broadcast or self._is_cut_from_a_stream()):
             return Fraction(0)
         microseconds = max(self.container.start_time or 0, 0) + round(self.excerpt.start * 1e6)
         wanted = Fraction(microseconds, 1_000_000)
         return round(wanted / self._tick) * self._tick
+
+    def _is_cut_from_a_stream(self) -> bool:
+        """A recording of RTMP, DASH or HLS has the stream's clock, which may be hours old."""
+        demuxer = self.container.format.name
+        if (self.container.start_time or 0) <= _LATEST_START * 1e6:
+            return False
+        if "mp4" in demuxer and self.path:
+            return bool(find(Movie.read(self.path).moov, b"mvex"))  # it is in fragments
+        return demuxer == "flv"
 
     def _find_length(self) -> float | None:
         whole = float((self.video.duration or 0) * self._tick)
