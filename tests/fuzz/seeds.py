@@ -134,6 +134,7 @@ def streams(folder):
     edition = element(0x45B9, number(0x45DD, 1) + element(0xB6, element(0xB6, number(0x91, 0))))
     yield element(HEADER, b"") + element(SEGMENT, element(0x1043A770, edition * 2))
     yield b"RIFF\4\0\0\0AVI JUNK\1\0\0\0\0\0a trailer"
+    yield make_clip(folder / "a.avi", **TINY).read_bytes()[:300].replace(b"JUNK", b"strd")
     for name in ("a.ts", "a.m2ts"):
         yield make_clip(folder / name, "-metadata service_name=Télé", **TINY).read_bytes()[:960]
     yield make_clip(folder / "a.dv", DV, size="720x576", seconds=0.04).read_bytes()[:480]

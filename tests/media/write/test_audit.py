@@ -104,6 +104,32 @@ def test_a_language_s_region_is_named(tmp_path, language, named):
     assert told(source, "out.mkv").rpartition("out.mkv: ")[2] == named
 
 
+@pytest.mark.parametrize(
+    ("edits", "named"),
+    [
+        ("-e track:v1 -s flag-enabled=0", "the flag that disables a track"),
+        ("-e track:v1 -s flag-enabled=1", ""),
+        (f"-e info -s next-uid=0x{'12' * 16}", "links to the previous or next file"),
+    ],
+)
+def test_a_disabled_track_and_a_linked_segment_are_named(tmp_path, edits, named):
+    source = clip(tmp_path / "in.mkv")
+    subprocess.run([need("mkvpropedit"), "-q", source, *edits.split()], check=True)
+    assert told(source, "out.mkv").rpartition("out.mkv: ")[2] == named
+
+
+def test_a_camera_s_chunk_in_an_avi_is_named(tmp_path):
+    source = clip(tmp_path / "in.avi")
+    source.write_bytes(source.read_bytes().replace(b"JUNK", b"strd", 1))
+    assert told(source, "out.avi").endswith("out.avi: chunk strd")
+
+
+def test_a_gif_s_xmp_is_named(tmp_path):
+    source = clip(tmp_path / "in.gif")
+    subprocess.run([need("exiftool"), "-q", "-XMP:Title=Tower", source], check=True)
+    assert told(source, "out.gif").endswith("out.gif: XMP")
+
+
 def test_a_pipe_is_told_what_matroska_cannot_hold(tmp_path):
     source = add_box(clip(tmp_path / "in.mp4"), [], box(b"abcd"))
     assert (

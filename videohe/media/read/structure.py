@@ -1,6 +1,7 @@
 """Names the parts of a file that FFmpeg passes over: private boxes, editions and trailers."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -39,6 +40,13 @@ _ROUTINE = {
     "damr ddts dmlp wfex",
 }
 _PADDING = (b"free", b"skip", b"wide", bytes(4))
+_ROUTINE_CHUNKS = (
+    b"hdrl avih strl strh strf strn indx vprp odml INFO IDIT JUNK JUNQ movi idx1".split()
+)
+_RIFF_HEAD = 12  # bytes of a list's mark, size and name
+_GIF_EXTENSIONS = {b"XMP DataXMP": "XMP", b"ICCRGBG1012": side_data.ICC_PROFILE}
+_GIF_HEAD = 1 << 20  # bytes within which they begin
+_INFO, _LINKS, _ENABLED = 0x1549A966, (0x3CB923, 0x3EB923), 0xB9
 _CHAPTERS, _EDITION, _ORDERED, _CHAPTER = 0x1043A770, 0x45B9, 0x45DD, 0xB6
 _TAGS, _TARGETS, _LEVEL, _SIMPLE_TAG = 0x1254C367, 0x63C0, 0x68CA, 0x67C8
 _TAG_NAME, _TAG_LANGUAGE, _TAG_VALUE, _LANGUAGE = 0x45A3, 0x447A, 0x4487, 0x22B59D
@@ -52,7 +60,12 @@ def parts_of(path: Path, demuxer: str) -> set[str]:
             return {*_box_names(movie), *_trailer(file, movie.end)}
         if "matroska" in demuxer:
             return set(_matroska_parts(file))
-        return set(_trailer(file, _riff_end(file))) if demuxer == "avi" else set()
+        if demuxer == "avi":
+            return {
+                *_trailer(file, _riff_end(file)),
+                *_chunk_names(file, _RIFF_HEAD, _riff_size(file)),
+            }
+        return set(_gif_parts(file.read(_GIF_HEAD))) if demuxer == "gif" else set()
 
 
 def _box_names(movie: Movie) -> Iterator[str]:
@@ -96,9 +109,30 @@ def _riff_end(file: BinaryIO) -> int:
     return end
 
 
+def _riff_size(file: BinaryIO) -> int:
+    file.seek(4)
+    return 8 + int.from_bytes(file.read(4), "little")
+
+
+def _chunk_names(file: BinaryIO, start: int, end: int) -> Iterator[str]:
+    """Walk an AVI, but for its frames. Cameras put their EXIF in chunks of their own."""
+    while file.seek(start) < end and (head := file.read(_RIFF_HEAD))[8:]:
+        is_list, size = head.startswith(b"LIST"), int.from_bytes(head[4:8], "little")
+        name = head[8:] if is_list else head[:4]
+        if not re.fullmatch(rb"[\w ]{4}", name) or (name == b"movi" and size <= 4):
+            return  # damaged, or never finished
+        if name not in _ROUTINE_CHUNKS and size:
+            yield "XMP" if name == b"_PMX" else f"chunk {name.decode().strip()}"
+        start += _RIFF_HEAD if name in (b"hdrl", b"strl") else 8 + size + size % 2
+
+
+def _gif_parts(head: bytes) -> Iterator[str]:
+    return (name for mark, name in _GIF_EXTENSIONS.items() if b"!\xff\x0b" + mark in head)
+
+
 def _matroska_parts(file: BinaryIO) -> Iterator[str]:
     """Walk the top level. FFmpeg makes one list of all the chapters, and one of the tags."""
-    readers = {_CHAPTERS: _editions, _TAGS: _layered_tags, ebml.TRACKS: _language_variants}
+    readers = {_CHAPTERS: _editions, _TAGS: _layered_tags, ebml.TRACKS: _of_tracks, _INFO: _links}
     start, size = 0, file.seek(0, os.SEEK_END)
     while start < size:
         file.seek(start)
@@ -142,10 +176,18 @@ def _layered_tags(tags: bytes) -> Iterator[str]:
         yield f"tags of a whole series or album ({', '.join(sorted(higher))})"
 
 
-def _language_variants(tracks: bytes) -> Iterator[str]:
-    """FFmpeg reads only ISO 639, which has no region or script: por, but not pt-BR."""
-    languages = (_text(ebml.find(entry, _LANGUAGE)) for _, entry in ebml.children(tracks))
-    return (f"language variant {language}" for language in languages if "-" in language)
+def _of_tracks(tracks: bytes) -> Iterator[str]:
+    for _, entry in ebml.children(tracks):
+        # FFmpeg reads only ISO 639, which has no region or script: por, but not pt-BR.
+        if "-" in (language := _text(ebml.find(entry, _LANGUAGE))):
+            yield f"language variant {language}"
+        if ebml.find(entry, _ENABLED) == b"\0":
+            yield "the flag that disables a track"
+
+
+def _links(info: bytes) -> Iterator[str]:
+    if any(ebml.find(info, link) for link in _LINKS):
+        yield "links to the previous or next file"
 
 
 def _text(data: bytes) -> str:
