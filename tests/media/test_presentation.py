@@ -1,13 +1,18 @@
 """Chroma location, crop, stereo layout, projection and display size."""
 
 import json
+import struct
 import subprocess
+from contextlib import closing
 
 import pytest
 
 import videohe
+from tests.boxes import add_box, box, exif_tags
 from tests.clips import ffmpeg, make_clip, pixels, probe
+from tests.media.write.mp4.test_traks import ENTRY
 from tests.tools import need
+from videohe.media.read.source import Source
 
 
 def stated(path, **properties):
@@ -110,3 +115,37 @@ def test_a_stereo_layout_that_webm_refuses_is_named(tmp_path, mode):
     source = stated(make_clip(tmp_path / "in.mkv", seconds=0.1), stereo_mode=mode)
     (warning,) = videohe.enhance(source, tmp_path / "o.webm").warnings
     assert warning.endswith("o.webm: stereo 3D layout")
+
+
+@pytest.mark.parametrize(
+    ("codec", "size"),
+    [("dvvideo", "720x576"), ("v210", "96x64"), ("rawvideo -pix_fmt uyvy422", "96x64")],
+)
+def test_the_clean_aperture_of_a_tape_s_codec_is_kept(tmp_path, codec, size):
+    source = make_clip(tmp_path / "in.mov", f"-c:v {codec}", size=size, seconds=0.08)
+    width, height = map(int, size.split("x"))
+    entry = [*ENTRY[:-1], probe(source).video["codec_tag_string"].encode()]
+    add_box(source, entry, box(b"clap", struct.pack(">8I", width - 16, 1, height, 1, 0, 1, 0, 1)))
+    shown = exif_tags(videohe.enhance(source).output)
+    assert shown["Track1:CleanApertureWidth"] == width - 16
+
+
+@pytest.mark.parametrize(("codec", "tags"), [("libvpx", {"colour_range": 2}), ("libvpx-vp9", {})])
+def test_colour_tags_that_only_the_container_states_are_kept(tmp_path, codec, tags):
+    source = make_clip(tmp_path / "in.webm", f"-c:v {codec}", seconds=0.1)
+    stated(source, colour_matrix_coefficients=1, **tags)
+    after = probe(videohe.enhance(source, tmp_path / "out.mp4").output).video
+    assert (after["color_space"], after["color_range"]) == ("bt709", "pc" if tags else "tv")
+
+
+def test_prores_keeps_the_colour_tags_of_its_container(tmp_path):
+    tags = "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
+    source = make_clip(tmp_path / "in.mov", f"-c:v prores_ks {tags}", seconds=0.1)
+    for path in (source, videohe.enhance(source).output):
+        assert exif_tags(path)["Track1:ColorPrimaries"] == 1
+
+
+def test_the_chroma_location_of_a_broadcast_s_mpeg2_is_read(tmp_path):
+    source = make_clip(tmp_path / "in.ts", "-c:v mpeg2video", seconds=0.4)
+    with closing(Source.open(source)) as opened:
+        assert opened.info.presentation.chroma_location == "left"

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import av
 from av.bitstream import BitStreamFilterContext
+from av.container import OutputContainer
 from av.video import VideoStream
 
 from videohe.media import ebml
@@ -27,6 +28,7 @@ _BOTTOM = {"bottomleft": 4, "bottom": 5}  # as H.264 and HEVC number them
 _STEREO_MODES = {1: (1, 11), 2: (3, 2), 3: (13, 14), 4: (5, 4), 6: (7, 6), 7: (9, 8)}
 _ANAGLYPHS = {"anaglyph_cyan_red": 10, "anaglyph_green_magenta": 12}  # to FFmpeg, only a tag
 _FRAME_PACKING = {5: 0, 9: 1, 7: 2, 1: 3, 3: 4, 13: 5}  # H.264's, by Matroska's mode
+_ANY_CODEC = {"allow_raw_vfw": "1", "strict": "experimental"}  # under any four-character code
 _CODEC_IDS = {
     "h264": b"V_MPEG4/ISO/AVC",
     "hevc": b"V_MPEGH/ISO/HEVC",
@@ -109,14 +111,29 @@ def stereo_mode(side_data: bytes) -> int:
 
 
 def _video_element(stream: VideoStream) -> bytes:
-    buffer = io.BytesIO()
-    with (
-        suppress(av.FFmpegError, ValueError),
-        av.open(buffer, "w", "matroska", **ANY_TAGS) as trial,
-    ):
-        trial.add_stream_from_template(stream, opaque=True)
-        trial.start_encoding()
-    return ebml.first_video(buffer.getvalue())
+    for add in (_add_copy, _add_stand_in):
+        buffer = io.BytesIO()
+        with (
+            suppress(av.FFmpegError, ValueError),
+            av.open(buffer, "w", "matroska", container_options=_ANY_CODEC, **ANY_TAGS) as trial,
+        ):
+            add(trial, stream)
+            trial.start_encoding()
+        if video := ebml.first_video(buffer.getvalue()):
+            return video
+    return b""
+
+
+def _add_copy(trial: OutputContainer, stream: VideoStream) -> None:
+    trial.add_stream_from_template(stream, opaque=True)
+
+
+def _add_stand_in(trial: OutputContainer, stream: VideoStream) -> None:
+    """PyAV refuses DV, DNxHD and the like, so add another codec and then make it the same."""
+    header = _header(_CODEC_IDS["vp8"], number(0xB0, 16) + number(0xBA, 16))
+    with av.open(io.BytesIO(header), "r", "matroska") as model:
+        copy = trial.add_stream_from_template(model.streams[0], opaque=True)
+        BitStreamFilterContext("null", in_stream=stream, out_stream=copy)
 
 
 def _bottom_location(stream: VideoStream) -> str:

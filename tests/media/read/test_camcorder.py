@@ -37,7 +37,10 @@ def test_a_raw_tape_states_its_rate(capture, tmp_path):
 def test_avi_keeps_the_date_and_names_the_timecode(capture, tmp_path):
     report = videohe.enhance(capture, tmp_path / "out.avi")
     assert probe(report.output).format["tags"]["date"] == "1998-12-31T23:45:06"
-    assert report.warnings == ("left out the timecode 00:12:34:05",)
+    assert report.warnings == (
+        "left out the timecode 00:12:34:05",
+        f"left out of {report.output}: chroma location (topleft)",  # PAL's; MPEG-4 has only left
+    )
 
 
 def test_avchd_s_date_stays_in_the_frames_and_becomes_a_tag(tmp_path):

@@ -157,6 +157,10 @@ def test_a_reel_name_is_kept_or_named(tmp_path):
     assert report.warnings == ()
     (warning,) = videohe.enhance(source, tmp_path / "out.mp4").warnings
     assert warning.endswith("track tags (reel_name)")
+    assert (
+        probe(videohe.enhance(source, tmp_path / "o.mxf").output).video["tags"]["reel_name"]
+        == "A001"
+    )
 
 
 def test_tags_in_any_encoding_pass_byte_for_byte(tmp_path):

@@ -18,6 +18,7 @@ VP9 = "-c:v vp9 -deadline realtime"
 BT709 = "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
 BT2020 = "-pix_fmt yuv420p10le -colorspace bt2020nc -color_primaries bt2020"
 MASTERING = "G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,50)"
+IN_FRAMES = "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"
 RAMP = "format=yuva444p,geq=lum=p(X\\\\,Y):a=X*2"
 TRAITS = (
     *("width", "height", "pix_fmt", "color_space", "color_primaries", "color_transfer"),
@@ -46,7 +47,11 @@ def info(found):
         ("odd.webm", f"-vf scale=97:65,setsar=1 {VP9} {BT709}", "vp9"),
         ("wide.mp4", "-vf setsar=4/3", "h264"),
         ("top.ts", "-vf setfield=tff -flags +ildct+ilme -top 1", "h264"),
-        ("bottom.mov", f"-vf setfield=bff -flags +ildct -c:v prores_ks {BT709}", "prores"),
+        (
+            "bottom.mov",
+            f"-vf setfield=bff,{IN_FRAMES} -flags +ildct -c:v prores_ks {BT709}",
+            "prores",
+        ),
         ("archive.mkv", "-c:v ffv1 -pix_fmt gray16le", "ffv1"),
         ("camera.avi", "-c:v mjpeg", "mjpeg"),
         ("disc.mpg", "-c:v mpeg2video", "mpeg2video"),

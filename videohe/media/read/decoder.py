@@ -19,6 +19,7 @@ from videohe.media.timestamps import Packet, PtsSorter, rising
 
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # FFmpeg's own ignore the alpha
 _THEORA_HEADER, _THEORA_COMMENT = 0x80, b"\x81theora"
+_UNSTATED = {"color_range": 0, "colorspace": 2, "color_primaries": 2, "color_trc": 2}
 _USUAL_RATE = Fraction(30)
 _HIGHEST_GUESS = 240  # above this, FFmpeg has taken the time base for the rate
 
@@ -66,9 +67,11 @@ class Decoder:
         self._name, self._limits, self._damage = name, limits, damage
         self._step = max(1, round(1 / (frame_rate(stream) * fraction(stream.time_base))))
         self._time_base = fraction(stream.time_base)
+        self._is_vp8 = stream.codec_context.name == "vp8"
         self._knows_only_dts = stream.container.format.name == "avi"
         self._end = _stated_end(stream)
         self._context = _context_for(stream)
+        self._stated_colours = _stated_colours(stream)
         # With frame threads, Theora's decoder refuses the headers of a chained Ogg's next link.
         threading = "SLICE" if self._context.name == "theora" else "AUTO"
         self._context.thread_type = threading  # type: ignore[assignment, unused-ignore]
@@ -121,6 +124,10 @@ class Decoder:
             return []
         for frame in frames:
             frame.time_base = self._time_base
+            for tag, value in self._stated_colours.items():
+                # VP8 has no tags of its own, and its decoder makes some up.
+                if getattr(frame, tag) == _UNSTATED[tag] or self._is_vp8:
+                    setattr(frame, tag, value)
             self.received += 1
             self._has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
             self._damage.patched += frame.is_corrupt
@@ -145,6 +152,12 @@ def _stated_end(stream: VideoStream) -> int:
     return (stream.start_time or 0) + (stream.duration or 0) if is_exact else 0
 
 
+def _stated_colours(stream: VideoStream) -> dict[str, int]:
+    """Return the container's tags, which some decoders do not pass on to the frames."""
+    stated = {tag: getattr(stream.codec_context, tag) for tag in _UNSTATED}
+    return {tag: value for tag, value in stated.items() if value != _UNSTATED[tag]}
+
+
 def _context_for(stream: VideoStream) -> VideoCodecContext:
     own = stream.codec_context
     tags = {key.lower(): value for key, value in stream.metadata.items()}
@@ -152,6 +165,6 @@ def _context_for(stream: VideoStream) -> VideoCodecContext:
         return own
     context = av.CodecContext.create(_ALPHA_DECODERS[own.name], "r")
     assert isinstance(context, VideoCodecContext)
-    for tag in ("color_range", "colorspace", "color_primaries", "color_trc"):
+    for tag in _UNSTATED:
         setattr(context, tag, getattr(own, tag))
     return context

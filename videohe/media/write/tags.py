@@ -37,6 +37,8 @@ def file_tags(source: Source, muxer: str) -> dict[str, str]:
     tags = fresh_tags(source.tags, source)
     if muxer == "avi" and "creation_time" in tags:  # FFmpeg reads IDIT, but writes only ICRD
         tags.setdefault("date", tags["creation_time"])
+    if muxer == "mxf":  # which takes it for the whole file
+        tags |= reel_of(source)
     if muxer == "mpegts":
         tags = {key: value[:_LONGEST_NAME] for key, value in tags.items()}
     return tags
