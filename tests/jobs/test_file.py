@@ -168,6 +168,17 @@ def test_a_failure_in_any_thread_ends_the_job(clip, monkeypatch, owner, name):
     assert_nothing_is_left(clip)
 
 
+def test_a_signal_just_as_the_hidden_file_is_made_leaves_nothing(clip, monkeypatch):
+    def touch(path, exist_ok):
+        path.write_bytes(b"")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "touch", touch)
+    with pytest.raises(KeyboardInterrupt):
+        videohe.enhance(clip)
+    assert_nothing_is_left(clip)
+
+
 def test_an_interruption_keeps_a_partial_file_and_spares_earlier_ones(tmp_path):
     def interrupt(step):
         raise KeyboardInterrupt

@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -55,8 +55,10 @@ class PendingFile:
 
     def __enter__(self) -> Self:
         self.check()
-        with self.explaining():
+        with self.explaining(), ExitStack() as if_interrupted:
+            if_interrupted.push(self)
             self.temporary.touch(exist_ok=False)
+            if_interrupted.pop_all()
         return self
 
     def __exit__(self, *failure: object) -> None:
