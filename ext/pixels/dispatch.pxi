@@ -43,7 +43,8 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         float *offset
 
     ctypedef struct Taps:
-        const int16_t *rows[4]
+        const int16_t *below[2]
+        int16_t *noise[2]
 
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
@@ -71,8 +72,8 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         void (*bend_luma)(void *, const void *, const GradeRows *, int, int, float, float,
                           const Coding *, const Coding *) nogil
         void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
-        void (*smooth_row)(int16_t *, const int16_t *, Taps, int, int) nogil
-        void (*smooth_into_history)(int16_t *, const int16_t *, Taps, int, int, int) nogil
+        void (*smooth_across)(int16_t *, const int16_t *, int, int, int) nogil
+        void (*smooth_down)(int16_t *, const int16_t *, Taps, int, int, int) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
                            const uint16_t *, int, int, int) nogil

@@ -59,6 +59,29 @@ def test_denoising_moves_no_pixel_beyond_its_limits(random, shape, coding, reach
     assert np.abs(moved).max() <= 2 * 3 * 4 / 5 + 1  # across, down, and in time
 
 
+def noise_in(difference, limit):
+    room = np.maximum(2 * limit * NOISE_CODE - np.abs(difference), 0)
+    return np.clip(difference, -room, room)
+
+
+@given(randoms, shapes, st.integers(1, 3), st.booleans())
+def test_denoising_is_five_taps_across_and_down_and_then_the_history(
+    random, shape, reach, interlaced
+):
+    source = random.integers(100, 108, shape).astype(np.uint8)
+    history = random.integers(100 * NOISE_CODE, 108 * NOISE_CODE, shape).astype(np.uint16)
+    steps, codes = np.array([-reach, -1, 1, reach]), source.astype(float) * NOISE_CODE
+    rows, columns = (np.arange(size) for size in shape)
+    beside = [codes[:, np.clip(columns + step, 0, columns[-1])] for step in steps]
+    codes += sum(noise_in(each - codes, 3) for each in beside) / 5
+    others = [rows + step * (1 + interlaced) for step in steps]
+    beside = [codes[np.where(np.isin(each, rows), each, rows)] for each in others]
+    codes += sum(noise_in(each - codes, 3) for each in beside) / 5
+    codes += noise_in(history - codes, 1) * 2 / 3
+    pixels.denoise(source, history, Coding(), 3, 1, reach, interlaced)
+    assert np.abs(history - codes).max() < 4  # of 64 to a code: each of the three steps rounds
+
+
 def test_noise_falls_and_a_moving_edge_leaves_no_trail():
     random, history = np.random.default_rng(0), np.zeros((40, 200), np.uint16)
     for edge in range(20, 100, 10):

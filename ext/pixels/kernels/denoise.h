@@ -26,27 +26,32 @@ INLINE int16_t noise_in(int16_t difference, int16_t edge)
     return max16(min16(difference, room), -room);
 }
 
-INLINE int16_t smoothed(const int16_t *src, const Taps *taps, ptrdiff_t x, int16_t edge)
+static void smooth_across(int16_t *restrict dst, const int16_t *src, int width, int reach,
+                          int limit)
 {
-    const int16_t own = src[x];
-    int16_t sum = 0;
-    for (int i = 0; i < 4; i++)
-        sum += noise_in(taps->rows[i][x] - own, edge);
-    return own + share_of(sum, SHARE_IN_SPACE);
-}
-
-static void smooth_row(int16_t *restrict dst, const int16_t *src, Taps taps, int width, int limit)
-{
-    for (ptrdiff_t x = 0; x < width; x++)
-        dst[x] = smoothed(src, &taps, x, (int16_t)(2 * limit));
-}
-
-static void smooth_into_history(int16_t *restrict history, const int16_t *src, Taps taps, int width,
-                                int limit, int limit_in_time)
-{
+    const int16_t edge = (int16_t)(2 * limit);
     for (ptrdiff_t x = 0; x < width; x++) {
-        const int16_t own = smoothed(src, &taps, x, (int16_t)(2 * limit));
-        const int16_t noise = noise_in(history[x] - own, (int16_t)(2 * limit_in_time));
-        history[x] = own + share_of(noise, SHARE_IN_TIME);
+        const int16_t own = src[x];
+        const int16_t inner = noise_in(src[x - 1] - own, edge) + noise_in(src[x + 1] - own, edge);
+        const int16_t outer =
+            noise_in(src[x - reach] - own, edge) + noise_in(src[x + reach] - own, edge);
+        dst[x] = own + share_of(inner + outer, SHARE_IN_SPACE);
+    }
+}
+
+static void smooth_down(int16_t *restrict history, const int16_t *src, Taps taps, int width,
+                        int limit, int limit_in_time)
+{
+    INDEPENDENT
+    for (ptrdiff_t x = 0; x < width; x++) {
+        int16_t sum = 0;
+        for (int i = 0; i < 2; i++) {
+            const int16_t noise = noise_in(taps.below[i][x] - src[x], (int16_t)(2 * limit));
+            sum += noise - taps.noise[i][x];
+            taps.noise[i][x] = noise;
+        }
+        const int16_t own = src[x] + share_of(sum, SHARE_IN_SPACE);
+        const int16_t change = noise_in(history[x] - own, (int16_t)(2 * limit_in_time));
+        history[x] = own + share_of(change, SHARE_IN_TIME);
     }
 }

@@ -77,9 +77,11 @@ typedef struct {
     float *scale, *shift, *knee, *offset;
 } GradeRows;
 
-/* The neighbours of a row's pixels: the row itself shifted, or rows above and below. */
+/* A row's nearer and farther neighbours. The noise between two rows serves both, so it is found
+ * once: `noise` holds it for the rows above, and is left holding it for those below. */
 typedef struct {
-    const int16_t *rows[4];
+    const int16_t *below[2];
+    int16_t *noise[2];
 } Taps;
 
 typedef struct {
@@ -126,10 +128,11 @@ typedef struct {
 
     /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
     void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);
-    void (*smooth_row)(int16_t *dst, const int16_t *src, Taps taps, int width, int limit);
-    /* The same, and then a mean with what `history` held. */
-    void (*smooth_into_history)(int16_t *history, const int16_t *src, Taps taps, int width,
-                                int limit, int limit_in_time);
+    /* Reads `reach` codes beyond each end of `src`. */
+    void (*smooth_across)(int16_t *dst, const int16_t *src, int width, int reach, int limit);
+    /* Then takes a mean with what `history` held, and stores it there. */
+    void (*smooth_down)(int16_t *history, const int16_t *src, Taps taps, int width, int limit,
+                        int limit_in_time);
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
     void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,

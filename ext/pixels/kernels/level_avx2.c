@@ -64,8 +64,8 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->split_pairs = split_pairs_avx2;
     kernels->grade_sites = grade_sites_avx2;
     kernels->bend_luma = bend_luma_avx2;
-    kernels->smooth_row = smooth_row_avx2;
-    kernels->smooth_into_history = smooth_into_history_avx2;
+    kernels->smooth_across = smooth_across_avx2;
+    kernels->smooth_down = smooth_down_avx2;
     kernels->rgb_luma = rgb_luma_avx2;
     kernels->site_rgb = site_rgb_avx2;
     kernels->scale_rgb = scale_rgb_avx2;

@@ -93,8 +93,8 @@ void init_kernels_avx512(Kernels *kernels)
     kernels->split_pairs = avx2.split_pairs;
     kernels->grade_sites = avx2.grade_sites;
     kernels->bend_luma = avx2.bend_luma;
-    kernels->smooth_row = avx2.smooth_row;
-    kernels->smooth_into_history = avx2.smooth_into_history;
+    kernels->smooth_across = avx2.smooth_across;
+    kernels->smooth_down = avx2.smooth_down;
     kernels->rgb_luma = avx2.rgb_luma;
     kernels->site_rgb = avx2.site_rgb;
     kernels->scale_rgb = avx2.scale_rgb;

@@ -32,8 +32,8 @@ static void init_portable(Kernels *kernels)
     kernels->grade_sites = grade_sites;
     kernels->bend_luma = bend_luma;
     kernels->to_noise_codes = to_noise_codes;
-    kernels->smooth_row = smooth_row;
-    kernels->smooth_into_history = smooth_into_history;
+    kernels->smooth_across = smooth_across;
+    kernels->smooth_down = smooth_down;
     kernels->to_fine = to_fine;
     kernels->index_base = index_base;
     kernels->blend_tables = blend_tables;
