@@ -13,3 +13,8 @@ def one_line(error: BaseException) -> str:
     if isinstance(error, VideoHEError):
         return str(error)
     return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+def only_printable(text: str) -> str:
+    """Drop what a file's own text could use to break a message's line."""
+    return "".join(filter(str.isprintable, text))

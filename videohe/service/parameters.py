@@ -8,6 +8,7 @@ from typing import Any
 
 from videohe.choices import one_of, switch
 from videohe.encoding import Encoding, parse_bitrate
+from videohe.errors import only_printable
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.write.containers import CONTAINERS
 from videohe.media.write.encoder_options import check_encoding
@@ -120,4 +121,4 @@ def read_job_request(
 def _label(name: str) -> str:
     """Drop any folders, and whatever cannot be shown."""
     last = re.split(r"[/\\]", name)[-1]
-    return "".join(filter(str.isprintable, last))[-200:].strip(". ") or "video"
+    return only_printable(last)[-200:].strip(". ") or "video"

@@ -8,6 +8,7 @@ import pytest
 import videohe
 from tests.boxes import add_box, box
 from tests.clips import make_clip
+from tests.jobs.test_still import PROFILE
 from tests.tools import need
 from tests.tools import videohe as command
 
@@ -124,10 +125,12 @@ def test_a_camera_s_chunk_in_an_avi_is_named(tmp_path):
     assert told(source, "out.avi").endswith("out.avi: chunk strd")
 
 
-def test_a_gif_s_xmp_is_named(tmp_path):
-    source = clip(tmp_path / "in.gif")
-    subprocess.run([need("exiftool"), "-q", "-XMP:Title=Tower", source], check=True)
-    assert told(source, "out.gif").endswith("out.gif: XMP")
+def test_a_gif_s_xmp_and_colour_profile_are_named(tmp_path):
+    source, profile = clip(tmp_path / "in.gif"), tmp_path / "a.icc"
+    profile.write_bytes(PROFILE)
+    tags = ["-XMP:Title=Tower", f"-ICC_Profile<={profile}"]
+    subprocess.run([need("exiftool"), "-q", *tags, source], check=True)
+    assert told(source, "out.gif").endswith("out.gif: ICC profile, XMP")
 
 
 def test_a_pipe_is_told_what_matroska_cannot_hold(tmp_path):

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from videohe.errors import only_printable
+
 _PACKET, _SYNC = 188, b"\x47"
 _STRIDES = (188, 192, 204)  # plain, Blu-ray's, and with error correction
 _SEARCHED = 10 << 20  # bytes, in which a broadcast repeats its names
@@ -115,4 +117,4 @@ def _text(data: bytes) -> str:
         charset, data = _CHARSETS.get(data[0], "latin-1"), data[1:]
     else:
         charset = "latin-1"
-    return "".join(filter(str.isprintable, data.decode(charset, "replace")))
+    return only_printable(data.decode(charset, "replace"))

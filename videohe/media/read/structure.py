@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from videohe.errors import only_printable
 from videohe.media import ebml, isobmff, side_data
 from videohe.media.isobmff import Box, Movie, children, every, find
 
@@ -83,7 +84,7 @@ def _box_names(movie: Movie) -> Iterator[str]:
 def _box_name(box: Box) -> str | None:
     name, body = box
     if name != b"uuid":
-        letters = "".join(filter(str.isprintable, name.decode("latin-1"))).strip()
+        letters = only_printable(name.decode("latin-1")).strip()
         return _NAMES.get(name, f"box {letters or name.hex()}")
     if body.startswith((SONY_PROFILE, b"USMT", _SPHERICAL)):
         return None
@@ -191,4 +192,4 @@ def _links(info: bytes) -> Iterator[str]:
 
 
 def _text(data: bytes) -> str:
-    return "".join(filter(str.isprintable, data.decode(errors="replace")))
+    return only_printable(data.decode(errors="replace"))

@@ -10,7 +10,7 @@ from pathlib import Path
 import av
 from av.stream import Disposition
 
-from videohe.errors import VideoHEError
+from videohe.errors import VideoHEError, only_printable
 from videohe.media import side_data
 from videohe.media.limits import DEFAULT
 from videohe.media.presentation import Presentation
@@ -123,4 +123,4 @@ def _lost_tags(source: Source, tracks: list[Stream], output: Source) -> Iterator
 
 
 def _listed(keys: set[str]) -> str:
-    return "".join(filter(str.isprintable, ", ".join(sorted(keys))))
+    return only_printable(", ".join(sorted(keys)))

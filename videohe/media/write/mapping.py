@@ -11,6 +11,7 @@ import av
 from av.container import OutputContainer
 from av.stream import Discard, Disposition
 
+from videohe.errors import only_printable
 from videohe.media import isobmff
 from videohe.media.compat import ANY_TAGS
 from videohe.media.read.source import Source
@@ -49,7 +50,7 @@ class StreamMapping:
         tags = self.stream.metadata
         title = tags.get("title") or tags.get("filename") or tags.get("handler_name", "")
         facts = [codec_of(self.stream), tags.get("language", "").replace("und", ""), title]
-        named = ", ".join("".join(filter(str.isprintable, f)).strip() for f in facts if f)
+        named = ", ".join(only_printable(f).strip() for f in facts if f)
         return f"{kind_of(self.stream)} track {self.stream.index}" + f" ({named})" * bool(named)
 
 
