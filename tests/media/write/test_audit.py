@@ -130,7 +130,7 @@ def test_a_gif_s_xmp_and_colour_profile_are_named(tmp_path):
     profile.write_bytes(PROFILE)
     tags = ["-XMP:Title=Tower", f"-ICC_Profile<={profile}"]
     subprocess.run([need("exiftool"), "-q", *tags, source], check=True)
-    assert told(source, "out.gif").endswith("out.gif: ICC profile, XMP")
+    assert told(source, "out.gif").endswith("out.gif: ICC profile; XMP")
 
 
 def test_a_pipe_is_told_what_matroska_cannot_hold(tmp_path):
