@@ -97,5 +97,5 @@ def _fields(words: Pixels, masks: list[int]) -> Pixels:
     channels = [
         np.rint((words & np.uint32(mask)) * (white / max(mask, 1))).astype(dtype) for mask in masks
     ]
-    has_alpha = len(channels) == 4 and channels[3].any() and channels[3].min() < white
+    has_alpha = len(channels) == 4 and channels[3].any() and (channels[3] != white).any()
     return np.dstack(channels[: 3 + bool(has_alpha)])
