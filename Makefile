@@ -26,11 +26,8 @@ lint: $(VENV)/lint-tools build
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# A second build, apart from the first. Python's own allocator would hide small overruns.
-sanitize: $(VENV)/test-tools build
-	$(BIN)/python -m pip install --quiet --upgrade cython setuptools
-	CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
-		$(BIN)/python setup.py --quiet build --force --build-lib $(SANITIZED) --build-temp $(SANITIZED)
+# Python's own allocator would hide small overruns.
+sanitize: $(SANITIZED)/built
 	cp -R tests pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
 		ASAN_OPTIONS=detect_leaks=0 $(abspath $(BIN))/python -m pytest -n auto --capture=sys \
@@ -49,6 +46,13 @@ $(BIN)/python:
 
 $(VENV)/built: pyproject.toml setup.py $(EXT) | $(BIN)/python
 	$(INSTALL) .
+	touch $@
+
+# A second build, apart from the first.
+$(SANITIZED)/built: $(VENV)/test-tools $(VENV)/built $(shell find videohe -name '*.py')
+	$(BIN)/python -m pip install --quiet --upgrade cython setuptools
+	CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
+		$(BIN)/python setup.py --quiet build --force --build-lib $(@D) --build-temp $(@D)
 	touch $@
 
 # Every install compiles, so each of these also stands for the ones above it.
