@@ -35,6 +35,16 @@ INLINE void store_words(void *row, ptrdiff_t x, __m256i codes, int wide)
                                           _mm256_extracti128_si256(codes, 1)));
 }
 
+/* Of eight 2x2 blocks, in 18 bits. The sign is flipped, since vpmaddwd takes signed words. */
+INLINE __m256i sums_of_four(const void *upper, const void *lower, ptrdiff_t x, int wide)
+{
+    const __m256i above =
+        _mm256_madd_epi16(_mm256_xor_si256(load_words(upper, x, wide), words(0x8000)), words(1));
+    const __m256i below =
+        _mm256_madd_epi16(_mm256_xor_si256(load_words(lower, x, wide), words(0x8000)), words(1));
+    return _mm256_add_epi32(_mm256_add_epi32(above, below), _mm256_set1_epi32(4 * 0x8000));
+}
+
 #define ADD _mm256_add_epi16
 #define SUB _mm256_sub_epi16
 #define EXCESS _mm256_subs_epu16 /* max(a - b, 0) */

@@ -104,18 +104,6 @@ static void scale_chroma_avx2(void *dst, const void *src, const int16_t *gains, 
     scale_chroma((char *)dst + done, (const char *)src + done, gains + x, width - x, step, coding);
 }
 
-/* Sums of four deep pixels need 18 bits. The sign is flipped, since vpmaddwd takes signed words. */
-INLINE __m256i sums_of_four(const uint16_t *upper, const uint16_t *lower, __m128i down)
-{
-    const __m256i above =
-        _mm256_madd_epi16(_mm256_xor_si256(load256(upper), words(0x8000)), words(1));
-    const __m256i below =
-        _mm256_madd_epi16(_mm256_xor_si256(load256(lower), words(0x8000)), words(1));
-    const __m256i sums =
-        _mm256_add_epi32(_mm256_add_epi32(above, below), _mm256_set1_epi32(4 * 0x8000));
-    return _mm256_srl_epi32(sums, down);
-}
-
 static void site_luma_avx2(int16_t *luma, const void *upper, const void *lower, int width,
                            int halved, const Coding *coding)
 {
@@ -123,8 +111,9 @@ static void site_luma_avx2(int16_t *luma, const void *upper, const void *lower, 
     const __m128i down = _mm_cvtsi32_si128(coding->depth - 8);
     if (halved && coding->depth > 8)
         for (; width >= 32; width -= 32, luma += 16, above += 32, below += 32) {
-            const __m256i means = _mm256_packs_epi32(sums_of_four(above, below, down),
-                                                     sums_of_four(above + 16, below + 16, down));
+            const __m256i low = _mm256_srl_epi32(sums_of_four(above, below, 0, 1), down);
+            const __m256i high = _mm256_srl_epi32(sums_of_four(above, below, 16, 1), down);
+            const __m256i means = _mm256_packs_epi32(low, high);
             store256(luma, _mm256_permute4x64_epi64(LEAST(means, words(1023)), 0xd8));
         }
     site_luma(luma, above, below, width, halved, coding);

@@ -24,19 +24,19 @@ static void smooth_across_avx2(int16_t *dst, const int16_t *src, int width, int 
 static void smooth_down_avx2(int16_t *history, const int16_t *src, Taps taps, int width, int limit,
                              int limit_in_time)
 {
-    const Taps t = taps;
     ptrdiff_t x = 0;
     for (; x + 16 <= width; x += 16) {
         __m256i own = load256(src + x), sum = _mm256_setzero_si256();
         for (int i = 0; i < 2; i++) {
-            const __m256i noise = noise_between(t.below[i] + x, own, words(2 * limit));
-            sum = ADD(sum, SUB(noise, load256(t.noise[i] + x)));
-            store256(t.noise[i] + x, noise);
+            const __m256i noise = noise_between(taps.below[i] + x, own, words(2 * limit));
+            sum = ADD(sum, SUB(noise, load256(taps.noise[i] + x)));
+            store256(taps.noise[i] + x, noise);
         }
         own = ADD(own, SHARE(sum, words(SHARE_IN_SPACE)));
         const __m256i change = noise_between(history + x, own, words(2 * limit_in_time));
         store256(history + x, ADD(own, SHARE(change, words(SHARE_IN_TIME))));
     }
-    const Taps rest = {{t.below[0] + x, t.below[1] + x}, {t.noise[0] + x, t.noise[1] + x}};
+    const Taps rest = {{taps.below[0] + x, taps.below[1] + x},
+                       {taps.noise[0] + x, taps.noise[1] + x}};
     smooth_down(history + x, src + x, rest, width - x, limit, limit_in_time);
 }

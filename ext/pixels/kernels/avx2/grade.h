@@ -1,16 +1,5 @@
 /* grade.h in AVX2, with its sums in the same order. Compilers clamp floats by compare and blend. */
 
-INLINE __m256i firsts(__m256i pairs) { return _mm256_and_si256(pairs, _mm256_set1_epi32(65535)); }
-INLINE __m256i seconds(__m256i pairs) { return _mm256_srli_epi32(pairs, 16); }
-
-INLINE __m256i sum_blocks(const void *const rows[2], ptrdiff_t x, int wide)
-{
-    const __m256i upper = load_words(rows[0], 2 * x, wide);
-    const __m256i lower = load_words(rows[1], 2 * x, wide);
-    return _mm256_add_epi32(_mm256_add_epi32(firsts(upper), seconds(upper)),
-                            _mm256_add_epi32(firsts(lower), seconds(lower)));
-}
-
 INLINE Floats dots(const float weights[3], Floats a, Floats b, Floats c)
 {
     return plus(plus(times(all(weights[0]), a), times(all(weights[1]), b)),
@@ -40,9 +29,11 @@ typedef struct {
 INLINE void mix_and_clear(Colours *c, const GradeRows *r, ptrdiff_t x, int halved, const Grade *g,
                           int wide)
 {
-    const Floats y = halved ? times(all(0.25f), floats_of(sum_blocks(r->luma, x, wide),
-                                                          sum_blocks(r->luma, x + 8, wide)))
-                            : load_codes(r->luma[0], x, wide);
+    const void *upper = r->luma[0], *lower = r->luma[1];
+    const Floats y =
+        halved ? times(all(0.25f), floats_of(sums_of_four(upper, lower, 2 * x, wide),
+                                             sums_of_four(upper, lower, 2 * x + 16, wide)))
+               : load_codes(upper, x, wide);
     const Floats cb = load_codes(r->chroma[0], x, wide), cr = load_codes(r->chroma[1], x, wide);
     const Floats clearing = load_floats(r->clearing + x);
     const Floats lift = plus(load_floats(r->base + x), times(load_floats(r->slope + x), y));
@@ -125,7 +116,8 @@ INLINE ptrdiff_t bend_pairs(void *dst, const void *src, const GradeRows r, int s
         const Floats shift = twice(_mm256_loadu_ps(r.shift + x));
         const Floats knee = twice(_mm256_loadu_ps(r.knee + x));
         const Floats offset = plus(twice(_mm256_loadu_ps(r.offset + x)), all(threshold));
-        const Floats pairs = floats_of(firsts(codes), seconds(codes));
+        const __m256i even = _mm256_and_si256(codes, _mm256_set1_epi32(65535));
+        const Floats pairs = floats_of(even, _mm256_srli_epi32(codes, 16));
         const Floats grey = units(plus(times(pairs, scale), shift));
         __m256i bent = words_of(plus(bends(grey, grey, knee, 1 / span), offset));
         bent = _mm256_min_epu16(_mm256_max_epu16(_mm256_shuffle_epi8(bent, in_turn), low), high);
