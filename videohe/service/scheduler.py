@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 
-from videohe.picture.apply.slices import usable_cores
+from videohe.cores import usable_cores
 
 _LONGEST = 0.05  # seconds; slower work goes on, but no longer keeps others waiting
 

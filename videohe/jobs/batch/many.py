@@ -11,6 +11,7 @@ from numbers import Integral
 from pathlib import Path
 
 from videohe.choices import wrong
+from videohe.cores import usable_cores
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.jobs.arguments import check_callback, checked_job
@@ -23,7 +24,6 @@ from videohe.jobs.report import Progress, Report
 from videohe.jobs.workers import Workers
 from videohe.media.limits import Limits
 from videohe.media.stills.formats import is_still
-from videohe.picture.apply.slices import usable_cores
 from videohe.settings import Settings
 
 log = logging.getLogger(__name__)

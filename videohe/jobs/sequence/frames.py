@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from videohe.cores import usable_cores
 from videohe.media.stills.still import Picture, Still
-from videohe.picture.apply.slices import usable_cores
 from videohe.picture.result import FrameResult
 
 Item = TypeVar("Item")

@@ -7,12 +7,12 @@ from itertools import count, cycle
 import av
 import numpy as np
 
+from videohe.cores import usable_cores
 from videohe.enhancer import Enhancer, equalize
 from videohe.measure.bench.baseline import FPS
 from videohe.measure.bench.results import Group, Timing
 from videohe.measure.bench.staging import staged
 from videohe.media.frames import planes_of
-from videohe.picture.apply.slices import usable_cores
 from videohe.planes import Pixels
 from videohe.settings import MODES, Settings
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from videohe._ext.pixels import cpu_level
+from videohe.cores import usable_cores
 from videohe.measure.bench import baseline, pictures
 from videohe.measure.bench.enhancement import opencv_trouble, time_enhancement
 from videohe.measure.bench.pictures import Format
 from videohe.measure.bench.pipeline import CRF, Task, time_pipeline
 from videohe.measure.bench.results import Group, Results
 from videohe.media.limits import SIZES
-from videohe.picture.apply.slices import usable_cores
 from videohe.settings import Settings
 
 _HELD_FRAMES = 12  # at 1080p, more than the processor's cache holds, as in real use

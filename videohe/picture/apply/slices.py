@@ -6,13 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
 
+from videohe.cores import usable_cores
+
 _MOST_SLICES = 4  # with more, the serial part of a frame is all that is left
 _LEAST_PIXELS = 400_000  # in a band: waking a thread costs about a quarter of that
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @cache
