@@ -11,11 +11,12 @@ import typer
 import videohe
 from videohe.cli import app
 from videohe.methods import METHODS
+from videohe.panels import PANELS
 from videohe.service.app import build_app
 from videohe.service.auth import Access
 from videohe.service.parameters import JOB
 from videohe.service.quotas import Quotas
-from videohe.settings import MODES, PANELS
+from videohe.settings import MODES
 
 PICTURE = (
     "mode method strength smoothing local lift saturation dehaze white_balance shadows deflicker "

@@ -1,6 +1,6 @@
 """PyAV frames through the engine: each at once, or with a look-ahead."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import av
 
@@ -15,8 +15,10 @@ from videohe.media.frames import (
     packed_rgb,
     planes_of,
 )
-from videohe.picture.engine import Engine, Pending
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
+from videohe.planes import Planes
 from videohe.settings import Settings
 
 
@@ -39,15 +41,18 @@ class FrameAdapter:
         return by_way_of_planar(lambda planar: self._run_in_own_planes(planar, time), frame)
 
     def _run_in_own_planes(self, frame: av.VideoFrame, time: float | None) -> av.VideoFrame:
-        pending = self._engine.analyze(planes_of(frame), time)
-        return _render(self._engine, frame, pending, (), self._pool.blank_like)[0]
+        result, source = self._pool.blank_like(frame), planes_of(frame)
+        _render(self._engine, frame, source, result, self._engine.analyze(source, time))
+        return result
 
 
 def enhance_frame(
     engine: Engine, frame: av.VideoFrame, time: float | None = None
 ) -> tuple[av.VideoFrame, FrameResult]:
     """Enhance the video's next frame, which is planar, at once."""
-    return _render(engine, frame, engine.analyze(planes_of(frame), _time_of(frame, time)))
+    source = planes_of(frame)
+    stats = engine.analyze(source, _time_of(frame, time))
+    return _render(engine, frame, source, blank_like(frame), stats)
 
 
 def enhance_ahead(
@@ -56,7 +61,8 @@ def enhance_ahead(
     """Enhance planar frames, each with the knowledge of the few that follow it."""
     engine = Engine(settings)
     analyzed = ((frame, engine.analyze(planes_of(frame), _time_of(frame))) for frame in frames)
-    return (_render(engine, *each) for each in engine.look_ahead(analyzed))
+    for frame, stats, ahead in engine.look_ahead(analyzed):
+        yield _render(engine, frame, planes_of(frame), blank_like(frame), stats, ahead)
 
 
 def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:
@@ -66,10 +72,10 @@ def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:
 def _render(
     engine: Engine,
     frame: av.VideoFrame,
-    pending: Pending,
-    ahead: Sequence[Pending] = (),
-    blank: Callable[[av.VideoFrame], av.VideoFrame] = blank_like,
+    source: Planes,
+    blank: av.VideoFrame,
+    stats: FrameStats,
+    ahead: Sequence[FrameStats] = (),
 ) -> tuple[av.VideoFrame, FrameResult]:
-    result = blank(frame)
     rotation = frame.rotation if engine.settings.split else 0
-    return result, engine.render(pending, planes_of(result), ahead, rotation)
+    return blank, engine.render(source, planes_of(blank), stats, ahead, rotation)

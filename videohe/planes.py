@@ -10,8 +10,9 @@ Pixels = NDArray[Any]  # uint8 or uint16
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
-# By the numbers of H.273, which FFmpeg and VapourSynth share.
-HDR_TRANSFERS = (16, 18)  # PQ and HLG
+# Colour tags have the numbers of H.273, which FFmpeg and VapourSynth share.
+UNSPECIFIED, PQ, HLG = 2, 16, 18
+HDR_TRANSFERS = (PQ, HLG)
 _LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020
 
 
@@ -20,14 +21,22 @@ class Coding(NamedTuple):
 
     depth: int = 8
     limited: bool = False
-    hdr: bool = False  # PQ or HLG
+    transfer: int = UNSPECIFIED
     red_weight: float = 0.299  # of the matrix that made the luma; BT.601 unless told
     blue_weight: float = 0.114
-    padding: int = 0  # low bits of a full-range code that were added by shifting, as in `widened`
+    padding: int = 0  # low bits that the source did not have, as after `widened`
+    primaries: int = UNSPECIFIED
 
     @classmethod
-    def tagged(cls, depth: int, limited: bool, transfer: int, matrix: int) -> "Coding":
-        return cls(depth, limited, transfer in HDR_TRANSFERS, *_LUMA_WEIGHTS.get(matrix, ()))
+    def tagged(
+        cls, depth: int, limited: bool, transfer: int, matrix: int, primaries: int
+    ) -> "Coding":
+        red, blue = _LUMA_WEIGHTS.get(matrix, (0.299, 0.114))
+        return cls(depth, limited, transfer, red, blue, primaries=primaries)
+
+    @property
+    def hdr(self) -> bool:
+        return self.transfer in HDR_TRANSFERS
 
     @property
     def black(self) -> int:
@@ -49,6 +58,15 @@ class Coding(NamedTuple):
     def widened(self, depth: int) -> "Coding":
         """Return the coding of these codes after a shift to another depth."""
         return self._replace(depth=depth, padding=max(depth - self.depth, 0))
+
+
+class Format(NamedTuple):
+    """All that the picture chain depends on. A change in any of it starts the chain afresh."""
+
+    size: tuple[int, ...]  # of the luma: rows, columns
+    chroma_size: tuple[int, ...]  # empty for grey and for packed layouts
+    layout: str
+    coding: Coding
 
 
 class Saturation(NamedTuple):
@@ -81,6 +99,11 @@ class Planes:
     @property
     def size(self) -> tuple[int, ...]:
         return self.luma.shape
+
+    @property
+    def format(self) -> Format:
+        chroma_size = self.chroma[0].shape if self.chroma else ()
+        return Format(self.luma.shape, chroma_size, self.layout, self.coding)
 
     @property
     def whole(self) -> Box:

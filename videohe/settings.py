@@ -1,28 +1,134 @@
-"""How the picture should look: declared and checked once, for the command, the API and the web."""
+"""How the picture should look.
 
-from dataclasses import InitVar, dataclass
+Each setting is declared once, here. The command's flags, the page's menu, the HTTP schema and the
+modes are all made from these declarations.
+"""
+
+from collections.abc import Mapping
+from dataclasses import InitVar, dataclass, field, fields
 from typing import Any
 
 from videohe.choices import Parameter, in_range, one_of, parse_spec, spelling, switch
 from videohe.errors import UsageError
-from videohe.methods import METHODS, Method, choose_method
+from videohe.methods import METHODS, choose_method
 from videohe.methods.method import CLASHES
+from videohe.panels import PANELS
 
-LIMITS = {
-    "strength": (0, 1),
-    "smoothing": (0, 60),
-    "local": (0, 1),
-    "lift": (0, 1),
-    "saturation": (0, 2),
-    "dehaze": (0, 1),
-    "white_balance": (0, 1),
-    "shadows": (0, 1),
-    "deflicker": (0, 1),
-    "selective": (0, 1),
-}
+GROUPS = PICTURE, CLEAN_UP, DISPLAY, OUTPUT = "Picture", "Clean-up", "Display", "Output"
 
-_STANDARD = dict.fromkeys(LIMITS, 0.0) | {"strength": 1.0, "smoothing": 1.5, "saturation": 1.0}
-CORRECTIONS = ("lift", "dehaze", "white_balance", "shadows", "deflicker")
+
+@dataclass(frozen=True)
+class Control:
+    """The declaration of one setting. The setting has the type of its default."""
+
+    default: float | bool | str  # in mode `standard`
+    about: str
+    group: str = PICTURE  # the heading under which the help and the menu show it
+    limits: tuple[float, float] = (0, 1)  # of a number
+    unit: str = ""  # of a number that is not a plain amount
+    specs: Mapping[str, Mapping[str, Parameter]] | None = None  # for NAME:key=value,...
+    by_mode: bool = False  # every mode has its own value for it
+    corrects: bool = False  # it corrects a fault in the source's tone or colour
+    in_lut: bool = True  # its effect depends only on a pixel's own colour, so a LUT can hold it
+
+    def checked(self, name: str, value: object) -> float | bool | str:
+        if isinstance(self.default, bool):
+            return switch(name, value)
+        if not isinstance(self.default, str):
+            return in_range(name, value, *self.limits)
+        if self.specs:
+            parse_spec(name, value, self.specs)
+        return spelling(name, value)
+
+
+def _setting(default: float | bool | str, about: str, **more: Any) -> Any:
+    control = Control(default, about, **more)
+    return field(default=None if control.by_mode else default, metadata={"control": control})
+
+
+def _amount(about: str, default: float = 0.0, **more: Any) -> Any:
+    """Declare a number that comes from the mode when it is left out."""
+    return _setting(default, about, by_mode=True, **more)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How the picture should look. A number that is left out, or None, comes from the mode.
+
+    It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
+    `videohe enhance --help` and docs/picture.md describe each field.
+    """
+
+    mode: str = _setting(
+        "standard",
+        "standard, cinema or vivid add contrast; night, fog, underwater or webcam rescue that kind "
+        "of footage; restore finds what each shot lacks. A mode sets the numbers below.",
+    )
+    method: str = _setting(
+        "auto",
+        "NAME or NAME:key=value,... See `videohe methods`.",
+        specs={name: method.parameters for name, method in METHODS.items()},
+    )
+    strength: float = _amount("Scales the enhancement: 0 is none, 1 is all.", 1.0)
+    smoothing: float = _amount(
+        "Time to adapt; 0 treats each frame alone.", 1.5, limits=(0, 60), unit="seconds"
+    )
+    local: float = _amount("Local contrast, 0 to 1.", in_lut=False)
+    saturation: float = _amount(
+        "0 leaves chroma alone, 1 holds saturation, 2 adds colour.", 1.0, limits=(0, 2)
+    )
+    lift: float = _amount("Brighten dark footage, 0 to 1.", corrects=True)
+    dehaze: float = _amount("Remove the veil of fog or haze, 0 to 1.", corrects=True)
+    white_balance: float = _amount("Correct a colour cast, 0 to 1.", corrects=True)
+    shadows: float = _amount("Lift a backlit or dim subject, 0 to 1.", corrects=True)
+    selective: float = _amount("At 1, correct only shots that plainly need it.")
+    guard: bool = _setting(False, "Bound a named method's slope and keep the mean.")
+    deflicker: float = _amount(
+        "Remove the source's flicker, 0 to 1.", group=CLEAN_UP, corrects=True, in_lut=False
+    )
+    denoise: bool = _setting(
+        False, "Take out noise by wavelet thresholding.", group=CLEAN_UP, in_lut=False
+    )
+    panel: str = _setting(
+        "none",
+        f"Emulate a display: {', '.join(PANELS)}.",
+        group=DISPLAY,
+        specs=PANELS,
+        in_lut=False,
+    )
+    split: bool = _setting(False, "Show the original on the left.", group=OUTPUT, in_lut=False)
+    # The mode that the numbers came from. Only `dataclasses.replace` passes it.
+    _numbers_of: InitVar[str | None] = None
+
+    def __post_init__(self, _numbers_of: str | None) -> None:
+        if spelling("mode", self.mode) in METHODS:
+            raise UsageError(f"{self.mode} is a method, not a mode")
+        if spelling("method", self.method) in MODES:
+            raise UsageError(f"{self.method} is a mode, not a method")
+        mode = one_of("mode", self.mode, MODES)
+        if _numbers_of not in (None, mode):
+            raise UsageError(
+                f"these settings hold {_numbers_of}'s numbers; for {mode}, make new ones"
+            )
+        values = self.__dict__  # written directly, because the class is frozen
+        for name, control in CONTROLS.items():
+            given = MODES[mode].get(name) if values[name] is None else values[name]
+            values[name] = control.checked(name, given)
+        values["_numbers_of"] = mode
+        self._refuse_clashes()
+
+    def _refuse_clashes(self) -> None:
+        method, _ = choose_method(self.method)
+        for name, reason in CLASHES.get(method.scope, {}).items():
+            if getattr(self, name):
+                origin = f", which mode {self.mode} turns on" if MODES[self.mode].get(name) else ""
+                raise UsageError(f"{method.name} cannot take {name}{origin}: it {reason}")
+
+
+CONTROLS: dict[str, Control] = {each.name: each.metadata["control"] for each in fields(Settings)}
+CORRECTIONS = tuple(name for name, control in CONTROLS.items() if control.corrects)
+
+_STANDARD = {name: float(each.default) for name, each in CONTROLS.items() if each.by_mode}
 MODES = {
     "standard": _STANDARD,
     "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
@@ -33,121 +139,3 @@ MODES = {
     "webcam": _STANDARD | {"shadows": 1.0, "white_balance": 0.5},
     "restore": _STANDARD | dict.fromkeys(CORRECTIONS, 1.0) | {"selective": 1.0},
 }
-
-_CONTRAST = Parameter(1000.0, "the panel's native contrast ratio", (10, 1_000_000))
-PANELS: dict[str, dict[str, Parameter]] = {
-    "none": {},
-    "lcd": {"contrast": _CONTRAST},
-    "dimming": {"contrast": _CONTRAST},
-    "zones": {
-        "contrast": _CONTRAST,
-        "columns": Parameter(16, "dimming zones across", (1, 64)),
-        "rows": Parameter(9, "dimming zones down", (1, 64)),
-    },
-    "oled": {"full": Parameter(0.6, "light of a white screen, as a share of the peak", (0.1, 1))},
-}
-
-
-@dataclass(frozen=True, init=False, kw_only=True)
-class Settings:
-    """How the picture should look. A number that is left out comes from the mode.
-
-    It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
-
-    Attributes:
-        mode: `standard`, `cinema`, `vivid`, `night`, `fog`, `underwater`, `webcam` or `restore`.
-        method: `NAME` or `NAME:key=value,...`; see `videohe methods`.
-        strength: 0 leaves the picture as it is, 1 applies all else in full.
-        smoothing: Seconds over which the curve adapts; 0 treats each frame alone.
-        local: How much each region follows its own histogram, from 0 (off) to 1.
-        lift: How far dark footage is brightened, from 0 (off) to 1.
-        saturation: 0 leaves chroma alone, 1 holds saturation as luma moves, 2 adds colour.
-        dehaze: How much of the veil of fog or haze is removed, from 0 (off) to 1.
-        white_balance: How far the cast of water or of a room's light is corrected, 0 (off) to 1.
-        shadows: How far a backlit or dim subject is lifted, from 0 (off) to 1.
-        deflicker: How much of the source's own flicker is removed, from 0 (off) to 1.
-        selective: At 1, each correction acts only on footage that plainly has its fault.
-        guard: Bound the slope of a named method's curve and keep the mean.
-        denoise: Take noise out of the result by wavelet thresholding.
-        panel: The display to emulate, `NAME` or `NAME:key=value,...`.
-        split: Show the original on the left half.
-    """
-
-    mode: str
-    method: str
-    strength: float
-    smoothing: float
-    local: float
-    lift: float
-    saturation: float
-    dehaze: float
-    white_balance: float
-    shadows: float
-    deflicker: float
-    selective: float
-    guard: bool
-    denoise: bool
-    panel: str
-    split: bool
-    _numbers_of: InitVar[str | None] = None  # a mode; only `dataclasses.replace` passes it
-
-    def __init__(
-        self,
-        *,
-        mode: str = "standard",
-        method: str = "auto",
-        strength: float | None = None,
-        smoothing: float | None = None,
-        local: float | None = None,
-        lift: float | None = None,
-        saturation: float | None = None,
-        dehaze: float | None = None,
-        white_balance: float | None = None,
-        shadows: float | None = None,
-        deflicker: float | None = None,
-        selective: float | None = None,
-        guard: bool = False,
-        denoise: bool = False,
-        panel: str = "none",
-        split: bool = False,
-        _numbers_of: str | None = None,
-    ) -> None:
-        if spelling("mode", mode) in METHODS:
-            raise UsageError(f"{mode} is a method, not a mode")
-        mode = one_of("mode", mode, MODES)
-        if _numbers_of not in (None, mode):
-            raise UsageError(
-                f"these settings hold {_numbers_of}'s numbers; for {mode}, make new ones"
-            )
-        method, panel = spelling("method", method), spelling("panel", panel)
-        if method in MODES:
-            raise UsageError(f"{method} is a mode, not a method")
-        chosen, _ = choose_method(method)
-        parse_spec("panel", panel, PANELS)
-        values: dict[str, Any] = {"mode": mode, "method": method, "panel": panel}
-        for name, number in [
-            ("strength", strength),
-            ("smoothing", smoothing),
-            ("local", local),
-            ("lift", lift),
-            ("saturation", saturation),
-            ("dehaze", dehaze),
-            ("white_balance", white_balance),
-            ("shadows", shadows),
-            ("deflicker", deflicker),
-            ("selective", selective),
-        ]:
-            given = MODES[mode][name] if number is None else number
-            values[name] = in_range(name, given, *LIMITS[name])
-        for name, wanted in [("guard", guard), ("denoise", denoise), ("split", split)]:
-            values[name] = switch(name, wanted)
-        _refuse_clashes(chosen, values)
-        self.__dict__.update(values, _numbers_of=mode)  # the class is frozen
-
-
-def _refuse_clashes(method: Method, values: dict[str, Any]) -> None:
-    for name, reason in CLASHES.get(method.scope, {}).items():
-        if values[name]:
-            mode = values["mode"]
-            origin = f", which mode {mode} turns on" if MODES[mode].get(name) else ""
-            raise UsageError(f"{method.name} cannot take {name}{origin}: it {reason}")

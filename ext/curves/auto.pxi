@@ -117,7 +117,7 @@ def auto_curves(const double[::1] base, const double[:, ::1] recent, const doubl
     cdef int count = recent.shape[0], i
     if not (count == plain.shape[0] == detail.shape[0]
             and LEVELS == base.shape[0] == recent.shape[1] == plain.shape[1] == detail.shape[1]):
-        raise ValueError("needs the survey's histograms")
+        raise ValueError("needs the sampled histograms")
     cdef Recipe r = recipe_of(recipe)
     result = np.empty((count, LEVELS))
     cdef double[:, ::1] curves = result

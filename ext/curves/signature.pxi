@@ -79,7 +79,7 @@ def signature_levels(signature):
     return total, sqrt(max(squares / THUMBNAIL - total * total, 0.0)), brightest
 
 
-def light_ratios(before, after):
+def exposure_ratios(before, after):
     """Return the logarithms of the low, middle and high ratio between the cells' levels."""
     cdef const double *a = doubles(before, THUMBNAIL)
     cdef const double *b = doubles(after, THUMBNAIL)

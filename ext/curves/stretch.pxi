@@ -68,7 +68,7 @@ cdef void move_counts(double *moved, const double *counts, const double *curve) 
 
 
 def needed_curve(histograms, recipe, need, double full):
-    """Return the curve that the survey's histograms ask for, its stretch and its floor.
+    """Return the curve that the sampled histograms ask for, its stretch and its floor.
 
     That is a stretch, and after it a share of the equalization. `full` is all of that alone.
     """

@@ -2,7 +2,7 @@
 
 cdef extern from "pixels/kernels/kernels.h" nogil:
     enum:
-        SURVEY_LEVELS, SURVEY_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
+        STATS_LEVELS, DETAIL_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
         SEGMENTS, SLOPE_BITS, UNIT_GAIN, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
 
     ctypedef struct Coding:

@@ -45,16 +45,16 @@ def rgb_thumbnail(planes, int height, int width):
 cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     cdef Grade g
     cdef double[3][4] to_rgb, mix = grade.matrix.tolist()
-    cdef double kr = written.red_weight, kb = written.blue_weight, light = grade.light
+    cdef double kr = written.red_weight, kb = written.blue_weight, light = grade.exposure_ratio
     cdef double chroma = light * grade.saturation * written.chroma_span / 2, gain = 0
     cdef double[3] gains = grade.gain.tolist()
     cdef int i, j
     memset(&g, 0, sizeof(Grade))
-    g.air, g.luma = [*grade.air.tolist(), 0], [kr, 1 - kr - kb, kb]
-    g.coupling, g.red_room = grade.coupling, grade.red_room
+    g.air, g.luma = [*grade.airlight.tolist(), 0], [kr, 1 - kr - kb, kb]
+    g.coupling, g.red_room = grade.hue_preservation, grade.red_limit
     g.span, g.neutral = light * (written.white - written.black), written.chroma_zero + 0.5
     g.chroma = [chroma / (1 - kb), chroma / (1 - kr)]
-    g.colour = [1 - grade.greying, grade.greying / GREY_SHADOWS]
+    g.colour = [1 - grade.shadow_desaturation, grade.shadow_desaturation / GREY_SHADOWS]
     ycc_to_rgb(to_rgb, read)
     for i in range(3):
         for j in range(4):
@@ -113,8 +113,8 @@ def apply_grade(before, after, grade):
     cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
     cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
     cdef int sites = (src.width + src.halved_across) >> src.halved_across
-    per_code = grade.shadow_slope / float(grade.light * (src.coding.white - src.coding.black))
-    cdef MapRows clearing = MapRows(grade.clearing, src.height, sites)
+    per_code = grade.shadow_slope / float(grade.exposure_ratio * (src.coding.white - src.coding.black))
+    cdef MapRows clearing = MapRows(grade.inverse_transmission, src.height, sites)
     cdef MapRows slope = MapRows(per_code, src.height, sites)
     cdef MapRows base = MapRows(grade.shadow_base - per_code * src.coding.black, src.height, sites)
     cdef float[:, ::1] work = np.empty((6, sites), np.float32)

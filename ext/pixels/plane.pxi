@@ -18,7 +18,7 @@ cdef Coding coding_of(coding) except *:
     cdef int padding
     if level_in_use is None:
         cpu_level()
-    c.depth, limited, _, c.red_weight, c.blue_weight, padding = coding
+    c.depth, limited, _, c.red_weight, c.blue_weight, padding, _ = coding
     if not (8 <= c.depth <= 16 and 0 <= padding <= c.depth - 8):
         raise ValueError("the depth must be 8 to 16 bits")
     c.black = 16 << (c.depth - 8) if limited else 0

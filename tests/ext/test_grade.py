@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.ext.arrays import codings, guarded, halvings, picture, plane, randoms, shapes
 from videohe._ext import pixels
-from videohe.picture.tone.grade import Grade
+from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Coding
 
 pytestmark = pytest.mark.usefixtures("cpu_level")
@@ -29,7 +29,7 @@ def test_the_kernel_grades_as_the_thumbnail_does(random, shape, coding, halving)
     grade = Grade()
     grade.matrix += random.uniform(-0.05, 0.05, (3, 4))
     grade.gain *= random.uniform(1, 2, 3)
-    grade.clearing = np.full((3, 5), 1.2, np.float32)
+    grade.inverse_transmission = np.full((3, 5), 1.2, np.float32)
     grade.shadow_slope, grade.shadow_base = grade.shadow_slope - 1, grade.shadow_base + 0.8
     with guarded(after.luma, *after.chroma):
         pixels.apply_grade(before, after, grade)

@@ -74,11 +74,11 @@ def test_codes_beyond_the_depth_count_as_the_top_code():
 
 
 @given(randoms, st.tuples(st.integers(24, 50), st.integers(24, 200)), codings)
-def test_survey(random, shape, coding):
+def test_sampled_statistics(random, shape, coding):
     levels = plane(random, shape, Coding()) % 220
     luma = np.rint(coding.black + levels / 219 * (coding.white - coding.black))
     luma = luma.astype(np.uint8 if coding.depth == 8 else np.uint16)
-    histograms, _, signature = pixels.survey(Planes(luma, (), coding), rows=0)
+    histograms, _, signature = pixels.sample_statistics(Planes(luma, (), coding), rows=0)
 
     near = sliding_window_view(np.pad(levels.astype(int), ((0, 0), (4, 4)), "edge"), 9, axis=1)
     twos = (near[..., [0, 2, 5, 7]] + near[..., [1, 3, 6, 8]] + 1) // 2
@@ -93,7 +93,7 @@ def test_survey(random, shape, coding):
 
 @given(randoms, shapes, codings)
 def test_a_sampled_survey_fills_every_tile(random, shape, coding):
-    _, tiles, _ = pixels.survey(Planes(plane(random, shape, coding), (), coding), 6)
+    _, tiles, _ = pixels.sample_statistics(Planes(plane(random, shape, coding), (), coding), 6)
     assert tiles[0].sum(axis=2) == pytest.approx(np.ones((6, 6)))
 
 

@@ -25,7 +25,7 @@ def test_planes_are_filled_and_nothing_around_them(settings, coding):
         for _ in range(2):
             after, engine = picture(random, shape, coding), Engine(Settings(**settings))
             with guarded(after.luma, *after.chroma):
-                engine.render(engine.analyze(before, 0), after)
+                engine.render(before, after, engine.analyze(before, 0))
             results.append(np.concatenate([after.luma, *after.chroma], axis=None))
         assert np.array_equal(*results), shape
 

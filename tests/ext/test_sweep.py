@@ -115,7 +115,7 @@ def test_nv12_gives_the_pixels_of_planes(random, shape, limited, interlaced):
     expected = swept(planar)
     assert np.array_equal(memory[0], expected.luma)
     assert np.array_equal(memory[1], np.dstack(expected.chroma))
-    assert np.array_equal(pixels.survey(before)[0], pixels.survey(planar)[0])
+    assert np.array_equal(pixels.sample_statistics(before)[0], pixels.sample_statistics(planar)[0])
 
 
 @given(randoms, shapes)
@@ -145,7 +145,7 @@ def test_yuyv_gives_the_pixels_of_planes(random, shape, layout):
     with guarded(result):
         pixels.apply_smooth_curve(before, Packed.of(layout, coding, result), S_CURVE, STRETCHED)
     assert np.array_equal(result, woven(swept(planar)))
-    assert np.array_equal(pixels.survey(before)[0], pixels.survey(planar)[0])
+    assert np.array_equal(pixels.sample_statistics(before)[0], pixels.sample_statistics(planar)[0])
 
 
 @given(randoms, shapes, st.sampled_from([3, 4]), st.sampled_from(["rgb", "bgr"]))

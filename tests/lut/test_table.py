@@ -5,10 +5,10 @@ from tests.measure.inputs import scene, still, video
 from tests.scenes import frame_of, grey, photo, to_bytes
 from videohe import Settings, VideoHEError
 from videohe.lut import pictures
+from videohe.lut.lattice import identity_lattice
 from videohe.lut.pictures import pictures_of
 from videohe.lut.table import make_lut
 from videohe.media.read.source import WHOLE, Excerpt
-from videohe.picture.lattice import identity_lattice
 
 
 def test_no_strength_is_the_identity():

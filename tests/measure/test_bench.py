@@ -52,7 +52,7 @@ def test_the_table_has_each_format_and_candidate_that_was_asked_for():
 @pytest.mark.parametrize("mode", staging.FAULTS)
 def test_a_mode_is_timed_on_frames_that_need_it(mode):
     _, (frame,) = staging.staged([*pictures.frames(None, pictures.Format(320, 180, 8), 1)], mode)
-    assert enhance_frame(Engine(Settings(mode=mode)), frame)[1].look.grade
+    assert enhance_frame(Engine(Settings(mode=mode)), frame)[1].frame.grade
 
 
 def test_a_rate_is_held_only_if_slow_frames_hold_it():

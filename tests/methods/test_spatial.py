@@ -17,7 +17,7 @@ from tests.scenes import blank_planes
 from videohe._ext import spatial
 from videohe.enhancer import enhance_image
 from videohe.methods.registry import RULES
-from videohe.picture.apply.denoise import Denoiser
+from videohe.picture.stages.contrast.wavelet import WaveletDenoiser
 from videohe.planes import Coding, Planes
 
 SHAPES = [(1, 9), (9, 1), (2, 2), (5, 3), (17, 33), (38, 71)]
@@ -180,14 +180,14 @@ def test_dsihe_wavelet_agrees_with_pywavelets(rule):
 def test_the_denoiser_agrees_with_pywavelets_at_any_size(shape, coding):
     plane = strided_noise(shape, coding)
     expected = within_range(by_pywavelets(plane, "soft", 1), plane, coding)
-    Denoiser("soft", 2).run(Planes(plane, (), coding), amount=0.5)
+    WaveletDenoiser("soft", 2).run(Planes(plane, (), coding), amount=0.5)
     assert largest_difference(plane, expected) <= 0.55
 
 
 def test_denoising_brings_a_noisy_picture_nearer_the_clean_one():
     clean = PHOTOS["moon"].astype(float)
     noisy = np.random.default_rng(0).normal(clean, 8).clip(0, 255).round().astype(np.uint8)
-    Denoiser("hard", 3).run(Planes(result := noisy.copy()), amount=1)
+    WaveletDenoiser("hard", 3).run(Planes(result := noisy.copy()), amount=1)
     assert np.std(result - clean) < 0.5 * np.std(noisy - clean)
 
 

@@ -110,7 +110,7 @@ def test_a_sky_gets_no_steeper_and_shows_no_steps(mode):
 def test_a_sky_gets_the_stretch_of_the_whole_picture_and_no_more(mode):
     (result,) = analysed([sky_over_land()], mode=mode)
     sky = result.after.luma[20:80].mean(axis=0)
-    assert 30 < sky[-1] - sky[0] < 30 * result.look.contrast.saturation.stretch
+    assert 30 < sky[-1] - sky[0] < 30 * result.frame.curves.saturation.stretch
 
 
 @pytest.mark.parametrize(("gain", "settings"), [(0.3, {}), (1, {"method": "bbhe", "guard": True})])
@@ -218,7 +218,7 @@ def test_sampling_changes_the_picture_by_under_a_level(stripes):
     results = []
     for exact in (False, True):
         engine, after = Engine(Settings(), exact), blank_planes(before)
-        results.append(engine.render(engine.analyze(before, 0), after).curve * 255)
+        results.append(engine.render(before, after, engine.analyze(before, 0)).curve * 255)
     assert np.abs(results[0] - results[1]).max() < 1
 
 

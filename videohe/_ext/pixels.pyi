@@ -1,4 +1,4 @@
-from videohe.picture.tone.grade import Grade
+from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Coding, Floats, Pixels, Planes, Saturation, Singles
 
 def cpu_levels() -> list[str]: ...
@@ -11,7 +11,7 @@ def apply_curve(
 def apply_smooth_curve(
     before: Planes, after: Planes, curve: Floats, saturation: Saturation, fineness: float = 0
 ) -> None: ...
-def survey(
+def sample_statistics(
     planes: Planes, grid: int = 1, rows: int = 4
 ) -> tuple[Floats, Floats | None, Floats]: ...
 def dark_margins(planes: Planes, dark: int) -> tuple[int, int, int, int]: ...

@@ -64,8 +64,8 @@ def lut(
                 about = f"videohe {__version__}, mode {settings.mode}"
                 write_cube(file.temporary, made.table, [about, _LIMITS])
             file.publish()
-    if names := left_out(settings):
-        say(f"warning: left out, since a LUT cannot hold it: --{', --'.join(names)}")
+    if flags := ", --".join(left_out(settings)).replace("_", "-"):
+        say(f"warning: left out, since a LUT cannot hold it: --{flags}")
     if made.hdr:
         say("warning: the video is HDR, so apply the LUT to its own PQ or HLG signal")
     if not quiet:

@@ -2,12 +2,12 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
 
-from videohe.settings import PANELS, Settings
+from videohe.settings import CONTROLS, Control, Settings
 
 Command = Callable[..., None]
 
@@ -23,12 +23,6 @@ def flags_under(heading: str | None) -> Callable[..., Any]:
 
 
 plain_flag = flags_under(None)
-_picture = flags_under("Picture")
-
-_ABOUT_MODES = (
-    "standard, cinema or vivid add contrast; night, fog, underwater or webcam rescue that kind of "
-    "footage; restore finds what each shot lacks. A mode sets the numbers below."
-)
 
 Start = Annotated[
     str,
@@ -43,10 +37,13 @@ Json = Annotated[bool, plain_flag("--json", about="Print the result as JSON on s
 
 
 def flag_group(
-    argument: str, build: Callable[..., object], without: tuple[str, ...] = ()
+    argument: str, build: Callable[..., object], declared: Sequence[inspect.Parameter] = ()
 ) -> Callable[[Command], Command]:
-    """Give a command the flags of `build`, and pass it what `build` returns as `argument`."""
-    flags = {n: p for n, p in inspect.signature(build).parameters.items() if n not in without}
+    """Give a command more flags, and pass it what `build` makes of them as `argument`.
+
+    The flags are the parameters of `build`, unless they are `declared` apart from it.
+    """
+    flags = {each.name: each for each in declared or inspect.signature(build).parameters.values()}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
@@ -63,62 +60,28 @@ def flag_group(
     return decorate
 
 
-def _maker_of_settings(
-    mode: Annotated[str, _picture(metavar="NAME", about=_ABOUT_MODES)] = "standard",
-    method: Annotated[
-        str, _picture(metavar="NAME", about="NAME or NAME:key=value,... See `videohe methods`.")
-    ] = "auto",
-    strength: Annotated[
-        float | None, _picture(metavar="X", about="0 changes nothing, 1 is the full curve.")
-    ] = None,
-    smoothing: Annotated[
-        float | None,
-        _picture(metavar="SECONDS", about="Time to adapt; 0 treats each frame alone."),
-    ] = None,
-    local: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Local contrast, 0 to 1.")
-    ] = None,
-    lift: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Brighten dark footage, 0 to 1.")
-    ] = None,
-    dehaze: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Remove the veil of fog or haze, 0 to 1.")
-    ] = None,
-    white_balance: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Correct a colour cast, 0 to 1.")
-    ] = None,
-    shadows: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Lift a backlit or dim subject, 0 to 1.")
-    ] = None,
-    deflicker: Annotated[
-        float | None, _picture(metavar="AMOUNT", about="Remove the source's flicker, 0 to 1.")
-    ] = None,
-    selective: Annotated[
-        float | None,
-        _picture(metavar="AMOUNT", about="At 1, correct only shots that plainly need it."),
-    ] = None,
-    saturation: Annotated[
-        float | None,
-        _picture(metavar="X", about="0 leaves chroma alone, 1 holds saturation, 2 adds colour."),
-    ] = None,
-    guard: Annotated[
-        bool, _picture("--guard", about="Bound a named method's slope and keep the mean.")
-    ] = False,
-    denoise: Annotated[
-        bool, _picture("--denoise", about="Take out noise by wavelet thresholding.")
-    ] = False,
-    panel: Annotated[
-        str, _picture(metavar="NAME", about=f"Emulate a display: {', '.join(PANELS)}.")
-    ] = "none",
-    split: Annotated[bool, _picture("--split", about="Show the original on the left.")] = False,
-) -> Callable[..., Settings]:
-    return functools.partial(Settings, **locals())
+def _flag_for(name: str, control: Control) -> inspect.Parameter:
+    kind: Any = type(control.default)
+    metavar = {bool: "", str: "NAME"}.get(kind, control.unit.upper() or "X")
+    spelt = f"--{name.replace('_', '-')}"
+    option = flags_under(control.group)(spelt, about=control.about, metavar=metavar)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None if control.by_mode else control.default,
+        annotation=Annotated[kind | None if control.by_mode else kind, option],
+    )
 
 
-@functools.wraps(_maker_of_settings)
-def _settings(**values: Any) -> Settings:
-    return _maker_of_settings(**values)()
+def _settings_flags(
+    argument: str, build: Callable[..., object], without: tuple[str, ...] = ()
+) -> Callable[[Command], Command]:
+    flags = [_flag_for(name, each) for name, each in CONTROLS.items() if name not in without]
+    return flag_group(argument, build, flags)
 
 
-picture_flags = flag_group("settings", _settings)
-tone_flags = flag_group("settings_with", _maker_of_settings, without=("mode", "method", "split"))
+picture_flags = _settings_flags("settings", Settings)
+# For `compare`, which makes settings for many modes and methods from one set of flags.
+tone_flags = _settings_flags(
+    "settings_with", functools.partial(functools.partial, Settings), ("mode", "method", "split")
+)

@@ -40,8 +40,8 @@ class ProgressTracker:
             self.stats.add(analysis)
         if self.written.frames % _SAMPLED == 0:
             self._suggestions[analysis.suggested_mode] += 1
-            if analysis.look.held_back:
-                self._warn(f"{analysis.look.held_back} held back, since the video is HDR")
+            if analysis.frame.held_back:
+                self._warn(f"{analysis.frame.held_back} held back, since the video is HDR")
         if analysis.backlight is not None:
             self._backlight = (self._backlight or 0.0) + analysis.backlight
         self.written = Progress(

@@ -13,16 +13,16 @@ from videohe import metrics
 from videohe.enhancer import enhance_image
 from videohe.errors import UsageError
 from videohe.frames import enhance_frame
+from videohe.lut.lattice import render_lattice
 from videohe.media.stills.still import eight_bit
 from videohe.methods import choose_method
 from videohe.picture.engine import Engine
-from videohe.picture.lattice import render_lattice
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels, Singles
-from videohe.settings import Settings
+from videohe.settings import CONTROLS, Settings
 
 # The settings that depend on more than a pixel's own colour, and their values when off.
-_OFF = {"local": 0, "denoise": False, "deflicker": 0, "panel": "none", "split": False}
+_OFF = {name: control.default for name, control in CONTROLS.items() if not control.in_lut}
 _CHECKED_PIXELS = 250_000  # of each picture
 
 

@@ -37,7 +37,9 @@ def is_packed_yuv(frame: av.VideoFrame) -> bool:
 def planes_of(frame: av.VideoFrame) -> Planes:
     """Return views of planar or packed YUV. Never write to a decoder's: it predicts from them."""
     name, planes = frame.format.name, frame.planes
-    coding = _coding(name, frame.color_range, frame.color_trc, frame.colorspace)
+    coding = _coding(
+        name, frame.color_range, frame.color_trc, frame.colorspace, frame.color_primaries
+    )
     sample = "u2" if coding.depth > 8 else "u1"
     if layout := _PACKED_YUV.get(name):
         memory = *(view_of(luma, sample) for luma in planes[:-1]), view_of(planes[-1], sample, 2)
@@ -148,11 +150,11 @@ def _copy_tags(source: av.VideoFrame, target: av.VideoFrame) -> None:
 
 
 @cache
-def _coding(name: str, color_range: int, transfer: int, matrix: int) -> Coding:
+def _coding(name: str, color_range: int, transfer: int, matrix: int, primaries: int) -> Coding:
     untagged_full = name.startswith("gray") and color_range != ColorRange.MPEG
     full = color_range == ColorRange.JPEG or name.startswith("yuvj") or untagged_full
     depth = av.VideoFormat(name).components[0].bits
-    coding = Coding.tagged(depth, not full, transfer, matrix)
+    coding = Coding.tagged(depth, not full, transfer, matrix, primaries)
     return coding.widened(16) if name == "p010le" else coding
 
 

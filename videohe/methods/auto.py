@@ -9,7 +9,7 @@ from videohe.methods import steps
 from videohe.methods.partition import Partition
 from videohe.planes import Floats
 
-LEVELS = 220  # the survey's scale, on which all of a recipe's levels are given
+LEVELS = 220  # the sampled histograms' scale, on which all of a recipe's levels are given
 
 
 class Recipe(NamedTuple):

@@ -48,7 +48,7 @@ class Method:
 
     @property
     def is_auto(self) -> bool:
-        """The default method works from the survey; every other takes an exact histogram."""
+        """The default method works from sampled rows; every other counts all pixels."""
         return self.name == "auto"
 
     def bind(self, values: Mapping[str, Any]) -> Curve:

@@ -1,1 +1,1 @@
-"""From one picture's planes to the next, with memory in time. No files and no PyAV."""
+"""Enhances the pictures of a video, given as planes. It knows nothing of files or PyAV."""

@@ -6,9 +6,9 @@ from videohe._ext.pixels import histogram, rgb_thumbnail
 from videohe.methods import steps
 from videohe.packed import unpacked
 from videohe.picture.analysis.stats import FrameStats
-from videohe.picture.renderer import Look
-from videohe.picture.tone.corrections import suggest_mode
-from videohe.picture.tone.grade import THUMBNAIL
+from videohe.picture.stage import FrameContext
+from videohe.picture.stages.grade.model import THUMBNAIL
+from videohe.picture.stages.grade.stage import suggest_mode
 from videohe.planes import Coding, Floats, Planes
 
 
@@ -16,11 +16,17 @@ from videohe.planes import Coding, Floats, Planes
 class FrameResult:
     """The properties are worked out when asked for, from the frame's own planes."""
 
-    stats: FrameStats
+    frame: FrameContext
     before: Planes
     after: Planes
-    look: Look
-    backlight: float | None = None  # 0 to 1, when a panel is emulated
+
+    @property
+    def stats(self) -> FrameStats:
+        return self.frame.stats
+
+    @property
+    def backlight(self) -> float | None:
+        return self.frame.backlight
 
     @property
     def time(self) -> float:
@@ -33,7 +39,7 @@ class FrameResult:
     @property
     def point_shares(self) -> list[float]:
         """The partition points, from 0 (black) to 1 (white)."""
-        return self.look.contrast.points
+        return self.frame.curves.points if self.frame.curves else []
 
     @property
     def suggested_mode(self) -> str | None:
@@ -46,13 +52,15 @@ class FrameResult:
     @property
     def histogram(self) -> Floats:
         """The share of pixels at even steps from black to white."""
-        shares: Floats = self.stats.whole[0]
+        shares: Floats = self.stats.histograms[0]
         return shares
 
     @property
     def curve(self) -> Floats:
         """The output, 0 to 1, at even steps from black to white; for tiles, their mean."""
-        curves = self.look.contrast.curves
+        if not self.frame.curves:
+            return steps.identity(2)
+        curves = self.frame.curves.tables
         curve: Floats = curves.mean(axis=(0, 1)) / (curves.shape[-1] - 1)
         return curve
 

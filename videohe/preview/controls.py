@@ -7,7 +7,8 @@ from typing import Any
 
 from videohe.errors import UsageError
 from videohe.methods.registry import METHODS
-from videohe.settings import MODES, PANELS, Settings
+from videohe.panels import PANELS
+from videohe.settings import MODES, Settings
 
 HELP = [
     ("M  1-8", "next mode, or one by its number"),

@@ -7,8 +7,9 @@ from typing import Any
 from videohe.choices import Parameter
 from videohe.methods.method import CLASHES
 from videohe.methods.registry import METHODS
+from videohe.panels import PANELS
 from videohe.service.parameters import PICTURE
-from videohe.settings import MODES, PANELS, Settings
+from videohe.settings import CONTROLS, MODES, Settings
 
 
 def describe_menu(defaults: Settings) -> dict[str, Any]:
@@ -18,12 +19,17 @@ def describe_menu(defaults: Settings) -> dict[str, Any]:
     }
     panels = {name: _option(parameters) for name, parameters in PANELS.items()}
     return {
-        "fields": PICTURE,
+        "fields": {name: schema | _placement(name) for name, schema in PICTURE.items()},
         "plain": asdict(Settings()),
         "defaults": asdict(defaults),
         "modes": MODES,
         "options": {"method": methods, "panel": panels},
     }
+
+
+def _placement(name: str) -> dict[str, str]:
+    """The mode stands above the menu's groups."""
+    return {} if name == "mode" else {"group": CONTROLS[name].group, "unit": CONTROLS[name].unit}
 
 
 def _option(

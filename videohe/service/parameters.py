@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from videohe.choices import one_of, switch
@@ -12,8 +12,7 @@ from videohe.errors import only_printable
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.write.containers import CONTAINERS
 from videohe.media.write.encoder_options import check_encoding
-from videohe.methods.registry import METHODS
-from videohe.settings import LIMITS, MODES, PANELS, Settings
+from videohe.settings import CONTROLS, MODES, Control, Settings
 
 # Not any encoder, and none of their own options: some of those name files.
 _CODECS = ["h264", "hevc", "h265", "vp9", "av1", "prores"]
@@ -21,33 +20,26 @@ _FORMATS = [suffix[1:] for suffix in (*CONTAINERS, *BY_SUFFIX)]
 _SWITCHES = {"true": True, "1": True, "": True, "false": False, "0": False}
 
 
-def _schema(name: str, kind: object) -> dict[str, Any]:
-    if name in LIMITS:
-        return {"type": "number", "minimum": LIMITS[name][0], "maximum": LIMITS[name][1]}
+def _schema(name: str, control: Control) -> dict[str, Any]:
+    schema: dict[str, Any] = {"description": control.about}
     if name == "mode":
-        return {"type": "string", "enum": list(MODES)}
-    if names := {"method": METHODS.keys(), "panel": PANELS.keys()}.get(name):
-        return {"type": "string", "pattern": f"^({'|'.join(map(re.escape, names))})(:.*)?$"}
-    return {"type": "boolean" if kind is bool else "string"}
+        return schema | {"type": "string", "enum": list(MODES)}
+    if control.specs:
+        names = "|".join(map(re.escape, control.specs))
+        return schema | {"type": "string", "pattern": f"^({names})(:.*)?$"}
+    if isinstance(control.default, bool):
+        return schema | {"type": "boolean"}
+    return schema | {"type": "number", "minimum": control.limits[0], "maximum": control.limits[1]}
 
 
-def _documented(owner: type, schemas: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    """Give each schema the line that its attribute has in the owner's docstring."""
-    lines = dict(re.findall(r"^ +(\w+): (.+)$", owner.__doc__ or "", re.MULTILINE))
-    return {name: {"description": lines.get(name, "")} | each for name, each in schemas.items()}
-
-
-PICTURE = _documented(Settings, {f.name: _schema(f.name, f.type) for f in fields(Settings)})
-_ENCODING = _documented(
-    Encoding,
-    {
-        "codec": {"type": "string", "enum": _CODECS, "description": "The result's video codec."},
-        "preset": {"type": "string"},
-        "crf": {"type": "number"},
-        "bitrate": {"type": "string", "description": "Bits a second for the video, such as `8M`."},
-        "lossless": {"type": "boolean"},
-    },
-)
+PICTURE = {name: _schema(name, control) for name, control in CONTROLS.items()}
+_ENCODING: dict[str, dict[str, Any]] = {
+    "codec": {"type": "string", "enum": _CODECS, "description": "The result's video codec."},
+    "preset": {"type": "string", "description": "Speed against size: `ultrafast` to `veryslow`."},
+    "crf": {"type": "number", "description": "Constant quality, 0 to 63; lower is better."},
+    "bitrate": {"type": "string", "description": "Bits a second for the video, such as `8M`."},
+    "lossless": {"type": "boolean", "description": "Write FFV1, by default in Matroska."},
+}
 RERUN: dict[str, dict[str, Any]] = {
     "format": {
         "type": "string",

@@ -4,9 +4,7 @@ import numpy as np
 import vapoursynth as vs
 
 from videohe._ext.pixels import merge_rgb, split_rgb
-from videohe.planes import Coding, Pixels, Planes
-
-_UNSPECIFIED = 2
+from videohe.planes import UNSPECIFIED, Coding, Pixels, Planes
 
 
 class SourceFrame:
@@ -58,8 +56,8 @@ def _coding(frame: vs.VideoFrame) -> Coding:
         limited = not _tag(frame, "_Range", 0)
     else:
         limited = bool(_tag(frame, "_ColorRange", not is_rgb))
-    transfer, matrix = (_tag(frame, name, _UNSPECIFIED) for name in ("_Transfer", "_Matrix"))
-    return Coding.tagged(frame.format.bits_per_sample, limited, transfer, matrix)
+    tags = (_tag(frame, name, UNSPECIFIED) for name in ("_Transfer", "_Matrix", "_Primaries"))
+    return Coding.tagged(frame.format.bits_per_sample, limited, *tags)
 
 
 def _tag(frame: vs.VideoFrame, name: str, default: int) -> int:

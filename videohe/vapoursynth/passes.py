@@ -4,18 +4,17 @@ A filter may not wait for a frame. So a request is a chain of small nodes: each 
 fetch the next few source frames, feeds them to the pass, and asks again if that was not enough.
 """
 
-import math
 from collections import deque
 from concurrent.futures import Future
 from threading import Lock
 
 import vapoursynth as vs
 
-from videohe.picture.engine import Engine, Pending
+from videohe.picture.engine import Engine
+from videohe.picture.look_ahead import LookAhead
 from videohe.settings import Settings
 from videohe.vapoursynth.frames import SourceFrame
 
-_AHEAD_SECONDS, _MOST_AHEAD = 0.5, 16  # the look-ahead, for flashes and for deflicker
 _BATCH = 8  # source frames that are fetched at once
 _KEPT_PASSES = 6  # two for each place that a script reads from, and those just finished
 _KEPT_PIXELS, _KEPT_FRAMES = 8 * 1920 * 1080, (4, 64)  # of results, for requests that come late
@@ -26,13 +25,11 @@ class Pass:
     fed: The number of the source frame that it needs next.
     """
 
-    def __init__(
-        self, settings: Settings, fps: float, frames: range, ahead: int, kept: int
-    ) -> None:
+    def __init__(self, settings: Settings, fps: float, frames: range, kept: int) -> None:
         self.start = self.fed = self._next = frames.start
-        self._end, self._fps, self._ahead = frames.stop, fps, ahead
+        self._end, self._fps = frames.stop, fps
         self._engine = Engine(settings)
-        self._held: deque[tuple[SourceFrame, Pending]] = deque()
+        self._queue = LookAhead[SourceFrame](settings)
         self._recent: deque[Future[vs.VideoFrame]] = deque(maxlen=kept)
         self._wanted: dict[int, Future[vs.VideoFrame]] = {}
         self._failure: Exception | None = None
@@ -48,24 +45,24 @@ class Pass:
             return self._wanted.setdefault(n, Future())
 
     def feed(self, n: int, frame: vs.VideoFrame) -> None:
-        """Requests overlap, so a frame may come twice."""
+        """Take a source frame, if it is the next and a result is awaited. Requests overlap."""
         with self._lock:
             if self._failure:
                 raise self._failure
             try:
-                if n == self.fed:
+                if n == self.fed and self._wanted:
                     self._take(SourceFrame(frame))
             except Exception as error:  # the engine's memory is now of no use
                 self._failure = error
                 raise
 
     def _take(self, source: SourceFrame) -> None:
-        self._held.append((source, self._engine.analyze(source.planes, self.fed / self._fps)))
-        is_last = self.fed + 1 == self._end
-        while len(self._held) > (0 if is_last else self._ahead):
-            source, pending = self._held.popleft()
+        due = self._queue.push(source, self._engine.analyze(source.planes, self.fed / self._fps))
+        if self.fed + 1 == self._end:
+            due += self._queue.flush()
+        for source, stats, ahead in due:
             after = source.planes.blank()
-            self._engine.render(pending, after, [later for _, later in self._held])
+            self._engine.render(source.planes, after, stats, ahead)
             result = self._wanted.pop(self._next, Future())
             result.set_result(source.showing(after))
             self._recent.append(result)
@@ -79,7 +76,6 @@ class Passes:
     def __init__(self, clip: vs.VideoNode, settings: Settings, fps: float) -> None:
         self._clip, self._settings, self._fps = clip, settings, fps
         self._blank = clip.std.BlankClip(length=1, keep=True)
-        self._ahead = min(math.ceil(_AHEAD_SECONDS * fps), _MOST_AHEAD)
         least, most = _KEPT_FRAMES
         self._kept = min(max(_KEPT_PIXELS // (clip.width * clip.height), least), most)
         self._latest: deque[Pass] = deque(maxlen=_KEPT_PASSES)
@@ -90,7 +86,7 @@ class Passes:
         with self._lock:
             chosen, result = self._claim(start, n)
             self._latest.append(chosen)
-        return self._advance(chosen, n, result)
+        return self._advance(chosen, result)
 
     def _claim(self, start: int, n: int) -> tuple[Pass, Future[vs.VideoFrame]]:
         for each in sorted(self._latest, key=lambda each: -each.fed):
@@ -98,16 +94,16 @@ class Passes:
                 self._latest.remove(each)
                 return each, result
         frames = range(start, len(self._clip))
-        new = Pass(self._settings, self._fps, frames, self._ahead, self._kept)
+        new = Pass(self._settings, self._fps, frames, self._kept)
         result = new.claim(n)
         assert result
         return new, result
 
-    def _advance(self, chosen: Pass, wanted: int, result: Future[vs.VideoFrame]) -> vs.VideoNode:
+    def _advance(self, chosen: Pass, result: Future[vs.VideoFrame]) -> vs.VideoNode:
         blank, first = self._blank, chosen.fed  # read first: the pass may move on meanwhile
         if result.done():
             return blank.std.ModifyFrame(blank, lambda n, f: result.result())
-        numbers = range(first, min(first + _BATCH, wanted + self._ahead + 1, len(self._clip)))
+        numbers = range(first, min(first + _BATCH, len(self._clip)))
 
         def feed(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
             for number, frame in zip(numbers, f[1:], strict=True):
@@ -115,4 +111,4 @@ class Passes:
             return f[0]
 
         fed = blank.std.ModifyFrame([blank, *(self._clip[number] for number in numbers)], feed)
-        return blank.std.FrameEval(lambda n, f: self._advance(chosen, wanted, result), fed)
+        return blank.std.FrameEval(lambda n, f: self._advance(chosen, result), fed)

@@ -13,8 +13,8 @@
 #endif
 
 enum {
-    SURVEY_LEVELS = 220, /* the survey sees every depth and range as 8-bit limited range */
-    SURVEY_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
+    STATS_LEVELS = 220, /* the statistics see every depth and range as 8-bit limited range */
+    DETAIL_REACH = 4,    /* pixels that weigh_detail reads beyond each end of its row */
     DETAIL_FULL = 8,     /* the largest weight that it gives */
     OUTLIER = 128,       /* added to the weight of a pixel of text or of a lamp */
     SEGMENTS = 16,       /* of a polyline; the top four bits of a code pick one */
@@ -54,7 +54,7 @@ typedef struct {
     float floor;   /* the level above black that the stretch takes to black */
 } Saturation;
 
-/* A colour correction, on R'G'B' from 0 to 1. videohe/picture/tone/grade.py has the formula. */
+/* A colour correction, on R'G'B' from 0 to 1. videohe/picture/stages/grade/model.py has the formula. */
 typedef struct {
     /* For red, green, blue and their luma. */
     float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */

@@ -7,7 +7,7 @@
 #include "lookup.h"
 #include "packed.h"
 #include "rgb.h"
-#include "survey.h"
+#include "statistics.h"
 #include "tiles.h"
 
 static void init_portable(Kernels *kernels)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.picture.tone.test_steadiness import with_subtitle
+from tests.picture.test_steadiness import with_subtitle
 from tests.scenes import HEIGHT, WIDTH, analysed, apart, grey, live, pan, to_bytes
 
 LETTERBOX = ((60, 60), (0, 0))

@@ -7,9 +7,9 @@ import numpy as np
 
 from videohe._ext.pixels import merge_rgb, split_rgb
 from videohe.picture.arrays import checked, planes_for
-from videohe.picture.engine import Engine, Pending
+from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
-from videohe.planes import Pixels
+from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
 
 Item = TypeVar("Item")
@@ -21,17 +21,21 @@ def enhance_arrays(
     """Every result has planes of its own, so another thread may read it later."""
     engine = Engine(settings, stills=True)
 
-    def analyzed() -> Iterator[tuple[tuple[Pixels, Item], Pending]]:
-        for index, (image, item) in enumerate(pairs):
-            image = checked(image)
-            planes = planes_for(image, "rgb", engine.takes_packed)
-            if planes.chroma:
-                split_rgb(image, planes, False)
-            yield (image, item), engine.analyze(planes, index / fps)
+    def planes_of(image: Pixels) -> Planes:
+        planes = planes_for(image, "rgb", engine.takes_packed)
+        if planes.chroma:
+            split_rgb(image, planes, False)
+        return planes
 
-    for (image, item), pending, ahead in engine.look_ahead(analyzed()):
+    # The planes are made again for rendering, since holding them would cost much more memory.
+    images = ((checked(image), item) for image, item in pairs)
+    analyzed = (
+        (pair, engine.analyze(planes_of(pair[0]), index / fps)) for index, pair in enumerate(images)
+    )
+    for (image, item), stats, ahead in engine.look_ahead(analyzed):
         out = np.empty(image.shape, image.dtype)
-        result = engine.render(pending, planes_for(out, "rgb", engine.takes_packed), ahead)
-        if result.after.chroma:
-            merge_rgb(image, out, result.before, result.after, False)
+        target = planes_for(out, "rgb", engine.takes_packed)
+        result = engine.render(planes_of(image), target, stats, ahead)
+        if target.chroma:
+            merge_rgb(image, out, result.before, target, False)
         yield out, item, result

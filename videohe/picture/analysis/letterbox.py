@@ -1,4 +1,4 @@
-"""Finds the picture inside black bars, and holds to it."""
+"""Finds the picture inside black bars, and keeps that answer steady within a shot."""
 
 from functools import lru_cache
 
@@ -8,7 +8,7 @@ from videohe._ext.pixels import dark_margins
 from videohe.planes import Box, Coding, Pixels, Planes
 
 _DARK = 10  # 8-bit levels above black that a noisy bar may reach
-_BLACK = 1  # and a clean one, which can then be told from a dark picture
+_BLACK = 1  # the same for a clean bar, which can then be told from a dark picture around it
 _DEEPEST = 0.4  # of the frame; upright phone video in 16:9 has bars of 0.34
 _BLUR = 3  # lines over which scaling and coding smear a bar's edge
 _TIMEOUT = 0.5  # seconds that bars must stay changed within a shot before they are believed
@@ -32,12 +32,15 @@ class LetterboxDetector:
             self._proposed, self._proposed_at = found, time
         if cut or abs(time - self._proposed_at) >= _TIMEOUT:
             self._margins = found
-        elif found != self._margins:  # picture at the very edge is no subtitle: give way at once
+        elif found != self._margins:
+            # A subtitle only makes a bar seem thinner. A bar that is gone altogether has picture
+            # in its place, so it is given up at once.
             self._margins = tuple(
                 new and old for old, new in zip(self._margins, found, strict=True)
             )
 
     def _find(self, planes: Planes) -> Margins:
+        """Return this frame's bars. Where a dark margin is no bar, a truly black one may be."""
         dark = _code(planes.coding, _DARK)
         margins = dark_margins(planes, dark)
         if margins == self._margins:
@@ -77,7 +80,10 @@ def _code(coding: Coding, level: int) -> int:
 
 
 def _bar_depth(lines: Pixels, margin: int, old: int, dark: int) -> int:
-    """A dark margin is a bar if it ends in a straight edge. A dark scene keeps the bars it had."""
+    """Return how many lines of a dark margin are a bar, given the `old` depth of that bar.
+
+    A bar ends in a straight edge. In a dark scene no edge shows, so the old bar is kept.
+    """
     if margin and old and abs(margin - old) < _BLUR:
         return old
     if not (_BLUR <= margin < len(lines) * _DEEPEST - _BLUR and lines.size):

@@ -3,27 +3,33 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from videohe.planes import Box, Floats
+from videohe.planes import Box, Floats, Format
 
 
 @dataclass(slots=True)
 class FrameStats:
-    """Levels run from 0 to 219. ext/pixels/survey.pxi describes the three arrays."""
+    """Levels run from 0 (black) to 219 (white), whatever the depth and range of the video.
+
+    `sample_statistics` in ext/pixels/statistics.pxi describes the three arrays.
+    """
 
     time: float
-    box: Box  # the picture inside any letterbox
-    whole: Floats
-    tiles: Floats | None
-    signature: Floats
+    format: Format
+    box: Box  # the picture inside any letterbox, which is all that is measured
+    histograms: Floats
+    tiles: Floats | None  # the histograms of each tile, for local contrast
+    signature: Floats  # a thumbnail and a CDF, by which frames are compared
     mean: float
-    contrast: float  # the thumbnail's deviation
-    brightest: float  # of its cells
+    contrast: float  # the standard deviation of the signature's thumbnail
+    brightest: float  # the level of that thumbnail's brightest cell
     counts: Floats | None = None  # the exact histogram, for the papers' methods
-    light: float = 0.0  # the logarithm of a gain on the whole picture; only its changes count
-    scene_score: float = 0.0  # 0 within a shot, 1 at a cut
-    flash: bool = False  # the light has changed suddenly, and may yet come back
-    may_be_flash: bool = False  # a cut that a later frame can still undo
-    undoes_cut: bool = False
+    code_range: tuple[float, float] | None = None  # see `CodeRangeFinder`
+    # The logarithm of a gain on the whole picture, as in a fade. Only its changes mean anything.
+    log_exposure: float = 0.0
+    scene_score: float = 0.0  # 0 within a shot, 1 at a scene change
+    flash: bool = False  # the brightness has changed suddenly, and may yet come back
+    may_be_flash: bool = False  # this is a scene change that a later frame can still undo
+    undoes_cut: bool = False  # the shot before the last scene change has come back
 
 
 def average(arrays: Sequence[Floats]) -> Floats:

@@ -1,1 +1,0 @@
-"""From tone curves to pixels. Decides nothing."""

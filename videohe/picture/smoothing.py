@@ -1,0 +1,109 @@
+"""Temporal smoothing: how much each frame counts in the moving averages that steer the stages.
+
+Times are in seconds, or in multiples of the `smoothing` setting where they are called lags.
+"""
+
+import math
+from typing import NamedTuple
+
+from videohe._ext.curves import blend, signature_distance
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.ramps import ramp
+from videohe.planes import Floats
+
+FRAME = 1 / 30  # the length of a frame, where time is missing or runs backwards
+MEAN_LAG = 1 / 5  # short, because a mean that lags behind shows as a shift in brightness
+
+# Levels by which a scene differs from its average. Below the first the averages hold still, and
+# from the second on they adapt at their full speed.
+_STILL, _MOVING = 0.6, 2.0
+_BLACK = 3.0  # levels; an average of frames no brighter than this says nothing of what follows
+# When the exposure is further than this from its average, as a logarithm, the averages make up
+# the rest of the way within a short time of their own.
+_MOST_EXPOSURE_LAG, _CATCH_UP_SECONDS = 0.1, 0.12
+_MASKING = 20.0  # the weight that goes unseen, for each unit of change in the log exposure
+
+
+class FrameWeight(NamedTuple):
+    """Attributes:
+    elapsed: The time since the last frame, as a lag. It is 0 while the scene stands still.
+    scene_score: 0 within a shot, and 1 at a scene change, where all averages start again.
+    catch_up: A further weight, which keeps the averages near the present exposure.
+    masked: The largest weight whose effect the change of exposure in this frame would hide.
+    """
+
+    elapsed: float
+    scene_score: float
+    catch_up: float = 0.0
+    masked: float = 0.0
+
+    def of(self, lag: float = 1.0) -> float:
+        """Return the frame's weight in an average with this lag. 1 forgets all earlier frames."""
+        elapsed, scene_score, catch_up, _ = self
+        return 1 - (1 - scene_score) * (1 - catch_up) * math.exp(-elapsed / lag)
+
+    def without_catch_up(self) -> "FrameWeight":
+        """Return the weight for an average that is itself rescaled to the present exposure."""
+        return self._replace(catch_up=0.0)
+
+
+RESET = FrameWeight(0.0, scene_score=1.0)
+HOLD = FrameWeight(0.0, scene_score=0.0)
+
+
+def gain_between(earlier: float, later: float) -> float:
+    """Return the linear gain from one log exposure to another, bounded so that it stays finite."""
+    step = later - earlier
+    return math.exp(step if -6 < step < 6 else math.copysign(6, step))
+
+
+class ExposureAverage:
+    """The mean log exposure of the frames that went into some other moving average."""
+
+    def __init__(self) -> None:
+        self.log_exposure = 0.0
+
+    def gain(self, log_exposure: float, weight: float) -> float:
+        """Take in a frame, and return how many times brighter it is exposed than the average."""
+        self.log_exposure += weight * (log_exposure - self.log_exposure)
+        return 1.0 if weight == 1 else gain_between(self.log_exposure, log_exposure)
+
+
+class Smoother:
+    """Gives each frame its weight.
+
+    Frames get no weight while the scene stands still or during a flash. That is why a lamp or a
+    subtitle cannot move the rest of the picture.
+    """
+
+    def __init__(self) -> None:
+        self._last_time = self._last_log_exposure = 0.0
+        # These three are moving averages themselves.
+        self._signature: Floats | None = None
+        self._brightest = self._log_exposure = 0.0
+
+    def weigh(self, stats: FrameStats, log_exposure: float, smoothing: float) -> FrameWeight:
+        seconds = stats.time - self._last_time if stats.time >= self._last_time else FRAME
+        step = log_exposure - self._last_log_exposure
+        self._last_time, self._last_log_exposure = stats.time, log_exposure
+        if self._signature is None or not smoothing or self._brightest < _BLACK:
+            weight = RESET
+        elif stats.flash:
+            return HOLD
+        else:
+            moving = ramp(signature_distance(stats.signature, self._signature), _STILL, _MOVING)
+            if not moving and not stats.scene_score:
+                return HOLD
+            behind, catch_up = abs(log_exposure - self._log_exposure), 0.0
+            if behind > _MOST_EXPOSURE_LAG:
+                fastest = 1 - math.exp(-seconds / _CATCH_UP_SECONDS)
+                catch_up = min(1 - _MOST_EXPOSURE_LAG / behind, fastest)
+            masked = 1 - math.exp(-_MASKING * abs(step))
+            weight = FrameWeight(moving * seconds / smoothing, stats.scene_score, catch_up, masked)
+        # The signature follows at the pace of the slowest average. If it caught up sooner, the
+        # scene would count as still before that average had arrived.
+        self._signature = blend(self._signature, stats.signature, weight.without_catch_up().of())
+        share = weight.of()
+        self._brightest += share * (stats.brightest - self._brightest)
+        self._log_exposure += share * (log_exposure - self._log_exposure)
+        return weight

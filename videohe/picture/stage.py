@@ -1,0 +1,91 @@
+"""The interface of a step in the picture chain, and what the steps know of the frame at hand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.smoothing import FrameWeight, Smoother
+from videohe.planes import Planes, Singles
+from videohe.settings import Settings
+
+if TYPE_CHECKING:
+    from videohe.picture.stages.contrast.curves import FrameCurves
+    from videohe.picture.stages.grade.model import Grade
+
+
+HDR_STRENGTH = 0.35  # a step in PQ or HLG is several times the light of the same step in SDR
+
+
+@dataclass(slots=True)
+class FrameContext:
+    """One frame on its way through the chain. Stages read it, and note their decisions in it."""
+
+    settings: Settings
+    source: Planes  # the picture inside any letterbox, before the first stage
+    stats: FrameStats
+    ahead: Sequence[FrameStats]  # the later frames of this shot, as far as they are known
+    smoother: Smoother
+    log_exposure: float  # as in `FrameStats`; a stage that brightens the picture adds its gain
+
+    # What the stages planned so far will do to the picture, as functions on an RGB thumbnail.
+    previews: list[Callable[[Singles], Singles]] = field(default_factory=list)
+    is_changed: bool = False  # an earlier stage has been applied to this frame
+    grade: Grade | None = None
+    curves: FrameCurves | None = None
+    backlight: float | None = None  # 0 to 1, when a panel is emulated
+    held_back: str = ""  # the corrections that were asked for and do not suit HDR
+    _weight: FrameWeight | None = None
+
+    @property
+    def weight(self) -> FrameWeight:
+        """How much this frame counts in the stages' moving averages.
+
+        It is worked out on first use, so that flicker which has been removed does not count.
+        """
+        if self._weight is None:
+            self._weight = self.smoother.weigh(
+                self.stats, self.log_exposure, self.settings.smoothing
+            )
+        return self._weight
+
+    @weight.setter
+    def weight(self, weight: FrameWeight) -> None:
+        self._weight = weight
+
+
+class Stage:
+    """A step from one picture to another of the same size. It keeps only its own history.
+
+    For each frame, the chain first has every stage `plan`, in order. It then calls `apply` on
+    those that are active. So a stage can know what later ones will do, such as how much they will
+    magnify noise, and a stage with nothing to do costs no pass over the pixels.
+    """
+
+    covers_bars = False  # it is applied to the letterbox too, which is otherwise copied
+
+    def __init__(self, exact: bool) -> None:
+        self.exact = exact  # follow the papers' definitions to the code, without dither
+
+    @staticmethod
+    def is_on(settings: Settings) -> bool:
+        """Say whether these settings ask for the stage at all."""
+        raise NotImplementedError
+
+    def plan(self, frame: FrameContext) -> None:
+        """Measure `frame.source`, and decide what to do. No pixel has been changed yet."""
+
+    def is_active(self, frame: FrameContext) -> bool:
+        """Say whether the stage would change this frame."""
+        return True
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        """Fill `target`, which may differ from `source` in depth. Never write to `source`."""
+        raise NotImplementedError
+
+    def snapshot(self) -> Self:
+        """Return a copy to go back to, should a scene change turn out to have been a flash."""
+        return deepcopy(self)

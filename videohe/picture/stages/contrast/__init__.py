@@ -1,0 +1,1 @@
+"""Histogram equalization: the default method, the methods of the papers, and local contrast."""

@@ -1,0 +1,68 @@
+"""The tone curves of the papers' methods, smoothed in time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from videohe._ext.curves import blend, reexpose_curves
+from videohe.methods import Method, steps
+from videohe.methods.guard import guard
+from videohe.methods.partition import Partition
+from videohe.picture.analysis.stats import FrameStats, average
+from videohe.picture.smoothing import MEAN_LAG, ExposureAverage, FrameWeight
+from videohe.planes import Floats
+
+LAG = 2 / 3  # of each of two averages: the method's histogram, and the curve that comes of it
+
+
+class NamedCurveFilter:
+    """A method from the papers, on a smoothed histogram with smoothed partition points.
+
+    The curve is smoothed too, because it would jump when a partition point moved to the next
+    level, or when a peak of the histogram appeared or vanished.
+    """
+
+    stretch, floor = 1.0, 0.0  # these methods do not stretch the colour with the contrast
+
+    def __init__(self, method: Method, parameters: dict[str, Any], guarded: bool) -> None:
+        self.points: list[float] = []  # as shares of the range
+        self._method = method.bind(parameters)
+        self._guarded = guarded
+        self._partition = Partition()
+        self._histogram: Floats | None = None
+        self._recent: Floats | None = None  # a quicker average, whose mean the guard keeps
+        self._curve: Floats | None = None
+        self._exposure = ExposureAverage()
+
+    def update(
+        self, window: Sequence[FrameStats], weight: FrameWeight, log_exposure: float
+    ) -> Floats:
+        """Return a curve for each histogram that the frames hold: one, or a grid of tiles."""
+        now = average([stats.counts for stats in window if stats.counts is not None])
+        share = weight.of(LAG)
+        if share or self._curve is None:
+            self._histogram = blend(self._histogram, now, share)
+            self._partition.advance(share)
+            self._curve = blend(self._curve, self._curve_for(self._histogram), share)
+            self.points = (self._partition.points / (now.shape[-1] - 1)).tolist()
+        curve = self._curve
+        if self._guarded:
+            share = weight.of(MEAN_LAG)
+            self._recent = blend(self._recent, now, share)
+            pairs = zip(_rows(curve), _rows(self._recent), strict=True)
+            curve = np.array([guard(*pair) for pair in pairs]).reshape(now.shape)
+        return reexpose_curves(
+            curve if curve.ndim == 3 else curve[None, None],
+            self._exposure.gain(log_exposure, share),
+        )
+
+    def _curve_for(self, histogram: Floats) -> Floats:
+        if np.count_nonzero(_rows(histogram).sum(axis=0)) > 1:
+            return np.ascontiguousarray(self._method(histogram, self._partition), np.float64)
+        # A picture of one level has no contrast to equalize.
+        return np.zeros_like(histogram) + steps.identity(histogram.shape[-1])
+
+
+def _rows(array: Floats) -> Floats:
+    return array.reshape(-1, array.shape[-1])

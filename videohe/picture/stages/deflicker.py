@@ -1,0 +1,140 @@
+"""Removes the source's own flicker, by mapping each frame's quantiles onto their trend in time.
+
+The trend is a straight line and not a mean, so fades are kept. It ends at a scene change.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from videohe._ext.pixels import apply_curve, compensate_chroma
+from videohe.methods import steps
+from videohe.methods.auto import LEVELS
+from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.ramps import ramp
+from videohe.picture.stage import FrameContext, Stage
+from videohe.planes import Floats, Planes, Saturation
+from videohe.settings import Settings
+
+RADIUS = 0.6  # seconds to either side of a frame; with no look-ahead, twice that into the past
+_LEAST_FRAMES, _MOST_FRAMES = 3, 60  # to either side, whatever the frame rate
+_QUANTILES = np.linspace(0.06, 0.94, 9)
+_MOST_GAIN = 1.35  # a frame that is further from its neighbours is a flash, and is left as one
+_ROUGH = (0.6, 1.4)  # levels of median second difference, which measures frame-to-frame flicker
+_SWING = (1.5, 4.0)  # levels by which the exposure goes to and fro, as when a camera hunts
+# A step in the log of the mean that the exposure does not explain is a light in part of the frame.
+_LOCAL_LIGHT = (0.06, 0.12)
+_RELEASE = 0.15  # the share by which the correction may weaken from one frame to the next
+_BIN_EDGES = np.arange(LEVELS + 1) - 0.5
+
+# Each frame is described by a row of numbers. These are its columns.
+_TIME, _MEAN, _LOG_EXPOSURE, _LEVELS = 0, 1, 2, slice(3, None)
+
+
+class Deflicker(Stage):
+    def __init__(self, exact: bool) -> None:
+        super().__init__(exact)
+        self._past: deque[Floats] = deque(maxlen=2 * _MOST_FRAMES)
+        self._coming: dict[float, Floats] = {}  # the rows of the look-ahead, by their times
+        self._need = 0.0  # how plainly the source flickers, from 0 to 1
+        self._curve: Floats | None = None
+
+    @staticmethod
+    def is_on(settings: Settings) -> bool:
+        return bool(settings.deflicker and settings.strength)
+
+    def plan(self, frame: FrameContext) -> None:
+        self._curve = self._curve_for(frame)
+        if self._curve is not None:
+            histogram = frame.stats.histograms[0]
+            gain = (steps.mean(histogram, self._curve) + 0.25) / (steps.mean(histogram) + 0.25)
+            frame.log_exposure += math.log(gain)
+            source, frame.source = frame.source, frame.source.blank()
+            self.apply(source, frame.source, frame)
+
+    def is_active(self, frame: FrameContext) -> bool:
+        return self._curve is not None
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        assert self._curve is not None
+        apply_curve(source.luma, target.luma, self._curve, source.coding, True)
+        compensate_chroma(source, target, Saturation())
+
+    def _curve_for(self, frame: FrameContext) -> Floats | None:
+        """Return the frame's tone curve, or None if it would change nothing."""
+        rows, index, radius = self._window(frame)
+        if len(rows) < 4:
+            return None
+        self._need = max(_need(rows), self._need * (1 - _RELEASE) - 0.01)
+        if not (amount := frame.settings.deflicker * frame.settings.strength * self._need):
+            return None
+        own, trend = rows[index], _trend(rows, index, radius)
+        levels = np.maximum(own[_LEVELS], 1e-3)
+        # A light in one part of the frame moves the quantiles too, but is no flicker. Where there
+        # is one, only the exposure of the whole picture is steadied.
+        by_exposure = levels * np.exp(trend[_LOG_EXPOSURE] - own[_LOG_EXPOSURE])
+        wanted = trend[_LEVELS] + _has_local_light(rows) * (by_exposure - trend[_LEVELS])
+        wanted = np.clip(wanted, levels / _MOST_GAIN, levels * _MOST_GAIN)
+        return _curve_through(levels, levels + amount * (wanted - levels))
+
+    def _window(self, frame: FrameContext) -> tuple[Floats, int, float]:
+        """Take in a frame. Return the rows around it, its index among them, and their radius."""
+        stats, known = frame.stats, self._coming
+        if stats.scene_score >= 0.5 or (self._past and stats.time <= self._past[-1][_TIME]):
+            self._past.clear()
+            self._need = 0.0
+        self._coming = {
+            each.time: known[each.time] if each.time in known else _row(each)
+            for each in (stats, *frame.ahead)
+        }
+        rows, index = np.array([*self._past, *self._coming.values()]), len(self._past)
+        self._past.append(self._coming[stats.time])
+        interval = float(np.median(np.diff(rows[:, _TIME]))) if len(rows) > 1 else 0.0
+        radius = max(RADIUS, _LEAST_FRAMES * interval) * (1 if frame.ahead else 2)
+        near = np.abs(rows[:, _TIME] - stats.time) <= radius
+        return rows[near], int(near[:index].sum()), radius
+
+
+def _row(stats: FrameStats) -> Floats:
+    levels = np.interp(_QUANTILES, np.append(0, stats.signature[-LEVELS:]), _BIN_EDGES)
+    return np.array([stats.time, stats.mean, stats.log_exposure, *levels])
+
+
+def _need(rows: Floats) -> float:
+    """Return how plainly these frames flicker, from 0 to 1."""
+    means, log_exposures = rows[:, _MEAN], rows[:, _LOG_EXPOSURE]
+    roughness = np.median(np.abs(np.diff(means, 2)))
+    changes = np.diff(log_exposures * means.mean())  # in levels
+    swing = min(changes.clip(min=0).sum(), -changes.clip(max=0).sum())
+    # A flash or a fade through black also goes to and fro, but much further than flicker does.
+    is_mild = ramp(np.ptp(log_exposures), 2 * np.log(_MOST_GAIN), np.log(_MOST_GAIN))
+    return max(ramp(roughness, *_ROUGH), ramp(swing, *_SWING) * is_mild)
+
+
+def _has_local_light(rows: Floats) -> float:
+    of_mean, of_exposure = np.abs(np.diff([np.log(rows[:, _MEAN] + 4), rows[:, _LOG_EXPOSURE]]))
+    return ramp((of_mean - 3 * of_exposure).max(), *_LOCAL_LIGHT)
+
+
+def _trend(rows: Floats, index: int, radius: float) -> Floats:
+    """Fit a line to each column, with near frames weighing most, and read it at row `index`."""
+    times, means = (rows[:, _TIME] - rows[index, _TIME]) / radius, rows[:, _MEAN] + 1
+    is_flash = np.abs(np.log(means / np.median(means))) > 2 * np.log(_MOST_GAIN)
+    weights = (1.02 - times**2) * np.where(is_flash, 1e-3, 1)
+    weights /= weights.sum()
+    centre = weights @ times
+    variance = weights @ (times - centre) ** 2 + 1e-3
+    trend: Floats = (weights * (1 - centre * (times - centre) / variance)) @ rows
+    return trend
+
+
+def _curve_through(levels: Floats, wanted: Floats) -> Floats:
+    """Return a curve from black that takes each of `levels` near to its `wanted` level.
+
+    The quantiles may lie close together, so their gains are averaged and not interpolated.
+    """
+    x = np.arange(LEVELS, dtype=np.float64)
+    nearness = 1 / (1 + ((x[:, None] - levels) / 12) ** 4)
+    gains = (nearness * levels) @ (wanted / levels) / (nearness @ levels)
+    return np.maximum.accumulate(np.minimum(x * gains, LEVELS - 1))

@@ -1,0 +1,1 @@
+"""Colour correction: exposure, haze, white balance and shadows, applied in one pass."""

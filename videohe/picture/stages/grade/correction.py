@@ -1,0 +1,43 @@
+"""What the corrections have in common. Each works on an RGB thumbnail, from 0 to 1."""
+
+import numpy as np
+
+from videohe.picture.stages.grade.model import Grade
+from videohe.planes import Singles
+from videohe.settings import Settings
+
+
+class Correction:
+    """Measures one fault on a thumbnail, and adds its remedy to a grade. It keeps no history."""
+
+    setting: str  # the field of `Settings` that holds its amount
+    mode: str | None = None  # to suggest when the fault is plain
+    suits_hdr = False
+
+    def __init__(self, settings: Settings, strength: float) -> None:
+        self.amount: float = getattr(settings, self.setting) * strength
+        self.selective = settings.selective
+
+    def correct(self, grade: Grade, picture: Singles) -> float:
+        """Change the grade. Return how sure it is, from 0 to 1, that the picture has the fault."""
+        raise NotImplementedError
+
+    def wanted(self, sure: float, likely: float = 1.0) -> float:
+        """Return the amount to apply.
+
+        `sure` is the evidence for the fault in unknown footage, and counts if `selective` is on.
+        Otherwise the user has said that the fault is there, and the laxer `likely` is enough.
+        """
+        return self.amount * (sure + (1 - self.selective) * max(likely - sure, 0))
+
+
+def quantiles(values: Singles, *shares: float) -> list[float]:
+    ordered = np.sort(values, axis=None)
+    return [float(ordered[round(share * (len(ordered) - 1))]) for share in shares]
+
+
+def unclipped(picture: Singles) -> Singles:
+    """Return [channel, cell] without lamps and burnt-out sky, whose true colour is unknown."""
+    cells = picture.reshape(3, -1)
+    kept = cells.min(axis=0) < 0.94
+    return cells.compress(kept, axis=1) if 4 * kept.sum() > len(kept) else cells

@@ -1,0 +1,129 @@
+"""The grading stage: runs the corrections on a thumbnail, and smooths their grade in time."""
+
+import math
+from dataclasses import replace
+
+from videohe._ext.pixels import rgb_thumbnail
+from videohe.picture.ramps import ramp
+from videohe.picture.smoothing import ExposureAverage, FrameWeight
+from videohe.picture.stage import HDR_STRENGTH, FrameContext, Stage
+from videohe.picture.stages.grade.correction import Correction
+from videohe.picture.stages.grade.denoise import GradeApplier
+from videohe.picture.stages.grade.exposure import Exposure
+from videohe.picture.stages.grade.fade_in import FadeInGate
+from videohe.picture.stages.grade.haze import Haze
+from videohe.picture.stages.grade.model import THUMBNAIL, Grade, luma_of
+from videohe.picture.stages.grade.shadows import Shadows
+from videohe.picture.stages.grade.white_balance import Illuminant, WaterCast
+from videohe.planes import Planes, Singles
+from videohe.settings import Settings
+
+# Each correction sees the picture as those before it leave it.
+_IN_ORDER = (WaterCast, Haze, Exposure, Illuminant, Shadows)
+
+_RATE = 12  # measurements a second, which fall at the same times for any frame rate
+_MAPS_LAG = 1 / 6  # short, since the maps must keep up with things that move
+_FADING = (0.2, 0.05)  # of `FrameWeight.masked`: a fall of 1 % a frame is a fade, and not dusk
+_MORE_LIFT = (0.5, 0.25)  # log gain still wanted; with more, this is the start of a fade in
+_LIFTED = 0.3  # log gain from which the footage counts as dark
+_MOST_EXPOSURE_RATIO = 1.2  # to pass on more of a flash would only clip it
+
+
+class Grading(Stage):
+    def __init__(self, exact: bool) -> None:
+        super().__init__(exact)
+        # The grade in use, and the logarithm of its gain on the mean. Both are moving averages.
+        self._grade, self._log_gain = Grade(), 0.0
+        self._exposure = ExposureAverage()
+        # The same for the latest measurement, toward which the averages move.
+        self._wanted, self._wanted_log_gain = Grade(), 0.0
+        self._measured_at, self._measured_log_exposure = -1.0, 0.0
+        self._fade_in = FadeInGate()
+        self._applier = GradeApplier()
+
+    @staticmethod
+    def is_on(settings: Settings) -> bool:
+        return any(kind(settings, settings.strength).amount for kind in _IN_ORDER)
+
+    def plan(self, frame: FrameContext) -> None:
+        self._light = frame.log_exposure
+        corrections = _corrections_for(frame)
+        if not corrections:
+            return
+        if frame.settings.smoothing and frame.settings.lift:
+            weight = self._fade_in.weigh(frame.stats, frame.weight, self._log_gain > _LIFTED)
+            if weight is None:
+                self._grade, self._log_gain = Grade(), 0.0
+                self._exposure.log_exposure = frame.log_exposure
+                return
+            frame.weight = weight
+        if self._is_due(frame.stats.time, frame.weight):
+            self._measure(frame, corrections)
+        self._follow(self._weight_for(frame))
+        if not self._grade.is_identity:
+            ratio = min(self._exposure.gain(frame.log_exposure, 0), _MOST_EXPOSURE_RATIO)
+            frame.grade = replace(self._grade, exposure_ratio=ratio)
+        frame.log_exposure += self._log_gain
+
+    def is_active(self, frame: FrameContext) -> bool:
+        return frame.grade is not None
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        assert frame.grade
+        weight = 1 if frame.stats.brightest < 0.5 else frame.weight.of()
+        self._applier.apply(source, target, frame.grade, weight, self._light)
+
+    def _is_due(self, time: float, weight: FrameWeight) -> bool:
+        """Say whether this frame should be measured."""
+        is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
+        return bool(weight.scene_score or weight.catch_up or (weight.of() and is_stale))
+
+    def _measure(self, frame: FrameContext, corrections: list[Correction]) -> None:
+        picture = rgb_thumbnail(frame.source, *THUMBNAIL)
+        for preview in frame.previews:
+            picture = preview(picture)
+        self._wanted = Grade()
+        for correction in corrections:
+            correction.correct(self._wanted, picture)
+        before, after = (luma_of(each).mean() for each in (picture, self._wanted.applied(picture)))
+        self._wanted_log_gain = math.log((after + 0.01) / (before + 0.01))
+        self._measured_at, self._measured_log_exposure = frame.stats.time, frame.log_exposure
+
+    def _weight_for(self, frame: FrameContext) -> FrameWeight:
+        """Return the frame's weight, changed so that the grade does not work against a fade.
+
+        When a dark scene gets brighter, the gain must fall quickly or the picture would burn out.
+        But to follow a falling exposure would undo a fade out, so the grade then holds.
+        """
+        is_rising = frame.log_exposure > self._exposure.log_exposure
+        urgency = is_rising * ramp(self._wanted_log_gain - self._log_gain, *_MORE_LIFT)
+        if frame.settings.selective > 0.5:
+            # Without a gain in use nothing can burn out, so a new correction sets in slowly.
+            urgency *= ramp(self._log_gain, 0.03, 0.15)
+        weight = frame.weight
+        elapsed = weight.elapsed * max(urgency, ramp(weight.masked, *_FADING))
+        return weight._replace(elapsed=elapsed, catch_up=weight.catch_up * urgency)
+
+    def _follow(self, weight: FrameWeight) -> None:
+        if share := weight.of():
+            self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
+            self._log_gain += share * (self._wanted_log_gain - self._log_gain)
+            self._exposure.gain(self._measured_log_exposure, share)
+
+
+def _corrections_for(frame: FrameContext) -> list[Correction]:
+    settings, hdr = frame.settings, frame.source.coding.hdr
+    strength = settings.strength * (HDR_STRENGTH if hdr else 1)
+    asked = [each for kind in _IN_ORDER if (each := kind(settings, strength)).amount]
+    unsuited = {each.setting.replace("_", " ") for each in asked if hdr and not each.suits_hdr}
+    frame.held_back = " and ".join(sorted(unsuited))
+    return [each for each in asked if each.suits_hdr or not hdr]
+
+
+def suggest_mode(picture: Singles) -> str | None:
+    """Return the mode for a fault that the thumbnail plainly has."""
+    settings = Settings()
+    for kind in _IN_ORDER:
+        if kind.mode and kind(settings, 0).correct(Grade(), picture) > 0.8:
+            return kind.mode
+    return None

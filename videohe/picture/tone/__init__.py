@@ -1,1 +1,0 @@
-"""From statistics to tone curves, smoothed in time. No pixels."""
