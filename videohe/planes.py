@@ -57,7 +57,11 @@ class Coding(NamedTuple):
 
     def widened(self, depth: int) -> "Coding":
         """Return the coding of these codes after a shift to another depth."""
-        return self._replace(depth=depth, padding=max(depth - self.depth, 0))
+        return self._replace(depth=depth, padding=max(self.padding + depth - self.depth, 0))
+
+    def unpadded(self) -> "Coding":
+        """Return the coding that these codes had before they were widened."""
+        return self._replace(depth=self.depth - self.padding, padding=0)
 
 
 class Format(NamedTuple):

@@ -1,4 +1,4 @@
-# Curves in time: easing, and following a change of the light.
+# Curves in time: moving averages, and following a change of exposure.
 
 cdef inline double curve_at(const double *curve, int last, double position) noexcept nogil:
     cdef int knot = min(<int>position, last - 1)
@@ -22,7 +22,7 @@ def blend(state, target, double weight):
 
 
 def reexpose_curves(curves, double gain):
-    """Return the curves for the same scene in `gain` times the light: g f(x / g).
+    """Return the curves for the same scene at `gain` times the exposure: g f(x / g).
 
     A fade or a flicker then comes out as large as it went in. White stays in place.
     """
@@ -49,20 +49,27 @@ def reexpose_curves(curves, double gain):
     return result
 
 
-def reexpose_histograms(histograms, double gain):
-    """Return the histograms of the same scene in `gain` times the light."""
-    if gain == 1:
-        return histograms
-    cdef Py_ssize_t size = histograms.size, row
-    if size % LEVELS or not gain > 0:
-        raise ValueError("needs the sampled histograms and a positive gain")
+def move_histograms(histograms, curve):
+    """Return the histograms that the same pictures would have after this tone curve."""
+    cdef Py_ssize_t size = histograms.size, levels = curve.size, row
+    if levels < 2 or size % levels:
+        raise ValueError("needs a knot for each level of the histograms")
     cdef const double *old = doubles(histograms, size)
+    cdef const double *knots = doubles(curve, levels)
     result = empty(histograms.shape)
     cdef double *new = doubles(result)
-    cdef double[LEVELS] line
+    for row in range(size // levels):
+        move_counts(new + row * levels, old + row * levels, knots, levels)
+    return result
+
+
+def reexpose_histograms(histograms, double gain):
+    """Return the sampled histograms of the same scene at `gain` times the exposure."""
+    if gain == 1:
+        return histograms
+    curve = empty(LEVELS)
+    cdef double *knots = doubles(curve)
     cdef int level
     for level in range(LEVELS):
-        line[level] = min(level * gain, LEVELS - 1.0)
-    for row in range(size // LEVELS):
-        move_counts(new + row * LEVELS, old + row * LEVELS, line)
-    return result
+        knots[level] = min(level * gain, LEVELS - 1.0)
+    return move_histograms(histograms, curve)

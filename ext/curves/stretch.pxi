@@ -58,11 +58,12 @@ cdef void stretch_curve(double *curve, double mean, double gain, double least) n
         curve[level] = -soft_max(-toed, least * (LEVELS - 1 - level) - (LEVELS - 1), knee)
 
 
-cdef void move_counts(double *moved, const double *counts, const double *curve) noexcept nogil:
+cdef void move_counts(double *moved, const double *counts, const double *curve,
+                      int levels=LEVELS) noexcept nogil:
     cdef int level, knot
-    memset(moved, 0, LEVELS * sizeof(double))
-    for level in range(LEVELS):
-        knot = min(<int>curve[level], LEVELS - 2)
+    memset(moved, 0, levels * sizeof(double))
+    for level in range(levels):
+        knot = min(max(<int>curve[level], 0), levels - 2)
         moved[knot] += counts[level] * (knot + 1 - curve[level])
         moved[knot + 1] += counts[level] * (curve[level] - knot)
 

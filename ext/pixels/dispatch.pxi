@@ -2,16 +2,23 @@
 
 cdef extern from "pixels/kernels/kernels.h" nogil:
     enum:
-        STATS_LEVELS, DETAIL_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
+        STATS_LEVELS, DETAIL_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS, WORKING_DEPTH, DITHER_BITS
         SEGMENTS, SLOPE_BITS, UNIT_GAIN, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
 
     ctypedef struct Coding:
         int depth, black, white, padding
         float chroma_zero, chroma_span, red_weight, blue_weight
 
+    ctypedef struct DepthChange:
+        int shallow, deep, rescales
+
+    ctypedef struct FineTable:
+        uint16_t[256] fine
+        uint8_t[256] whole, fraction
+
     ctypedef struct Polyline:
         uint8_t[16] base, fraction, slope
-        uint8_t[256] table
+        FineTable table
         uint16_t[16] start, rise
 
     ctypedef struct Sites:
@@ -28,12 +35,12 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         float[4] air, knee
         float[3] luma
         float[2] chroma, colour
-        float coupling, red_room, neutral, span
+        float coupling, red_room, neutral, black, span
 
     ctypedef struct GradeRows:
         const void *luma[2]
         const void *chroma[2]
-        void *graded[2]
+        uint16_t *graded[2]
         const float *clearing
         const float *slope
         const float *base
@@ -49,9 +56,14 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
         void (*lookup16)(uint16_t *, const uint16_t *, int, const uint16_t *, int) nogil
-        void (*polyline8)(uint8_t *, const uint8_t *, int, const Polyline *, const Coding *) nogil
-        void (*polyline16)(uint16_t *, const uint16_t *, int, const Polyline *,
+        void (*dithered_lookup8)(uint8_t *, const uint8_t *, const uint8_t *, int,
+                                 const FineTable *) nogil
+        void (*polyline8)(uint8_t *, const uint8_t *, const uint8_t *, int, const Polyline *,
+                          const Coding *) nogil
+        void (*polyline16)(uint16_t *, const uint16_t *, const uint8_t *, int, const Polyline *,
                            const Coding *) nogil
+        void (*widen)(uint16_t *, const void *, int, const DepthChange *) nogil
+        void (*narrow)(void *, const uint16_t *, const uint8_t *, int, const DepthChange *) nogil
         void (*count8)(uint32_t *, const uint8_t *, int) nogil
         void (*count16)(uint32_t *, const uint16_t *, int, int) nogil
         void (*count_pairs)(uint32_t *, const uint8_t *, int) nogil
@@ -67,10 +79,9 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) nogil
         void (*join_pairs)(uint8_t *, const uint8_t *, const uint8_t *, int) nogil
         void (*blend_rows)(float *, const float *, const float *, int, float) nogil
-        void (*grade_sites)(const GradeRows *, int, int, const Grade *, const Coding *,
-                            const Coding *) nogil
-        void (*bend_luma)(void *, const void *, const GradeRows *, int, int, float, float,
-                          const Coding *, const Coding *) nogil
+        void (*grade_sites)(const GradeRows *, int, int, const Grade *, const Coding *) nogil
+        void (*grade_luma)(uint16_t *, const void *, const GradeRows *, int, int, float,
+                           const Coding *, const Coding *) nogil
         void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
         void (*smooth_across)(int16_t *, const int16_t *, int, int, int) nogil
         void (*smooth_down)(int16_t *, const int16_t *, Taps, int, int, int) nogil
@@ -80,9 +91,11 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         void (*blend_tables)(int16_t *, const int16_t *, const int16_t *, int, int) nogil
         void (*fetch_offsets)(int32_t *, const int16_t *, const uint16_t *, const int16_t *,
                               int) nogil
-        void (*add_offsets)(void *, const void *, const int32_t *, int, float, const Coding *) nogil
-        void (*split_rgb)(void **, const void *, int, int, const Coding *) nogil
-        void (*merge_rgb)(void *, const void *, void **, void **, int, int, const Coding *) nogil
+        void (*add_offsets)(void *, const void *, const int32_t *, const uint8_t *, int,
+                            const Coding *) nogil
+        void (*split_rgb)(void **, const void *, int, int, int, const Coding *) nogil
+        void (*merge_rgb)(void *, const void *, void **, void **, const uint8_t *, int, int, int,
+                          const Coding *) nogil
         void (*rgb_luma)(uint8_t *, const uint8_t *, int, int, const Coding *) nogil
         void (*site_rgb)(const Sites *, const uint8_t *, const uint8_t *, int, int) nogil
         void (*scale_rgb)(uint8_t *, const uint8_t *, const uint8_t *, const uint8_t *,

@@ -53,6 +53,7 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     g.air, g.luma = [*grade.airlight.tolist(), 0], [kr, 1 - kr - kb, kb]
     g.coupling, g.red_room = grade.hue_preservation, grade.red_limit
     g.span, g.neutral = light * (written.white - written.black), written.chroma_zero + 0.5
+    g.black = written.black + 0.5
     g.chroma = [chroma / (1 - kb), chroma / (1 - kr)]
     g.colour = [1 - grade.shadow_desaturation, grade.shadow_desaturation / GREY_SHADOWS]
     ycc_to_rgb(to_rgb, read)
@@ -109,8 +110,10 @@ cdef class MapRows:
 
 
 def apply_grade(before, after, grade):
-    """Fill `after` with `before` under a `Grade`. They may differ in depth."""
+    """Fill `after` with `before` under a `Grade`. `after` must have the working depth."""
     cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
+    if dst.coding.depth != WORKING_DEPTH:
+        raise ValueError("a grade is written at the working depth")
     cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
     cdef int sites = (src.width + src.halved_across) >> src.halved_across
     per_code = grade.shadow_slope / float(grade.exposure_ratio * (src.coding.white - src.coding.black))
@@ -122,7 +125,8 @@ def apply_grade(before, after, grade):
     r.scale, r.shift, r.knee, r.offset = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
     if not src.coloured:
         np.asarray(work[4]).view(before.luma.dtype)[:] = src.coding.chroma_zero
-        r.chroma, r.graded = [&work[4, 0], &work[4, 0]], [&work[5, 0], &work[5, 0]]
+        r.chroma = [&work[4, 0], &work[4, 0]]
+        r.graded = [<uint16_t *>&work[5, 0], <uint16_t *>&work[5, 0]]
     cdef int chroma, upper, lower, i, y
     with nogil:
         for chroma in range(chroma_rows(&src)):
@@ -131,10 +135,9 @@ def apply_grade(before, after, grade):
             r.luma[0], r.luma[1] = row(&src.planes[0], upper), row(&src.planes[0], lower)
             for i in range(2 * src.coloured):
                 r.chroma[i] = row(&src.planes[1 + i], chroma)
-                r.graded[i] = row(&dst.planes[1 + i], chroma)
-            kernels.grade_sites(&r, src.width, src.halved_across, &g, &src.coding, &dst.coding)
+                r.graded[i] = <uint16_t *>row(&dst.planes[1 + i], chroma)
+            kernels.grade_sites(&r, src.width, src.halved_across, &g, &src.coding)
             for i in range(1 + (lower > upper)):
                 y = lower if i else upper
-                kernels.bend_luma(row(&dst.planes[0], y), r.luma[i], &r, src.width,
-                                  src.halved_across, dst.coding.black + DITHER[y % 4], g.span,
-                                  &src.coding, &dst.coding)
+                kernels.grade_luma(<uint16_t *>row(&dst.planes[0], y), r.luma[i], &r, src.width,
+                                   src.halved_across, g.span, &src.coding, &dst.coding)

@@ -65,7 +65,7 @@ cdef void borrow_packed(Picture *p, memory, bint writable) except *:
         fits &= first.channels in (3, 4)
     else:
         p.planes[1] = Plane(first.data + (p.layout == YUYV), first.stride, first.height,
-                            first.width // 2, 4)
+                            first.width // 2, 4, -1)
         p.planes[2] = p.planes[1]
         p.planes[2].data += 2
         p.planes[0].data += p.layout == UYVY
@@ -82,6 +82,21 @@ cdef Picture picture_like(planes, const Picture *other, bint same_depth=True) ex
             or same_depth and p.coding.depth != other.coding.depth):
         raise ValueError("the pictures differ in size or depth")
     return p
+
+
+cdef bytearray start_ring(Picture *ring, const Picture *like, int rows):
+    """Make `ring` a planar picture of the same format that holds only its last few rows.
+
+    `rows` is a power of two. Return the memory that `ring` points into.
+    """
+    cdef Py_ssize_t stride = <Py_ssize_t>like.width << (like.coding.depth > 8)
+    cdef bytearray memory = bytearray(3 * rows * stride)
+    cdef int plane
+    ring[0] = like[0]
+    for plane in range(3):
+        ring.planes[plane].data = <char *>memory + plane * rows * stride
+        ring.planes[plane].stride, ring.planes[plane].row_mask = stride, rows - 1
+    return memory
 
 
 cdef const char *luma_row(const Picture *p, int y, uint8_t *scratch) noexcept nogil:

@@ -6,10 +6,11 @@ ctypedef struct Plane:
     char *data
     Py_ssize_t stride
     int height, width, channels
+    int row_mask  # all ones, but for a ring of a few rows that stands in for a whole plane
 
 
 cdef inline char *row(const Plane *plane, int y) noexcept nogil:
-    return plane.data + y * plane.stride
+    return plane.data + (y & plane.row_mask) * plane.stride
 
 
 cdef Coding coding_of(coding) except *:
@@ -36,7 +37,7 @@ cdef Plane plane_of(array, const Coding *coding, bint writable=False) except *:
     try:
         if view.ndim not in (2, 3) or view.itemsize != 1 + (coding.depth > 8) or not view.len:
             raise ValueError("not a picture of this depth")
-        plane.data, plane.stride = <char *>view.buf, view.strides[0]
+        plane.data, plane.stride, plane.row_mask = <char *>view.buf, view.strides[0], -1
         plane.height, plane.width = view.shape[0], view.shape[1]
         plane.channels = view.shape[2] if view.ndim == 3 else 1
         if (plane.width > 1 and view.strides[1] != plane.channels * view.itemsize
@@ -52,11 +53,6 @@ cdef Plane plane_like(array, const Plane *other, const Coding *coding, bint writ
     if plane.height != other.height or plane.width != other.width:
         raise ValueError("the planes differ in size")
     return plane
-
-
-# Ordered dither by rows: the pattern costs nothing a pixel and never changes in time.
-# Even and odd rows both average one half, so the fields of interlaced video stay alike.
-cdef double[4] DITHER = [1 / 8., 5 / 8., 7 / 8., 3 / 8.]
 
 
 cdef inline double curve_at(const double *curve, int last, double position) noexcept nogil:

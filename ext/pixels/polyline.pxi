@@ -42,52 +42,41 @@ cdef void fit_knots(double *knots, const double *curve, int last, const Coding *
     knots[top + 1] = knots[top] + (white - knots[top]) * SPAN / (white - top * SPAN)
 
 
-cdef void fill_narrow(Polyline *line, const double *knots, double dither, int white) noexcept nogil:
-    cdef int k, code, start, slope
+cdef void fill_narrow(Polyline *line, const double *knots, const Coding *c) noexcept nogil:
+    cdef int k, code, start, slope, pin
     for k in range(SEGMENTS):
         slope = min(<int>((knots[k + 1] - knots[k]) / SPAN * (1 << SLOPE_BITS) + 0.5), 255)
-        # The slope's rounding shows least when the line is pinned at its middle.
-        start = <int>(((knots[k] + knots[k + 1]) / 2 + dither) * (1 << SLOPE_BITS) + 0.5)
-        start -= slope * SPAN // 2
+        # The slope's rounding shows least when a segment is exact at its middle. But those that
+        # hold black and white are exact there, or the dither would disturb both.
+        pin = 0 if k == c.black // SPAN else c.white % SPAN if k == c.white // SPAN else SPAN // 2
+        start = <int>((knots[k] + (knots[k + 1] - knots[k]) * pin / SPAN) * (1 << SLOPE_BITS) + 0.5)
+        start -= slope * pin
         line.base[k], line.fraction[k] = start >> SLOPE_BITS, start & (1 << SLOPE_BITS) - 1
         line.slope[k] = slope
         for code in range(SPAN):
-            line.table[k * SPAN + code] = (start + slope * code) >> SLOPE_BITS
-    for code in range(white + 1, 256):
-        line.table[code] = line.table[white] + code - white
+            set_entry(&line.table, k * SPAN + code, start + slope * code)
+    for code in range(c.white + 1, 256):
+        set_entry(&line.table, code, code << SLOPE_BITS)
 
 
-cdef void fill_wide(Polyline *line, const double *knots, double dither,
-                    const Coding *c) noexcept nogil:
-    cdef int k, code = 1 << (16 - c.depth + c.padding)
+cdef void fill_polyline(Polyline *line, const double *curve, int last,
+                        const Coding *c) noexcept nogil:
+    cdef double[SEGMENTS + 1] knots
+    cdef int k
+    fit_knots(knots, curve, last, c)
+    if c.depth == 8:
+        fill_narrow(line, knots, c)
+        return
     for k in range(SEGMENTS):
-        line.start[k] = min(<int>(knots[k] * 256 + dither * code), 65535)
+        line.start[k] = min(<int>(knots[k] * 256 + 0.5), 65535)
         line.rise[k] = <int>(max(knots[k + 1] - knots[k], 0.0) * 256 + 0.5)
 
 
-cdef void fill_polylines(Polyline *lines, const double *curve, int last,
-                         const Coding *c) noexcept nogil:
-    """One for each row of the dither."""
-    cdef double[SEGMENTS + 1] knots
-    cdef int phase
-    fit_knots(knots, curve, last, c)
-    for phase in range(4):
-        if c.depth == 8:
-            fill_narrow(&lines[phase], knots, DITHER[phase], c.white)
-        else:
-            fill_wide(&lines[phase], knots, DITHER[phase], c)
-
-
-cdef void refine_tables(Polyline *lines, const double *curve, int last, const Coding *c,
-                        double fineness) noexcept nogil:
-    """Move the 8-bit tables this far from the segments to the curve itself."""
-    cdef int phase, code, k
-    cdef double straight, exact
-    cdef Polyline *line
+cdef void refine_table(FineTable *table, const double *curve, int last, const Coding *c,
+                       double fineness) noexcept nogil:
+    """Move a polyline's 8-bit table this far from its segments to the curve itself."""
+    cdef int code
+    cdef double exact
     for code in range(c.black + 1, c.white):
-        k, exact = code // SPAN, value_at(curve, last, code, c.black, c.white)
-        for phase in range(4):
-            line = &lines[phase]
-            straight = line.fraction[k] + line.slope[k] * (code % SPAN)
-            straight = line.base[k] + straight / (1 << SLOPE_BITS)
-            line.table[code] = <int>(straight + fineness * (exact + DITHER[phase] - straight))
+        exact = value_at(curve, last, code, c.black, c.white) * (1 << SLOPE_BITS)
+        set_entry(table, code, <int>(table.fine[code] + fineness * (exact - table.fine[code]) + 0.5))

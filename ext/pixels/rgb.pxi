@@ -1,7 +1,12 @@
 # Packed RGB or RGBA to and from full-range 4:4:4 `videohe.planes.Planes`.
+# The planes may be `widened` from the depth of the RGB.
 
-cdef Plane packed_plane(image, Coding *c, bint bgr) except *:
-    cdef Plane packed = plane_of(image, c)
+cdef Coding rgb_coding(planes) except *:
+    return coding_of(planes.coding.unpadded())
+
+
+cdef Plane packed_plane(image, const Coding *own, Coding *c, bint bgr) except *:
+    cdef Plane packed = plane_of(image, own)
     if packed.channels not in (3, 4):
         raise ValueError("needs 3 or 4 channels")
     if bgr:
@@ -23,24 +28,27 @@ cdef inline void **rows_of(void **rows, const Plane *ycc, int y) noexcept nogil:
 
 def split_rgb(image, planes, bint bgr):
     """Convert `image` into `planes`."""
-    cdef Coding c = coding_of(planes.coding)
-    cdef Plane src = packed_plane(image, &c, bgr)
+    cdef Coding c = coding_of(planes.coding), own = rgb_coding(planes)
+    cdef Plane src = packed_plane(image, &own, &c, bgr)
     cdef Plane[3] ycc
     cdef void *rows[3]
     cdef int y
     borrow_ycc(ycc, planes, &src, &c, bgr)
     with nogil:
         for y in range(src.height):
-            kernels.split_rgb(rows_of(rows, ycc, y), row(&src, y), src.width, src.channels, &c)
+            kernels.split_rgb(rows_of(rows, ycc, y), row(&src, y), src.width, src.channels,
+                              own.depth, &c)
 
 
 def merge_rgb(image, target, before, after, bint bgr):
     """Write into another array `image` plus the change from `before` to `after`."""
-    cdef Coding c = coding_of(before.coding)
-    cdef Plane src = packed_plane(image, &c, bgr), dst = plane_like(target, &src, &c, True)
+    cdef Coding c = coding_of(before.coding), own = rgb_coding(before)
+    cdef Plane src = packed_plane(image, &own, &c, bgr), dst = plane_like(target, &src, &own, True)
     cdef Plane[3] was, now
     cdef void *old[3]
     cdef void *new[3]
+    cdef bytes pattern = thresholds_for(src.width, c.depth > own.depth)
+    cdef const uint8_t *thresholds = pattern
     cdef int y
     if dst.channels != src.channels:
         raise ValueError("the images differ in channels")
@@ -49,4 +57,5 @@ def merge_rgb(image, target, before, after, bint bgr):
     with nogil:
         for y in range(src.height):
             kernels.merge_rgb(row(&dst, y), row(&src, y), rows_of(old, was, y),
-                              rows_of(new, now, y), src.width, src.channels, &c)
+                              rows_of(new, now, y), threshold_row(thresholds, y), src.width,
+                              src.channels, own.depth, &c)

@@ -58,6 +58,8 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
     cdef int32_t[::1] offsets = np.empty(width, np.int32)
     cdef int x, y, tile, below, batch = max(src.height // (rows * BLENDS_PER_TILE), 1)
     cdef double position
+    cdef bytes pattern = thresholds_for(width, dither)
+    cdef const uint8_t *thresholds = pattern
     top, bottom = max(top, 0), min(bottom, src.height)
     if top >= bottom:
         return
@@ -83,5 +85,5 @@ def apply_tile_curves(source, target, const double[:, :, ::1] curves, coding, do
             kernels.index_base(&indices[0], &fine[max(y - 1, 0) % 3, 1], &fine[y % 3, 1],
                                &fine[below % 3, 1], &starts[0], width, fine_grain, coarse)
             kernels.fetch_offsets(&offsets[0], blended, &indices[0], &weights[0, 0], width)
-            kernels.add_offsets(row(&dst, y), row(&src, y), &offsets[0], width,
-                                DITHER[y % 4] if dither else 0.5, &c)
+            kernels.add_offsets(row(&dst, y), row(&src, y), &offsets[0],
+                                threshold_row(thresholds, y), width, &c)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import numpy as np
 from hypothesis import strategies as st
 
+from videohe._ext.pixels import dither_pattern
 from videohe.planes import Coding, Planes
 
 depths = st.sampled_from([8, 8, 8, 9, 10, 10, 12, 16])
@@ -35,6 +36,10 @@ def picture(random, shape, coding, halving=(2, 2), interlaced=False):
     size = tuple(-(-whole // by) for whole, by in zip(shape, halving, strict=True))
     chroma = plane(random, size, coding), plane(random, size, coding)
     return Planes(plane(random, shape, coding), chroma, coding, interlaced)
+
+
+def thresholds(shape):
+    return np.tile(dither_pattern(), np.add(shape, 15) // 16)[: shape[0], : shape[1]]
 
 
 def rising(random, *shape):

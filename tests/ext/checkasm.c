@@ -10,6 +10,7 @@ enum { MAX_WIDTH = 200, ROW = 8 * MAX_WIDTH + 64, ROWS = 8, TABLE = 2 * 65536 + 
 static Kernels k;
 static uint16_t in[ROWS][ROW], table[TABLE];
 static uint32_t out[4 * 65536], seed = 1;
+static uint8_t thresholds[ROW];
 static void *const planes[] = {out, out + ROW, out + 2 * ROW};
 
 static uint16_t next(void) { return (uint16_t)((seed = seed * 1664525 + 1013904223) >> 16); }
@@ -52,6 +53,23 @@ static void check_counting(int width, const Coding *c)
     CHECK(add_columns, out, bytes, width);
 }
 
+static void set_entry(FineTable *table, int code, int fine)
+{
+    table->fine[code] = (uint16_t)fine;
+    table->whole[code] = (uint8_t)(fine >> DITHER_BITS);
+    table->fraction[code] = fine & ((1 << DITHER_BITS) - 1);
+}
+
+static void check_depths(int width, const Coding *c)
+{
+    for (int deep = (c->depth + 2) & ~1; deep <= 16; deep += 2)
+        for (int rescales = 0; rescales < 2; rescales++) {
+            const DepthChange change = {c->depth, deep, rescales};
+            CHECK(widen, planes[0], in[0], width, &change);
+            CHECK(narrow, planes[0], table, thresholds, width, &change);
+        }
+}
+
 static void check_curves(int width, const Coding *c)
 {
     Polyline line;
@@ -64,17 +82,18 @@ static void check_curves(int width, const Coding *c)
         line.start[i] = (uint16_t)(start * 4);
         line.rise[i] = (uint16_t)(line.slope[i] * 64);
         for (int code = 0; code < 16; code++, start += line.slope[i])
-            line.table[16 * i + code] = (uint8_t)(start >> SLOPE_BITS);
+            set_entry(&line.table, 16 * i + code, start);
     }
     CHECK(lookup8, planes[0], (uint8_t *)in[0] + 5, width, (uint8_t *)table);
     CHECK(lookup16, planes[0], in[0] + 1, width, table, (1 << c->depth) - 1);
     if (c->depth > 8) {
-        CHECK(polyline16, planes[0], in[0] + 1, width, &line, c);
+        CHECK(polyline16, planes[0], in[0] + 1, thresholds, width, &line, c);
         return;
     }
     for (int code = c->white + 1; code < 256; code++)
-        line.table[code] = (uint8_t)(line.table[c->white] + code - c->white);
-    CHECK(polyline8, planes[0], (uint8_t *)in[0] + 5, width, &line, c);
+        set_entry(&line.table, code, line.table.fine[c->white] + ((code - c->white) << SLOPE_BITS));
+    CHECK(dithered_lookup8, planes[0], (uint8_t *)in[0] + 5, thresholds, width, &line.table);
+    CHECK(polyline8, planes[0], (uint8_t *)in[0] + 5, thresholds, width, &line, c);
 }
 
 static void check_chroma(int width, const Coding *c)
@@ -107,8 +126,11 @@ static void check_packed(int width, const Coding *c, int extreme)
     CHECK(split_pairs, planes[0], planes[1], bytes, width);
     CHECK(join_pairs, planes[0], bytes, lower, width);
     for (int channels = 3; channels <= 4; channels++) {
-        CHECK(split_rgb, planes, in[0], width, channels, c);
-        CHECK(merge_rgb, out, in[0], before, after, width, channels, c);
+        for (int i = 0; i < 2; i++) {
+            const int depth = i ? 8 : c->depth;
+            CHECK(split_rgb, planes, in[0], width, channels, depth, c);
+            CHECK(merge_rgb, out, in[0], before, after, thresholds, width, channels, depth, c);
+        }
         CHECK(rgb_luma, planes[0], bytes, width, channels, c);
         fill(in[7], ROW, 1023, extreme);
         CHECK(site_rgb, &sites, bytes, lower, width, channels);
@@ -122,28 +144,24 @@ static void check_grade(int width, const Coding *c, int extreme)
     static float maps[3][ROW], f[4][ROW];
     const GradeRows rows = {{in[0], in[1]}, {in[2], in[3]}, {planes[0], planes[1]},
                             maps[0], maps[1], maps[2], f[0], f[1], f[2], f[3]};
-    const Coding narrow = {8, 16, 235, 0, 128, 224, 0.299f, 0.114f};
-    const Coding *const pairs[][2] = {{c, c}, {c, &narrow}, {&narrow, c}};
-    const float top = (float)(1 << c->depth), span = (float)(c->white - c->black);
+    const Coding written = {WORKING_DEPTH, 1024, 15040, 0, 8192, 14336, 0.299f, 0.114f};
+    const float top = (float)(1 << c->depth), span = (float)(written.white - written.black);
     Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .knee = {0.3f, 1.2f, 0.1f, 0.5f / span},
                .coupling = 0.6f, .red_room = 0.7f, .luma = {0.2f, 0.7f, 0.1f},
-               .chroma = {0.7f * top, 0.9f * top}, .colour = {0.3f, 2},
-               .neutral = c->chroma_zero + 0.5f, .span = span};
+               .chroma = {0.7f * span, 0.9f * span}, .colour = {0.3f, 2},
+               .neutral = 8192.5f, .black = 1024.5f, .span = span};
     for (int i = 0; i < 16; i++)
         g.from_ycc[i / 4][i % 4] = (next() / 32768.f - 0.9f) / (i % 4 == 3 ? 1 : top);
     fill_floats(maps[0], 1, 3, extreme);
     fill_floats(maps[1], -3 / top, 1 / top, extreme);
     fill_floats(maps[2], 0.5f, 4, extreme);
     CHECK(blend_rows, planes[0], maps[0], maps[1], width, 0.3f);
-    for (int i = 0; i < 6; i++) {
-        const Coding *read = pairs[i / 2][0], *written = pairs[i / 2][1];
-        const int halved = i & 1;
-        CHECK(grade_sites, &rows, width, halved, &g, read, written);
+    for (int halved = 0; halved < 2; halved++) {
+        CHECK(grade_sites, &rows, width, halved, &g, c);
         for (int row = 0; row < 4; row++)
             memcpy(out + row * MAX_WIDTH, f[row], width * sizeof(float));
         report("grade_sites", 4 * MAX_WIDTH);
-        CHECK(bend_luma, planes[0], in[0], &rows, width, halved, c->black + 0.375f, span, read,
-              written);
+        CHECK(grade_luma, planes[0], in[0], &rows, width, halved, span, c, &written);
     }
 }
 
@@ -176,7 +194,7 @@ static void check_tiles(int width, const Coding *c, int extreme)
     CHECK(index_base, planes[0], words(4), words(5), words(6), in[7], width, c->black ? 8 : 0, 2);
     CHECK(fetch_offsets, planes[1], (int16_t *)table, in[0], (int16_t *)in[7], width);
     k.fetch_offsets(planes[1], (int16_t *)table, in[0], (int16_t *)in[7], width);
-    CHECK(add_offsets, out, in[0], planes[1], width, 0.375f, c);
+    CHECK(add_offsets, out, in[0], planes[1], thresholds, width, c);
 }
 
 static void check(int width, int depth, int limited, int extreme)
@@ -187,6 +205,7 @@ static void check(int width, int depth, int limited, int extreme)
     for (int row = 0; row < ROWS; row++)
         fill(in[row], ROW, depth == 8 ? 0xffff : top, extreme);
     check_counting(width, &c);
+    check_depths(width, &c);
     check_curves(width, &c);
     check_chroma(width, &c);
     check_grade(width, &c, extreme);
@@ -212,6 +231,8 @@ int main(int argc, char **argv)
         return 1;
 #endif
     fill(table, TABLE, 0xffff, 0);
+    for (int x = 0; x < ROW; x++)
+        thresholds[x] = next() % (1 << DITHER_BITS);
     for (int width = 1; width <= MAX_WIDTH; width += 1 + width / 8)
         for (int i = 0; i < 5; i++)
             for (int variant = 0; variant < 4; variant++)

@@ -25,7 +25,8 @@ def flat(random, shape, coding, halving):
 
 @given(randoms, shapes, codings, halvings)
 def test_the_kernel_grades_as_the_thumbnail_does(random, shape, coding, halving):
-    before, after = flat(random, shape, coding, halving), picture(random, shape, coding, halving)
+    before = flat(random, shape, coding, halving)
+    after = picture(random, shape, coding.widened(14), halving)
     grade = Grade()
     grade.matrix += random.uniform(-0.05, 0.05, (3, 4))
     grade.gain *= random.uniform(1, 2, 3)
@@ -39,15 +40,15 @@ def test_the_kernel_grades_as_the_thumbnail_does(random, shape, coding, halving)
 
 @given(randoms, shapes, codings, halvings, st.booleans())
 def test_a_plain_grade_keeps_luma_of_any_detail(random, shape, coding, halving, interlaced):
-    before, after = (picture(random, shape, coding, halving, interlaced) for _ in range(2))
+    before = picture(random, shape, coding, halving, interlaced)
+    np.maximum(before.luma, coding.black, out=before.luma)
     for each in before.chroma:
         each[...] = 1 << coding.depth - 1
+    after, widened = (before.blank(coding.widened(14)) for _ in range(2))
     pixels.apply_grade(before, after, Grade())
-    assert np.array_equal(after.chroma, before.chroma)
-    if not coding.limited:
-        assert np.array_equal(after.luma, before.luma)
-    beyond = (before.luma < coding.black) | (before.luma > coding.white)
-    assert (after.luma == before.luma)[beyond].all()
+    pixels.convert_depth(before, widened)
+    assert np.array_equal(after.chroma, widened.chroma)
+    assert np.abs(after.luma - widened.luma.astype(int)).max() <= 2  # of 64 to an 8-bit code
 
 
 @given(randoms, shapes, codings, st.integers(1, 3), st.booleans())

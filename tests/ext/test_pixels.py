@@ -7,12 +7,11 @@ from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import correlate, map_coordinates
 
-from tests.ext.arrays import codings, guarded, plane, randoms, rising, shapes
+from tests.ext.arrays import codings, guarded, plane, randoms, rising, shapes, thresholds
 from videohe._ext import pixels
 from videohe.planes import Coding, Planes
 
 pytestmark = pytest.mark.usefixtures("cpu_level")
-THRESHOLDS = np.array([1, 5, 7, 3]) / 8
 
 
 def position(luma, coding, knots):
@@ -52,7 +51,11 @@ def test_apply_curve(random, shape, coding, dither):
         pixels.apply_curve(luma, result, curve, coding, dither)
     exact = np.interp(position(luma, coding, 37), np.arange(37), curve) / 36
     exact = coding.black + exact * (coding.white - coding.black)
-    exact += np.resize(THRESHOLDS, shape[0])[:, None] if dither else 0.5
+    if dither and coding.depth < pixels.WORKING_BITS:
+        steps = 64 if coding.depth == 8 else 1 << 16 - coding.depth  # of a code, in the table
+        exact = (np.floor(exact * steps + 0.5) + np.floor(thresholds(shape) * steps)) / steps
+    else:
+        exact += 0.5
     assert (result == np.where(in_range(luma, coding), np.floor(exact), luma)).all()
 
 

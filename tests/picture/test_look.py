@@ -88,9 +88,18 @@ def test_the_look_does_not_depend_on_depth_or_range(mode, pixel_format, color_ra
 def test_codes_outside_the_range_pass_through():
     scene = grey("coffee").copy()
     scene[100, :4] = [0, 15, 236, 255]
-    for mode in MODES:
+    for mode in ("standard", "cinema", "vivid"):
         result = enhanced(frame_of(scene, 0, 30, "yuv420p", 1), mode=mode)
         assert planes_of(result).luma[100, :4].tolist() == [0, 15, 236, 255]
+
+
+def test_a_lift_takes_codes_below_black_with_it_and_keeps_super_whites():
+    scene = to_bytes(18 + grey("coffee") / 8)
+    scene[100:120, 100:120], scene[110, 110], scene[150, 150:152] = 17, 12, (240, 250)
+    frame = frame_of(scene, 0, 30, "yuv420p", 1)
+    result = planes_of(enhanced(frame, lift=1)).luma.astype(int)
+    assert 16 <= result[110, 110] <= result[105, 105] < result[110, 110] + 8
+    assert result[150, 151] - result[150, 150] >= 9
 
 
 def sky_over_land():
@@ -116,11 +125,11 @@ def test_a_sky_gets_the_stretch_of_the_whole_picture_and_no_more(mode):
 @pytest.mark.parametrize(("gain", "settings"), [(0.3, {}), (1, {"method": "bbhe", "guard": True})])
 def test_dither_carries_fractions_of_a_level_and_stands_still(gain, settings):
     scene = grey("coffee").copy()
-    scene[:8] = np.arange(384) // 4 + 70
+    scene[:16] = np.arange(384) // 4 + 70
     scene = to_bytes(scene * gain)  # where it is bright, `auto` follows segments of its curve
     result, curve = live([scene] * 3, **settings), analysed([scene], **settings)[0].curve
     exact = np.interp(scene[0], np.linspace(0, 255, len(curve)), curve * 255)
-    assert np.abs(result[0, :8].mean(axis=0) - exact).max() <= 1 / 8
+    assert np.abs(result[0, :16].mean(axis=0) - exact).max() <= 1 / 8
     assert (result == result[0]).all()
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from videohe._ext.pixels import apply_grade, merge_rgb, rgb_thumbnail, split_rgb
+from videohe._ext.pixels import WORKING_BITS, apply_grade, merge_rgb, rgb_thumbnail, split_rgb
 from videohe.methods import choose_method
 from videohe.picture.result import FrameResult
 from videohe.picture.stages.contrast.appliers import LutApplier, applier_for
@@ -12,7 +12,7 @@ from videohe.picture.stages.grade.model import THUMBNAIL, Grade, luma_of
 from videohe.planes import Planes, Singles
 from videohe.settings import Settings
 
-_WHITE = 65535
+_WHITE = (1 << WORKING_BITS) - 1
 
 
 def identity_lattice(points: int) -> Singles:
@@ -25,19 +25,18 @@ def render_lattice(result: FrameResult, settings: Settings, points: int) -> Sing
     """`settings` made `result`, and ask for no local contrast and no denoising."""
     lattice = identity_lattice(points)
     colours = np.rint(lattice.reshape(-1, points, 3) * _WHITE).astype(np.uint16)
-    coding = result.before.coding._replace(depth=16, limited=False, padding=0)
+    coding = result.before.coding._replace(depth=WORKING_BITS, limited=False, padding=0)
     luma, *chroma = np.empty((3, *colours.shape[:2]), np.uint16)
     before = graded = Planes(luma, tuple(chroma), coding)
     split_rgb(colours, before, False)
     if result.frame.grade:
         graded = before.blank()
         apply_grade(before, graded, _uniform(result.frame.grade, result))
-    after = before.blank()
-    method, _ = choose_method(settings.method)
-    is_by_colour = method.is_auto or method.scope == "lightness"
-    applier = (applier_for if is_by_colour else LutApplier)(settings, coding, not method.is_auto)
-    assert result.frame.curves
-    applier.apply(graded, after, result.frame.curves._replace(strength=0))
+    after = graded
+    if curves := result.frame.curves:
+        after, (method, _) = before.blank(), choose_method(settings.method)
+        kind = applier_for if method.is_auto or method.scope == "lightness" else LutApplier
+        kind(settings, coding, not method.is_auto).apply(graded, after, curves._replace(strength=0))
     changed = np.empty_like(colours)
     merge_rgb(colours, changed, before, after, False)
     change = (changed.astype(np.float32) - colours).reshape(lattice.shape) / _WHITE

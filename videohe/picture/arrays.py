@@ -1,10 +1,11 @@
 """NumPy images, grey or packed colour, as planes."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
-from videohe._ext.pixels import merge_rgb, split_rgb
+from videohe._ext.pixels import WORKING_BITS, merge_rgb, split_rgb
 from videohe.choices import one_of
 from videohe.errors import UsageError
 from videohe.packed import Packed
@@ -12,6 +13,9 @@ from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Pixels, Planes
 
 Step = Callable[[Planes, Planes], FrameResult]  # reads the first, fills the second
+# How 8-bit RGB reaches the chain: as it is, as 8-bit planes, or as planes of the working depth.
+# The last is for stages whose gain would magnify the rounding to 8-bit YCbCr.
+Route = Literal["packed", "planar", "deep"]
 
 _ORDERS = ("rgb", "bgr")
 _CODINGS = {1: Coding(8), 2: Coding(16)}  # by the size of a sample
@@ -47,22 +51,24 @@ def _check_out(out: object, image: Pixels) -> None:
         )
 
 
-def planes_for(image: Pixels, order: str, takes_packed: bool) -> Planes:
+def planes_for(image: Pixels, order: str, route: Route) -> Planes:
     """Return a view of the image if that will do, and else planes with chroma, to be filled."""
     coding = _CODINGS[image.itemsize]
     if image.ndim == 2:
         return Planes(image, (), coding)
-    if takes_packed and coding.depth == 8:
+    if coding.depth == 8 and route == "packed":
         return Packed.of(order, coding, image)
-    luma, cb, cr = np.empty((3, *image.shape[:2]), image.dtype)
+    if coding.depth == 8 and route == "deep":
+        coding = coding.widened(WORKING_BITS)
+    luma, cb, cr = np.empty((3, *image.shape[:2]), np.uint16 if coding.depth > 8 else np.uint8)
     return Planes(luma, (cb, cr), coding)
 
 
 class ArrayAdapter:
     """Runs a step from planes to planes on images, and keeps the planes that colour needs."""
 
-    def __init__(self, takes_packed: bool) -> None:
-        self._takes_packed = takes_packed
+    def __init__(self, route: Route) -> None:
+        self._route = route
         self._format: object = None  # of the image whose planes are kept
 
     def run(
@@ -82,8 +88,8 @@ class ArrayAdapter:
 
     def _fill(self, step: Step, source: Pixels, out: Pixels, order: str) -> FrameResult:
         if self._format != (source.shape, source.itemsize):
-            before = planes_for(source, order, self._takes_packed)
-            after = planes_for(out, order, self._takes_packed)
+            before = planes_for(source, order, self._route)
+            after = planes_for(out, order, self._route)
             if not before.chroma:
                 return step(before, after)
             self._format, self._kept = (source.shape, source.itemsize), (before, after)

@@ -1,7 +1,12 @@
-"""The fixed order of the stages, and the buffers between them."""
+"""The fixed order of the stages, and the buffers between them.
+
+Between stages, samples have the working depth of 14 bits. They are dithered once, as the last stage
+or the chain itself writes the output.
+"""
 
 from copy import copy
 
+from videohe._ext.pixels import WORKING_BITS, convert_depth
 from videohe.picture.scratch import Scratch
 from videohe.picture.smoothing import Smoother
 from videohe.picture.stage import FrameContext, Stage
@@ -30,24 +35,42 @@ class Chain:
     def __init__(self, settings: Settings, exact: bool) -> None:
         self.smoother = Smoother()
         self._stages = [kind(exact) for kind in stages_for(settings)]
-        self._buffers = Scratch(), Scratch()  # the stages write to these two in turn
+        self._buffers = Scratch(), Scratch()
 
     def run(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         """Fill `target`. Both pictures are whole, with any letterbox."""
         for stage in self._stages:
             stage.plan(frame)
         active = [stage for stage in self._stages if stage.is_active(frame)]
-        picture, box = source, frame.stats.box
-        for index, stage in enumerate(active):
-            result = target if stage is active[-1] else self._buffers[index % 2].like(source)
-            if stage.covers_bars or source.is_whole(box):
-                stage.apply(picture, result, frame)
-            else:
-                _copy_bars(picture, result, box)
-                stage.apply(picture.crop(box), result.crop(box), frame)
-            picture, frame.is_changed = result, True
-        if not active:
-            target.copy_from(source)
+        picture = source
+        for stage in active:
+            picture = self._apply(stage, picture, target if stage is active[-1] else None, frame)
+            frame.is_changed = True
+        if picture is not target:
+            _convert(picture, target)
+
+    def _apply(
+        self, stage: Stage, source: Planes, output: Planes | None, frame: FrameContext
+    ) -> Planes:
+        """Return the stage's result, which is `output` if there is one and it can write that."""
+        if not (output and stage.takes_depths(source.coding.depth, output.coding.depth)):
+            if not stage.takes_depths(source.coding.depth, WORKING_BITS):
+                widened = self._buffer_for(source)
+                convert_depth(source, widened)
+                source = widened
+            if not (output and stage.takes_depths(source.coding.depth, output.coding.depth)):
+                output = self._buffer_for(source)
+        if stage.covers_bars or source.is_whole(box := frame.stats.box):
+            stage.apply(source, output, frame)
+        else:
+            _copy_bars(source, output, box)
+            stage.apply(source.crop(box), output.crop(box), frame)
+        return output
+
+    def _buffer_for(self, source: Planes) -> Planes:
+        """Return planes of the working depth. The two buffers take turns, so it is not `source`."""
+        self._buffers = self._buffers[::-1]
+        return self._buffers[0].like(source, source.coding.widened(WORKING_BITS))
 
     def snapshot(self) -> "Chain":
         """Return a chain that holds the present state of this one, and shares its buffers."""
@@ -55,6 +78,13 @@ class Chain:
         saved.smoother = copy(self.smoother)
         saved._stages = [stage.snapshot() for stage in self._stages]
         return saved
+
+
+def _convert(source: Planes, target: Planes) -> None:
+    if source.coding.depth == target.coding.depth:
+        target.copy_from(source)  # which works for packed layouts too
+    else:
+        convert_depth(source, target)
 
 
 def _copy_bars(source: Planes, target: Planes, picture: Box) -> None:
@@ -65,4 +95,5 @@ def _copy_bars(source: Planes, target: Planes, picture: Box) -> None:
         picture._replace(left=0, right=picture.left),
         picture._replace(left=picture.right, right=whole.right),
     ):
-        target.crop(bar).copy_from(source.crop(bar))
+        if bar.top < bar.bottom and bar.left < bar.right:
+            _convert(source.crop(bar), target.crop(bar))

@@ -14,7 +14,7 @@ from videohe.methods import choose_method
 from videohe.picture.analysis.analyzer import FrameAnalyzer
 from videohe.picture.analysis.code_range import spread_range
 from videohe.picture.analysis.stats import FrameStats
-from videohe.picture.arrays import ArrayAdapter
+from videohe.picture.arrays import ArrayAdapter, Route
 from videohe.picture.chain import Chain, stages_for
 from videohe.picture.look_ahead import Due, LookAhead
 from videohe.picture.result import FrameResult
@@ -45,7 +45,10 @@ class Engine:
         is_one_curve = self._is_auto and not (settings.local or settings.denoise)
         is_contrast_alone = stages_for(settings) == [Contrast]
         self.takes_packed = is_one_curve and is_contrast_alone and not (exact or stills)
-        self._arrays = ArrayAdapter(self.takes_packed)
+        self.rgb_route: Route = "planar" if is_contrast_alone else "deep"
+        if self.takes_packed:
+            self.rgb_route = "packed"
+        self._arrays = ArrayAdapter(self.rgb_route)
         self._time = -FRAME
         # These differ while frames of an earlier format are waiting in the look-ahead.
         self._analyzed_format: Format | None = None

@@ -30,7 +30,9 @@ class LookAhead(Generic[Item]):
         """Take the next frame, and return those that need wait no longer."""
         held, due = self._held, []
         held.append((item, stats))
-        most = min(_MOST_PIXELS // math.prod(stats.format.size), _MOST_FRAMES)
+        most = _MOST_FRAMES
+        if not self._deflickers:  # deflicker gets its whole window, or large frames would flicker
+            most = min(most, _MOST_PIXELS // math.prod(stats.format.size))
         while held and (len(held) > most or stats.time - held[0][1].time >= self.seconds):
             due.append(self._release())
         return due

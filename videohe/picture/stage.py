@@ -7,6 +7,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
+from videohe._ext.pixels import WORKING_BITS
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.smoothing import FrameWeight, Smoother
 from videohe.planes import Planes, Singles
@@ -82,8 +83,15 @@ class Stage:
         """Say whether the stage would change this frame."""
         return True
 
+    def takes_depths(self, source: int, target: int) -> bool:
+        """Say whether `apply` can read and write these depths, and dither if the target needs it.
+
+        Every stage takes the working depth. Taking others spares the chain a conversion.
+        """
+        return source == target == WORKING_BITS
+
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
-        """Fill `target`, which may differ from `source` in depth. Never write to `source`."""
+        """Fill `target`, and never write to `source`."""
         raise NotImplementedError
 
     def snapshot(self) -> Self:

@@ -3,7 +3,9 @@
 import numpy as np
 import vapoursynth as vs
 
-_BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.uint8)
+from videohe._ext.pixels import dither_pattern
+
+_RANKS = (16 * dither_pattern()).astype(np.uint8)  # from 0 to 15
 
 
 class Crossfade:
@@ -24,5 +26,5 @@ def _thresholds(n: int, f: vs.VideoFrame) -> vs.VideoFrame:
     for index in range(frame.format.num_planes):
         plane = np.asarray(frame[index])
         height, width = plane.shape
-        plane[...] = np.tile(_BAYER, (height // 4 + 1, width // 4 + 1))[:height, :width]
+        plane[...] = np.tile(_RANKS, (height // 16 + 1, width // 16 + 1))[:height, :width]
     return frame

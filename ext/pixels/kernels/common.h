@@ -87,6 +87,8 @@ INLINE int16_t min16(int16_t a, int16_t b) { return MIN(a, b); }
 INLINE int16_t max16(int16_t a, int16_t b) { return MAX(a, b); }
 INLINE int to_code(float value, int top) { return clamp((int)(value + 0.5f), 0, top); }
 
+INLINE uint16_t high_half(uint16_t a, uint16_t b) { return (uint16_t)((uint32_t)a * b >> 16); }
+
 /* Returns value * share / 32768, rounded. Compilers know this form as one instruction. */
 INLINE int16_t share_of(int16_t value, int16_t share)
 {

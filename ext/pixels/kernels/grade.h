@@ -24,11 +24,10 @@ INLINE void mean_of_blocks(float *restrict dst, const void *upper, const void *l
         dst[whole] = (float)(load(upper, width - 1, wide) + load(lower, width - 1, wide)) / 2;
 }
 
-INLINE void from_floats(void *restrict dst, const float *src, ptrdiff_t first, int count, int top,
-                        int wide)
+INLINE void from_floats(uint16_t *restrict dst, const float *src, int count)
 {
     for (ptrdiff_t x = 0; x < count; x++)
-        store(dst, first + x, clamp((int)src[x], 0, top), wide);
+        dst[x] = (uint16_t)clamp((int)src[x], 0, WORKING_TOP);
 }
 
 static void blend_rows(float *restrict dst, const float *upper, const float *lower, int width,
@@ -78,15 +77,15 @@ INLINE void grade_site(const GradeRows *r, ptrdiff_t x, float y, float *cb, floa
     r->scale[x] = scale;
     r->shift[x] = grey - y * scale;
     r->knee[x] = knee;
-    r->offset[x] = g->span * luma - bend(unit(grey), unit(grey), knee, 1 / g->span);
+    r->offset[x] = (g->span * luma + g->black) - bend(unit(grey), unit(grey), knee, 1 / g->span);
 }
 
 static void grade_sites_from(ptrdiff_t first, const GradeRows *rows, int width, int halved,
-                             const Grade *grade, const Coding *read, const Coding *written)
+                             const Grade *grade, const Coding *read)
 {
     const GradeRows r = *rows;
     const Grade g = *grade;
-    const int sites = (width + halved) >> halved, top = (1 << written->depth) - 1;
+    const int sites = (width + halved) >> halved;
     float luma[GRADE_BLOCK], chroma[2][GRADE_BLOCK];
     for (; first < sites; first += GRADE_BLOCK) {
         const int count = (int)MIN(sites - first, GRADE_BLOCK);
@@ -100,52 +99,49 @@ static void grade_sites_from(ptrdiff_t first, const GradeRows *rows, int width, 
         for (ptrdiff_t x = 0; x < count; x++)
             grade_site(&r, first + x, luma[x], &chroma[0][x], &chroma[1][x], &g);
         for (int i = 0; i < 2; i++)
-            BY_DEPTH(written, from_floats, r.graded[i], chroma[i], first, count, top);
+            from_floats(r.graded[i] + first, chroma[i], count);
     }
 }
 
 static void grade_sites(const GradeRows *rows, int width, int halved, const Grade *grade,
-                        const Coding *read, const Coding *written)
+                        const Coding *read)
 {
-    grade_sites_from(0, rows, width, halved, grade, read, written);
+    grade_sites_from(0, rows, width, halved, grade, read);
 }
 
-INLINE int bent_code(int code, const GradeRows *r, ptrdiff_t site, float threshold, float span,
-                     const Coding *read, const Coding *written)
+/* A code below black is graded like any other, or it would stay behind as a speck when black is
+ * lifted. What a code has above white is added back, so that super-whites keep their detail. */
+INLINE int graded_code(int code, const GradeRows *r, ptrdiff_t site, float span, const Coding *read,
+                       const Coding *written)
 {
-    const float grey = unit((float)code * r->scale[site] + r->shift[site]);
-    const float bent = bend(grey, grey, r->knee[site], 1 / span) + (r->offset[site] + threshold);
-    const int kept = (code << (16 - read->depth) & 65535) >> (16 - written->depth);
-    const int inside = clamp((int)bent, written->black, written->white);
-    return ((code < read->black) | (code > read->white)) ? kept : inside;
+    const int inside = MIN(code, read->white);
+    const float grey = unit((float)inside * r->scale[site] + r->shift[site]);
+    const float graded = bend(grey, grey, r->knee[site], 1 / span) + r->offset[site];
+    const int excess = ((code - inside) << (16 - read->depth) & 65535) >> (16 - WORKING_DEPTH);
+    return MIN(clamp((int)graded, written->black, written->white) + excess, WORKING_TOP);
 }
 
-INLINE void bend_luma_loop(void *restrict dst, const void *restrict src, const GradeRows r,
-                           int width, int halved, float threshold, float span, const Coding read,
-                           const Coding written, int wide_src, int wide)
+INLINE void grade_luma_loop(uint16_t *restrict dst, const void *restrict src, const GradeRows r,
+                            int width, int halved, float span, const Coding read,
+                            const Coding written, int wide)
 {
-#define BENT(code, site) bent_code(code, &r, site, threshold, span, &read, &written)
+#define GRADED(code, site) graded_code(code, &r, site, span, &read, &written)
     if (!halved) {
         for (ptrdiff_t x = 0; x < width; x++)
-            store(dst, x, BENT(load(src, x, wide_src), x), wide);
+            dst[x] = (uint16_t)GRADED(load(src, x, wide), x);
         return;
     }
     for (ptrdiff_t site = 0; site < width / 2; site++) {
-        const Pair codes = load_pair(src, site, wide_src);
-        store_pair(dst, site, (Pair){BENT(codes.first, site), BENT(codes.second, site)}, wide);
+        const Pair codes = load_pair(src, site, wide);
+        store_pair(dst, site, (Pair){GRADED(codes.first, site), GRADED(codes.second, site)}, 1);
     }
     if (width & 1)
-        store(dst, width - 1, BENT(load(src, width - 1, wide_src), width / 2), wide);
-#undef BENT
+        dst[width - 1] = (uint16_t)GRADED(load(src, width - 1, wide), width / 2);
+#undef GRADED
 }
 
-static void bend_luma(void *dst, const void *src, const GradeRows *rows, int width, int halved,
-                      float threshold, float span, const Coding *read, const Coding *written)
+static void grade_luma(uint16_t *dst, const void *src, const GradeRows *rows, int width, int halved,
+                       float span, const Coding *read, const Coding *written)
 {
-    if (read->depth > 8)
-        BY_DEPTH(written, bend_luma_loop, dst, src, *rows, width, halved, threshold, span, *read,
-                 *written, 1);
-    else
-        BY_DEPTH(written, bend_luma_loop, dst, src, *rows, width, halved, threshold, span, *read,
-                 *written, 0);
+    BY_DEPTH(read, grade_luma_loop, dst, src, *rows, width, halved, span, *read, *written);
 }

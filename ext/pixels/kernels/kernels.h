@@ -18,7 +18,10 @@ enum {
     DETAIL_FULL = 8,     /* the largest weight that it gives */
     OUTLIER = 128,       /* added to the weight of a pixel of text or of a lamp */
     SEGMENTS = 16,       /* of a polyline; the top four bits of a code pick one */
-    SLOPE_BITS = 6,      /* of fraction in an 8-bit polyline */
+    DITHER_BITS = 6,     /* a dither threshold is a fraction of a code, in 1/64 */
+    SLOPE_BITS = DITHER_BITS, /* of fraction in an 8-bit polyline */
+    WORKING_DEPTH = 14,  /* of the samples between stages */
+    WORKING_TOP = (1 << WORKING_DEPTH) - 1,
     UNIT_GAIN = 4096,    /* of chroma */
     NOISE_BITS = 14,     /* of the codes that the denoiser works on */
     FINE_LEVELS = 1024,  /* entries in a tile's table, at most */
@@ -33,11 +36,22 @@ typedef struct {
     float red_weight, blue_weight;
 } Coding;
 
-/* A smooth curve as straight segments, with one row's dither threshold added. A vector register
- * holds each array whole, so a pixel costs a few shuffles. Codes from white on pass through. */
+typedef struct {
+    int shallow, deep; /* the two depths */
+    int rescales;      /* white is the top code at both depths, so a plain shift would miss it */
+} DepthChange;
+
+/* A table for 8-bit codes whose results have a fraction of DITHER_BITS, held in two forms. */
+typedef struct {
+    uint16_t fine[256];
+    uint8_t whole[256], fraction[256];
+} FineTable;
+
+/* A smooth curve as straight segments. A vector register holds each array whole, so a pixel costs
+ * a few shuffles. Codes from white on pass through. */
 typedef struct {
     uint8_t base[SEGMENTS], fraction[SEGMENTS], slope[SEGMENTS]; /* for 8 bits */
-    uint8_t table[256];                                          /* the same, code by code */
+    FineTable table;                                             /* the same, code by code */
     uint16_t start[SEGMENTS], rise[SEGMENTS]; /* for more, on codes shifted up to 16 bits */
 } Polyline;
 
@@ -65,14 +79,15 @@ typedef struct {
     float chroma[2]; /* codes of Cb and Cr for blue and red above the luma */
     float colour[2]; /* the share of chroma that is kept: at a luma of 0, and its rise */
     float neutral;   /* the code of no chroma, and a half for rounding */
+    float black;     /* the code of black, and a half for rounding */
     float span;      /* of the luma that is written */
 } Grade;
 
 /* A row of chroma and the luma under it. The floats are one for each site. A code of luma there is
- * to become bend(scale * code + shift, knee) + offset above black. */
+ * to become bend(scale * code + shift, knee) + offset. */
 typedef struct {
     const void *luma[2], *chroma[2];      /* two rows that may be the same; Cb and Cr */
-    void *graded[2];                      /* Cb and Cr */
+    uint16_t *graded[2];                    /* Cb and Cr */
     const float *clearing, *slope, *base; /* the maps for haze, and for shadows by code of luma */
     float *scale, *shift, *knee, *offset;
 } GradeRows;
@@ -88,10 +103,17 @@ typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
     void (*lookup8)(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table);
     void (*lookup16)(uint16_t *dst, const uint16_t *src, int width, const uint16_t *table, int top);
-    void (*polyline8)(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
-                      const Coding *coding);
-    void (*polyline16)(uint16_t *dst, const uint16_t *src, int width, const Polyline *line,
-                       const Coding *coding);
+    /* Wherever a kernel takes `thresholds`, it adds one to each result before rounding down. */
+    void (*dithered_lookup8)(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
+                             const FineTable *table);
+    void (*polyline8)(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
+                      const Polyline *line, const Coding *coding);
+    void (*polyline16)(uint16_t *dst, const uint16_t *src, const uint8_t *thresholds, int width,
+                       const Polyline *line, const Coding *coding);
+
+    void (*widen)(uint16_t *dst, const void *src, int width, const DepthChange *change);
+    void (*narrow)(void *dst, const uint16_t *src, const uint8_t *thresholds, int width,
+                   const DepthChange *change);
 
     /* count8 adds to 8 counters for each code, count16 to 4 for each code up to top. */
     void (*count8)(uint32_t *counters, const uint8_t *src, int width);
@@ -119,12 +141,11 @@ typedef struct {
     void (*join_pairs)(uint8_t *dst, const uint8_t *even, const uint8_t *odd, int pairs);
 
     void (*blend_rows)(float *dst, const float *upper, const float *lower, int width, float share);
-    /* In these two, the width is the luma's. */
+    /* In these two, the width is the luma's, and what is written has WORKING_DEPTH. */
     void (*grade_sites)(const GradeRows *rows, int width, int halved, const Grade *grade,
-                        const Coding *read, const Coding *written);
-    /* `threshold` is black plus the row's dither. Codes beyond black and white pass through. */
-    void (*bend_luma)(void *dst, const void *src, const GradeRows *rows, int width, int halved,
-                      float threshold, float span, const Coding *read, const Coding *written);
+                        const Coding *read);
+    void (*grade_luma)(uint16_t *dst, const void *src, const GradeRows *rows, int width, int halved,
+                       float span, const Coding *read, const Coding *written);
 
     /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
     void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);
@@ -143,14 +164,16 @@ typedef struct {
     /* Blends the pair of offsets at each index by its pair of weights. */
     void (*fetch_offsets)(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
                           const int16_t *weights, int width);
-    void (*add_offsets)(void *dst, const void *src, const int32_t *offsets, int width,
-                        float threshold, const Coding *coding);
+    void (*add_offsets)(void *dst, const void *src, const int32_t *offsets,
+                        const uint8_t *thresholds, int width, const Coding *coding);
 
-    /* Full range, 3 or 4 channels. For BGR, swap the weights and the chroma planes. */
-    void (*split_rgb)(void *const ycc[3], const void *rgb, int width, int channels,
+    /* Full range, 3 or 4 channels. For BGR, swap the weights and the chroma planes. The coding is
+     * that of the planes, which may be deeper than the RGB. */
+    void (*split_rgb)(void *const ycc[3], const void *rgb, int width, int channels, int rgb_depth,
                       const Coding *coding);
     void (*merge_rgb)(void *dst, const void *rgb, void *const before[3], void *const after[3],
-                      int width, int channels, const Coding *coding);
+                      const uint8_t *thresholds, int width, int channels, int rgb_depth,
+                      const Coding *coding);
     /* 8 bits, without planes. Two pixels share a site, whose `before` must be filled already. */
     void (*rgb_luma)(uint8_t *luma, const uint8_t *rgb, int width, int channels,
                      const Coding *coding);

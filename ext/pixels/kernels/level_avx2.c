@@ -25,16 +25,6 @@ INLINE __m256i load_words(const void *row, ptrdiff_t x, int wide)
                 : _mm256_cvtepu8_epi16(load128((const uint8_t *)row + x));
 }
 
-INLINE void store_words(void *row, ptrdiff_t x, __m256i codes, int wide)
-{
-    if (wide)
-        store256((uint16_t *)row + x, codes);
-    else
-        _mm_storeu_si128((__m128i *)((uint8_t *)row + x),
-                         _mm_packus_epi16(_mm256_castsi256_si128(codes),
-                                          _mm256_extracti128_si256(codes, 1)));
-}
-
 /* Of eight 2x2 blocks, in 18 bits. The sign is flipped, since vpmaddwd takes signed words. */
 INLINE __m256i sums_of_four(const void *upper, const void *lower, ptrdiff_t x, int wide)
 {
@@ -66,6 +56,7 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->lookup8 = lookup8_avx2;
     kernels->lookup16 = lookup16_avx2;
     kernels->fetch_offsets = fetch_offsets_avx2;
+    kernels->dithered_lookup8 = dithered_lookup8_avx2;
     kernels->polyline8 = polyline8_avx2;
     kernels->polyline16 = polyline16_avx2;
     kernels->site_luma = site_luma_avx2;
@@ -73,7 +64,7 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->scale_chroma = scale_chroma_avx2;
     kernels->split_pairs = split_pairs_avx2;
     kernels->grade_sites = grade_sites_avx2;
-    kernels->bend_luma = bend_luma_avx2;
+    kernels->grade_luma = grade_luma_avx2;
     kernels->smooth_across = smooth_across_avx2;
     kernels->smooth_down = smooth_down_avx2;
     kernels->rgb_luma = rgb_luma_avx2;

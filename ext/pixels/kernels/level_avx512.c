@@ -16,21 +16,49 @@
 
 #include "portable.h"
 
-/* vpermi2b reads 128 entries, and the top bit picks one of two. */
-static void lookup8_avx512(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table)
-{
+typedef struct {
     __m512i quarters[4];
+} Table;
+
+INLINE Table load_table(const uint8_t *entries)
+{
+    Table table;
     for (int i = 0; i < 4; i++)
-        quarters[i] = _mm512_loadu_si512(table + 64 * i);
+        table.quarters[i] = _mm512_loadu_si512(entries + 64 * i);
+    return table;
+}
+
+/* vpermi2b reads 128 entries, and the top bit picks one of two. */
+INLINE __m512i lookup_bytes(__m512i pixels, const Table *table)
+{
+    const __m512i low = _mm512_permutex2var_epi8(table->quarters[0], pixels, table->quarters[1]);
+    const __m512i high = _mm512_permutex2var_epi8(table->quarters[2], pixels, table->quarters[3]);
+    return _mm512_mask_blend_epi8(_mm512_movepi8_mask(pixels), low, high);
+}
+
+static void lookup8_avx512(uint8_t *dst, const uint8_t *src, int width, const uint8_t *entries)
+{
+    const Table table = load_table(entries);
+    int x = 0;
+    for (; x + 64 <= width; x += 64)
+        _mm512_storeu_si512(dst + x, lookup_bytes(_mm512_loadu_si512(src + x), &table));
+    lookup8(dst + x, src + x, width - x, entries);
+}
+
+static void dithered_lookup8_avx512(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds,
+                                    int width, const FineTable *table)
+{
+    const Table whole = load_table(table->whole), fraction = load_table(table->fraction);
     int x = 0;
     for (; x + 64 <= width; x += 64) {
         const __m512i pixels = _mm512_loadu_si512(src + x);
-        const __m512i low = _mm512_permutex2var_epi8(quarters[0], pixels, quarters[1]);
-        const __m512i high = _mm512_permutex2var_epi8(quarters[2], pixels, quarters[3]);
-        _mm512_storeu_si512(dst + x,
-                            _mm512_mask_blend_epi8(_mm512_movepi8_mask(pixels), low, high));
+        const __m512i sum =
+            _mm512_add_epi8(lookup_bytes(pixels, &fraction), _mm512_loadu_si512(thresholds + x));
+        const __m512i carry =
+            _mm512_and_si512(_mm512_srli_epi16(sum, DITHER_BITS), _mm512_set1_epi8(1));
+        _mm512_storeu_si512(dst + x, _mm512_add_epi8(lookup_bytes(pixels, &whole), carry));
     }
-    lookup8(dst + x, src + x, width - x, table);
+    dithered_lookup8(dst + x, src + x, thresholds + x, width - x, table);
 }
 
 INLINE __m512i pick_by_bit(__m512i codes, short bit, __m512i clear, __m512i set)
@@ -71,10 +99,10 @@ static void lookup16_avx512(uint16_t *dst, const uint16_t *src, int width, const
     lookup16(dst + x, src + x, width - x, table, top);
 }
 
-static void polyline8_avx512(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
-                             const Coding *coding)
+static void polyline8_avx512(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
+                             const Polyline *line, const Coding *coding)
 {
-    lookup8_avx512(dst, src, width, line->table);
+    dithered_lookup8_avx512(dst, src, thresholds, width, &line->table);
 }
 
 void init_kernels_avx512(Kernels *kernels)
@@ -83,6 +111,7 @@ void init_kernels_avx512(Kernels *kernels)
     init_portable(kernels);
     kernels->lookup8 = lookup8_avx512;
     kernels->lookup16 = lookup16_avx512;
+    kernels->dithered_lookup8 = dithered_lookup8_avx512;
     kernels->polyline8 = polyline8_avx512;
     /* Written by hand, these beat the compiler's at twice the width. */
     kernels->fetch_offsets = avx2.fetch_offsets;
@@ -92,7 +121,7 @@ void init_kernels_avx512(Kernels *kernels)
     kernels->scale_chroma = avx2.scale_chroma;
     kernels->split_pairs = avx2.split_pairs;
     kernels->grade_sites = avx2.grade_sites;
-    kernels->bend_luma = avx2.bend_luma;
+    kernels->grade_luma = avx2.grade_luma;
     kernels->smooth_across = avx2.smooth_across;
     kernels->smooth_down = avx2.smooth_down;
     kernels->rgb_luma = avx2.rgb_luma;

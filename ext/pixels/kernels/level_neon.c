@@ -23,10 +23,25 @@ static void lookup8_neon(uint8_t *dst, const uint8_t *src, int width, const uint
     lookup8(dst + x, src + x, width - x, table);
 }
 
-static void polyline8_neon(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
-                           const Coding *coding)
+static void polyline8_neon(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
+                           const Polyline *line, const Coding *coding)
 {
-    lookup8_neon(dst, src, width, line->table);
+    const uint8x16_t bases = vld1q_u8(line->base), fractions = vld1q_u8(line->fraction);
+    const uint8x16_t slopes = vld1q_u8(line->slope), white = vdupq_n_u8((uint8_t)coding->white);
+    int x = 0;
+    for (; x + 16 <= width; x += 16) {
+        const uint8x16_t pixels = vld1q_u8(src + x), codes = vminq_u8(pixels, white);
+        const uint8x16_t segment = vshrq_n_u8(codes, 4), along = vandq_u8(codes, vdupq_n_u8(15));
+        const uint8x16_t slope = vqtbl1q_u8(slopes, segment);
+        const uint8x16_t start = vaddq_u8(vqtbl1q_u8(fractions, segment), vld1q_u8(thresholds + x));
+        const uint16x8_t low =
+            vmlal_u8(vmovl_u8(vget_low_u8(start)), vget_low_u8(slope), vget_low_u8(along));
+        const uint16x8_t high = vmlal_high_u8(vmovl_high_u8(start), slope, along);
+        const uint8x16_t rise = vshrn_high_n_u16(vshrn_n_u16(low, SLOPE_BITS), high, SLOPE_BITS);
+        const uint8x16_t value = vaddq_u8(vqtbl1q_u8(bases, segment), rise);
+        vst1q_u8(dst + x, vaddq_u8(value, vsubq_u8(pixels, codes)));
+    }
+    polyline8(dst + x, src + x, thresholds + x, width - x, line, coding);
 }
 
 /* NEON has no gather, so the pairs are fetched singly and blended four at a time. */

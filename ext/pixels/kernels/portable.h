@@ -2,6 +2,7 @@
  * vectorizes them for it, and then replaces the look-ups, which no compiler vectorizes well. */
 #include "chroma.h"
 #include "denoise.h"
+#include "depth.h"
 #include "grade.h"
 #include "histogram.h"
 #include "lookup.h"
@@ -14,8 +15,11 @@ static void init_portable(Kernels *kernels)
 {
     kernels->lookup8 = lookup8;
     kernels->lookup16 = lookup16;
+    kernels->dithered_lookup8 = dithered_lookup8;
     kernels->polyline8 = polyline8;
     kernels->polyline16 = polyline16;
+    kernels->widen = widen;
+    kernels->narrow = narrow;
     kernels->count8 = count8;
     kernels->count16 = count16;
     kernels->count_pairs = count_pairs;
@@ -30,7 +34,7 @@ static void init_portable(Kernels *kernels)
     kernels->join_pairs = join_pairs;
     kernels->blend_rows = blend_rows;
     kernels->grade_sites = grade_sites;
-    kernels->bend_luma = bend_luma;
+    kernels->grade_luma = grade_luma;
     kernels->to_noise_codes = to_noise_codes;
     kernels->smooth_across = smooth_across;
     kernels->smooth_down = smooth_down;

@@ -57,17 +57,17 @@ static void fetch_offsets(int32_t *restrict offsets, const int16_t *pairs, const
     }
 }
 
-/* `threshold` is the fraction added before rounding down. Codes outside the range pass through. */
+/* Codes outside the range pass through. */
 static void add_offsets(void *restrict dst, const void *restrict src, const int32_t *offsets,
-                        int width, float threshold, const Coding *coding)
+                        const uint8_t *thresholds, int width, const Coding *coding)
 {
     const int shift = OFFSET_BITS + BLEND_BITS - (coding->depth - 8);
-    const int bias = (int)(threshold * (1 << shift));
     if (coding->depth > 8) {
         const int black = coding->black, white = coding->white;
         for (ptrdiff_t x = 0; x < width; x++) {
             const int code = load(src, x, 1);
-            const int moved = clamp(code + ((offsets[x] + bias) >> shift), black, white);
+            const int threshold = thresholds[x] << (shift - DITHER_BITS);
+            const int moved = clamp(code + ((offsets[x] + threshold) >> shift), black, white);
             store(dst, x, code < black || code > white ? code : moved, 1);
         }
         return;
@@ -76,7 +76,8 @@ static void add_offsets(void *restrict dst, const void *restrict src, const int3
     const int16_t black = (int16_t)coding->black, white = (int16_t)coding->white;
     for (ptrdiff_t x = 0; x < width; x++) {
         const int16_t code = (int16_t)load(src, x, 0);
-        const int16_t offset = (int16_t)((offsets[x] + bias) >> (OFFSET_BITS + BLEND_BITS));
+        const int16_t fine = (int16_t)(offsets[x] >> (OFFSET_BITS + BLEND_BITS - DITHER_BITS));
+        const int16_t offset = (int16_t)(fine + thresholds[x]) >> DITHER_BITS;
         const int16_t moved = min16(max16(code + offset, black), white);
         store(dst, x, ((code < black) | (code > white)) ? code : moved, 0);
     }

@@ -22,7 +22,7 @@ def enhance_arrays(
     engine = Engine(settings, stills=True)
 
     def planes_of(image: Pixels) -> Planes:
-        planes = planes_for(image, "rgb", engine.takes_packed)
+        planes = planes_for(image, "rgb", engine.rgb_route)
         if planes.chroma:
             split_rgb(image, planes, False)
         return planes
@@ -34,7 +34,7 @@ def enhance_arrays(
     )
     for (image, item), stats, ahead in engine.look_ahead(analyzed):
         out = np.empty(image.shape, image.dtype)
-        target = planes_for(out, "rgb", engine.takes_packed)
+        target = planes_for(out, "rgb", engine.rgb_route)
         result = engine.render(planes_of(image), target, stats, ahead)
         if target.chroma:
             merge_rgb(image, out, result.before, target, False)

@@ -50,15 +50,14 @@ class Deflicker(Stage):
             histogram = frame.stats.histograms[0]
             gain = (steps.mean(histogram, self._curve) + 0.25) / (steps.mean(histogram) + 0.25)
             frame.log_exposure += math.log(gain)
-            source, frame.source = frame.source, frame.source.blank()
-            self.apply(source, frame.source, frame)
+            frame.previews.append(lambda thumbnail: np.minimum(thumbnail * float(gain), 1))
 
     def is_active(self, frame: FrameContext) -> bool:
         return self._curve is not None
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert self._curve is not None
-        apply_curve(source.luma, target.luma, self._curve, source.coding, True)
+        apply_curve(source.luma, target.luma, self._curve, source.coding)
         compensate_chroma(source, target, Saturation())
 
     def _curve_for(self, frame: FrameContext) -> Floats | None:

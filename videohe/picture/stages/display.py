@@ -49,9 +49,9 @@ class Display(Stage):
         leak = self._parameters["contrast"] ** (-1 / _GAMMA)
         curves = (white * leak + (1 - leak) * np.minimum(_SIGNAL, white)) * 255
         if light.size == 1:
-            apply_curve(luma, luma, curves[0, 0], coding, dither=True)
+            apply_curve(luma, luma, curves[0, 0], coding)
         else:
-            apply_tile_curves(luma.copy(), luma, curves, coding, dither=True)
+            apply_tile_curves(luma.copy(), luma, curves, coding)
         return float(light.mean())
 
     def _show_oled(self, planes: Planes) -> float:
@@ -59,7 +59,7 @@ class Display(Stage):
         asked = steps.mean(histogram(planes.luma, planes.coding, 256), _SIGNAL**_GAMMA)
         given: float = min(asked, self._parameters["full"])
         gain = (given / asked) ** (1 / _GAMMA) if asked else 1
-        apply_curve(planes.luma, planes.luma, _SIGNAL * gain * 255, planes.coding, dither=True)
+        apply_curve(planes.luma, planes.luma, _SIGNAL * gain * 255, planes.coding)
         return given
 
     def _backlight(self, planes: Planes, time: float, cut: bool) -> Floats:

@@ -60,30 +60,28 @@ INLINE void expose(Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
     }
 }
 
-INLINE void write_sites(const Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g,
-                        const Coding *coding)
+INLINE void write_sites(const Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
 {
     const Floats green = c->rgb[1], blue = c->rgb[2];
     const Floats reddest = plus(all(g->red_room), times(all(1 - g->red_room), green));
     const Floats red = lesser(c->rgb[0], reddest);
     const Floats luma = dots(g->luma, red, green, blue);
     const Floats colour = lesser(all(1), plus(all(g->colour[0]), times(all(g->colour[1]), luma)));
-    store_floats(r->offset + x, minus(times(all(g->span), luma), c->grey));
+    store_floats(r->offset + x, minus(plus(times(all(g->span), luma), all(g->black)), c->grey));
     for (int i = 0; i < 2; i++) {
         const Floats chroma = times(minus(i ? red : blue, luma), all(g->chroma[i]));
         const __m256i codes = words_of(plus(times(chroma, colour), all(g->neutral)));
-        const __m256i inside = _mm256_min_epu16(codes, words((1 << coding->depth) - 1));
-        store_words(r->graded[i], x, _mm256_permute4x64_epi64(inside, 0xd8), coding->depth > 8);
+        const __m256i inside = _mm256_min_epu16(codes, words(WORKING_TOP));
+        store256(r->graded[i] + x, _mm256_permute4x64_epi64(inside, 0xd8));
     }
 }
 
 /* Three short loops keep their values in registers, which one long loop cannot. */
 static void grade_sites_avx2(const GradeRows *rows, int width, int halved, const Grade *grade,
-                             const Coding *read, const Coding *written)
+                             const Coding *read)
 {
     const GradeRows r = *rows;
     const Grade g = *grade;
-    const Coding coding = *written;
     const int wide = read->depth > 8, sites = width >> halved & ~15;
     Colours block[GRADE_BLOCK / 16];
     for (ptrdiff_t x = 0; x < sites; x += GRADE_BLOCK) {
@@ -93,53 +91,46 @@ static void grade_sites_avx2(const GradeRows *rows, int width, int halved, const
         for (ptrdiff_t i = 0; i < count; i++)
             expose(&block[i], &r, x + 16 * i, &g);
         for (ptrdiff_t i = 0; i < count; i++)
-            write_sites(&block[i], &r, x + 16 * i, &g, &coding);
+            write_sites(&block[i], &r, x + 16 * i, &g);
     }
-    grade_sites_from(sites, rows, width, halved, grade, read, written);
+    grade_sites_from(sites, rows, width, halved, grade, read);
 }
 
 /* Writes sixteen pixels at eight sites. Returns how many sites were done. */
-INLINE ptrdiff_t bend_pairs(void *dst, const void *src, const GradeRows r, int sites,
-                            float threshold, float span, const Coding *read, const Coding *written,
-                            int wide_src, int wide)
+INLINE ptrdiff_t grade_pairs(uint16_t *dst, const void *src, const GradeRows r, int sites,
+                             float span, const Coding *read, const Coding *written, int wide)
 {
     const __m256i in_turn = _mm256_setr_epi32(0x09080100, 0x0b0a0302, 0x0d0c0504, 0x0f0e0706,
                                               0x09080100, 0x0b0a0302, 0x0d0c0504, 0x0f0e0706);
-    const __m256i black = words(read->black), white = words(read->white);
+    const __m256i white = words(read->white), up = words(1 << (16 - read->depth));
     const __m256i low = words(written->black), high = words(written->white);
-    const __m256i up = words(1 << (16 - read->depth));
-    const __m128i down = _mm_cvtsi32_si128(16 - written->depth);
     ptrdiff_t x = 0;
     for (; x + 8 <= sites; x += 8) {
-        const __m256i codes = load_words(src, 2 * x, wide_src);
+        const __m256i codes = load_words(src, 2 * x, wide), inside = _mm256_min_epu16(codes, white);
         const Floats scale = twice(_mm256_loadu_ps(r.scale + x));
         const Floats shift = twice(_mm256_loadu_ps(r.shift + x));
         const Floats knee = twice(_mm256_loadu_ps(r.knee + x));
-        const Floats offset = plus(twice(_mm256_loadu_ps(r.offset + x)), all(threshold));
-        const __m256i even = _mm256_and_si256(codes, _mm256_set1_epi32(65535));
-        const Floats pairs = floats_of(even, _mm256_srli_epi32(codes, 16));
+        const Floats offset = twice(_mm256_loadu_ps(r.offset + x));
+        const __m256i even = _mm256_and_si256(inside, _mm256_set1_epi32(65535));
+        const Floats pairs = floats_of(even, _mm256_srli_epi32(inside, 16));
         const Floats grey = units(plus(times(pairs, scale), shift));
-        __m256i bent = words_of(plus(bends(grey, grey, knee, 1 / span), offset));
-        bent = _mm256_min_epu16(_mm256_max_epu16(_mm256_shuffle_epi8(bent, in_turn), low), high);
-        const __m256i inside = _mm256_min_epu16(_mm256_max_epu16(codes, black), white);
-        const __m256i kept = _mm256_srl_epi16(_mm256_mullo_epi16(codes, up), down);
-        bent = _mm256_blendv_epi8(kept, bent, _mm256_cmpeq_epi16(inside, codes));
-        store_words(dst, 2 * x, bent, wide);
+        __m256i graded = words_of(plus(bends(grey, grey, knee, 1 / span), offset));
+        graded = _mm256_shuffle_epi8(graded, in_turn);
+        graded = _mm256_min_epu16(_mm256_max_epu16(graded, low), high);
+        const __m256i excess =
+            _mm256_srli_epi16(_mm256_mullo_epi16(SUB(codes, inside), up), 16 - WORKING_DEPTH);
+        store256(dst + 2 * x, LEAST(ADD(graded, excess), words(WORKING_TOP)));
     }
     return x;
 }
 
-static void bend_luma_avx2(void *dst, const void *src, const GradeRows *rows, int width, int halved,
-                           float threshold, float span, const Coding *read, const Coding *written)
+static void grade_luma_avx2(uint16_t *dst, const void *src, const GradeRows *rows, int width,
+                            int halved, float span, const Coding *read, const Coding *written)
 {
     const int sites = halved ? width / 2 : 0;
-    const ptrdiff_t x = read->depth > 8 ? BY_DEPTH(written, bend_pairs, dst, src, *rows, sites,
-                                                   threshold, span, read, written, 1)
-                                        : BY_DEPTH(written, bend_pairs, dst, src, *rows, sites,
-                                                   threshold, span, read, written, 0);
+    const ptrdiff_t x = BY_DEPTH(read, grade_pairs, dst, src, *rows, sites, span, read, written);
     const GradeRows rest = {.scale = rows->scale + x, .shift = rows->shift + x,
                             .knee = rows->knee + x, .offset = rows->offset + x};
-    bend_luma((char *)dst + (2 * x << (written->depth > 8)),
-              (const char *)src + (2 * x << (read->depth > 8)), &rest, width - 2 * x, halved,
-              threshold, span, read, written);
+    grade_luma(dst + 2 * x, (const char *)src + (2 * x << (read->depth > 8)), &rest, width - 2 * x,
+               halved, span, read, written);
 }

@@ -70,8 +70,21 @@ static void fetch_offsets_avx2(int32_t *offsets, const int16_t *pairs, const uin
     fetch_offsets(offsets + x, pairs, indices + x, weights + 2 * x, width - x);
 }
 
-static void polyline8_avx2(uint8_t *dst, const uint8_t *src, int width, const Polyline *line,
-                           const Coding *coding)
+static void dithered_lookup8_avx2(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds,
+                                  int width, const FineTable *table)
+{
+    uint8_t fractions[LOOKUP_RUN];
+    for (ptrdiff_t start = 0; start < width; start += LOOKUP_RUN) {
+        const int count = (int)MIN(width - start, LOOKUP_RUN);
+        lookup8_avx2(fractions, src + start, count, table->fraction);
+        lookup8_avx2(dst + start, src + start, count, table->whole);
+        for (ptrdiff_t x = 0; x < count; x++)
+            dst[start + x] += (uint8_t)(fractions[x] + thresholds[start + x]) >> DITHER_BITS;
+    }
+}
+
+static void polyline8_avx2(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
+                           const Polyline *line, const Coding *coding)
 {
     const __m256i bases = both_lanes(line->base), fractions = both_lanes(line->fraction);
     const __m256i slopes = both_lanes(line->slope), white = _mm256_set1_epi8((char)coding->white);
@@ -82,7 +95,8 @@ static void polyline8_avx2(uint8_t *dst, const uint8_t *src, int width, const Po
         const __m256i segment = _mm256_and_si256(_mm256_srli_epi16(codes, 4), nibble);
         const __m256i along = _mm256_and_si256(codes, nibble);
         const __m256i slope = _mm256_shuffle_epi8(slopes, segment);
-        const __m256i fraction = _mm256_shuffle_epi8(fractions, segment);
+        const __m256i fraction =
+            _mm256_add_epi8(_mm256_shuffle_epi8(fractions, segment), load256(thresholds + x));
         const __m256i low = _mm256_maddubs_epi16(_mm256_unpacklo_epi8(slope, fraction),
                                                  _mm256_unpacklo_epi8(along, one));
         const __m256i high = _mm256_maddubs_epi16(_mm256_unpackhi_epi8(slope, fraction),
@@ -92,7 +106,7 @@ static void polyline8_avx2(uint8_t *dst, const uint8_t *src, int width, const Po
         const __m256i value = _mm256_add_epi8(_mm256_shuffle_epi8(bases, segment), rise);
         store256(dst + x, _mm256_add_epi8(value, _mm256_sub_epi8(pixels, codes)));
     }
-    lookup8(dst + x, src + x, width - x, line->table);
+    polyline8(dst + x, src + x, thresholds + x, width - x, line, coding);
 }
 
 /* Sixteen words are two registers of eight, and one index of bytes reads either. */
@@ -102,13 +116,14 @@ INLINE __m256i pick_word(const __m256i halves[2], __m256i index, __m256i in_seco
                               _mm256_shuffle_epi8(halves[1], index), in_second);
 }
 
-static void polyline16_avx2(uint16_t *dst, const uint16_t *src, int width, const Polyline *line,
-                            const Coding *coding)
+static void polyline16_avx2(uint16_t *dst, const uint16_t *src, const uint8_t *thresholds,
+                            int width, const Polyline *line, const Coding *coding)
 {
     const __m256i starts[] = {both_lanes(line->start), both_lanes(line->start + 8)};
     const __m256i rises[] = {both_lanes(line->rise), both_lanes(line->rise + 8)};
     const __m256i white = words(coding->white), kept = words(-(1 << coding->padding));
     const __m128i up = _mm_cvtsi32_si128(16 - coding->depth);
+    const __m256i one_code = words(1 << (16 - coding->depth + coding->padding));
     ptrdiff_t x = 0;
     for (; x + 16 <= width; x += 16) {
         const __m256i codes = load256(src + x), wide = _mm256_sll_epi16(codes, up);
@@ -117,11 +132,14 @@ static void polyline16_avx2(uint16_t *dst, const uint16_t *src, int width, const
         const __m256i in_second = _mm256_srai_epi16(wide, 15);
         const __m256i rise =
             _mm256_mulhi_epu16(_mm256_slli_epi16(wide, 4), pick_word(rises, index, in_second));
-        const __m256i value = _mm256_adds_epu16(pick_word(starts, index, in_second), rise);
+        const __m256i threshold =
+            _mm256_srli_epi16(_mm256_mullo_epi16(load_words(thresholds, x, 0), one_code), DITHER_BITS);
+        const __m256i value =
+            _mm256_adds_epu16(pick_word(starts, index, in_second), ADD(rise, threshold));
         const __m256i code =
             _mm256_and_si256(_mm256_min_epu16(_mm256_srl_epi16(value, up), white), kept);
         const __m256i passes = _mm256_cmpeq_epi16(_mm256_min_epu16(codes, white), white);
         store256(dst + x, _mm256_blendv_epi8(code, codes, passes));
     }
-    polyline16(dst + x, src + x, width - x, line, coding);
+    polyline16(dst + x, src + x, thresholds + x, width - x, line, coding);
 }

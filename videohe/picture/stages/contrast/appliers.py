@@ -31,6 +31,7 @@ class LutApplier:
     """One curve for the whole picture, or with local contrast a grid of them."""
 
     writes_chroma = False
+    narrows = False  # it can write a lower depth than it reads
 
     def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
         method, self._values = choose_method(settings.method)
@@ -69,6 +70,8 @@ class LutApplier:
 
 class SmoothApplier(LutApplier):
     """The default method's one curve, which is smooth enough for a quicker kernel."""
+
+    narrows = True
 
     def apply(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         fineness = ramp(curves.mean, *_DARK) * ramp(curves.saturation.stretch, *_STRETCHED)

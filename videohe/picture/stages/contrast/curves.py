@@ -15,7 +15,6 @@ from videohe.planes import Floats, Saturation
 from videohe.settings import Settings
 
 _CEDED_TO_GRADE = 0.8  # the share of its curve that `auto` gives up once a grade has set the levels
-_FADING = 1.5  # levels by which the exposure may change in the look-ahead before that is ignored
 
 
 class FrameCurves(NamedTuple):
@@ -44,10 +43,6 @@ class CurveMaker:
     def curves(self, window: Sequence[FrameStats], frame: FrameContext, hdr: bool) -> FrameCurves:
         """`window` describes the picture that the curves are for, and then the frames to come."""
         settings, weight, stats = frame.settings, frame.weight, window[0]
-        # Averaging over a coming fade would make the curve work against it.
-        for later in window[1:]:
-            if abs(later.log_exposure - stats.log_exposure) * stats.mean > _FADING:
-                window = window[:1]
         tables, share = self._filter.update(window, weight, frame.log_exposure), 1.0
         if frame.grade and frame.grade.levels_set and isinstance(self._filter, AutoCurveFilter):
             share -= _CEDED_TO_GRADE * frame.grade.levels_set

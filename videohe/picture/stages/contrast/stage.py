@@ -1,45 +1,85 @@
 """The contrast stage: finds tone curves for the picture as it now is, and applies them."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from videohe._ext.curves import move_histograms
+from videohe.methods import steps
+from videohe.methods.auto import LEVELS
 from videohe.picture.analysis.analyzer import measure
-from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.analysis.stats import FrameStats, average
 from videohe.picture.stage import FrameContext, Stage
-from videohe.picture.stages.contrast.appliers import LutApplier, applier_for
+from videohe.picture.stages.contrast.appliers import applier_for
 from videohe.picture.stages.contrast.curves import CurveMaker
 from videohe.planes import Planes
 from videohe.settings import Settings
 
 AHEAD_SECONDS = 0.3  # of the frames to come, whose histograms are averaged with a frame's own
+_FADING = 1.5  # levels by which the exposure may change in that time before it counts as a fade
 
 
 class Contrast(Stage):
-    _applier: LutApplier | None = None
+    def __init__(self, exact: bool) -> None:
+        super().__init__(exact)
+        self._made_for: Settings | None = None
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
-        return True
-
-    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
-        if not self._applier:
-            self._maker = CurveMaker(frame.settings)
-            self._applier = applier_for(frame.settings, source.coding, self.exact)
-        window = self._window(source, frame, self._applier)
-        frame.curves = self._maker.curves(window, frame, source.coding.hdr)
-        self._applier.apply(source, target, frame.curves)
-        if source.coding.hdr:
-            np.minimum(target.luma, self._peak, out=target.luma)
+        return settings.method != "none" or settings.local > 0 or settings.saturation > 1
 
     def plan(self, frame: FrameContext) -> None:
-        if frame.source.coding.hdr:
-            self._peak = frame.source.luma.max()
+        if not self._made_for:
+            self._made_for, self._maker = frame.settings, CurveMaker(frame.settings)
+            self._applier = applier_for(frame.settings, frame.source.coding, self.exact)
 
-    def _window(self, source: Planes, frame: FrameContext, applier: LutApplier) -> list[FrameStats]:
+    def takes_depths(self, source: int, target: int) -> bool:
+        return source == target or (source > target and self._applier.narrows)
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        frame.curves = self._maker.curves(self._window(source, frame), frame, source.coding.hdr)
+        self._applier.apply(source, target, frame.curves)
+        if source.coding.hdr:  # no pixel may pass the frame's own peak
+            peak = int(frame.source.luma.max()) << target.coding.depth >> frame.source.coding.depth
+            np.minimum(target.luma, peak, out=target.luma)
+
+    def _window(self, source: Planes, frame: FrameContext) -> list[FrameStats]:
         """Return the statistics of `source`, followed by those of the next few frames."""
         stats = frame.stats
-        if frame.is_changed:
-            changed = measure(source, source.whole, stats.time, frame.settings, self.exact)
-            changed.counts = applier.count(source)
-            return [changed]
         until = stats.time + min(AHEAD_SECONDS, frame.settings.smoothing)
-        return [stats, *(later for later in frame.ahead if later.time <= until and not later.flash)]
+        ahead = [later for later in frame.ahead if later.time <= until and not later.flash]
+        # Averaging over a coming fade would make the curve work against it.
+        if any(
+            abs(each.log_exposure - stats.log_exposure) * stats.mean > _FADING for each in ahead
+        ):
+            ahead = []
+        if not frame.is_changed:
+            return [stats, *ahead]
+        changed = measure(source, source.whole, stats.time, frame.settings, self.exact)
+        changed.counts = self._applier.count(source)
+        if not (ahead and frame.weight.of()):
+            return [changed]
+        return [changed, *[_forecast(stats, ahead, changed)] * len(ahead)]
+
+
+def _forecast(now: FrameStats, ahead: list[FrameStats], changed: FrameStats) -> FrameStats:
+    """Return the mean statistics that the frames `ahead` will have after the earlier stages.
+
+    Matching this frame's CDFs before and after those stages tells where they take each level.
+    What the later frames have more or less of is carried there too.
+    """
+    middles = now.signature[-LEVELS:] - now.histograms[0] / 2
+    curve = np.interp(middles, changed.signature[-LEVELS:], np.arange(LEVELS, dtype=float))
+
+    def expected(name: str) -> Any:
+        if (after := getattr(changed, name)) is None:
+            return None
+        difference = average([getattr(each, name) for each in ahead]) - getattr(now, name)
+        moved = move_histograms(difference, steps.resample(curve, after.shape[-1]))
+        return np.maximum(after + moved, 0)
+
+    forecast = replace(changed, tiles=expected("tiles"), counts=expected("counts"))
+    # The last two histograms are of colour channels, whose way the luma's curve does not tell.
+    forecast.histograms = np.vstack([expected("histograms")[:2], changed.histograms[2:]])
+    return forecast

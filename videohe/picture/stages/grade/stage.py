@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from videohe._ext.pixels import rgb_thumbnail
+from videohe._ext.pixels import WORKING_BITS, rgb_thumbnail
 from videohe.picture.ramps import ramp
 from videohe.picture.smoothing import ExposureAverage, FrameWeight
 from videohe.picture.stage import HDR_STRENGTH, FrameContext, Stage
@@ -67,6 +67,9 @@ class Grading(Stage):
 
     def is_active(self, frame: FrameContext) -> bool:
         return frame.grade is not None
+
+    def takes_depths(self, source: int, target: int) -> bool:
+        return target == WORKING_BITS
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
