@@ -75,18 +75,15 @@ def test_values_and_names_that_look_like_flags_are_left_alone():
     [
         ("enhance -y -i a.mp4 b.mp4", "write -o b.mp4"),
         ("enhance a -i", "-i needs"),
-        ("enhance a -to 5", "--duration"),
-        ("enhance a -vf eq", "--mode"),
-        ("enhance a -c:a copy", "copied"),
-        ("enhance a -q:v 2", "--crf"),
         ("enhance a -v error", "--quiet"),
-        ("enhance a -profile:v main", "--encoder-option profile=VALUE"),
-        ("enhance a -r 24", "--fps is for numbered stills"),
-        ("enhance -start_number 9 -i a", "found by themselves"),
-        ("enhance -pattern_type glob -i a", "%04d"),
-        ("enhance a -vsync 0", "no such option: -vsync$"),
+        ("enhance a -profile:v main", "no such option: -profile:v; .* --encoder-option KEY=VALUE"),
+        ("enhance a -r 24", "no such option: -r; few of ffmpeg's flags work here"),
+        ("enhance a -vsync 0", "no such option: -vsync; "),
         ("serve -t 5", "--duration, which this command does not take"),
-        ("methods -vf eq", "none like it"),
+        (
+            "methods -vf eq",
+            "no such option: -vf; .* here: --help lists ours$",
+        ),
     ],
 )
 def test_the_others_are_told_what_to_write(line, reply):

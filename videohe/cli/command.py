@@ -2,8 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -18,29 +17,50 @@ _AMOUNTS = ("AMOUNT", "X")  # the metavars of flags for which 50% is 0.5
 # Contexts and parameters are Any here: they are Click's in older Typers, and private in newer.
 
 
-class Command(TyperCommand):
+class _PlainHelp:
+    """Shows `--help` without a type, and the epilog's examples one to a line."""
+
+    epilog: str | None
+
+    def get_help_option(self, ctx: Any) -> Any:
+        option = super().get_help_option(ctx)  # type: ignore[misc]
+        if option:
+            option.metavar, option.default = "", False
+        return option
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        examples, self.epilog = self.epilog or "", None  # older Typers run its lines together
+        super().format_help(ctx, formatter)  # type: ignore[misc]
+        self.epilog = examples
+        print("", *examples.splitlines(), sep="\n ")
+
+
+class Command(_PlainHelp, TyperCommand):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         assert self.callback
         declared = inspect.signature(self.callback).parameters
         for parameter in self.params:
-            _hide_type(parameter)
+            self._hide_type(parameter)
             _read_values(parameter, _kind_of(declared[str(parameter.name)].annotation))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        options = (each for each in self.get_params(ctx) if each.param_type_name == "option")
-        flags = {name: not _is_switch(each) for each in options for name in each.opts}
+        options: list[Any] = [p for p in self.get_params(ctx) if p.param_type_name == "option"]
+        flags = {name: not each.is_flag for each in options for name in each.opts}
         return super().parse_args(ctx, translate(args, flags))
 
-    def get_help_option(self, ctx: Any) -> Any:
-        return _as_switch(super().get_help_option(ctx))
+    def _hide_type(self, parameter: Any) -> None:
+        """Keep Python's names, such as `<list[str]>` and `None`, out of the help."""
+        if parameter.default is None:
+            parameter.show_default = False
+        if parameter.param_type_name == "argument":  # Typer's table of them has a column of types
+            parameter.hidden = True
+            self.help = f"{self.help}\n\n{parameter.metavar}: {parameter.help}"
+        elif parameter.metavar is None:
+            parameter.metavar = "" if parameter.is_flag else parameter.name.upper()
 
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        with _examples_after(self):
-            super().format_help(ctx, formatter)
 
-
-class Group(TyperGroup):
+class Group(_PlainHelp, TyperGroup):
     """`videohe clip.mp4` is `videohe enhance clip.mp4`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -53,13 +73,6 @@ class Group(TyperGroup):
             args = ["enhance", *args]
         return super().parse_args(ctx, args)
 
-    def get_help_option(self, ctx: Any) -> Any:
-        return _as_switch(super().get_help_option(ctx))
-
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        with _examples_after(self):
-            super().format_help(ctx, formatter)
-
     def _lacks_command(self, args: list[str]) -> bool:
         """A bare word that names no file is more likely a mistyped command."""
         first = args[0]
@@ -71,38 +84,6 @@ class Group(TyperGroup):
         return first not in self.commands and is_name
 
 
-@contextmanager
-def _examples_after(command: Command | Group) -> Iterator[None]:
-    """Print the epilog here, since older Typers run its lines together."""
-    examples, command.epilog = command.epilog or "", None
-    try:
-        yield
-    finally:
-        command.epilog = examples
-    print("", *examples.splitlines(), sep="\n ")
-
-
-def _is_switch(parameter: Any) -> bool:
-    return bool(getattr(parameter, "is_flag", False))
-
-
-def _as_switch(help_option: Any) -> Any:
-    """Left without these, `--help` is shown with a type, and is checked by Pydantic."""
-    if help_option:
-        help_option.metavar, help_option.default = "", False
-    return help_option
-
-
-def _hide_type(parameter: Any) -> None:
-    """Keep Python's names, such as `<bool>`, `<list[str]>` and `None`, out of the help."""
-    if parameter.default is None:
-        parameter.show_default = False
-    if parameter.metavar is None:
-        parameter.metavar = "" if _is_switch(parameter) else parameter.name.upper()
-    if parameter.param_type_name == "argument":
-        parameter.display_type_rich = lambda ctx: None
-
-
 def _kind_of(annotation: Any) -> Any:
     """Return `float` for `Annotated[float | None, ...]`."""
     while get_origin(annotation) in (Annotated, Union, UnionType):
@@ -111,7 +92,10 @@ def _kind_of(annotation: Any) -> Any:
 
 
 def _read_values(parameter: Any, kind: Any) -> None:
-    """Read numbers here. Text needs no reading, and Typer would load Pydantic to check it."""
+    """Read numbers here, and pass text on as it is.
+
+    Typer's own way, a parser for each flag, loads Pydantic, which would slow every start.
+    """
     usual: Callable[[Any, Any], Any] = parameter.process_value
 
     def process_value(ctx: Any, value: Any) -> Any:

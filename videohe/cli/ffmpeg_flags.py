@@ -1,4 +1,4 @@
-"""Takes ffmpeg's flags where they mean the same here, and answers the rest with what to write."""
+"""Takes ffmpeg's flags where they mean the same here, and refuses the rest in one line."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -18,28 +18,6 @@ _SAME = {
 }
 _ALREADY_SO = ("-n", "-hide_banner", "-nostdin")
 _LOG_LEVELS = ("quiet", "panic", "fatal", "error", "warning", "info", "verbose", "debug")
-
-# What to say of some flags, and the flag of ours that this presumes.
-_ADVICE = {
-    "-to -sseof -frames -vframes": ("give --start and --duration", "--duration"),
-    "-q:v -qscale -qp -cq": ("give the quality with --crf", "--crf"),
-    "-loglevel -nostats": ("give --quiet or --verbose", "--quiet"),
-    "-r": ("--fps is for numbered stills and cameras; a video keeps its frame rate", "--fps"),
-    "-start_number": ("the numbers of stills are found by themselves; leave it out", "--output"),
-    "-pattern_type": ("name numbered stills as in frames/%04d.png", "--output"),
-    "-s": ("a file keeps its size; a camera's is --size", "--size"),
-    "-f": ("the extension of the name after -o chooses the container", "--codec"),
-    "-pix_fmt": ("the pixel format is kept, as far as --codec allows", "--codec"),
-    "-vf -filter -filter_complex -lavfi": ("choose the look with --mode", "--mode"),
-    "-c:a -codec:a -acodec -b:a -ab -ar -ac -af -an -c:s -scodec -sn -vn -map -map_metadata": (
-        "audio, subtitles and tags are copied as they are; leave it out",
-        "--codec",
-    ),
-    "-movflags": ("MP4 and MOV always get their index first; leave it out", "--codec"),
-    "-hwaccel": ("a GPU can only encode, as with --codec h264_nvenc", "--codec"),
-    "-g -bf -tune -profile -level -maxrate -minrate -bufsize -threads -x264-params -x265-params "
-    "-svtav1-params": ("write --encoder-option {}=VALUE", "--encoder-option"),
-}
 
 
 def translate(words: list[str], flags: Mapping[str, bool]) -> list[str]:
@@ -81,17 +59,13 @@ def _own_flag(word: str, flags: Mapping[str, bool]) -> str:
     # With one dash, `-overwrite` would be read as `-o verwrite`.
     if (own := _SAME.get(word, f"-{word}")) in flags:
         return own
-    bare = word.partition(":")[0]
-    for theirs, (advice, presumed) in _ADVICE.items():
-        if {word, bare} & {*theirs.split()}:
-            advice = (
-                advice.format(bare[1:]) if presumed in flags else "this command has none like it"
-            )
-            raise UsageError(f"{word} is ffmpeg's flag: {advice}")
     if word in _SAME:
         raise UsageError(f"{word} is ffmpeg's flag for {own}, which this command does not take")
-    if word[2:] and not _is_cluster(word, flags):  # or `-vsync` would be told that `-s` is unknown
-        raise UsageError(f"no such option: {word}")
+    if not _is_cluster(word, flags):  # or `-vsync` would be told that `-s` is unknown
+        advice = "an encoder's go in --encoder-option KEY=VALUE, and " * ("--codec" in flags)
+        raise UsageError(
+            f"no such option: {word}; few of ffmpeg's flags work here: {advice}--help lists ours"
+        )
     return word
 
 
