@@ -5,9 +5,11 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import default_output
+from videohe.media.info import VideoInfo
 from videohe.media.read.opening import PIPE, Location
 from videohe.media.read.source import Source
 from videohe.media.stills.formats import BY_SUFFIX
@@ -46,15 +48,21 @@ def container_at(output: Location) -> Container:
         raise UsageError(f"{output}: {error}") from None
 
 
+def plan_or_refuse(
+    info: VideoInfo, output: Location, container: Container, encoding: Encoding
+) -> VideoPlan:
+    if plan := plan_video(info, container, encoding):
+        return plan
+    codec = encoding.codec or "lossless FFV1"
+    raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
+
+
 def choose_output(
     job: Job, source: Source, warn: Callable[[str], None]
 ) -> tuple[Location, VideoPlan]:
     if container := named_container(job):
         output = job.output or PIPE
-        if plan := plan_video(source.info, container, job.encoding):
-            return output, plan
-        codec = job.encoding.codec or "lossless FFV1"
-        raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
+        return output, plan_or_refuse(source.info, output, container, job.encoding)
     assert job.source_file
     own = job.source_file.suffix
     suffix, plan = _best_container(job, source, own)

@@ -14,17 +14,15 @@ from videohe.errors import UsageError
 from videohe.frames import enhance_frame
 from videohe.jobs.frame_queue import FrameQueue
 from videohe.jobs.job import Job
-from videohe.jobs.live_output import LiveOutput, container_of, open_live_output
+from videohe.jobs.live_output import LiveOutput, LiveSink, container_of
+from videohe.jobs.prefetch import interruptibly
 from videohe.jobs.report import NOTICE, OnProgress, Progress, Report, Warnings
 from videohe.jobs.runner import Runner
-from videohe.jobs.stages import interruptibly
-from videohe.jobs.stats import open_stats
 from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
 from videohe.media.live.capture import Capture
 from videohe.media.live.connections import Frame
 from videohe.media.live.download import Download, is_download
-from videohe.media.live.muxer import LiveMuxer
 from videohe.media.live.network import Input, open_url
 from videohe.media.live.origin import Origin, check_reception
 from videohe.media.live.virtual_camera import VirtualCamera
@@ -119,13 +117,13 @@ class LiveRunner(Runner[Frame]):
         self._opened = opened
         self._source, self._output = source, output
         self._reception, self._virtual_camera = reception, virtual_camera
+        self._sink: LiveSink | None = None
         self._failure: Exception | None = None  # of the source
         self.may_block = not isinstance(output, Path)
 
     def open(self) -> None:
         job = self.job
-        if job.stats:
-            self.tracker.stats = open_stats(job.reserve(job.stats), self._output, self.cleanup)
+        self.open_stats(self._output)
         self._capture = interruptibly(
             lambda: Capture(
                 self._source,
@@ -146,7 +144,10 @@ class LiveRunner(Runner[Frame]):
         with ExitStack() as on_failure:
             on_failure.callback(self._capture.first.close)
             self._camera = self._open_camera() if self._virtual_camera else None
-            self._muxer = self._open_muxer(self._output) if self._output else None
+            if output := self._output:
+                self._sink = LiveSink(
+                    output, self._capture, job.encoding, self._warn, job.overwrite
+                )
             on_failure.pop_all()
 
     def enhanced(self) -> Iterator[tuple[Frame, FrameResult | None]]:
@@ -158,17 +159,14 @@ class LiveRunner(Runner[Frame]):
     def write(self, frames: Iterable[tuple[Frame, FrameResult | None]]) -> Iterator[Progress]:
         try:
             for frame, result in frames:
-                if self._muxer:
-                    self._muxer.write(frame)
+                if self._sink:
+                    self._sink.write(frame)
                 if result:
                     end = result.time + float(1 / self._capture.info.rate)
                     yield self.tracker.add(result, end, self._length)
         finally:
-            if self._muxer:
-                self._muxer.close()
-        if stats := self.tracker.stats:
-            stats.finish()
-            stats.pending.publish()
+            if self._sink:
+                self._sink.close()
 
     def end_input(self) -> None:
         self.stop.set()
@@ -178,23 +176,26 @@ class LiveRunner(Runner[Frame]):
         if self._failure:
             self.keep_partial()
             raise self._failure
+        self._publish_stats()
         if dropped := self._queue.dropped:
             self._warn(f"dropped {dropped} frames to keep up; try a faster --preset")
         seconds = self.tracker.written.seconds
         if self._length and seconds < self._length - _SHORTFALL:
             self._warn(f"ended after {seconds:.1f} s of {self._length:.1f} s")
-        last = self._muxer.plan if self._muxer else self._camera
+        last = self._sink.plan if self._sink else self._camera
         assert last
         return self.tracker.report(
             self._source if isinstance(self._source, Path) else self._capture.name,
             _label(self._output, self._camera),
             (last.info.width, last.info.height),
-            self._muxer.plan.codec if self._muxer else "rawvideo",
+            self._sink.plan.codec if self._sink else "rawvideo",
             self.warn.told,
             dropped,
         )
 
     def keep_partial(self) -> None:
+        """A recording and its statistics keep their own names, however they end."""
+        self._publish_stats()
         if isinstance(self._output, Path):
             _log_stop(self.tracker.written.seconds, self._output)
 
@@ -203,14 +204,8 @@ class LiveRunner(Runner[Frame]):
         log.log(NOTICE, "the virtual camera is %s", camera.name)
         return camera
 
-    def _open_muxer(self, output: LiveOutput) -> LiveMuxer:
-        job = self.job
-        muxer = open_live_output(output, self._capture, job.encoding, overwrite=job.overwrite)
-        for loss in muxer.plan.losses:
-            self._warn(f"{muxer.plan.encoder} cannot keep {loss}")
-        if self._capture.first.audio and not muxer.plan.container.audio:
-            self._warn(f"left out the audio, which {muxer.name} cannot hold")
-        return muxer
+    def _publish_stats(self) -> None:
+        self.publish(lambda step: None)  # a live job has no last step of progress
 
     def _receive(self) -> None:
         end = max((self.job.excerpt.duration or math.inf) - _ROUNDING, _ROUNDING)

@@ -52,6 +52,7 @@ class PendingFile:
     def __init__(self, path: Path, *, source: Path | None = None, overwrite: bool = False) -> None:
         self.path, self._source, self._overwrite = path, source, overwrite
         self.temporary = path.parent / f".videohe-{os.urandom(6).hex()}.tmp"
+        self._dates: tuple[int, int] | None = None  # of access and modification, in nanoseconds
 
     def __enter__(self) -> Self:
         self.check()
@@ -71,13 +72,23 @@ class PendingFile:
             self._check()
 
     def take_date(self, source: Path | None) -> None:
-        """Galleries and editors sort by the file's date."""
+        """Have it published with this file's date, by which galleries and editors sort."""
         if source:
-            with suppress(OSError):  # some file systems do not let it be set
+            with suppress(OSError):
                 status = source.stat()
-                os.utime(self.temporary, ns=(status.st_atime_ns, status.st_mtime_ns))
+                self._dates = status.st_atime_ns, status.st_mtime_ns
+
+    def save(self, data: bytes, dated_like: Path | None) -> None:
+        """Write the whole file at once, and publish it."""
+        with self.explaining():
+            self.temporary.write_bytes(data)
+        self.take_date(dated_like)
+        self.publish()
 
     def publish(self) -> None:
+        if self._dates:
+            with suppress(OSError):  # some file systems do not let it be set
+                os.utime(self.temporary, ns=self._dates)
         with self.explaining():
             self._sync()
             if self._overwrite:

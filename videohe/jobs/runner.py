@@ -3,8 +3,11 @@
 The caller's thread only watches, so Ctrl-C always finds it at a safe place.
 """
 
+import logging
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
 from threading import Event
 from typing import Generic, TypeVar
 
@@ -12,11 +15,18 @@ import av
 
 from videohe.errors import VideoHEError
 from videohe.jobs.job import Job
+from videohe.jobs.outputs import PendingFile
+from videohe.jobs.prefetch import Prefetcher
 from videohe.jobs.progress import ProgressTracker
 from videohe.jobs.report import OnProgress, Progress, Report, Warnings
-from videohe.jobs.stages import Stage
+from videohe.jobs.stats import open_stats
 from videohe.media.compat import reason
+from videohe.media.read.opening import PIPE, Location
+from videohe.media.write.plan import VideoPlan
+from videohe.media.write.writer import Writer
 from videohe.picture.result import FrameResult
+
+log = logging.getLogger(__name__)
 
 Frame = TypeVar("Frame")
 
@@ -36,6 +46,7 @@ class Runner(Generic[Frame]):
         self.cleanup, self.stop = ExitStack(), Event()
         self.warn = Warnings(name, job.silent)
         self.tracker = ProgressTracker(self.warn)
+        self._pending: list[PendingFile] = []  # the video file, and then the statistics
 
     def run(self, progress: OnProgress | None = None) -> Report:
         progress = progress or (lambda _: None)
@@ -66,11 +77,38 @@ class Runner(Generic[Frame]):
 
     def keep_partial(self) -> None:
         """Keep what was written before an interruption, and say where it is."""
-        raise NotImplementedError
+        done = self.tracker.written
+        for file in self._pending if done.frames else ():
+            kept = file.publish_partial()
+            log.warning("interrupted: the first %.1f s are in %s", done.seconds, kept)
 
-    def _start(self) -> Stage[Progress]:
-        enhanced = Stage(self.enhanced())
-        written = Stage(self.write(enhanced))
+    def open_writer(self, output: Location, plan: VideoPlan, dated_like: Path | None) -> Writer:
+        """Write to stdout, or to a hidden file that gets its name from `publish`."""
+        self.may_block = output == PIPE
+        url, name = "pipe:1", "stdout"
+        if output != PIPE:
+            file = self.cleanup.enter_context(self.job.reserve(output))
+            file.take_date(dated_like)
+            self._pending.append(file)
+            url, name = f"file:{file.temporary}", str(output)
+        return self.cleanup.enter_context(closing(Writer(url, name, plan, self.warn)))
+
+    def open_stats(self, output: object) -> None:
+        if self.job.stats:
+            self.tracker.stats = open_stats(self.job.reserve(self.job.stats), output, self.cleanup)
+            self._pending.append(self.tracker.stats.pending)
+
+    def publish(self, progress: OnProgress) -> None:
+        """Report the last of the progress, and give the finished files their names."""
+        if self.tracker.written.fraction != 1:
+            progress(replace(self.tracker.written, fraction=1.0))
+        while self._pending:
+            self._pending[0].publish()
+            del self._pending[0]
+
+    def _start(self) -> Prefetcher[Progress]:
+        enhanced = Prefetcher(self.enhanced())
+        written = Prefetcher(self.write(enhanced))
         # Callbacks run last first: all are stopped before any is waited for.
         self.cleanup.callback(enhanced.join)
         self.cleanup.callback(written.join, may_be_stuck=self.may_block)
@@ -78,14 +116,20 @@ class Runner(Generic[Frame]):
             self.cleanup.callback(stop)
         return written
 
-    def _watch(self, written: Stage[Progress], progress: OnProgress) -> Report:
+    def _watch(self, written: Prefetcher[Progress], progress: OnProgress) -> Report:
         try:
             for step in written:
                 progress(step)
+            self._finish_stats()
             return self.finish(progress)
         except KeyboardInterrupt:
             self.end_input()
             for _ in written:  # the frames on their way still reach the sink
                 pass
+            self._finish_stats()
             self.keep_partial()
             raise
+
+    def _finish_stats(self) -> None:
+        if self.tracker.stats:
+            self.tracker.stats.finish()

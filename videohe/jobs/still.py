@@ -95,10 +95,7 @@ def _write(data: bytes, source: Path, file: PendingFile | None, stats: StatsFile
     if stats:
         stats.finish()
     if file:
-        with file.explaining():
-            file.temporary.write_bytes(data)
-        file.take_date(source)
-        file.publish()
+        file.save(data, dated_like=source)
     else:
         try:
             with open(sys.stdout.fileno(), "wb", closefd=False) as stdout:

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import av
@@ -12,16 +11,14 @@ from videohe.frames import enhance_ahead
 from videohe.jobs.bitrate import with_rate_control
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
-from videohe.jobs.outputs import PendingFile
+from videohe.jobs.prefetch import interruptibly, prefetched
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.runner import Runner
-from videohe.jobs.stages import Stage, interruptibly
-from videohe.jobs.stats import open_stats
 from videohe.media.read.conform import Conformer
-from videohe.media.read.opening import PIPE, name_of
+from videohe.media.read.opening import name_of
 from videohe.media.read.source import Source
 from videohe.media.write.captions import Captions
-from videohe.media.write.muxer import Muxer
+from videohe.media.write.passthrough import Passthrough, with_muxer_options
 from videohe.media.write.plan import VideoPlan
 from videohe.picture.result import FrameResult
 
@@ -31,7 +28,6 @@ log = logging.getLogger(__name__)
 class VideoRunner(Runner[av.VideoFrame]):
     def __init__(self, job: Job) -> None:
         super().__init__(job, name_of(job.source))
-        self._files: list[PendingFile] = []
         self._captions = Captions()
 
     def open_source(self) -> Source:
@@ -39,29 +35,20 @@ class VideoRunner(Runner[av.VideoFrame]):
         return Source.open(job.source, job.limits, job.excerpt, self.stop, thorough=True)
 
     def open(self) -> None:
-        job, cleanup = self.job, self.cleanup
+        job = self.job
         named_container(job)  # wrong usage is refused before anything is read
-        self._source = cleanup.enter_context(closing(interruptibly(self.open_source)))
-        self._output, plan = choose_output(job, self._source, self.warn)
-        self._plan = with_rate_control(job, self._source, plan)
-        _log_plan(self._source, self._plan)
-        self.may_block = self._output == PIPE
-        url, name = "pipe:1", "stdout"
-        if self._output != PIPE:
-            self._files.append(cleanup.enter_context(job.reserve(self._output)))
-            url, name = f"file:{self._files[0].temporary}", str(self._output)
-        if job.stats:
-            self.tracker.stats = open_stats(job.reserve(job.stats), self._output, cleanup)
-            self._files.append(self.tracker.stats.pending)
-        muxer = Muxer(url, name, self._source, self._plan, self.warn, job.limits.threads)
-        self._muxer = cleanup.enter_context(closing(muxer))
+        self._source = source = self.cleanup.enter_context(closing(interruptibly(self.open_source)))
+        self._output, plan = choose_output(job, source, self.warn)
+        self._plan = with_muxer_options(with_rate_control(job, source, plan), source)
+        _log_plan(source, self._plan)
+        writer = self.open_writer(self._output, self._plan, dated_like=source.path)
+        self.open_stats(self._output)
+        self._sink = Passthrough(source, writer, job.limits.threads)
 
     def enhanced(self) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
         conformer = Conformer(self._source.info, self._plan.info, self.warn)
-        frames = self._source.frames(conformer, self._muxer.carry, self._muxer.expect)
-        decoded = Stage(self._captions.note(frames), hurry=self.stop)
-        self.cleanup.callback(decoded.join, may_be_stuck=True)
-        self.cleanup.callback(decoded.stop)
+        frames = self._source.frames(conformer, self._sink.carry, self._sink.expect)
+        decoded = prefetched(self._captions.note(frames), self.cleanup, hurry=self.stop)
         return enhance_ahead(decoded, self.job.settings)
 
     def write(
@@ -72,35 +59,17 @@ class VideoRunner(Runner[av.VideoFrame]):
             end = result.time + float(frame.duration * self._plan.info.time_base)
             # First, since restoring captions overwrites the source's picture.
             step = self.tracker.add(result, end - self._source.first_time, self._source.length)
-            self._muxer.write(self._captions.restore(frame))
+            self._sink.write(self._captions.restore(frame))
             yield step
-        self._muxer.finish()
-        if self.tracker.stats:
-            self.tracker.stats.finish()
+        self._sink.finish()
 
     def finish(self, progress: OnProgress) -> Report:
-        if self._source.damage:
-            self.warn(f"the input is damaged or cut short: {self._source.damage}")
-        if self._source.has_unread_links:
-            self.warn("left out all but the first part of this chained Ogg: split it first")
-        for kind in self._source.late:
-            self.warn(f"left out {kind} that begins late: only a file can be searched for it")
-        if self.tracker.written.fraction != 1:
-            progress(replace(self.tracker.written, fraction=1.0))
-        if self._output != PIPE:
-            self._files[0].take_date(self._source.path)
-        while self._files:
-            self._files[-1].publish()
-            self._files.pop()
+        for loss in self._source.losses():
+            self.warn(loss)
+        self.publish(progress)
         names, plan = (Path(self.job.source), Path(self._output)), self._plan
         size = (plan.info.width, plan.info.height)
         return self.tracker.report(*names, size, plan.codec, self.warn.told)
-
-    def keep_partial(self) -> None:
-        done = self.tracker.written
-        for file in self._files if done.frames else ():
-            kept = file.publish_partial()
-            log.warning("interrupted: the first %.1f s are in %s", done.seconds, kept)
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

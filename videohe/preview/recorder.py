@@ -13,7 +13,7 @@ from av.video.reformatter import VideoReformatter
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
 from videohe.jobs.frame_queue import FrameQueue
-from videohe.jobs.live_output import open_live_output
+from videohe.jobs.live_output import LiveSink
 from videohe.jobs.outputs import PendingFile
 from videohe.media.live.capture import Capture
 from videohe.media.live.connections import Frame
@@ -72,9 +72,9 @@ class Recorder:
 
     def _record(self, queue: FrameQueue, path: Path) -> str:
         try:
-            with closing(open_live_output(path, self._capture, _QUICK)) as muxer:
+            with closing(LiveSink(path, self._capture, _QUICK)) as sink:
                 for frame in queue:
-                    muxer.write(frame)
+                    sink.write(frame)
         finally:
             if self._queue is queue:
                 self._stop_recording()

@@ -6,7 +6,7 @@ from threading import Event, Thread, Timer
 
 import pytest
 
-from videohe.jobs.stages import interruptibly
+from videohe.jobs.prefetch import interruptibly
 from videohe.media.live import feed
 from videohe.media.live.waiting import join
 
@@ -16,7 +16,7 @@ def wait_for_a_thread(block, monkeypatch):
     join(thread)
 
 
-def wait_for_a_stage(block, monkeypatch):
+def wait_for_a_prefetcher(block, monkeypatch):
     interruptibly(block)
 
 
@@ -26,7 +26,7 @@ def wait_for_a_feed(block, monkeypatch):
     feed.Feed("-")
 
 
-@pytest.mark.parametrize("wait", [wait_for_a_thread, wait_for_a_stage, wait_for_a_feed])
+@pytest.mark.parametrize("wait", [wait_for_a_thread, wait_for_a_prefetcher, wait_for_a_feed])
 def test_ctrl_c_ends_a_wait(wait, monkeypatch):
     release, returned = Event(), Event()
 

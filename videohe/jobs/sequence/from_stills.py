@@ -11,9 +11,9 @@ from threading import Event
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.jobs.job import Job
+from videohe.jobs.prefetch import prefetched
 from videohe.jobs.sequence.arrays import enhance_arrays
 from videohe.jobs.sequence.frames import Enhanced, Frame, Pool
-from videohe.jobs.stages import Stage
 from videohe.media.read.source import Excerpt
 from videohe.media.stills.formats import OTHER_SUFFIXES, READABLE_NAMES
 from videohe.media.stills.pattern import Pattern
@@ -51,10 +51,7 @@ class StillsSource:
         self.first = first
 
     def enhanced(self) -> Iterator[Enhanced]:
-        decoded = Stage(chain([self.first], self._frames))
-        self._cleanup.callback(decoded.join)
-        self._cleanup.callback(decoded.stop)
-        return self._enhance(decoded)
+        return self._enhance(prefetched(chain([self.first], self._frames), self._cleanup))
 
     def seconds(self, enhanced: Enhanced) -> float:
         """Return when this frame ends."""

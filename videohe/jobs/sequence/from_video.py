@@ -10,8 +10,8 @@ import av
 
 from videohe.frames import enhance_ahead
 from videohe.jobs.job import Job
+from videohe.jobs.prefetch import interruptibly, prefetched
 from videohe.jobs.sequence.frames import Enhanced, Frame
-from videohe.jobs.stages import Stage, interruptibly
 from videohe.media.info import VideoInfo
 from videohe.media.read.conform import Conformer, is_sideways, rotation_filters
 from videohe.media.read.source import Source
@@ -42,10 +42,7 @@ class VideoSource:
             self._warn(f"left out what stills cannot hold: {'; '.join(lost)}")
         info = self._source.info
         frames = self._source.frames(Conformer(info, _planar(info), self._warn))
-        decoded = Stage(frames, hurry=self._stop)
-        self._cleanup.callback(decoded.join, may_be_stuck=True)
-        self._cleanup.callback(decoded.stop)
-        return self._enhance(decoded)
+        return self._enhance(prefetched(frames, self._cleanup, hurry=self._stop))
 
     def seconds(self, enhanced: Enhanced) -> float:
         """Return when this frame ends."""
@@ -62,10 +59,8 @@ class VideoSource:
             seconds = float(frame.duration * info.time_base)
             picture = Picture.unpack(packer.pack(frame), tags, seconds)
             yield Frame(number, Still([picture], PNG, False), self._source.path), result
-        for kind in self._source.late:
-            self._warn(f"left out {kind} that begins late")
-        if self._source.damage:
-            self._warn(f"the input is damaged or cut short: {self._source.damage}")
+        for loss in self._source.losses():
+            self._warn(loss)
 
 
 def _planar(info: VideoInfo) -> VideoInfo:

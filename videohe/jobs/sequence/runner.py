@@ -1,5 +1,6 @@
 """A job whose source, or output, or both, is an image sequence."""
 
+import logging
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -15,12 +16,13 @@ from videohe.jobs.sequence.from_stills import StillsSource
 from videohe.jobs.sequence.from_video import VideoSource
 from videohe.jobs.sequence.to_stills import StillsSink
 from videohe.jobs.sequence.to_video import VideoSink
-from videohe.jobs.stats import open_stats
 from videohe.media.read.opening import PIPE, Location, name_of
 from videohe.media.stills.formats import STILL_SUFFIXES
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.writing import default_format, named_format
 from videohe.picture.result import FrameResult
+
+log = logging.getLogger(__name__)
 
 
 class SequenceRunner(Runner[Frame]):
@@ -44,8 +46,7 @@ class SequenceRunner(Runner[Frame]):
             assert numbered
             self._source = VideoSource(job, self.warn, self.stop, cleanup)
             self._sink = StillsSink(job, numbered, None, self.warn, cleanup)
-        if job.stats:
-            self.tracker.stats = open_stats(job.reserve(job.stats), self._sink.output, cleanup)
+        self.open_stats(self._sink.output)
 
     def enhanced(self) -> Iterator[Enhanced]:
         return self._source.enhanced()
@@ -53,16 +54,12 @@ class SequenceRunner(Runner[Frame]):
     def write(self, frames: Iterable[tuple[Frame, FrameResult | None]]) -> Iterator[Progress]:
         for done in self._sink.write((frame, result) for frame, result in frames if result):
             yield self.tracker.add(done[1], self._source.seconds(done), self._source.length)
-        if self.tracker.stats:
-            self.tracker.stats.finish()
 
     def finish(self, progress: OnProgress) -> Report:
-        if self.tracker.written.fraction != 1:
-            progress(replace(self.tracker.written, fraction=1.0))
-        if self.tracker.stats:
-            self.tracker.stats.pending.publish()
+        self.publish(progress)
         sink = self._sink
-        sink.publish()
+        if isinstance(sink, StillsSink):
+            sink.warn_of_older_stills()
         names = Path(self.job.source), sink.output
         report = self.tracker.report(*names, sink.size, sink.codec, self.warn.told)
         if isinstance(self._source, StillsSource):
@@ -72,10 +69,9 @@ class SequenceRunner(Runner[Frame]):
         return report
 
     def keep_partial(self) -> None:
-        if self.tracker.written.frames:
-            self._sink.keep_partial(self.tracker.written.seconds)
-            if self.tracker.stats:
-                self.tracker.stats.pending.publish_partial()
+        if isinstance(self._sink, StillsSink) and self._sink.written:
+            log.warning("interrupted: the stills up to %s are written", self._sink.written[-1])
+        super().keep_partial()
 
     def _open_stills(self, stills: Pattern, numbered: Pattern | None) -> None:
         job, cleanup = self.job, self.cleanup
@@ -92,8 +88,7 @@ class SequenceRunner(Runner[Frame]):
         else:
             _spare_inputs(source, [job.stats])
             _check_is_video(output)
-            self.may_block = output == PIPE
-            self._sink = VideoSink(job, output, source, self.warn, cleanup)
+            self._sink = VideoSink(self, output, source)
 
 
 def _size_of(paths: Iterable[Path]) -> int:

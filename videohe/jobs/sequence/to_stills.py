@@ -1,6 +1,5 @@
 """Numbered stills as a job's sink. Each gets its name as soon as it is whole."""
 
-import logging
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -13,8 +12,6 @@ from videohe.jobs.sequence.frames import Enhanced, Pool
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.still import Warn
 from videohe.media.stills.writing import check_fits, encode_still, named_format
-
-log = logging.getLogger(__name__)
 
 
 class StillsSink:
@@ -52,24 +49,18 @@ class StillsSink:
             for loss in losses:
                 self._warn(loss)
             with self._job.reserve(self._pattern.at(frame.number)) as file:
-                with file.explaining():
-                    file.temporary.write_bytes(data)
-                file.take_date(frame.origin)
-                file.publish()
+                file.save(data, dated_like=frame.origin)
             if not self.written:
                 height, width = frame.picture.colour.shape[:2]
                 self.size = width, height
             self.written.append(file.path)
             yield frame, result
 
-    def publish(self) -> None:
+    def warn_of_older_stills(self) -> None:
         older = sorted({*self._older.values()} - {*self.written})
         if older and self._job.overwrite:  # they would pass for a part of this run
             more = f" and {len(older) - 1} more" * (len(older) > 1)
             self._warn(f"the output still holds the older {older[0]}{more}")
-
-    def keep_partial(self, seconds: float) -> None:
-        log.warning("interrupted: the stills up to %s are written", self.written[-1])
 
     def _encode(self, enhanced: Enhanced) -> tuple[bytes, list[str]]:
         still = enhanced[0].still

@@ -1,8 +1,7 @@
 """A video file, or stdout, as the sink of numbered stills."""
 
-import logging
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,26 +11,21 @@ from threading import Event
 import av
 from av.stream import Disposition
 
-from videohe.errors import UsageError, VideoHEError
-from videohe.jobs.destination import container_at
+from videohe.jobs.destination import container_at, plan_or_refuse
 from videohe.jobs.job import Job
-from videohe.jobs.sequence.frames import Enhanced
+from videohe.jobs.runner import Runner
+from videohe.jobs.sequence.frames import Enhanced, Frame
 from videohe.jobs.sequence.from_stills import StillsSource
-from videohe.media.compat import reason
 from videohe.media.info import FULL, RGB, UNSPECIFIED, VideoInfo
 from videohe.media.read.conform import Conformer
-from videohe.media.read.opening import PIPE, Location
+from videohe.media.read.opening import Location
 from videohe.media.stills.deep import frame_of
 from videohe.media.stills.formats import PNG
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.png import describes_colour
-from videohe.media.stills.still import Picture, Still, Warn
-from videohe.media.write.encoder import VideoEncoder
-from videohe.media.write.matroska import set_display_size
-from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan, plan_video
+from videohe.media.stills.still import Picture, Still
+from videohe.media.write.plan import VideoPlan
 from videohe.media.write.trial import fit_by_trials, needs_trials
-
-log = logging.getLogger(__name__)
 
 _SRGB = (b"sRGB", "sRGB".encode("utf-16-be"))  # in the description of an ICC profile
 _FFV1_RGB = {8: ("bgr0", "bgra"), 16: ("gbrp16le", "gbrap16le")}  # without alpha, and with
@@ -40,53 +34,27 @@ _FFV1_RGB = {8: ("bgr0", "bgra"), 16: ("gbrp16le", "gbrap16le")}  # without alph
 class VideoSink:
     """The video is planned by its first still, upright. Others are fitted to that."""
 
-    def __init__(
-        self, job: Job, output: Location, source: StillsSource, warn: Warn, cleanup: ExitStack
-    ) -> None:
-        self.output, self._warn = Path(output), warn
-        self._name = "stdout" if output == PIPE else str(output)
+    def __init__(self, runner: Runner[Frame], output: Location, source: StillsSource) -> None:
+        job, self.output, self._warn = runner.job, Path(output), runner.warn
         self._info = _info_of(source.first.picture.upright(), source.rate)
-        if not (plan := plan_video(self._info, container_at(output), job.encoding)):
-            codec = job.encoding.codec or "lossless FFV1"
-            raise UsageError(f"{output}: this container cannot hold {codec}; try .mkv")
+        plan = plan_or_refuse(self._info, output, container_at(output), job.encoding)
         self._plan = plan = replace(_in_rgb(plan, self._info), seconds=source.length)
         self.codec, self.size = plan.codec, (plan.info.width, plan.info.height)
-        self._origin = source.first.origin
-        self._file = None if output == PIPE else cleanup.enter_context(job.reserve(output))
-        url = f"file:{self._file.temporary}" if self._file else "pipe:1"
         if needs_trials(plan):
             trial = partial(self._trial_frames, job, source.pattern)
             plan = fit_by_trials(plan, trial, job.limits.threads)
-        options = dict(plan.container.options)
-        with self._writing():
-            self._muxer = av.open(url, "w", plan.container.muxer, container_options=options)
-            cleanup.callback(self._close)
-            self._encoder = VideoEncoder(self._muxer, plan, job.limits.threads)
-            self._encoder.stream.disposition = Disposition.default
-            self._muxer.start_encoding()
-        for loss in plan.losses:
-            warn(f"{plan.encoder} cannot keep {loss}")
+        self._writer = runner.open_writer(output, plan, dated_like=source.first.origin)
+        with self._writer.writing():
+            self._writer.add_video(job.limits.threads).disposition = Disposition.default
+            self._writer.start()
 
     def write(self, frames: Iterable[Enhanced]) -> Iterator[Enhanced]:
         conformer = Conformer(self._info, self._plan.info, self._warn)
         for index, (frame, result) in enumerate(frames):
             self._name_losses(frame.still)
-            self._encode(self._converted(frame.picture, index, conformer))
+            self._writer.write(self._converted(frame.picture, index, conformer))
             yield frame, result
-        self._encode(None)
-        with self._writing():
-            self._muxer.close()
-        self._write_aspect_ratio()
-
-    def publish(self) -> None:
-        if self._file:
-            self._file.take_date(self._origin)
-            self._file.publish()
-
-    def keep_partial(self, seconds: float) -> None:
-        if self._file:
-            kept = self._file.publish_partial()
-            log.warning("interrupted: the first %.1f s are in %s", seconds, kept)
+        self._writer.finish()
 
     def _converted(self, picture: Picture, index: int, conformer: Conformer) -> av.VideoFrame:
         picture = picture.upright()
@@ -100,18 +68,6 @@ class VideoSink:
             again = StillsSource(job, pattern, lambda _: None, Event(), cleanup)
             for index, (frame, _) in enumerate(again.enhanced()):
                 yield self._converted(frame.picture, index, conformer)
-
-    def _write_aspect_ratio(self) -> None:
-        plan, info = self._plan, self._plan.info
-        is_matroska = plan.container.muxer in ("matroska", "webm")
-        if is_matroska and info.sar != 1 and plan.codec not in CODECS_WITH_SAR:
-            size = info.width * info.sar, info.height
-            if not (self._file and set_display_size(self._file.temporary, *size)):
-                self._warn(f"could not state the sample aspect ratio, {info.sar}")
-
-    def _encode(self, frame: av.VideoFrame | None) -> None:
-        with self._writing():
-            self._muxer.mux(self._encoder.encode(frame))
 
     def _name_losses(self, still: Still) -> None:
         picture, first = still.pictures[0], self._info.layout
@@ -129,17 +85,6 @@ class VideoSink:
         }
         for what in filter(richer.get, richer):
             self._warn(f"the video is like its first still, so later ones lose their {what}")
-
-    def _close(self) -> None:
-        with suppress(av.FFmpegError):
-            self._muxer.close()
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except av.FFmpegError as error:
-            raise VideoHEError(f"cannot write {self._name}: {reason(error)}") from None
 
 
 def _in_rgb(plan: VideoPlan, stills: VideoInfo) -> VideoPlan:

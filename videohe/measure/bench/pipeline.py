@@ -91,17 +91,9 @@ def _has_histeq() -> bool:
 def _histeq(task: Task) -> Run:
     pixel_format = next(baseline.decoded(task.clip)).format.name
     command = ["ffmpeg", "-v", "error", "-nostdin", "-y", "-i", str(task.clip), "-vf", "histeq"]
-    command += [
-        "-pix_fmt",
-        pixel_format,
-        "-preset",
-        task.preset,
-        "-crf",
-        str(CRF),
-        str(task.output),
-    ]
+    command += ["-pix_fmt", pixel_format, "-preset", task.preset, "-crf", str(CRF)]
     began = time.perf_counter()
-    if subprocess.run(command, capture_output=True).returncode:
+    if subprocess.run([*command, task.output], capture_output=True).returncode:
         raise VideoHEError("the ffmpeg command failed to run histeq")
     return Run(time.perf_counter() - began)
 
@@ -129,7 +121,7 @@ def _peak_mb() -> float | None:
 
 
 def _split(task: Task, settings: Settings, whole: Run) -> dict[str, float]:
-    """The stages overlap, so the first two are run alone. Encoding is the rest of the job."""
+    """The steps overlap, so the first two are run alone. Encoding is the rest of the job."""
     began = time.process_time()
     decoded = sum(1 for _ in baseline.decoded(task.clip))
     decoding = (time.process_time() - began) / decoded

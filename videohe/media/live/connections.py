@@ -21,7 +21,7 @@ from videohe.media.live.camera_modes import open_camera
 from videohe.media.live.cameras import Camera
 from videohe.media.live.network import Input, LostError
 from videohe.media.read.conform import Conformer
-from videohe.media.read.opening import Location, decoder_limits, main_video
+from videohe.media.read.opening import Location, decoder_limits, main_video, packets_of
 from videohe.media.read.source import Excerpt, Source
 from videohe.media.timestamps import DiscontinuityFixer, Packet
 from videohe.media.write.tracks import Stream
@@ -83,9 +83,9 @@ class FileConnection(Connection):
             end = ((picture.pts or 0) + picture.duration) * fraction(picture.time_base)
             yield picture
             while held and (len(held) > _HELD_AUDIO or _start_of(held[0]) < end):
-                yield from _decode(held.popleft())
+                yield from _decode(self.audio, held.popleft())
         for packet in held:
-            yield from _decode(packet)
+            yield from _decode(self.audio, packet)
 
     def close(self) -> None:
         self._source.close()
@@ -103,6 +103,7 @@ class LiveConnection(Connection):
             on_failure.callback(self.close)
             self._video = main_video(container, name)
             self.audio = _audio_of(container)
+            self._streams = [self._video, *filter(None, [self.audio])]
             self.finite = opened.is_finite
             self.punctual = not self.finite and container.format.name != "hls"
             self.length = container.duration / 1e6 if self.finite and container.duration else None
@@ -144,16 +145,17 @@ class LiveConnection(Connection):
                     seen = time.monotonic()
             if time.monotonic() - seen > self._input.timeout + _KEY_FRAME:
                 raise LostError(f"{self._name}: sends no picture that can be decoded")
+        for stream in self._streams:
+            yield from _decode(stream, None)
 
     def _frames_in(self, packet: Packet) -> list[Frame]:
         if self._container.format.name in _UNTIMED and not self.finite:
             packet.pts = packet.dts = round(time.monotonic() / fraction(packet.time_base))
         self._fixer.fix(packet)
-        return _decode(packet)
+        return _decode(packet.stream, packet)
 
     def _packets(self) -> Iterator[Packet]:
-        streams = [self._video, *filter(None, [self.audio])]
-        packets, asked = self._container.demux(streams), time.monotonic()
+        packets, asked = packets_of(self._container, *self._streams), time.monotonic()
         while not self._stop.is_set():
             try:
                 packet = self._next(packets)
@@ -162,19 +164,16 @@ class LiveConnection(Connection):
                 if error.errno != errno.EAGAIN:
                     raise self._broken(error) from None
                 time.sleep(_POLL)
-                packets = self._container.demux(streams)
+                packets = packets_of(self._container, *self._streams)
                 continue
+            self._input.check_read(asked)
             if packet is None:
                 return
-            self._input.check_read(asked)
             yield packet
             asked = time.monotonic()
 
     def _next(self, packets: Iterator[Packet]) -> Packet | None:
-        try:
-            return next(packets, None)
-        except IndexError:  # PyAV's, at the very end, if a track began late
-            return None
+        return next(packets, None)
 
     def _broken(self, error: av.FFmpegError) -> VideoHEError:
         return LostError(f"{self._name}: {reason(error)}")
@@ -223,11 +222,11 @@ def _start_of(packet: Packet) -> Fraction:
     return Fraction(packet.pts or 0) * fraction(packet.time_base)
 
 
-def _decode(packet: Packet) -> list[Frame]:
-    """Pass over damage: a live source has no second copy."""
+def _decode(stream: Stream, packet: Packet | None) -> list[Frame]:
+    """Pass over damage: a live source has no second copy. None asks for the frames held back."""
     frames: list[Frame] = []
     with suppress(av.FFmpegError):
-        frames = packet.decode()
+        frames = stream.decode(packet)
     for frame in frames:
-        frame.time_base = fraction(packet.stream.time_base) or Fraction(1, 1000)
+        frame.time_base = fraction(stream.time_base) or Fraction(1, 1000)
     return frames

@@ -142,7 +142,6 @@ class _TimedContainer:
                 yield packet
         except VideoHEError as error:
             self._on_error(error)
-        yield av.Packet()  # PyAV's mark for the end
 
     def _next(self, packets: Iterator[Packet]) -> Packet | None:
         began = time.monotonic()

@@ -66,8 +66,6 @@ class Source:
 
     Attributes:
         info: What the video is like, by its first frame or, where it may change, by most frames.
-        late: Kinds of track that began too late to be read.
-        has_unread_links: It is a chained Ogg of several tracks, which FFmpeg does not follow.
         path: The file, if it is one that can be read again: not a pipe, a device or a URL.
         origin: The time in the file that became 0.
         length: Seconds of video to expect, if the file says.
@@ -91,8 +89,8 @@ class Source:
         self.video = main_video(container, name)
         self.damage = DamageReport(container, self.video, frame_rate(self.video))
         self.early: list[Packet] = []
-        self.late: list[str] = []
-        self.has_unread_links = False
+        self._late: list[str] = []  # kinds of track that began too late to be read
+        self._has_unread_links = False  # of a chained Ogg, which FFmpeg may not follow
         self._deliver: Callable[[Packet], None] = self.early.append
         self._reading = Lock()
         self._tick = fraction(self.video.time_base)
@@ -184,6 +182,15 @@ class Source:
                 )
             )
             yield conformer.conform(frame, scan.sar)
+
+    def losses(self) -> Iterator[str]:
+        """Say, after the last frame, what could not be read."""
+        if self.damage:
+            yield f"the input is damaged or cut short: {self.damage}"
+        if self._has_unread_links:
+            yield "left out all but the first part of this chained Ogg: split it first"
+        for kind in self._late:
+            yield f"left out {kind} that begins late: only a file can be searched for it"
 
     def close(self) -> None:
         self.stop.set()
@@ -312,7 +319,7 @@ class Source:
                 break
             except av.FFmpegError as error:
                 if isinstance(error, av.error.PatchWelcomeError) and self._is_ogg:
-                    self.has_unread_links = True
+                    self._has_unread_links = True
                     break
                 self.damage.unreadable += not failures
                 packets, failures = packets_of(self.container), failures + 1
@@ -321,7 +328,7 @@ class Source:
             self.damage.watch(packet)
             yield packet
         self.damage.reach_end()
-        self.late = kinds_passed_over(self.container)
+        self._late = kinds_passed_over(self.container)
 
 
 def read_frames(

@@ -21,6 +21,7 @@ from videohe.media.timestamps import Packet, make_monotonic
 from videohe.media.write.captions import carried_side_data
 from videohe.media.write.containers import Supports
 from videohe.media.write.encoder_options import encoder_options
+from videohe.media.write.hardware import family_of
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.rate_control import thread_type
 from videohe.media.write.time_base import timestamper_for
@@ -29,7 +30,6 @@ _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
 _X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
 _MOST_THREADS = 16  # x265 refuses more, and FFmpeg's own encoders more than 64
 _LAST_WEBM_STEREO = 11  # its muxer refuses views that take turns
-_HARDWARE = ("nvenc", "qsv", "amf", "vaapi", "v4l2m2m", "videotoolbox", "vulkan", "mf")
 
 
 class VideoEncoder:
@@ -109,7 +109,7 @@ class VideoEncoder:
 
     def _refusal(self, error: Exception) -> str:
         plan = self._plan
-        if plan.encoder.rpartition("_")[2] in _HARDWARE:
+        if family_of(plan.encoder):
             return f"{plan.encoder} cannot start: its hardware or driver is missing or refuses"
         given = "".join(f" {key}={value}" for key, value in plan.encoding.options.items())
         return (

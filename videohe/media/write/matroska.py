@@ -17,14 +17,14 @@ _AS_ASPECT_RATIO = 3
 _HEADER = 1 << 22  # bytes within which the tracks are described
 
 
-def copy_display_size(path: Path, source: Path) -> bool:
-    """Give the first video track the source's display size. Return whether there was room."""
-    with source.open("rb") as file:
+def read_display_size(path: Path) -> bytes:
+    """Return the elements that state the first video track's display size, if there is a video."""
+    with path.open("rb") as file:
         video = ebml.first_video(file.read(_HEADER))
     names = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT)
     stated = {name: value for name in names if (value := int.from_bytes(ebml.find(video, name)))}
     display = b"".join(number(*each) for each in stated.items()) or number(_DISPLAY_UNIT, 0)
-    return bool(video) and _write_display(path, display)
+    return display if video else b""
 
 
 def set_display_size(path: Path, width: Fraction, height: int) -> bool:
@@ -37,10 +37,12 @@ def set_display_size(path: Path, width: Fraction, height: int) -> bool:
         + number(_DISPLAY_UNIT, _AS_ASPECT_RATIO)
     )
     choices = (in_pixels, as_ratio) if width.denominator == 1 else (as_ratio, in_pixels)
-    return _write_display(path, *choices, number(_DISPLAY_WIDTH, round(width)))  # default height
+    width_alone = number(_DISPLAY_WIDTH, round(width))  # the height is then the default
+    return write_display_size(path, *choices, width_alone)
 
 
-def _write_display(path: Path, *choices: bytes) -> bool:
+def write_display_size(path: Path, *choices: bytes) -> bool:
+    """Write the first choice of elements that there is room for. Return whether there was one."""
     with path.open("r+b") as file:
         header = file.read(_HEADER)
         start, end = ebml.find_tracks(header) or (0, 0)

@@ -1,8 +1,9 @@
-"""Runs the steps of a pipeline side by side, each a few items ahead of the next."""
+"""Runs an iterator on its own thread, a few items ahead of its reader."""
 
 import math
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from threading import Condition, Event, Thread
 from typing import Generic, Self, TypeVar
 
@@ -14,7 +15,7 @@ _DEPTH = 2  # enough to ride out uneven frames; each 1080p frame in waiting cost
 _TIMEOUT = 2.0  # seconds to wait for a thread that may be stuck on a pipe
 
 
-class Stage(Generic[Item]):
+class Prefetcher(Generic[Item]):
     """Iterates over `items` on a thread of its own. Its exceptions reach whoever iterates here.
 
     Once `hurry` is set, a thread that goes silent is taken to have ended.
@@ -70,6 +71,16 @@ class Stage(Generic[Item]):
             self.stop()
 
 
+def prefetched(
+    items: Iterable[Item], cleanup: ExitStack, hurry: Event | None = None
+) -> Prefetcher[Item]:
+    """Start a thread that `cleanup` ends. Give `hurry` if it reads what may be a silent pipe."""
+    prefetcher = Prefetcher(items, hurry)
+    cleanup.callback(prefetcher.join, may_be_stuck=hurry is not None)
+    cleanup.callback(prefetcher.stop)
+    return prefetcher
+
+
 def interruptibly(call: Callable[[], Item]) -> Item:
     """Make a call on a thread, since FFmpeg would not let Ctrl-C through while it waits."""
-    return next(Stage(call() for _ in range(1)))
+    return next(Prefetcher(call() for _ in range(1)))
