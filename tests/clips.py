@@ -3,10 +3,12 @@
 Neither shares code with the product, so they are an independent witness.
 """
 
+import hashlib
 import json
 import shlex
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +17,9 @@ from tests.tools import need
 
 # A moving test card squeezed into the middle greys, so that there is contrast to gain.
 FLAT = "lutyuv=y=val/3+80"
+
+# Starting ffmpeg costs more than most tests do, so no clip is made twice and no file probed twice.
+_clips, _probes = {}, {}
 
 
 def ffmpeg(*arguments, **options):
@@ -29,7 +34,16 @@ def make_clip(path, options="", *, size="96x64", rate=25, seconds=1, sound=False
     """
     inputs = ["-f", "lavfi", "-i", f"testsrc2=s={size}:r={rate}:d={seconds},{FLAT}"]
     inputs += ["-f", "lavfi", "-i", f"sine=r=48000:d={seconds}"] * sound
+    others = {*path.parent.iterdir()} - {path}
+    recipe = (*inputs, options, path.suffix)
+    # A recipe that reads or writes any other file is not remembered.
+    is_alone = "/" not in options and not any(other.name in options for other in others)
+    if is_alone and recipe in _clips:
+        path.write_bytes(_clips[recipe])
+        return path
     ffmpeg(*inputs, *shlex.split(options), f"file:{path.name}", cwd=path.parent)
+    if is_alone and {*path.parent.iterdir()} - others == {path}:
+        _clips[recipe] = path.read_bytes()
     return path
 
 
@@ -72,12 +86,22 @@ class Probe:
 def probe(path):
     shown = ["-show_format", "-show_streams", "-show_chapters", "-show_frames"]
     command = [need("ffprobe"), "-v", "error", "-of", "json", *shown, f"file:{path}"]
-    done = subprocess.run(command, capture_output=True, check=True)
+    done = _probes.get(key := _content_of(Path(path)))
+    done = done or subprocess.run(command, capture_output=True, check=True)
+    if key and key == _content_of(Path(path)):  # a recording may have grown meanwhile
+        _probes[key] = done
     found = json.loads(done.stdout.decode(errors="replace"))
     first = next(s["index"] for s in found["streams"] if s["codec_type"] == "video")
     frames = [frame for frame in found["frames"] if frame.get("stream_index") == first]
     errors = done.stderr.decode(errors="replace")
     return Probe(found["format"], found["streams"], found["chapters"], frames, errors)
+
+
+def _content_of(path):
+    """Return all that a probe depends on, or None for a playlist or a pattern of stills."""
+    if path.is_file() and path.suffix != ".m3u8":
+        return path.suffix, hashlib.sha256(path.read_bytes()).digest()
+    return None
 
 
 def assert_same_timing(before, after):

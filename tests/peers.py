@@ -6,12 +6,13 @@ import shlex
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import ExitStack
-from functools import partial
+from functools import partial, wraps
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from threading import Thread
+from threading import Event, Thread
 
 import pytest
 
@@ -20,6 +21,7 @@ from tests.tools import missing, need
 
 SYSTEM_PYTHON = "/usr/bin/python3"
 H264 = "-c:v libx264 -preset ultrafast -tune zerolatency -g 10"
+STALL = 0.2  # seconds; well under any time-out that a test expects data to beat
 
 
 def until(condition, seconds=60):
@@ -29,6 +31,41 @@ def until(condition, seconds=60):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return result
+
+
+def repeated_after_a_stall(test):
+    """For a test of a time-out, which a machine that stands still would set off too early.
+
+    A failure stands unless the clock was seen to jump meanwhile. Then the test is run again.
+    """
+
+    @wraps(test)
+    def run(**fixtures):
+        for attempts_left in (2, 1, 0):
+            over, pauses = Event(), []
+            (watcher := Thread(target=_note_pauses, args=(over, pauses))).start()
+            try:
+                test(**fixtures)
+                return
+            except (Exception, pytest.fail.Exception):
+                over.set()
+                watcher.join()
+                if not attempts_left or max(pauses) < STALL:
+                    raise
+            finally:
+                over.set()
+            if "tmp_path" in fixtures:
+                fixtures["tmp_path"] = Path(tempfile.mkdtemp(dir=fixtures["tmp_path"]))
+
+    return run
+
+
+def _note_pauses(over, pauses):
+    last, is_over = time.monotonic(), False
+    while not is_over:
+        is_over, now = over.wait(0.02), time.monotonic()
+        pauses.append(now - last)
+        last = now
 
 
 class Peers:
@@ -68,10 +105,10 @@ class Peers:
         command = [need("ffmpeg"), "-v", "fatal", "-nostdin", "-y", *shlex.split(options)]
         return self.start(command, listens, **keywords)
 
-    def sender(self, output, listens=None, *, size="160x96", sound="r=48000", **keywords):
-        """Send a flat test card at 25 fps, in real time."""
-        inputs = f"-re -f lavfi -i testsrc2=s={size}:r=25,{FLAT}"
-        inputs += f" -re -f lavfi -i sine={sound}" if sound else ""
+    def sender(self, output, listens=None, *, size="160x96", sound="r=48000", speed=1, **keywords):
+        """Send a flat test card at 25 fps, at so many times real time."""
+        inputs = f"-readrate {speed} -f lavfi -i testsrc2=s={size}:r=25,{FLAT}"
+        inputs += f" -readrate {speed} -f lavfi -i sine={sound}" if sound else ""
         return self.ffmpeg(f"{inputs} {output}", listens, **keywords)
 
     def rtsp_camera(self, port, password, stalls_at=0):

@@ -15,7 +15,7 @@ import pytest
 import videohe
 from tests import tools
 from tests.clips import ffmpeg, make_clip, pixels, probe
-from tests.peers import H264, Files, until
+from tests.peers import H264, Files, repeated_after_a_stall, until
 from videohe import Encoding, Reception, UsageError, VideoHEError
 from videohe.jobs.frame_queue import FrameQueue
 
@@ -30,11 +30,11 @@ def no_dropping(monkeypatch):
     monkeypatch.setattr("videohe.jobs.frame_queue._SECONDS", 600)
 
 
-def assert_sound_recording(path, seconds, b_frames=0):
+def assert_sound_recording(path, seconds):
     """Check for a picture whose times rise, and for the tone from end to end."""
     found = probe(path)
     assert found.errors == ""
-    assert found.video["has_b_frames"] == b_frames
+    assert found.video["has_b_frames"] == 0
     assert all(0 < later - time < 1.5 for time, later in pairwise(found.times))
     assert found.times[-1] == pytest.approx(seconds, abs=0.25)
     sound = ffmpeg("-i", path, "-vn", "-ac", "1", "-ar", "8000", "-f", "s16le", "-")
@@ -52,7 +52,9 @@ def assert_enhanced(path):
 def serve(peers, url, port, frames=None, **options):
     muxer = "flv" if url.startswith("rtmp") else "mpegts"
     end = f"-frames:v {frames}" if frames else ""
-    return peers.sender(f"{H264} {end} -c:a aac -f {muxer} -listen 1 {url}", port, **options)
+    return peers.sender(
+        f"{H264} {end} -c:a aac -f {muxer} -listen 1 {url}", port, speed=4, **options
+    )
 
 
 def on_frame(number, action):
@@ -84,7 +86,8 @@ def test_a_duration_waits_for_audio_that_lags(tmp_path):
 
 def test_udp_is_joined_in_the_middle(peers, tmp_path):
     url = f"udp://127.0.0.1:{peers.port(socket.SOCK_DGRAM)}?localaddr=127.0.0.1&reuse=1"
-    peers.sender(f"{H264} -c:a aac -muxdelay 0 -f mpegts {url.replace('reuse=1', 'pkt_size=1316')}")
+    target = url.replace("reuse=1", "pkt_size=1316")
+    peers.sender(f"{H264} -c:a aac -muxdelay 0 -f mpegts {target}", speed=2)
     videohe.enhance(url, tmp_path / "a.ts", duration=1, reception=Reception(timeout=30))
     assert_sound_recording(tmp_path / "a.ts", 1)
 
@@ -101,12 +104,19 @@ def test_a_live_playlist_is_not_repeated_once_it_has_ended(peers, tmp_path):
     assert_sound_recording(tmp_path / "a.mp4", 1)
 
 
-def test_a_download_waits_for_a_slow_encoder_and_ends(peers, tmp_path):
-    make_clip(tmp_path / "in.mkv", "-c:a aac", size="160x96", seconds=4, sound=True)
-    url, dawdle = f"{peers.web_server(tmp_path)}/in.mkv", on_frame(1, lambda: time.sleep(0.5))
+def test_a_finished_broadcast_waits_for_a_slow_encoder_and_ends(peers, tmp_path, monkeypatch):
+    """A playlist of variants is read as a stream is, through the queue that may drop frames."""
+    monkeypatch.setattr("videohe.jobs.frame_queue._SECONDS", 0)  # so that it holds only two
+    playlist = make_clip(tmp_path / "in.m3u8", size="160x96", seconds=2, sound=True)
+    playlist.write_text(playlist.read_text().replace("file:", ""))
+    variant = "#EXT-X-STREAM-INF:BANDWIDTH=100000\nin.m3u8\n"
+    (tmp_path / "all.m3u8").write_text(
+        f"#EXTM3U\n{variant}{variant.replace('in.m3u8', 'in.m3u8?2')}"
+    )
+    url, dawdle = f"{peers.web_server(tmp_path)}/all.m3u8", on_frame(1, lambda: time.sleep(0.2))
     report = videohe.enhance(url, tmp_path / "a.mp4", progress=dawdle)
-    assert (report.frames, report.dropped, report.warnings) == (100, 0, ())
-    assert_sound_recording(tmp_path / "a.mp4", 4, b_frames=2)  # as a file is encoded
+    assert (report.frames, report.dropped, report.warnings) == (50, 0, ())
+    assert_sound_recording(tmp_path / "a.mp4", 2)
 
 
 def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
@@ -114,29 +124,31 @@ def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
         queues.append(FrameQueue(*arguments, **options))
         return queues[0]
 
-    monkeypatch.undo()
+    monkeypatch.setattr("videohe.jobs.frame_queue._SECONDS", 0.2)
     monkeypatch.setattr("videohe.jobs.live.FrameQueue", watched_queue)
     port, queues = peers.port(), []
     serve(peers, url := f"http://127.0.0.1:{port}", port)
     dawdle = on_frame(1, lambda: until(lambda: queues[0].dropped))
-    report = videohe.enhance(url, tmp_path / "a.mkv", duration=2.4, progress=dawdle)
-    assert report.dropped >= 25
-    assert report.frames + report.dropped == 60
+    report = videohe.enhance(url, tmp_path / "a.mkv", duration=0.8, progress=dawdle)
+    assert report.dropped >= 5
+    assert report.frames + report.dropped == 20
     assert f"dropped {report.dropped} frames" in report.warnings[-1]
 
 
+@repeated_after_a_stall
 def test_a_camera_that_stalls_is_called_again(peers, tmp_path, caplog):
     port = peers.port()
     camera = peers.rtsp_camera(port, PASSWORD, stalls_at=30)
     url = f"rtsp://admin:{PASSWORD}@127.0.0.1:{port}/live"
-    options = {"duration": 2, "reception": Reception(timeout=3)}
+    caplog.clear()
+    options = {"duration": 2, "reception": Reception(timeout=2)}
     with ThreadPoolExecutor(1) as pool, caplog.at_level("DEBUG"):
         job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", **options)
         until(lambda: "reconnecting" in caplog.text or job.done())
         camera.send_signal(signal.SIGCONT)
         report = job.result()
     assert report.warnings[0] == (
-        f"rtsp://***@127.0.0.1:{port}/live: nothing came for 3 s; reconnecting"
+        f"rtsp://***@127.0.0.1:{port}/live: nothing came for 2 s; reconnecting"
     )
     assert_sound_recording(tmp_path / "a.mp4", 2)
     assert PASSWORD not in caplog.text + repr(report)
@@ -160,26 +172,30 @@ def test_a_server_restarts_with_another_size_and_sample_rate(peers, tmp_path):
     assert_sound_recording(tmp_path / "a.mp4", 2)
 
 
-def test_a_stream_that_ends_is_tried_again_ever_less_often(peers, tmp_path, caplog):
+@repeated_after_a_stall
+def test_a_stream_that_ends_is_tried_again_ever_less_often(peers, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("videohe.media.live.capture._FIRST_WAIT", 0.1)
+    caplog.clear()
     port = peers.port()
     serve(peers, url := f"http://127.0.0.1:{port}", port, frames=10)
     with caplog.at_level("INFO", logger="videohe"):
-        report = videohe.enhance(url, tmp_path / "a.mp4", reception=Reception(reconnect=1.7))
+        report = videohe.enhance(url, tmp_path / "a.mp4", reception=Reception(reconnect=0.68))
     assert report.warnings == (f"{url}: the stream ended; reconnecting",)
-    assert 1 <= caplog.text.count("connection refused") <= 3  # after 0.25, 0.5 and 1 s
+    assert 1 <= caplog.text.count("connection refused") <= 3  # after 0.1, 0.2 and 0.4 s
     assert len(probe(tmp_path / "a.mp4").frames) == report.frames == 10
 
 
+@repeated_after_a_stall
 def test_a_stream_that_stays_silent_fails_and_its_recording_is_kept(tmp_path):
     data = make_clip(tmp_path / "in.ts", H264).read_bytes()
-    reception = Reception(timeout=1, reconnect=0.1)
+    reception = Reception(timeout=0.5, reconnect=0.1)
     with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor(1) as pool:
         url = f"tcp://127.0.0.1:{server.getsockname()[1]}"
         job = pool.submit(videohe.enhance, url, tmp_path / "a.mp4", reception=reception)
         with server.accept()[0] as caller:
             caller.sendall(data)
             with pytest.raises(
-                VideoHEError, match=r"nothing came for 1 s, .* not back within 0\.1"
+                VideoHEError, match=r"nothing came for 0\.5 s, .* not back within 0\.1"
             ):
                 job.result()
     assert len(probe(tmp_path / "a.mp4").frames) >= 23
@@ -231,7 +247,7 @@ def test_udp_gets_whole_transport_packets(clip):
         address = receiver.getsockname()
         datagrams = pool.submit(lambda: list(iter(lambda: receiver.recv(2000), b"")))
         try:
-            videohe.enhance(clip, f"udp://127.0.0.1:{address[1]}?localaddr=127.0.0.1")
+            videohe.enhance(clip, f"udp://127.0.0.1:{address[1]}?localaddr=127.0.0.1", duration=0.4)
         finally:
             receiver.sendto(b"", address)
     assert all(len(datagram) % 188 == 0 for datagram in datagrams.result())
@@ -240,7 +256,7 @@ def test_udp_gets_whole_transport_packets(clip):
 
 
 def test_a_playlist_is_uploaded(peers, clip):
-    videohe.enhance(clip, f"{peers.web_server(clip.parent)}/a.m3u8")
+    videohe.enhance(clip, f"{peers.web_server(clip.parent)}/a.m3u8", duration=0.4)
     playlist = clip.with_name("a.m3u8")
     assert "ENDLIST" in playlist.read_text()
     assert probe(playlist).codecs == ["h264", "aac"]

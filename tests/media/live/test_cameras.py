@@ -18,7 +18,7 @@ import pytest
 import videohe
 from tests import tools
 from tests.clips import ffmpeg, pixels, probe
-from tests.peers import until
+from tests.peers import repeated_after_a_stall, until
 from videohe import Reception, UsageError, VideoHEError
 from videohe.cli.cameras import cameras as print_cameras
 from videohe.media.live import cameras, driver
@@ -193,14 +193,15 @@ def test_unplugging_is_told_and_the_recording_is_kept(plug_in, tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="V4L2 is Linux's")
+@repeated_after_a_stall
 def test_a_silent_camera_ends_and_its_recording_is_kept(tmp_path):
     source, library = Path(__file__).with_name("v4l2_camera.c"), tmp_path / "camera.so"
     subprocess.run([tools.need("cc"), "-shared", "-fPIC", source, "-o", library], check=True)
     environment = os.environ | {"LD_PRELOAD": str(library)}
-    arguments = ["/dev/video99", "-o", tmp_path / "a.mp4", "--timeout", "1"]
+    arguments = ["/dev/video99", "-o", tmp_path / "a.mp4", "--timeout", "0.5"]
     done = tools.videohe("enhance", *arguments, env=environment)
     assert done.returncode == 1
-    assert done.stderr.endswith("/dev/video99: nothing came for 1 s\n")
+    assert done.stderr.endswith("/dev/video99: nothing came for 0.5 s\n")
     assert len(probe(tmp_path / "a.mp4").frames) == 10
 
 
@@ -223,9 +224,10 @@ def falling_silent(monkeypatch):
         yield
 
 
+@repeated_after_a_stall
 def test_a_read_that_macos_never_ends_is_given_up(falling_silent, tmp_path):
-    with pytest.raises(VideoHEError, match=r"^camera 0 .*: nothing came for 1 s$"):
-        videohe.enhance("0", tmp_path / "a.mp4", reception=Reception(timeout=1))
+    with pytest.raises(VideoHEError, match=r"^camera 0 .*: nothing came for 0\.5 s$"):
+        videohe.enhance("0", tmp_path / "a.mp4", reception=Reception(timeout=0.5))
     assert probe(tmp_path / "a.mp4").frames
 
 
@@ -238,9 +240,10 @@ def test_a_first_frame_that_macos_waits_for_in_vain_is_given_up(monkeypatch):
     over.set()
 
 
+@repeated_after_a_stall
 def test_a_feed_opens_a_silent_camera_again(falling_silent):
-    with Feed("0", Reception(timeout=1, reconnect=math.inf)) as feed:
-        assert until(lambda: feed.capture.trouble).endswith("nothing came for 1 s; reconnecting")
+    with Feed("0", Reception(timeout=0.5, reconnect=math.inf)) as feed:
+        assert until(lambda: feed.capture.trouble).endswith("nothing came for 0.5 s; reconnecting")
         assert feed.newer_than(feed.newest.number, 60)
 
 

@@ -12,12 +12,13 @@ import pytest
 import videohe
 from tests.boxes import add_box, box
 from tests.clips import ffmpeg, make_clip, probe
-from tests.peers import Files
+from tests.peers import Files, repeated_after_a_stall
 from videohe import Encoding, Reception, UsageError, VideoHEError
 from videohe.media.live import download
 
 FULL = SimpleNamespace(free=0)
 NOISY = "-vf noise=alls=99:allf=t -qp 5 -preset ultrafast"  # too large for FFmpeg's buffer
+REPEATABLE = {"mbtree": "0"}  # with it, x264's AVX-512 code gives other bytes from run to run
 
 
 class Ranges(Files):
@@ -48,7 +49,8 @@ def contents(path):
     return sorted(packets.splitlines()), found.streams, found.chapters, found.format.get("tags")
 
 
-def assert_same_as_from_disk(server, clip, suffix, **options):
+def assert_same_as_from_disk(server, clip, suffix, crf=None, **options):
+    options["encoding"] = Encoding(crf=crf, options=REPEATABLE if suffix == ".mp4" else {})
     by_url, by_path = clip.with_name(f"url{suffix}"), clip.with_name(f"path{suffix}")
     report = videohe.enhance(f"{server}/{clip.name}", by_url, **options)
     assert report.warnings == videohe.enhance(clip, by_path, **options).warnings
@@ -120,8 +122,7 @@ def test_a_gif_keeps_its_number_of_loops(server, tmp_path):
 def test_an_excerpt_may_be_chosen(server, tmp_path):
     clip = make_clip(tmp_path / "a.mkv", "-g 10", seconds=3)
     # Left open, the quality would follow a bitrate that is only estimated without the file.
-    options = {"start": 2, "duration": 0.4, "encoding": Encoding(crf=20)}
-    output = assert_same_as_from_disk(server, clip, ".mp4", **options)
+    output = assert_same_as_from_disk(server, clip, ".mp4", crf=20, start=2, duration=0.4)
     assert len(probe(output).frames) == 10
     with pytest.raises(UsageError, match="has no video at 9 s"):
         videohe.enhance(f"{server}/a.mkv", tmp_path / "b.mp4", start=9)
@@ -129,6 +130,7 @@ def test_an_excerpt_may_be_chosen(server, tmp_path):
 
 @pytest.mark.parametrize("stalls", [True, False], ids=["stalls", "hangs up"])
 @pytest.mark.parametrize("handler", [Files, Ranges])
+@repeated_after_a_stall
 def test_what_came_is_kept_when_the_server_fails(peers, tmp_path, handler, stalls):
     over = Event()
 
@@ -141,8 +143,8 @@ def test_what_came_is_kept_when_the_server_fails(peers, tmp_path, handler, stall
     clip = make_clip(tmp_path / "a.mp4", f"{NOISY} -movflags faststart", seconds=3)
     url, output = f"{peers.web_server(tmp_path, Failing)}/a.mp4", tmp_path / "b.mp4"
     if stalls:
-        with pytest.raises(VideoHEError, match=r"a\.mp4: nothing came for 1 s$"):
-            videohe.enhance(url, output, reception=Reception(timeout=1))
+        with pytest.raises(VideoHEError, match=r"a\.mp4: nothing came for 0\.5 s$"):
+            videohe.enhance(url, output, reception=Reception(timeout=0.5))
         over.set()
     else:
         assert "cut short" in videohe.enhance(url, output).warnings[-1]

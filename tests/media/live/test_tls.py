@@ -43,7 +43,9 @@ def start_source(peers, clip, scheme):
     if scheme == "rtsps":
         peers.rtsp_camera(port, "hunter2")
         return port, f"rtsps://{USER}@{{}}/live"
-    peers.sender(f"{H264} -f flv -listen 1 rtmp://127.0.0.1:{port}/app/key", port, sound=None)
+    peers.sender(
+        f"{H264} -f flv -listen 1 rtmp://127.0.0.1:{port}/app/key", port, sound=None, speed=4
+    )
     return port, "rtmps://{}/app/key"
 
 
@@ -73,7 +75,7 @@ def test_an_output_is_sent_only_if_it_is_trusted_or_insecure(peers, tls, clip, u
     assert impostor.heard == b""
     server = tls(port) if is_trusted else impostor
     reception = Reception(timeout=30, insecure=not is_trusted)
-    videohe.enhance(clip, url.format(server.host), reception=reception, duration=0.4)
+    videohe.enhance(clip, url.format(server.host), reception=reception, duration=0.2)
     receiver.wait(30)
     assert probe(received).codecs == ["h264", "aac"]
 
@@ -86,8 +88,8 @@ def test_a_playlist_is_uploaded_only_if_its_server_is_trusted_or_insecure(peers,
     assert impostor.heard == b""
     for name, server, reception in [("a", tls(plain), None), ("b", impostor, INSECURE)]:
         url = f"https://{server.host}/{name}.m3u8"
-        videohe.enhance(clip, url, reception=reception, duration=0.4)
-        assert len(probe(clip.with_name(f"{name}.m3u8")).frames) == 10
+        videohe.enhance(clip, url, reception=reception, duration=0.2)
+        assert len(probe(clip.with_name(f"{name}.m3u8")).frames) == 5
 
 
 def test_a_name_is_checked_as_an_address_is(peers, tls, clip):
@@ -141,7 +143,9 @@ def test_a_script_of_other_urls_is_not_followed(peers, tls, clip):
 
 def test_an_impostor_that_answers_a_reconnection_is_named(peers, tls, tmp_path, monkeypatch):
     port = peers.port()
-    sender = peers.sender(f"{H264} -f mpegts -listen 1 http://127.0.0.1:{port}", port, sound=None)
+    sender = peers.sender(
+        f"{H264} -f mpegts -listen 1 http://127.0.0.1:{port}", port, sound=None, speed=4
+    )
     with Feed(f"https://{tls(port).host}", Reception(timeout=30)) as feed:
         monkeypatch.delenv("SSL_CERT_FILE")
         sender.kill()
@@ -150,7 +154,7 @@ def test_an_impostor_that_answers_a_reconnection_is_named(peers, tls, tmp_path, 
 
 @pytest.mark.parametrize("url", [*RECEIVERS, "https://{}/a.m3u8"])
 def test_a_handshake_that_is_never_answered_times_out(clip, url):
-    reception = Reception(timeout=0.2)
+    reception = Reception(timeout=0.1)
     with socket.create_server(("127.0.0.1", 0)) as server:
         url = url.format(f"127.0.0.1:{server.getsockname()[1]}")
         with pytest.raises(VideoHEError, match=r"no answer|timed out"):
