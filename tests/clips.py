@@ -38,7 +38,8 @@ def make_clip(path, options="", *, size="96x64", rate=25, seconds=1, sound=False
     recipe = (*inputs, options, path.suffix)
     # A recipe that reads or writes any other file is not remembered.
     is_alone = "/" not in options and not any(other.name in options for other in others)
-    if is_alone and recipe in _clips:
+    # Each Ogg has serial numbers of its own, on which a chain of them depends.
+    if is_alone and recipe in _clips and not path.suffix.startswith(".og"):
         path.write_bytes(_clips[recipe])
         return path
     ffmpeg(*inputs, *shlex.split(options), f"file:{path.name}", cwd=path.parent)
