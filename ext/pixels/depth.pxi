@@ -6,7 +6,6 @@
 # frequencies, where the eye does not see it.
 
 cdef enum:
-    DITHER_PERIOD = 16
     DITHER_ROW_SHIFT = 13
 
 cdef bytes DITHERING = bytes([(7 * x % DITHER_PERIOD) * 4 + 2 for x in range(DITHER_PERIOD)])
@@ -17,7 +16,7 @@ WORKING_BITS = WORKING_DEPTH
 
 cdef bytes thresholds_for(int width, bint dither):
     """Return thresholds from which `threshold_row` can take any row of this width."""
-    return (DITHERING if dither else ROUNDING) * (width // DITHER_PERIOD + 2)
+    return (DITHERING if dither else ROUNDING) * (width // DITHER_PERIOD + 3)
 
 
 cdef inline const uint8_t *threshold_row(const uint8_t *thresholds, int y) noexcept nogil:

@@ -13,6 +13,7 @@ from videohe._ext.pixels import cpu_levels
 
 KERNELS = ROOT / "ext/pixels/kernels"
 SOURCES = [Path(__file__).with_name("checkasm.c"), *sorted(KERNELS.glob("*.c"))]
+SIMDE = Path(__file__).with_name("simde_gaps.h")
 FLAGS = ["-std=c99", "-O3", "-ffp-contract=off", "-fno-trapping-math", "-fno-strict-aliasing"]
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="emulates from an x86 host")
 
@@ -61,7 +62,7 @@ def test_neon_under_qemu(tmp_path, plain):
 def test_avx512_with_emulated_intrinsics(tmp_path, plain):
     if not Path("/usr/include/simde").is_dir():
         missing("SIMDe is not installed")
-    emulate = ["-DEMULATE_AVX512", "-DSIMDE_ENABLE_NATIVE_ALIASES", "-includesimde/x86/avx512.h"]
+    emulate = ["-DEMULATE_AVX512", "-DSIMDE_ENABLE_NATIVE_ALIASES", f"-include{SIMDE}"]
     sources = [SOURCES[0], *(KERNELS / f"level_{n}.c" for n in ("c", "avx512"))]
     program = build(tmp_path, "cc", "-O1", "-Wno-psabi", *emulate, sources=sources)
     assert not kernels_that_differ(digests(program), plain)

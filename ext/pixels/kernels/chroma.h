@@ -117,7 +117,7 @@ INLINE void site_chroma_loop(int16_t *restrict channel, const void *upper, const
     for (ptrdiff_t x = 0; x < width; x++) {
         const uint16_t mean =
             (uint16_t)((load(upper, step * x, wide) + load(lower, step * x, wide) + 1) >> 1);
-        channel[x] = share_of((int16_t)(mean * to_16_bits ^ 0x8000), scale);
+        channel[x] = share_of((int16_t)((uint16_t)(mean * to_16_bits) ^ 0x8000), scale);
     }
 }
 
@@ -137,6 +137,15 @@ INLINE int scale_sample(int code, int16_t gain, int16_t zero, int padding)
 {
     const int16_t scaled = zero + share_of((int16_t)(((code >> padding) - zero) * 8), gain);
     return min16(max16(scaled, 0), 2 * zero - 1) << padding;
+}
+
+/* At the working depth there is no room to shift the code up by three bits, so the gain takes one
+ * of them. It is at most MOST_GAIN, so twice the gain still fits 16 bits. */
+INLINE int scale_working_sample(int code, int16_t gain)
+{
+    const int16_t zero = 1 << (WORKING_DEPTH - 1), chroma = (int16_t)((code - zero) * 4);
+    const int16_t scaled = share_of(chroma, (int16_t)(gain * 2));
+    return zero + min16(max16(scaled, -zero), zero - 1);
 }
 
 INLINE void scale_narrow(void *restrict dst, const void *restrict src,
@@ -164,6 +173,9 @@ static void scale_chroma(void *restrict dst, const void *restrict src, const int
         scale_narrow(dst, src, gains, width, 512, 6, 2, 1); /* P010 is the only deep pair */
     else if (c->depth <= 12)
         scale_narrow(dst, src, gains, width, (int16_t)zero, 0, 1, 1);
+    else if (c->depth == WORKING_DEPTH)
+        for (ptrdiff_t x = 0; x < width; x++)
+            store(dst, x, scale_working_sample(load(src, x, 1), gains[x]), 1);
     else
         for (ptrdiff_t x = 0; x < width; x++) {
             const int chroma = ((load(src, x, 1) - zero) * gains[x] + UNIT_GAIN / 2) >> 12;

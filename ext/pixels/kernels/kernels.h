@@ -19,6 +19,7 @@ enum {
     OUTLIER = 128,       /* added to the weight of a pixel of text or of a lamp */
     SEGMENTS = 16,       /* of a polyline; the top four bits of a code pick one */
     DITHER_BITS = 6,     /* a dither threshold is a fraction of a code, in 1/64 */
+    DITHER_PERIOD = 16,  /* pixels after which the thresholds of a row repeat */
     SLOPE_BITS = DITHER_BITS, /* of fraction in an 8-bit polyline */
     WORKING_DEPTH = 14,  /* of the samples between stages */
     WORKING_TOP = (1 << WORKING_DEPTH) - 1,

@@ -63,8 +63,8 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->chroma_gains = chroma_gains_avx2;
     kernels->scale_chroma = scale_chroma_avx2;
     kernels->split_pairs = split_pairs_avx2;
-    kernels->grade_sites = grade_sites_avx2;
-    kernels->grade_luma = grade_luma_avx2;
+    kernels->grade_sites = grade_sites_x86;
+    kernels->grade_luma = grade_luma_x86;
     kernels->smooth_across = smooth_across_avx2;
     kernels->smooth_down = smooth_down_avx2;
     kernels->rgb_luma = rgb_luma_avx2;

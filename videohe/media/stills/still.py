@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from videohe.media.stills.formats import Format
-from videohe.planes import Pixels
+from videohe._ext.pixels import convert_depth
+from videohe.planes import Coding, Pixels, Planes
 
 Warn = Callable[[str], None]
 
@@ -124,9 +125,15 @@ def as_stored(pixels: Pixels, orientation: int) -> Pixels:
 
 
 def eight_bit(pixels: Pixels) -> Pixels:
+    """Return an HxW or HxWxC picture in 8 bits. A deeper one is dithered, all channels alike."""
     if pixels.itemsize == 1:
         return pixels
-    return ((pixels.astype(np.uint32) + 128) // 257).astype(np.uint8)
+    narrowed = []
+    for channel in np.moveaxis(np.atleast_3d(pixels), 2, 0):
+        deep = Planes(np.ascontiguousarray(channel, np.uint16), (), Coding(16))
+        convert_depth(deep, result := deep.blank(Coding(8)))
+        narrowed.append(result.luma)
+    return np.dstack(narrowed).reshape(pixels.shape)
 
 
 def sixteen_bit(codes: Pixels, depth: int) -> Pixels:

@@ -52,3 +52,17 @@ INLINE __m256i words_of(Floats values)
 {
     return _mm256_packus_epi32(_mm256_cvttps_epi32(values.low), _mm256_cvttps_epi32(values.high));
 }
+
+/* The sums of the 2x2 blocks at sixteen sites. */
+INLINE Floats block_sums(const void *upper, const void *lower, ptrdiff_t site, int wide)
+{
+    return floats_of(sums_of_four(upper, lower, 2 * site, wide),
+                     sums_of_four(upper, lower, 2 * site + 16, wide));
+}
+
+/* Truncates to codes of the working depth. */
+INLINE void store_codes(uint16_t *row, Floats values)
+{
+    const __m256i codes = _mm256_min_epu16(words_of(values), words(WORKING_TOP));
+    store256(row, _mm256_permute4x64_epi64(codes, 0xd8));
+}

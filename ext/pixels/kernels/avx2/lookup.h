@@ -89,14 +89,14 @@ static void polyline8_avx2(uint8_t *dst, const uint8_t *src, const uint8_t *thre
     const __m256i bases = both_lanes(line->base), fractions = both_lanes(line->fraction);
     const __m256i slopes = both_lanes(line->slope), white = _mm256_set1_epi8((char)coding->white);
     const __m256i nibble = _mm256_set1_epi8(15), one = _mm256_set1_epi8(1);
+    const __m256i dither = both_lanes(thresholds);
     ptrdiff_t x = 0;
     for (; x + 32 <= width; x += 32) {
         const __m256i pixels = load256(src + x), codes = _mm256_min_epu8(pixels, white);
         const __m256i segment = _mm256_and_si256(_mm256_srli_epi16(codes, 4), nibble);
         const __m256i along = _mm256_and_si256(codes, nibble);
         const __m256i slope = _mm256_shuffle_epi8(slopes, segment);
-        const __m256i fraction =
-            _mm256_add_epi8(_mm256_shuffle_epi8(fractions, segment), load256(thresholds + x));
+        const __m256i fraction = _mm256_add_epi8(_mm256_shuffle_epi8(fractions, segment), dither);
         const __m256i low = _mm256_maddubs_epi16(_mm256_unpacklo_epi8(slope, fraction),
                                                  _mm256_unpacklo_epi8(along, one));
         const __m256i high = _mm256_maddubs_epi16(_mm256_unpackhi_epi8(slope, fraction),
@@ -124,6 +124,8 @@ static void polyline16_avx2(uint16_t *dst, const uint16_t *src, const uint8_t *t
     const __m256i white = words(coding->white), kept = words(-(1 << coding->padding));
     const __m128i up = _mm_cvtsi32_si128(16 - coding->depth);
     const __m256i one_code = words(1 << (16 - coding->depth + coding->padding));
+    const __m256i dither =
+        _mm256_srli_epi16(_mm256_mullo_epi16(load_words(thresholds, 0, 0), one_code), DITHER_BITS);
     ptrdiff_t x = 0;
     for (; x + 16 <= width; x += 16) {
         const __m256i codes = load256(src + x), wide = _mm256_sll_epi16(codes, up);
@@ -132,10 +134,8 @@ static void polyline16_avx2(uint16_t *dst, const uint16_t *src, const uint8_t *t
         const __m256i in_second = _mm256_srai_epi16(wide, 15);
         const __m256i rise =
             _mm256_mulhi_epu16(_mm256_slli_epi16(wide, 4), pick_word(rises, index, in_second));
-        const __m256i threshold =
-            _mm256_srli_epi16(_mm256_mullo_epi16(load_words(thresholds, x, 0), one_code), DITHER_BITS);
         const __m256i value =
-            _mm256_adds_epu16(pick_word(starts, index, in_second), ADD(rise, threshold));
+            _mm256_adds_epu16(pick_word(starts, index, in_second), ADD(rise, dither));
         const __m256i code =
             _mm256_and_si256(_mm256_min_epu16(_mm256_srl_epi16(value, up), white), kept);
         const __m256i passes = _mm256_cmpeq_epi16(_mm256_min_epu16(codes, white), white);

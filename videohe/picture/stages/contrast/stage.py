@@ -50,9 +50,8 @@ class Contrast(Stage):
         until = stats.time + min(AHEAD_SECONDS, frame.settings.smoothing)
         ahead = [later for later in frame.ahead if later.time <= until and not later.flash]
         # Averaging over a coming fade would make the curve work against it.
-        if any(
-            abs(each.log_exposure - stats.log_exposure) * stats.mean > _FADING for each in ahead
-        ):
+        changes = (abs(later.log_exposure - stats.log_exposure) for later in ahead)
+        if ahead and max(changes) * stats.mean > _FADING:
             ahead = []
         if not frame.is_changed:
             return [stats, *ahead]
