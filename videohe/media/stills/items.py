@@ -1,12 +1,10 @@
 """The items of a HEIF file, whether HEIC or AVIF: its pictures, their tiles, and their tags."""
 
 import io
-import struct
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-Box = tuple[bytes, memoryview]
+from videohe.media.isobmff import children, every, find, top_level
 
 
 @dataclass
@@ -37,42 +35,43 @@ class Items:
     """
 
     def __init__(self, data: bytes) -> None:
-        top = list(_boxes(memoryview(data)))
-        self.boxes = [kind for (kind, _), _ in top]
-        self.trailer = data[top[-1][1] :]
-        meta = _children(dict(box for box, _ in top).get(b"meta", memoryview(b""))[4:])
+        top = [box for box in top_level(io.BytesIO(data)) if box.end <= len(data)]
+        self.boxes = [box.type for box in top]
+        self.trailer = data[top[-1].end :]
+        body = next((data[box.body : box.end] for box in top if box.type == b"meta"), b"")
+        meta = dict(children(body[4:]))
         self.all: dict[int, Item] = defaultdict(Item)
         self.primary = 0
         if b"pitm" in meta:
             self.primary = int.from_bytes(meta[b"pitm"][4:])
             self._read_kinds(meta[b"iinf"])
             self._read_properties(meta[b"iprp"])
-            self._read_references(meta.get(b"iref", memoryview(bytes(4))))
-            self._read_places(meta[b"iloc"], memoryview(data), meta.get(b"idat", memoryview(b"")))
+            self._read_references(meta.get(b"iref", bytes(4)))
+            self._read_places(meta[b"iloc"], memoryview(data), memoryview(meta.get(b"idat", b"")))
         self.main = self.all[self.primary]
-        self.is_stereo = b"ster" in _children(meta.get(b"grpl", memoryview(b"")))
+        self.is_stereo = bool(every(meta.get(b"grpl", b""), b"ster"))
 
     def tiles(self, item: Item) -> list[Item]:
         """Return the coded pictures that make up this one."""
         return [self.all[number] for number in item.references.get(b"dimg", ())] or [item]
 
-    def _read_kinds(self, box: memoryview) -> None:
+    def _read_kinds(self, box: bytes) -> None:
         start = 8 if box[0] else 6
-        for (_, entry), _ in _boxes(box[start:]):
+        for _, entry in children(box[start:]):
             at = 8 if entry[0] > 2 else 6
             item = self.all[int.from_bytes(entry[4:at])]
-            item.kind, item.name = bytes(entry[at + 2 : at + 6]), bytes(entry[at + 6 :])
+            item.kind, item.name = entry[at + 2 : at + 6], entry[at + 6 :]
             for text in (item.kind, item.name):
                 text.decode()  # pi-heif crashes on names that are not UTF-8
         if len(self.all) != int.from_bytes(box[4:start]):
             raise EOFError
 
-    def _read_properties(self, box: memoryview) -> None:
+    def _read_properties(self, box: bytes) -> None:
         known = [
-            (bytes(body[:4]), bytes(body[4:])) if kind == b"colr" else (kind, bytes(body))
-            for (kind, body), _ in _boxes(_children(box)[b"ipco"])
+            (body[:4], body[4:]) if kind == b"colr" else (kind, body)
+            for kind, body in children(find(box, b"ipco"))
         ]
-        for body in (body for (kind, body), _ in _boxes(box) if kind == b"ipma"):
+        for body in every(box, b"ipma"):
             fields, size = _Fields(body[4:]), 1 + (body[3] & 1)
             for _ in range(fields.take(4)):
                 item = self.all[fields.take(4 if body[0] else 2)]
@@ -80,14 +79,14 @@ class Items:
                 places = [fields.take(size) % (1 << 8 * size - 1) for _ in range(fields.take(1))]
                 item.properties.update(known[place - 1] for place in places if place)
 
-    def _read_references(self, box: memoryview) -> None:
+    def _read_references(self, box: bytes) -> None:
         size = 4 if box[0] else 2
-        for (kind, body), _ in _boxes(box[4:]):
+        for kind, body in children(box[4:]):
             fields = _Fields(body)
             targets = self.all[fields.take(size)].references.setdefault(kind, [])
             targets += [fields.take(size) for _ in range(fields.take(2))]
 
-    def _read_places(self, box: memoryview, file: memoryview, inline: memoryview) -> None:
+    def _read_places(self, box: bytes, file: memoryview, inline: memoryview) -> None:
         version, fields = box[0], _Fields(box[6:])
         offset_size, length_size, base_size, index_size = (*divmod(box[4], 16), *divmod(box[5], 16))
         for _ in range(fields.take(4 if version > 1 else 2)):
@@ -106,27 +105,10 @@ class Items:
 class _Fields:
     """Big-endian numbers, one after another."""
 
-    def __init__(self, body: memoryview) -> None:
+    def __init__(self, body: bytes) -> None:
         self._body = io.BytesIO(body)
 
     def take(self, size: int) -> int:
         if len(number := self._body.read(size)) < size:
             raise EOFError
         return int.from_bytes(number)
-
-
-def _boxes(data: memoryview) -> Iterator[tuple[Box, int]]:
-    """Yield each whole box, and where it ends."""
-    at = 0
-    while at + 8 <= len(data):
-        size, kind = struct.unpack_from(">I4s", data, at)
-        header = 16 if size == 1 else 8
-        size = int.from_bytes(data[at + 8 : at + 16]) if size == 1 else size or len(data) - at
-        if not header <= size <= len(data) - at or not kind.isascii() or min(kind) < 32:
-            return
-        yield (kind, data[at + header : at + size]), at + size
-        at += size
-
-
-def _children(data: memoryview) -> dict[bytes, memoryview]:
-    return dict(box for box, _ in _boxes(data))
