@@ -12,7 +12,7 @@ def shown(clip, view="enhanced", divider=0.5, room=(200, 200)):
     with Feed(str(clip)) as feed:
         frame = feed.newest.frame
     canvas = np.full((room[1], room[0], 3), 99, np.uint8)
-    Composer().compose(frame, frame, view, divider, room).paint(canvas)
+    Composer().paint(canvas, frame, frame, view, divider)
     return canvas[..., ::-1]
 
 

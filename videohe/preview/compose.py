@@ -32,50 +32,33 @@ def fit(width: int, height: int, window_size: tuple[int, int]) -> Place:
     return Place((window_size[0] - width) // 2, (window_size[1] - height) // 2, width, height)
 
 
-class Composition(NamedTuple):
-    """BGR pictures with their places, ready to be copied to the screen."""
-
-    window_size: tuple[int, int]
-    parts: list[tuple[Place, Pixels]]
-
-    def paint(self, canvas: Pixels) -> None:
-        first, last = self.parts[0][0], self.parts[-1][0]
-        canvas[: first.top] = canvas[first.top + first.height :] = 0
-        canvas[:, : first.left] = canvas[:, last.left + last.width :] = 0
-        for place, pixels in self.parts:
-            place.of(canvas)[...] = pixels
-
-
 class Composer:
     def __init__(self) -> None:
         self._scaler, self._converter = VideoReformatter(), VideoReformatter()
 
-    def compose(
-        self,
-        before: av.VideoFrame,
-        after: av.VideoFrame,
-        view: str,
-        divider: float,
-        window_size: tuple[int, int],
-    ) -> Composition:
+    def paint(
+        self, canvas: Pixels, before: av.VideoFrame, after: av.VideoFrame, view: str, divider: float
+    ) -> None:
+        """Fill the BGR canvas with the view, and with black around it."""
+        pictures = 2 if view == "side-by-side" else 1
+        place = fit(pictures * after.width, after.height, (canvas.shape[1], canvas.shape[0]))
+        area = place.of(canvas)
+        canvas[: place.top] = canvas[place.top + place.height :] = 0
+        canvas[:, : place.left] = canvas[:, place.left + place.width :] = 0
         if view == "side-by-side":
-            both = fit(2 * after.width, after.height, window_size)
-            left = both._replace(width=both.width // 2)
-            right = left._replace(left=left.left + left.width)
-            parts = [(left, self._to_bgr(before, left)), (right, self._to_bgr(after, right))]
-            return Composition(window_size, parts)
-        place = fit(after.width, after.height, window_size)
-        if view == "enhanced":
-            return Composition(window_size, [(place, self._to_bgr(after, place))])
-        pixels = self._to_bgr(_joined(before, after, divider), place)
-        _draw_divider(pixels, round(divider * place.width))
-        return Composition(window_size, [(place, pixels)])
+            left, right = np.hsplit(area, 2)
+            self._scale_into(left, before)
+            self._scale_into(right, after)
+        elif view == "enhanced":
+            self._scale_into(area, after)
+        else:
+            self._scale_into(area, _joined(before, after, divider))
+            _draw_divider(area, round(divider * place.width))
 
-    def _to_bgr(self, frame: av.VideoFrame, place: Place) -> Pixels:
+    def _scale_into(self, area: Pixels, frame: av.VideoFrame) -> None:
         """Two steps are faster than one, since each has its own vector code."""
-        scaled = self._scaler.reformat(frame, place.width, place.height, threads=1)
-        pixels: Pixels = self._converter.reformat(scaled, format="bgr24", threads=1).to_ndarray()
-        return pixels
+        scaled = self._scaler.reformat(frame, area.shape[1], area.shape[0], threads=1)
+        area[...] = self._converter.reformat(scaled, format="bgr24", threads=1).to_ndarray()
 
 
 def _joined(before: av.VideoFrame, after: av.VideoFrame, divider: float) -> av.VideoFrame:

@@ -149,11 +149,8 @@ class _Session:
 
     def _draw(self, arrival: float | None = None) -> None:
         view, divider = self._controls.view, self._controls.divider
-        picture = self._composer.compose(
-            self._live.frame, self._enhanced, view, divider, self._window_size
-        )
         canvas = self._screen.canvas(*self._window_size)
-        picture.paint(canvas)
+        self._composer.paint(canvas, self._live.frame, self._enhanced, view, divider)
         self._annotate(canvas)
         self._screen.show(canvas, arrival)
         self._drawn = time.monotonic()
