@@ -12,25 +12,18 @@ from videohe.planes import Floats
 Cut = Callable[[Floats, Levels], Levels]  # from a histogram and its edges to a point in each part
 
 
-def bbhe(histogram: Floats, partition: Partition) -> Floats:
-    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.means))
+def bbhe(histogram: Floats, partition: Partition, depth: int = 1) -> Floats:
+    """With a greater depth, this is RMSHE."""
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.means, depth))
 
 
-def dsihe(histogram: Floats, partition: Partition) -> Floats:
-    """Baqer, eqs. 6-12."""
-    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.medians))
+def dsihe(histogram: Floats, partition: Partition, depth: int = 1) -> Floats:
+    """Baqer, eqs. 6-12. With a greater depth, this is RSIHE."""
+    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.medians, depth))
 
 
 def mmbebhe(histogram: Floats, partition: Partition) -> Floats:
     return steps.equalize_in_place(histogram, bisect(histogram, partition, _least_mean_error))
-
-
-def rmshe(histogram: Floats, partition: Partition, depth: int) -> Floats:
-    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.means, depth))
-
-
-def rsihe(histogram: Floats, partition: Partition, depth: int) -> Floats:
-    return steps.equalize_in_place(histogram, bisect(histogram, partition, steps.medians, depth))
 
 
 def bisect(histogram: Floats, partition: Partition, cut: Cut, depth: int = 1) -> Levels:
