@@ -75,9 +75,7 @@ def bench(
         with console.status("", refresh_per_second=1) as status:
             results = plan.run(lambda doing: status.update(Text(doing)))
         if output:
-            with chart.explaining():
-                chart.temporary.write_text(report.as_chart(results), encoding="utf-8")
-            chart.publish()
+            chart.save(report.as_chart(results).encode(), dated_like=None)
     print(report.as_json(results) if as_json else report.as_table(results))
 
 

@@ -76,9 +76,7 @@ def compare(
         of_modes, of_methods = results[: len(modes)], results[len(modes) :]
         comparison = Comparison(str(source), sample, original, of_methods, of_modes, verdict)
         if output:
-            with report.explaining():
-                report.temporary.write_bytes(page.as_page(comparison))
-            report.publish()
+            report.save(page.as_page(comparison), dated_like=None)
     print(text.as_json(comparison) if as_json else text.as_table(comparison), flush=True)
     if not quiet:
         hint = " For pictures, add -o report.html" * bool(modes and not as_json)

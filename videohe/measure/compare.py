@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from timeit import timeit
 from typing import NamedTuple
 
 import av
@@ -168,7 +169,5 @@ def _fastest(work: Callable[[], object]) -> float:
     """Return the best of a few times: the first is slowed by setting up, any by other programs."""
     times: list[float] = []
     while len(times) < 2 or (len(times) < _TIMING_RUNS and sum(times) < _TIMING_SECONDS):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
+        times.append(timeit(work, number=1))
     return min(times)

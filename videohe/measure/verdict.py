@@ -3,13 +3,13 @@
 import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from videohe.measure.compare import Result, Verdict
-from videohe.settings import Settings
+from videohe.settings import CONTROLS, Settings
 
 Measure = Callable[[Settings], Result]
 
@@ -75,8 +75,8 @@ def _flags(settings: Settings) -> Iterator[str]:
     usual = Settings(mode=settings.mode)
     if settings.mode != Settings().mode:
         yield from ("--mode", settings.mode)
-    for field in fields(settings):
-        if (value := getattr(settings, field.name)) != getattr(usual, field.name):
-            yield f"--{field.name.replace('_', '-')}"
+    for name in CONTROLS:
+        if (value := getattr(settings, name)) != getattr(usual, name):
+            yield f"--{name.replace('_', '-')}"
             if value is not True:
                 yield value if isinstance(value, str) else f"{value:g}"

@@ -8,24 +8,8 @@ from pathlib import Path
 import av
 
 from videohe.media.filters import FilterChain
-from videohe.media.frames import planes_of
-from videohe.planes import Planes
 
 FPS = 30
-
-
-def frame_from(planes: Planes, index: int) -> av.VideoFrame:
-    """Return limited-range 4:2:0 planes of 8 bits as the frame at `index`."""
-    height, width = planes.luma.shape
-    frame = av.VideoFrame(width, height, "yuv420p")
-    frame.pts, frame.time_base = index, Fraction(1, FPS)
-    planes_of(frame).copy_from(planes)
-    return frame
-
-
-def resized(frame: av.VideoFrame, width: int, height: int, depth: int) -> av.VideoFrame:
-    pixel_format = "yuv420p" if depth == 8 else f"yuv420p{depth}le"
-    return frame.reformat(width, height, pixel_format, interpolation="BICUBIC")
 
 
 def decoded(path: Path) -> Iterator[av.VideoFrame]:

@@ -1,6 +1,7 @@
 """The frames to measure on: a user's own, or a pan across a made-up landscape."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import av
 import numpy as np
 
-from videohe.measure.bench.baseline import frame_from, resized
+from videohe.measure.bench.baseline import FPS
+from videohe.media.frames import planes_of
 from videohe.media.limits import SIZES
 from videohe.media.read.source import read_frames
 from videohe.planes import Floats, Planes
@@ -38,14 +40,19 @@ def format_of(clip: Path) -> Format:
 def frames(clip: Path | None, wanted: Format, count: int) -> Iterator[av.VideoFrame]:
     """Yield up to `count` frames in 4:2:0."""
     source = read_frames(clip) if clip else (_view(index) for index in range(count))
-    return (resized(frame, *wanted) for frame in islice(source, count))
+    pixel_format = "yuv420p" if wanted.depth == 8 else f"yuv420p{wanted.depth}le"
+    for frame in islice(source, count):
+        yield frame.reformat(wanted.width, wanted.height, pixel_format, interpolation="BICUBIC")
 
 
 def _view(index: int) -> av.VideoFrame:
     columns = (np.arange(_WIDTH) + index * _PAN) % _TILE
     luma, cb, cr = _landscape()
     chroma = tuple(plane[::2].take(columns[::2], axis=1) for plane in (cb, cr))
-    return frame_from(Planes(luma.take(columns, axis=1), chroma), index)
+    frame = av.VideoFrame(_WIDTH, _HEIGHT, "yuv420p")
+    frame.pts, frame.time_base = index, Fraction(1, FPS)
+    planes_of(frame).copy_from(Planes(luma.take(columns, axis=1), chroma))
+    return frame
 
 
 @cache

@@ -73,19 +73,17 @@ def _enhance(task: Task, settings: Settings) -> None:
 
 def _transcode(task: Task, filters: list[str]) -> None:
     frames = baseline.decoded(task.clip)
-    baseline.encode(
-        baseline.filtered(frames, filters) if filters else frames, task.output, task.preset, CRF
-    )
+    if filters:
+        frames = baseline.filtered(frames, filters)
+    baseline.encode(frames, task.output, task.preset, CRF)
 
 
 def _has_histeq() -> bool:
     if not shutil.which("ffmpeg"):
         return False
-    listed = (
-        subprocess.run(["ffmpeg", flag], capture_output=True).stdout
-        for flag in ("-filters", "-encoders")
-    )
-    return all(name in text for name, text in zip((b"histeq", b"libx264"), listed, strict=True))
+    filters = subprocess.run(["ffmpeg", "-filters"], capture_output=True).stdout
+    encoders = subprocess.run(["ffmpeg", "-encoders"], capture_output=True).stdout
+    return b"histeq" in filters and b"libx264" in encoders
 
 
 def _histeq(task: Task) -> Run:
