@@ -14,7 +14,7 @@ from videohe.methods import METHODS, choose_method
 from videohe.methods.method import CLASHES
 from videohe.panels import PANELS
 
-GROUPS = PICTURE, CLEAN_UP, DISPLAY, OUTPUT = "Picture", "Clean-up", "Display", "Output"
+PICTURE, CLEAN_UP, DISPLAY, OUTPUT = "Picture", "Clean-up", "Display", "Output"
 
 
 @dataclass(frozen=True)

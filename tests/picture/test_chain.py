@@ -43,8 +43,13 @@ def test_deflicker_looks_as_far_ahead_at_any_frame_size(monkeypatch):
         return len(next(enhance_ahead(frames, Settings(deflicker=1)))[1].frame.ahead)
 
     usual = frames_ahead()
-    monkeypatch.setattr(look_ahead, "_MOST_PIXELS", 1)
+    monkeypatch.setattr(look_ahead, "_MAX_PIXELS", 1)
     assert frames_ahead() == usual == 18
+
+
+def test_deflicker_sees_three_frames_ahead_in_a_slow_time_lapse():
+    frames = (frame_of(grey("coffee"), index, fps=1) for index in range(9))
+    assert len(next(enhance_ahead(frames, Settings(deflicker=1)))[1].frame.ahead) == 3
 
 
 def test_the_contrast_looks_ahead_after_an_earlier_stage():

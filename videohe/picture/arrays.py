@@ -13,13 +13,13 @@ from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Pixels, Planes
 
 Step = Callable[[Planes, Planes], FrameResult]  # reads the first, fills the second
-# How 8-bit RGB reaches the chain: as it is, as 8-bit planes, or as planes of the working depth.
-# The last is for stages whose gain would magnify the rounding to 8-bit YCbCr.
+# How 8-bit RGB reaches the chain: interleaved as it came, as 8-bit planes, or as planes of the
+# working depth. The last is for stages whose gain would magnify the rounding to 8-bit YCbCr.
 Route = Literal["packed", "planar", "deep"]
 
 _ORDERS = ("rgb", "bgr")
 _CODINGS = {1: Coding(8), 2: Coding(16)}  # by the size of a sample
-_MOST_PIXELS = 500_000_000  # the kernels count in 32 bits, and a pixel may weigh 8
+_MAX_PIXELS = 500_000_000  # histograms have 32 bits, and one pixel may add 8 to a bin
 
 
 def checked(image: object) -> Pixels:
@@ -30,8 +30,8 @@ def checked(image: object) -> Pixels:
         raise UsageError(f"an image must be uint8 or uint16, not {image.dtype}")
     if not image.size or not (image.ndim == 2 or image.shape[2:] in ((3,), (4,))):
         raise UsageError(f"an image must be HxW, HxWx3 or HxWx4, not of shape {image.shape}")
-    if image.shape[0] * image.shape[1] > _MOST_PIXELS:
-        raise UsageError(f"an image may have {_MOST_PIXELS:,} pixels, not shape {image.shape}")
+    if image.shape[0] * image.shape[1] > _MAX_PIXELS:
+        raise UsageError(f"an image may have {_MAX_PIXELS:,} pixels, not shape {image.shape}")
     image = np.asarray(image)  # a subclass, such as a matrix, indexes by rules of its own
     return image if _kernels_take(image) else image.astype(f"u{image.itemsize}", order="C")
 
@@ -52,7 +52,7 @@ def _check_out(out: object, image: Pixels) -> None:
 
 
 def planes_for(image: Pixels, order: str, route: Route) -> Planes:
-    """Return a view of the image if that will do, and else planes with chroma, to be filled."""
+    """Return a view of a grey or packed image. For others, return YCbCr planes to fill."""
     coding = _CODINGS[image.itemsize]
     if image.ndim == 2:
         return Planes(image, (), coding)
@@ -70,12 +70,13 @@ class ArrayAdapter:
     def __init__(self, route: Route) -> None:
         self._route = route
         self._format: object = None  # of the image whose planes are kept
+        self._kept: tuple[Planes, Planes]
 
     def run(
         self, step: Step, image: object, out: Pixels | None, order: str
     ) -> tuple[Pixels, FrameResult]:
         source = checked(image)
-        if not (isinstance(order, str) and order in _ORDERS):
+        if not (isinstance(order, str) and order in _ORDERS):  # spares each frame the slow check
             order = one_of("order", order, _ORDERS)
         if out is None:
             out = np.empty(source.shape, source.dtype)
@@ -90,7 +91,7 @@ class ArrayAdapter:
         if self._format != (source.shape, source.itemsize):
             before = planes_for(source, order, self._route)
             after = planes_for(out, order, self._route)
-            if not before.chroma:
+            if not before.chroma:  # these are views, so there is nothing to convert or keep
                 return step(before, after)
             self._format, self._kept = (source.shape, source.itemsize), (before, after)
         before, after = self._kept

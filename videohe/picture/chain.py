@@ -53,13 +53,16 @@ class Chain:
         self, stage: Stage, source: Planes, output: Planes | None, frame: FrameContext
     ) -> Planes:
         """Return the stage's result, which is `output` if there is one and it can write that."""
-        if not (output and stage.takes_depths(source.coding.depth, output.coding.depth)):
-            if not stage.takes_depths(source.coding.depth, WORKING_BITS):
-                widened = self._buffer_for(source)
-                convert_depth(source, widened)
-                source = widened
-            if not (output and stage.takes_depths(source.coding.depth, output.coding.depth)):
-                output = self._buffer_for(source)
+
+        def writes_output() -> bool:
+            return bool(output and stage.takes_depths(source.coding.depth, output.coding.depth))
+
+        if not (writes_output() or stage.takes_depths(source.coding.depth, WORKING_BITS)):
+            widened = self._buffer_for(source)
+            convert_depth(source, widened)
+            source = widened
+        if not (output and writes_output()):
+            output = self._buffer_for(source)
         if stage.covers_bars or source.is_whole(box := frame.stats.box):
             stage.apply(source, output, frame)
         else:
@@ -68,7 +71,7 @@ class Chain:
         return output
 
     def _buffer_for(self, source: Planes) -> Planes:
-        """Return planes of the working depth. The two buffers take turns, so it is not `source`."""
+        """Return planes of the working depth. Two take turns, as a stage's source and target."""
         self._buffers = self._buffers[::-1]
         return self._buffers[0].like(source, source.coding.widened(WORKING_BITS))
 

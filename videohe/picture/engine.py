@@ -16,9 +16,9 @@ from videohe.picture.analysis.code_range import spread_range
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.arrays import ArrayAdapter, Route
 from videohe.picture.chain import Chain, stages_for
-from videohe.picture.look_ahead import Due, LookAhead
+from videohe.picture.look_ahead import LookAhead, ReadyFrame
 from videohe.picture.result import FrameResult
-from videohe.picture.smoothing import FRAME
+from videohe.picture.smoothing import DEFAULT_FRAME_SECONDS
 from videohe.picture.stage import FrameContext
 from videohe.picture.stages.contrast.appliers import applier_for
 from videohe.picture.stages.contrast.stage import Contrast
@@ -32,14 +32,11 @@ class Engine:
     """Enhances the pictures of one video, in order. Their format may change at any frame.
 
     Attributes:
-        takes_packed: The settings need only the one kernel that can work on `Packed` pictures.
+        takes_packed: The settings need only the sweep, which can work on `Packed` pictures.
     """
 
     def __init__(self, settings: Settings, exact: bool = False, *, stills: bool = False) -> None:
-        """`exact` counts every pixel, letterbox and all, and rounds without dither.
-
-        `stills` forgoes the packed kernel, whose pixels share their chroma gain with neighbours.
-        """
+        """`stills` keeps RGB from the packed sweep, whose one chroma gain for 2x4 pixels shows."""
         self.settings, self._exact = settings, exact
         self._is_auto = choose_method(settings.method)[0].is_auto
         is_one_curve = self._is_auto and not (settings.local or settings.denoise)
@@ -49,7 +46,7 @@ class Engine:
         if self.takes_packed:
             self.rgb_route = "packed"
         self._arrays = ArrayAdapter(self.rgb_route)
-        self._time = -FRAME
+        self._time = -DEFAULT_FRAME_SECONDS
         # These differ while frames of an earlier format are waiting in the look-ahead.
         self._analyzed_format: Format | None = None
         self._rendered_format: Format | None = None
@@ -64,7 +61,7 @@ class Engine:
 
         return self._arrays.run(process, image, out, order)
 
-    def look_ahead(self, frames: Iterable[tuple[Item, FrameStats]]) -> Iterator[Due[Item]]:
+    def look_ahead(self, frames: Iterable[tuple[Item, FrameStats]]) -> Iterator[ReadyFrame[Item]]:
         """Yield each analyzed frame together with the statistics of the few that follow it."""
         queue = LookAhead[Item](self.settings)
         for item, stats in frames:
@@ -73,16 +70,16 @@ class Engine:
 
     def analyze(self, source: Planes, time: float | None) -> FrameStats:
         """Measure the next picture. Without a time, it comes 1/30 s after the last."""
-        if time is not None and not (isinstance(time, float | Real) and math.isfinite(time)):
+        if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
             raise wrong("time", "a number of seconds", time)
-        self._time = self._time + FRAME if time is None else float(time)
+        self._time = self._time + DEFAULT_FRAME_SECONDS if time is None else float(time)
         if source.format != self._analyzed_format:
             self._analyzed_format = source.format
             self._analyzer = FrameAnalyzer(self._exact)
-            self._counter = applier_for(self.settings, source.coding, self._exact)
+            self._histogram_counter = applier_for(self.settings, source.coding, self._exact)
         stats, picture = self._analyzer.analyze(source, self._time, self.settings)
         if not self._is_auto:
-            stats.counts = self._counter.count(picture.crop(stats.box))
+            stats.counts = self._histogram_counter.count(picture.crop(stats.box))
         return stats
 
     def render(
@@ -99,7 +96,7 @@ class Engine:
         """
         chain = self._chain_for(stats)
         picture = spread_range(source, *stats.code_range) if stats.code_range else source
-        shot = list(takewhile(lambda later: later.scene_score < 0.5, ahead)) if ahead else ()
+        shot = list(takewhile(lambda later: not later.starts_shot, ahead)) if ahead else ()
         frame = FrameContext(
             self.settings, picture.crop(stats.box), stats, shot, chain.smoother, stats.log_exposure
         )
@@ -119,7 +116,7 @@ class Engine:
             self._chain = Chain(self.settings, self._exact)
             self._before_cut: Chain | None = None
         elif stats.flash or not self.settings.smoothing:
-            self._before_cut = None
+            self._before_cut = None  # a flash that is known in time leaves nothing to undo
         elif stats.may_be_flash:
             self._before_cut = self._chain.snapshot()
         elif stats.undoes_cut and self._before_cut:
@@ -129,7 +126,8 @@ class Engine:
 
 def _restore_left_half(source: Planes, target: Planes, rotation: int) -> None:
     whole = source.whole
-    row, column = (whole.bottom // 2) & ~1, (whole.right // 2) & ~1
+    row, column = (whole.bottom // 2) & ~1, (whole.right // 2) & ~1  # even, as chroma needs
+    # The viewer's left half, after none to three quarter turns.
     left = (
         whole._replace(right=column),
         whole._replace(bottom=row),

@@ -14,7 +14,7 @@ from videohe.planes import Coding, Floats, Planes
 
 @dataclass(slots=True)
 class FrameResult:
-    """The properties are worked out when asked for, from the frame's own planes."""
+    """Properties are worked out when asked for. An RGB array's planes last only one frame."""
 
     frame: FrameContext
     before: Planes
@@ -43,7 +43,7 @@ class FrameResult:
 
     @property
     def suggested_mode(self) -> str | None:
-        """The mode for a fault that the frame plainly has."""
+        """The mode for a fault that the frame clearly has."""
         if self.before.coding.hdr:
             return None
         picture = unpacked(self.before.crop(self.stats.box))

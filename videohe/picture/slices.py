@@ -8,19 +8,19 @@ from itertools import pairwise
 
 from videohe.cores import usable_cores
 
-_MOST_SLICES = 4  # with more, the serial part of a frame is all that is left
-_LEAST_PIXELS = 400_000  # in a slice; waking a thread costs about a quarter of that
+_MAX_SLICES = 4  # with more, the serial part of a frame is all that is left
+_MIN_PIXELS = 400_000  # in a slice; waking a thread takes as long as 100,000 pixels do
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """Return this process's pool. Each has its own, since a forked child inherits no threads."""
-    return ThreadPoolExecutor(_MOST_SLICES - 1, "videohe-slice")
+    return ThreadPoolExecutor(_MAX_SLICES - 1, "videohe-slice")
 
 
 def in_slices(work: Callable[[int, int], None], height: int, width: int) -> None:
     """Call `work(top, bottom)` for slices of rows that together make the height."""
-    count = max(min(usable_cores(), _MOST_SLICES, height * width // _LEAST_PIXELS), 1)
+    count = max(min(usable_cores(), _MAX_SLICES, height * width // _MIN_PIXELS), 1)
     first, *others = pairwise(height * part // count for part in range(count + 1))
     handed_out = [_pool(os.getpid()).submit(work, *part) for part in others]
     work(*first)

@@ -1,6 +1,6 @@
 """Temporal smoothing: how much each frame counts in the moving averages that steer the stages.
 
-Times are in seconds, or in multiples of the `smoothing` setting where they are called lags.
+A lag is the time constant of such an average, as a multiple of the `smoothing` setting.
 """
 
 import math
@@ -11,7 +11,7 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 from videohe.planes import Floats
 
-FRAME = 1 / 30  # the length of a frame, where time is missing or runs backwards
+DEFAULT_FRAME_SECONDS = 1 / 30  # where time is missing or runs backwards
 MEAN_LAG = 1 / 5  # short, because a mean that lags behind shows as a shift in brightness
 
 # Levels by which a scene differs from its average. Below the first the averages hold still, and
@@ -19,17 +19,20 @@ MEAN_LAG = 1 / 5  # short, because a mean that lags behind shows as a shift in b
 _STILL, _MOVING = 0.6, 2.0
 _BLACK = 3.0  # levels; an average of frames no brighter than this says nothing of what follows
 # When the exposure is further than this from its average, as a logarithm, the averages make up
-# the rest of the way within a short time of their own.
-_MOST_EXPOSURE_LAG, _CATCH_UP_SECONDS = 0.1, 0.12
-_MASKING = 20.0  # the weight that goes unseen, for each unit of change in the log exposure
+# the rest of the way within _CATCH_UP_SECONDS, whatever `smoothing` is.
+_MAX_EXPOSURE_ERROR, _CATCH_UP_SECONDS = 0.1, 0.12
+# A change of exposure hides a change of curve from the viewer. This relates the two.
+_MASKING = 20.0
 
 
 class FrameWeight(NamedTuple):
-    """Attributes:
+    """How much one frame counts against those before it.
+
+    Attributes:
     elapsed: The time since the last frame, as a lag. It is 0 while the scene stands still.
     scene_score: 0 within a shot, and 1 at a scene change, where all averages start again.
     catch_up: A further weight, which keeps the averages near the present exposure.
-    masked: The largest weight whose effect the change of exposure in this frame would hide.
+    masked: The weight by which a curve could move unnoticed, as the exposure changes.
     """
 
     elapsed: float
@@ -37,7 +40,7 @@ class FrameWeight(NamedTuple):
     catch_up: float = 0.0
     masked: float = 0.0
 
-    def of(self, lag: float = 1.0) -> float:
+    def alpha(self, lag: float = 1.0) -> float:
         """Return the frame's weight in an average with this lag. 1 forgets all earlier frames."""
         elapsed, scene_score, catch_up, _ = self
         return 1 - (1 - scene_score) * (1 - catch_up) * math.exp(-elapsed / lag)
@@ -63,10 +66,12 @@ class ExposureAverage:
     def __init__(self) -> None:
         self.log_exposure = 0.0
 
-    def gain(self, log_exposure: float, weight: float) -> float:
-        """Take in a frame, and return how many times brighter it is exposed than the average."""
-        self.log_exposure += weight * (log_exposure - self.log_exposure)
-        return 1.0 if weight == 1 else gain_between(self.log_exposure, log_exposure)
+    def add(self, log_exposure: float, alpha: float) -> None:
+        self.log_exposure = (1 - alpha) * self.log_exposure + alpha * log_exposure
+
+    def gain_to(self, log_exposure: float) -> float:
+        """Return how many times brighter a frame is exposed than the average."""
+        return gain_between(self.log_exposure, log_exposure)
 
 
 class Smoother:
@@ -83,7 +88,9 @@ class Smoother:
         self._brightest = self._log_exposure = 0.0
 
     def weigh(self, stats: FrameStats, log_exposure: float, smoothing: float) -> FrameWeight:
-        seconds = stats.time - self._last_time if stats.time >= self._last_time else FRAME
+        seconds = (
+            stats.time - self._last_time if stats.time >= self._last_time else DEFAULT_FRAME_SECONDS
+        )
         step = log_exposure - self._last_log_exposure
         self._last_time, self._last_log_exposure = stats.time, log_exposure
         if self._signature is None or not smoothing or self._brightest < _BLACK:
@@ -95,15 +102,15 @@ class Smoother:
             if not moving and not stats.scene_score:
                 return HOLD
             behind, catch_up = abs(log_exposure - self._log_exposure), 0.0
-            if behind > _MOST_EXPOSURE_LAG:
+            if behind > _MAX_EXPOSURE_ERROR:
                 fastest = 1 - math.exp(-seconds / _CATCH_UP_SECONDS)
-                catch_up = min(1 - _MOST_EXPOSURE_LAG / behind, fastest)
+                catch_up = min(1 - _MAX_EXPOSURE_ERROR / behind, fastest)
             masked = 1 - math.exp(-_MASKING * abs(step))
             weight = FrameWeight(moving * seconds / smoothing, stats.scene_score, catch_up, masked)
         # The signature follows at the pace of the slowest average. If it caught up sooner, the
         # scene would count as still before that average had arrived.
-        self._signature = blend(self._signature, stats.signature, weight.without_catch_up().of())
-        share = weight.of()
+        self._signature = blend(self._signature, stats.signature, weight.without_catch_up().alpha())
+        share = weight.alpha()
         self._brightest += share * (stats.brightest - self._brightest)
         self._log_exposure += share * (log_exposure - self._log_exposure)
         return weight

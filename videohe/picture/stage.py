@@ -32,7 +32,7 @@ class FrameContext:
     smoother: Smoother
     log_exposure: float  # as in `FrameStats`; a stage that brightens the picture adds its gain
 
-    # What the stages planned so far will do to the picture, as functions on an RGB thumbnail.
+    # What the stages before the grade will do to the picture, as functions on an RGB thumbnail.
     previews: list[Callable[[Singles], Singles]] = field(default_factory=list)
     is_changed: bool = False  # an earlier stage has been applied to this frame
     grade: Grade | None = None
@@ -45,7 +45,8 @@ class FrameContext:
     def weight(self) -> FrameWeight:
         """How much this frame counts in the stages' moving averages.
 
-        It is worked out on first use, so that flicker which has been removed does not count.
+        It is worked out on first use, which must come after deflicker has corrected
+        `log_exposure`. A stage that sets it does so for all later stages.
         """
         if self._weight is None:
             self._weight = self.smoother.weigh(
@@ -62,14 +63,14 @@ class Stage:
     """A step from one picture to another of the same size. It keeps only its own history.
 
     For each frame, the chain first has every stage `plan`, in order. It then calls `apply` on
-    those that are active. So a stage can know what later ones will do, such as how much they will
+    those that are active. So an early stage can know how much the grade will
     magnify noise, and a stage with nothing to do costs no pass over the pixels.
     """
 
     covers_bars = False  # it is applied to the letterbox too, which is otherwise copied
 
     def __init__(self, exact: bool) -> None:
-        self.exact = exact  # follow the papers' definitions to the code, without dither
+        self.exact = exact
 
     @staticmethod
     def is_on(settings: Settings) -> bool:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from videohe.media.stills.formats import Format
 from videohe._ext.pixels import convert_depth
+from videohe.media.stills.formats import Format
 from videohe.planes import Coding, Pixels, Planes
 
 Warn = Callable[[str], None]

@@ -11,11 +11,12 @@ from videohe.planes import Box, Planes
 from videohe.settings import Settings
 
 _TILES = 6  # each way, for local contrast
+# The statistics that depend on the box.
 _OF_THE_BOX = ("box", "histograms", "tiles", "signature", "mean", "contrast", "brightest")
 
 
 class FrameAnalyzer:
-    """Takes frames of one format, in order. If `exact`, a letterbox counts as picture."""
+    """Takes frames of one format, in order."""
 
     def __init__(self, exact: bool) -> None:
         self._exact = exact
@@ -33,7 +34,8 @@ class FrameAnalyzer:
         if not self._exact:
             if not settings.smoothing:  # each frame stands alone
                 self._letterbox = LetterboxDetector()
-            self._letterbox.update(planes, time, not settings.smoothing or stats.scene_score == 1)
+            is_cut = not settings.smoothing or stats.scene_score == 1
+            self._letterbox.update(planes, time, is_cut)
             if (box := self._letterbox.box(planes)) != stats.box:
                 # The scene detector holds on to `stats`, so it is updated and not replaced.
                 inside = measure(planes, box, time, settings, self._exact)
@@ -45,9 +47,12 @@ class FrameAnalyzer:
 
 def measure(planes: Planes, box: Box, time: float, settings: Settings, exact: bool) -> FrameStats:
     """Return the statistics that one picture gives by itself."""
-    if exact:  # 0 takes every row; the papers' methods count their own pixels, and need few
+    # So many rows of pixels are sampled for each row of the thumbnail; 0 stands for all of them.
+    if exact:  # the papers' methods count the pixels themselves
         rows = 0 if choose_method(settings.method)[0].is_auto else 1
     else:
         rows = 6 if settings.local else 3
-    arrays = sample_statistics(planes.crop(box), _TILES if settings.local else 1, rows)
-    return FrameStats(time, planes.format, box, *arrays, *signature_levels(arrays[-1]))
+    grid = _TILES if settings.local else 1
+    histograms, tiles, signature = sample_statistics(planes.crop(box), grid, rows)
+    levels = signature_levels(signature)  # the mean, the contrast and the brightest cell
+    return FrameStats(time, planes.format, box, histograms, tiles, signature, *levels)

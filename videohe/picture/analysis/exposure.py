@@ -11,8 +11,10 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 
 _SCATTER_WEIGHT = 0.25  # of one frame, in the moving average of the scatter
-# Ratios that spread by this many times the usual scatter mean a light in one part of the picture.
-_UNEVEN = (6, 4)
+# These three are in multiples of the usual scatter.
+_EVEN = (6, 4)  # the spread of the ratios; a wider one means a light in only part of the picture
+_ONE_WAY = (-0.3, 0.3)  # how far even the outlying cells moved in the direction of the rest
+_BEYOND_MOTION = (0.2, 0.6)  # the median ratio; a smaller one may be nothing but motion
 _DEAD_BAND = 0.15  # levels; noise and compression move the mean of a still picture this much
 
 
@@ -23,14 +25,17 @@ class ExposureTracker:
 
     def log_exposure(self, before: FrameStats, stats: FrameStats) -> float:
         """Return the log exposure of `stats`, given the frame before it."""
+        # The logarithms of the ratios at their 15th, 50th and 85th percentiles.
         low, median, high = exposure_ratios(before.signature, stats.signature)
-        # This is positive if even the outlying cells moved the same way, and says how far.
-        common = max(low, -high)
+        shared_change = max(low, -high)  # negative if some cells rose and others fell
         scatter = self._scatter + 1e-3
-        is_global = max(ramp((high - low) / scatter, *_UNEVEN), ramp(common / scatter, -0.3, 0.3))
-        largest = max(common, 0.0) + 1.5 * self._scatter * is_global
-        step = math.copysign(min(abs(median), largest), median)
-        step *= ramp(abs(median) / (self._scatter + 1e-9), 0.2, 0.6)  # less is only motion
+        globality = max(
+            ramp((high - low) / scatter, *_EVEN), ramp(shared_change / scatter, *_ONE_WAY)
+        )
+        # The median is believed as far as all cells share it, give or take their motion.
+        max_step = max(shared_change, 0.0) + 1.5 * self._scatter * globality
+        step = math.copysign(min(abs(median), max_step), median)
+        step *= ramp(abs(median) / (self._scatter + 1e-9), *_BEYOND_MOTION)
         if not (stats.flash or before.flash or stats.scene_score):
             self._scatter += _SCATTER_WEIGHT * ((high - low) / 2 - self._scatter)
         dead_band, moved = _DEAD_BAND / max(stats.mean, 8), self._pending + step

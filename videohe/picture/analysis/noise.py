@@ -1,4 +1,4 @@
-"""Measures noise, so that as much of it is held back as there is, and no more."""
+"""Measures grain, so that local contrast can avoid amplifying it."""
 
 import numpy as np
 
@@ -7,17 +7,17 @@ from videohe.planes import Planes
 _SAMPLES = 48  # each way
 _EDGE = 6.0  # levels: a larger difference is the picture's own
 _CLEAN = 1.7  # the difference that fine texture leaves, or grain too faint to see
-_GAIN = 1.5  # so that grain of deviation 2 is held back by 2
-_MOST = 3.0
+_GAIN = 1.5  # so that grain with a deviation of 2 codes gives a result of 2
+_MAX_GRAIN = 3.0
 
 
 def measure_grain(planes: Planes) -> float:
     """Return by how many 8-bit codes grain moves a pixel, beyond what fine texture would."""
-    return min(max(_GAIN * (measure_noise(planes) - _CLEAN), 0), _MOST)
+    return min(max(_GAIN * (measure_noise(planes) - _CLEAN), 0), _MAX_GRAIN)
 
 
 def measure_noise(planes: Planes) -> float:
-    """Return the mean difference across 2x2 blocks in 8-bit codes: 1.6 deviations of noise."""
+    """Return the mean of |a - b - c + d| over 2x2 blocks, which is 1.6 sigma for white noise."""
     luma = planes.luma
     if min(luma.shape) < 2:
         return 0.0

@@ -8,15 +8,12 @@ from videohe.planes import Box, Floats, Format
 
 @dataclass(slots=True)
 class FrameStats:
-    """Levels run from 0 (black) to 219 (white), whatever the depth and range of the video.
-
-    `sample_statistics` in ext/pixels/statistics.pxi describes the three arrays.
-    """
+    """`sample_statistics` in ext/pixels/statistics.pxi describes the three arrays in full."""
 
     time: float
     format: Format
     box: Box  # the picture inside any letterbox, which is all that is measured
-    histograms: Floats
+    histograms: Floats  # four: of luma, of luma weighted by detail, and of min and max(R, G, B)
     tiles: Floats | None  # the histograms of each tile, for local contrast
     signature: Floats  # a thumbnail and a CDF, by which frames are compared
     mean: float
@@ -30,6 +27,15 @@ class FrameStats:
     flash: bool = False  # the brightness has changed suddenly, and may yet come back
     may_be_flash: bool = False  # this is a scene change that a later frame can still undo
     undoes_cut: bool = False  # the shot before the last scene change has come back
+
+    @property
+    def cdf(self) -> Floats:
+        return self.signature[-self.histograms.shape[1] :]
+
+    @property
+    def starts_shot(self) -> bool:
+        """It is more likely a scene change than not."""
+        return self.scene_score >= 0.5
 
 
 def average(arrays: Sequence[Floats]) -> Floats:

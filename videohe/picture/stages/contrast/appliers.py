@@ -23,34 +23,39 @@ from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings
 
 # A stretched picture that is dark, as in a fade, spans too few of the sweep's sixteen segments.
-# Over these means and stretches, the sweep changes to a slower table that has every code.
+# So as the mean falls and the stretch grows, it glides to a slower table that has every code.
 _DARK, _STRETCHED = (48, 32), (1.05, 1.2)
 
 
 class LutApplier:
-    """One curve for the whole picture, or with local contrast a grid of them."""
+    """One curve for the whole picture, or a grid of them. Other scopes override its steps."""
 
     writes_chroma = False
-    narrows = False  # it can write a lower depth than it reads
 
     def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
         method, self._values = choose_method(settings.method)
         self._settings = settings
-        self._named = not method.is_auto
+        self._is_paper = not method.is_auto
         every_code = exact and method.any_depth
         self._levels = coding.white - coding.black + 1 if every_code else coding.levels
-        self._dither = not exact and (not self._named or settings.guard or settings.local > 0)
+        # A paper's method with no extras keeps the paper's pixels, which have no dither.
+        self._dither = not exact and (not self._is_paper or settings.guard or settings.local > 0)
         self._grain = 0.0
         self._denoiser = wavelet_denoiser(settings)
 
+    @property
+    def can_reduce_depth(self) -> bool:
+        return False
+
     def count(self, planes: Planes) -> Floats | None:
         """Return the exact histogram that the method takes. The default method needs none."""
-        return histogram(planes.luma, planes.coding, self._levels) if self._named else None
+        return histogram(planes.luma, planes.coding, self._levels) if self._is_paper else None
 
     def apply(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         self._apply_luma(source, target, curves)
         if self._denoiser and self._settings.strength:
             self._denoiser.run(target, self._settings.strength, curves.weight)
+        # Unless saturation is 0, this replaces the chroma of an applier that writes its own.
         if source.chroma and curves.saturation.amount:
             compensate_chroma(source, target, curves.saturation)
         elif not self.writes_chroma:
@@ -71,7 +76,9 @@ class LutApplier:
 class SmoothApplier(LutApplier):
     """The default method's one curve, which is smooth enough for a quicker kernel."""
 
-    narrows = True
+    @property
+    def can_reduce_depth(self) -> bool:
+        return not self._denoiser
 
     def apply(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         fineness = ramp(curves.mean, *_DARK) * ramp(curves.saturation.stretch, *_STRETCHED)
@@ -113,7 +120,8 @@ class SubBinApplier(LutApplier):
 
     def _apply_luma(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         curve = curves.tables[0, 0]
-        # A part's first level rises from the start of its range, not from the level before.
+        # Each level is spread over the step that the curve takes to reach it. The identity's own
+        # step of 1 counts by the strength, and not for the first level of each partition.
         rises = np.full(len(curve), curves.strength)
         rises[[0, *((round(p * (len(curve) - 1)) + 1) % len(curve) for p in curves.points)]] = 0
         widths = np.diff(curve - steps.identity(len(curve)), prepend=0) + rises
@@ -122,10 +130,10 @@ class SubBinApplier(LutApplier):
             target.luma,
             source.coding,
             curve,
-            np.maximum(widths, 0) * bool(_spatial_strength(curves)),
+            np.maximum(widths, 0) if _spatial_strength(curves) else np.zeros_like(widths),
             self._memory,
             curves.weight,
-            centred=self._settings.guard,
+            centred=self._settings.guard,  # which keeps the mean, as the guard promises
         )
 
 
@@ -136,13 +144,14 @@ class LightnessApplier(LutApplier):
 
     def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
         super().__init__(settings, coding, exact)
-        self._stepped = exact or coding.depth == 8  # as in the paper; deep video would show bands
+        self._exact = exact
 
     def count(self, planes: Planes) -> Floats:
         return spatial.lightness_histogram(planes)
 
     def _apply_luma(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
-        spatial.apply_lightness_curve(source, target, curves.tables[0, 0], self._stepped)
+        is_stepped = self._exact or source.coding.depth == 8  # as in the paper; deeper would band
+        spatial.apply_lightness_curve(source, target, curves.tables[0, 0], is_stepped)
 
 
 _APPLIERS = {

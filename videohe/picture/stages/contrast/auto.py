@@ -33,7 +33,7 @@ class AutoCurveFilter:
     Attributes:
         points: The one partition point, which is the mean, from 0 (black) to 1 (white).
         stretch: The gain in contrast about the mean.
-        floor: The share of the range that the stretch takes away at black.
+        floor: The input, from 0 to 1, that the stretch alone would take to black.
     """
 
     def __init__(self, full: float) -> None:
@@ -51,17 +51,18 @@ class AutoCurveFilter:
         self, window: Sequence[FrameStats], weight: FrameWeight, log_exposure: float
     ) -> Floats:
         gain = gain_between(self._log_exposure, log_exposure)
-        if weight.of() or self._shape is None or self._histogram is None:
+        if weight.alpha() or self._shape is None or self._histogram is None:
             self._curve = self._adapt(window, weight.without_catch_up(), gain)
             self._log_exposure, gain = log_exposure, 1.0
-        elif gain != self._gain:
+        elif gain != self._gain:  # the averages are held, so only follow the exposure
             histogram = reexpose_histograms(self._histogram, gain)
             self._curve = keep_mean(reexpose_curves(self._shape, gain), histogram, auto.NEED)
         self._gain, self.floor = gain, min(self._floor * gain, 1.0)
         return self._curve
 
     def _adapt(self, window: Sequence[FrameStats], weight: FrameWeight, gain: float) -> Floats:
-        slow, quick = weight.of(), weight.of(MEAN_LAG)
+        # The shape's average moves by `slow`, and that of the mean by `quick`.
+        slow, quick = weight.alpha(), weight.alpha(MEAN_LAG)
         now = average([stats.histograms for stats in window])
         shape, stretch, floor = needed_curve(now, auto.GLOBAL, auto.NEED, self._full)
         # Too much stretch flattens highlights. A change of exposure masks a change of curve, so
@@ -72,9 +73,9 @@ class AutoCurveFilter:
             shape = blend(reexpose_curves(self._shape, gain), shape, slow)
         self._shape, self._histogram = shape, _updated(self._histogram, gain, now[0], quick)
         self.stretch += slow * (stretch - self.stretch)
-        self._floor = floor + (1 - slow) * (self._floor * gain - floor)
+        self._floor = (1 - slow) * self._floor * gain + slow * floor
         mean = window[0].mean / (auto.LEVELS - 1)
-        self.points = [mean + (1 - quick) * (self.points[0] - mean) if self.points else mean]
+        self.points = [(1 - quick) * self.points[0] + quick * mean if self.points else mean]
         return keep_mean(shape, self._histogram, auto.NEED)
 
 
@@ -82,8 +83,8 @@ class TileCurveFilter:
     """A curve for each tile, from the histograms of that tile and its neighbours."""
 
     def __init__(self) -> None:
-        self._quick: Floats | None = None  # the average histograms whose means are kept
-        self._slow: Floats | None = None  # the average histograms that shape the curves
+        self._for_mean: Floats | None = None  # the average histograms whose means are kept
+        self._for_shape: Floats | None = None  # the average histograms that shape the curves
         self._log_exposure = 0.0
 
     def update(
@@ -91,15 +92,17 @@ class TileCurveFilter:
     ) -> Floats:
         """Each tile keeps the mean that the curve `base` gives it, so that skies do not glow."""
         gain = gain_between(self._log_exposure, log_exposure)
-        if weight.of() or self._quick is None or self._slow is None:
+        if weight.alpha() or self._for_mean is None or self._for_shape is None:
+            # `overlap` mixes each tile's histograms with those of its neighbours.
             now = overlap(average([stats.tiles for stats in window if stats.tiles is not None]))
             weight = weight.without_catch_up()
-            self._quick = _updated(self._quick, gain, now[0], weight.of(_TILE_MEAN_LAG))
-            self._slow = _updated(self._slow, gain, now, weight.of())
+            self._for_mean = _updated(self._for_mean, gain, now[0], weight.alpha(_TILE_MEAN_LAG))
+            self._for_shape = _updated(self._for_shape, gain, now, weight.alpha())
             self._log_exposure, gain = log_exposure, 1.0
-        quick, plain, detail = (h.reshape(-1, auto.LEVELS) for h in (self._quick, *self._slow))
-        curves = auto_curves(reexpose_curves(base, 1 / gain), quick, plain, detail, auto.LOCAL)
-        return reexpose_curves(curves.reshape(self._quick.shape), gain)
+        recent = self._for_mean.reshape(-1, auto.LEVELS)
+        plain, detail = self._for_shape.reshape(2, -1, auto.LEVELS)
+        curves = auto_curves(reexpose_curves(base, 1 / gain), recent, plain, detail, auto.LOCAL)
+        return reexpose_curves(curves.reshape(self._for_mean.shape), gain)
 
 
 def _updated(earlier: Floats | None, gain: float, histograms: Floats, weight: float) -> Floats:

@@ -23,24 +23,27 @@ _FADING = 1.5  # levels by which the exposure may change in that time before it 
 class Contrast(Stage):
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
-        self._made_for: Settings | None = None
+        self._maker: CurveMaker | None = None
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
-        return settings.method != "none" or settings.local > 0 or settings.saturation > 1
+        # Even without a method, this stage adds local contrast and extra colour, and denoises.
+        extras = settings.local or settings.saturation > 1 or settings.denoise
+        return settings.method != "none" or bool(extras)
 
     def plan(self, frame: FrameContext) -> None:
-        if not self._made_for:
-            self._made_for, self._maker = frame.settings, CurveMaker(frame.settings)
+        if not self._maker:
+            self._maker = CurveMaker(frame.settings)
             self._applier = applier_for(frame.settings, frame.source.coding, self.exact)
 
     def takes_depths(self, source: int, target: int) -> bool:
-        return source == target or (source > target and self._applier.narrows)
+        return source == target or (source > target and self._applier.can_reduce_depth)
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        assert self._maker
         frame.curves = self._maker.curves(self._window(source, frame), frame, source.coding.hdr)
         self._applier.apply(source, target, frame.curves)
-        if source.coding.hdr:  # no pixel may pass the frame's own peak
+        if source.coding.hdr:  # no pixel may pass the source's peak, at the target's depth
             peak = int(frame.source.luma.max()) << target.coding.depth >> frame.source.coding.depth
             np.minimum(target.luma, peak, out=target.luma)
 
@@ -57,8 +60,9 @@ class Contrast(Stage):
             return [stats, *ahead]
         changed = measure(source, source.whole, stats.time, frame.settings, self.exact)
         changed.counts = self._applier.count(source)
-        if not (ahead and frame.weight.of()):
+        if not (ahead and frame.weight.alpha()):
             return [changed]
+        # The forecast is repeated, so that it weighs as much as the frames that it stands for.
         return [changed, *[_forecast(stats, ahead, changed)] * len(ahead)]
 
 
@@ -66,10 +70,10 @@ def _forecast(now: FrameStats, ahead: list[FrameStats], changed: FrameStats) -> 
     """Return the mean statistics that the frames `ahead` will have after the earlier stages.
 
     Matching this frame's CDFs before and after those stages tells where they take each level.
-    What the later frames have more or less of is carried there too.
+    The difference between their histograms and this frame's is mapped the same way, and added.
     """
-    middles = now.signature[-LEVELS:] - now.histograms[0] / 2
-    curve = np.interp(middles, changed.signature[-LEVELS:], np.arange(LEVELS, dtype=float))
+    mid_bin_cdf = now.cdf - now.histograms[0] / 2
+    curve = np.interp(mid_bin_cdf, changed.cdf, np.arange(LEVELS, dtype=float))
 
     def expected(name: str) -> Any:
         if (after := getattr(changed, name)) is None:
@@ -79,6 +83,6 @@ def _forecast(now: FrameStats, ahead: list[FrameStats], changed: FrameStats) -> 
         return np.maximum(after + moved, 0)
 
     forecast = replace(changed, tiles=expected("tiles"), counts=expected("counts"))
-    # The last two histograms are of colour channels, whose way the luma's curve does not tell.
+    # The last two histograms are of colour channels, which the luma's curve cannot predict.
     forecast.histograms = np.vstack([expected("histograms")[:2], changed.histograms[2:]])
     return forecast

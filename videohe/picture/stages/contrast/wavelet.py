@@ -9,7 +9,8 @@ from videohe.methods.registry import WAVELET, choose_method
 from videohe.planes import Planes
 from videohe.settings import Settings
 
-_DEPTH = 3
+_SCALES = 3
+_LL, _HH = (0, 0), (1, 1)  # the coarse subband, and the diagonal one
 _SAMPLES = 1 << 16  # of the finest diagonal band: plenty for a median
 _NORMAL_MEDIAN = 0.6745  # of |x|, in deviations
 
@@ -27,11 +28,12 @@ class WaveletDenoiser:
         """Denoise the luma in place. `weight` is this frame's, in the average of the noise."""
         bands = wavelet_split(planes.luma)
         scales = [(planes.luma, bands)]
-        self._noise += weight * (_noise(bands[1, 1]) - self._noise)
+        self._noise += weight * (_noise(bands[_HH]) - self._noise)
         if limit := amount * self._threshold * self._noise:
-            while len(scales) < _DEPTH:
-                coarse = scales[-1][1][0, 0]
-                scales.append((coarse, wavelet_split(coarse)))
+            while len(scales) < _SCALES:
+                coarse = bands[_LL]
+                bands = wavelet_split(coarse)
+                scales.append((coarse, bands))
             for plane, bands in reversed(scales):
                 wavelet_join(plane, bands, planes.coding, limit, self._rule)
 

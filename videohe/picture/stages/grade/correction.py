@@ -6,6 +6,8 @@ from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Singles
 from videohe.settings import Settings
 
+CLIPPED = 0.94
+
 
 class Correction:
     """Measures one fault on a thumbnail, and adds its remedy to a grade. It keeps no history."""
@@ -22,13 +24,13 @@ class Correction:
         """Change the grade. Return how sure it is, from 0 to 1, that the picture has the fault."""
         raise NotImplementedError
 
-    def wanted(self, sure: float, likely: float = 1.0) -> float:
-        """Return the amount to apply.
+    def amount_for(self, strict: float, lax: float = 1.0) -> float:
+        """Return the amount to apply, given two confidences that the picture has the fault.
 
-        `sure` is the evidence for the fault in unknown footage, and counts if `selective` is on.
-        Otherwise the user has said that the fault is there, and the laxer `likely` is enough.
+        The strict one is for unknown footage, and counts if `selective` is on. Otherwise the user
+        has said that the fault is there, and the lax one is enough.
         """
-        return self.amount * (sure + (1 - self.selective) * max(likely - sure, 0))
+        return self.amount * (strict + (1 - self.selective) * max(lax - strict, 0))
 
 
 def quantiles(values: Singles, *shares: float) -> list[float]:
@@ -37,7 +39,10 @@ def quantiles(values: Singles, *shares: float) -> list[float]:
 
 
 def unclipped(picture: Singles) -> Singles:
-    """Return [channel, cell] without lamps and burnt-out sky, whose true colour is unknown."""
+    """Return [channel, cell] without lamps and burnt-out sky, whose true colour is unknown.
+
+    If less than a quarter of the cells would remain, all are returned.
+    """
     cells = picture.reshape(3, -1)
-    kept = cells.min(axis=0) < 0.94
+    kept = cells.min(axis=0) < CLIPPED
     return cells.compress(kept, axis=1) if 4 * kept.sum() > len(kept) else cells

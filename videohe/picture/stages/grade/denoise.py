@@ -9,7 +9,7 @@ from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Planes
 
 _NOISE_BITS = 14  # as in ext/pixels/kernels/kernels.h
-_LEAST_LIMIT, _MOST_LIMIT = 1.2, 6.0  # 8-bit codes; the least covers rounding and blocks
+_MIN_LIMIT, _MAX_LIMIT = 1.2, 6.0  # 8-bit codes; the least covers rounding and blocks
 _CHROMA = 2.0  # times the limit: the eye sees little detail in colour, and minds its noise
 _IN_TIME = 0.5  # times the limit; no trail is stronger than that
 
@@ -37,7 +37,7 @@ class GradeApplier:
             weight = 1.0
         if weight:
             self._noise += weight * (measure_noise(picture) - self._noise)
-        limit = amount * float(np.clip(1.6 * self._noise, _LEAST_LIMIT, _MOST_LIMIT))
+        limit = amount * float(np.clip(1.6 * self._noise, _MIN_LIMIT, _MAX_LIMIT))
         # While the light changes, the frame before is no measure of this one.
         steady = (weight < 0.5) * ramp(abs(light - self._light), 0.05, 0.02) * _IN_TIME
         self._light = light

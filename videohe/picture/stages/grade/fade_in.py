@@ -4,12 +4,14 @@ from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.smoothing import RESET, FrameWeight
 
 _BLACK_SHARE = 0.95  # of the pixels, in a black frame; the rest may be a logo
-_RISE = 1.05  # times the mean of the frame before, which holds for a fade's first twenty frames
+_RISE = 1.05  # frame n of a linear fade is (n + 1) / n times the last, so this holds to n = 20
 
 
 class FadeInGate:
     def __init__(self) -> None:
-        self._rising: int | None = None  # frames since black, each brighter than the last
+        # How many frames have followed black, each brighter than the last. It is 0 on black
+        # itself, and None when no fade in can be under way.
+        self._rising: int | None = None
         self._mean = 0.0
 
     def weigh(self, stats: FrameStats, weight: FrameWeight, lifted: bool) -> FrameWeight | None:
@@ -19,7 +21,7 @@ class FadeInGate:
         """
         rising, is_brighter = self._rising, stats.mean > _RISE * self._mean
         self._mean, self._rising = stats.mean, None
-        if stats.histograms[0, :2].sum() > _BLACK_SHARE:
+        if stats.histograms[0, :2].sum() > _BLACK_SHARE:  # in the two darkest levels
             # Footage that is being `lifted` may itself be this dark, and must not blink.
             self._rising = None if lifted else 0
         elif rising == 0 or (rising and is_brighter):

@@ -9,11 +9,11 @@ from videohe.picture.stages.grade.correction import Correction, quantiles, uncli
 from videohe.picture.stages.grade.model import Grade, luma_of
 from videohe.planes import Singles
 
-_LEAST_AIR = 0.7
-_MOST_RELIEF = 0.1  # by which the veil may exceed the thinnest, so a sky is not taken for fog
+_MIN_AIR = 0.7
+_MAX_RELIEF = 0.1  # by which the veil may exceed the thinnest, so a sky is not taken for fog
 _REMOVED = 0.83  # of the veil; without any, distance looks flat
-_LEAST_TRANSMISSION = 0.35
-_MOST_TINT = 0.06
+_MIN_TRANSMISSION = 0.35
+_MAX_TINT = 0.06
 _DENSE = (0.27, 0.33)  # a floor this high is a veil, even if a stretch could reach black
 _REACH = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
@@ -27,23 +27,25 @@ class Haze(Correction):
         cells = unclipped(levelled)
         dark_channel, luma = cells.min(axis=0), luma_of(cells)
         blackest, floor, sky, air = quantiles(dark_channel, 0.005, 0.01, 0.9, 0.995)
-        air = max(air, _LEAST_AIR)
+        air = max(air, _MIN_AIR)
         low, high = quantiles(luma, 0.1, 0.9)
         veiled = _floor_after_stretch(cells, float(luma.mean()), blackest)
-        sure = ramp(veiled, 0.05, 0.17) * ramp(floor, 0.1, 0.2)
-        sure = max(sure, ramp(floor, *_DENSE), _is_deep_and_grey(cells, floor, high - low))
-        sure = sure and sure * _is_no_surface(cells, high - low)
-        if amount := self.wanted(sure):
-            veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MOST_RELIEF))
+        confidence = ramp(veiled, 0.05, 0.17) * ramp(floor, 0.1, 0.2)
+        confidence = max(
+            confidence, ramp(floor, *_DENSE), _is_deep_and_grey(cells, floor, high - low)
+        )
+        confidence = confidence and confidence * _is_no_surface(cells, high - low)
+        if amount := self.amount_for(confidence):
+            veil = np.minimum(_eroded(levelled.min(axis=0)), floor + min(floor, _MAX_RELIEF))
             transmission = 1 - amount * _REMOVED / air * blurred(veil, _BLUR)
             grade.airlight[:] = air * (
                 1 + _tint(cells, dark_channel >= sky) * ramp(floor, 0.05, 0.15)
             )
             grade.inverse_transmission = np.reciprocal(
-                transmission.clip(_LEAST_TRANSMISSION), dtype=np.float32
+                transmission.clip(_MIN_TRANSMISSION), dtype=np.float32
             )
-            grade.levels_set = max(grade.levels_set, amount * ramp(floor, 0.02, 0.15))
-        return sure
+            grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
+        return confidence
 
 
 def _is_deep_and_grey(cells: Singles, floor: float, span: float) -> float:
@@ -64,9 +66,9 @@ def _tint(cells: Singles, brightest: NDArray[np.bool_]) -> Singles:
     """Return the veil's colour less one. The brightest tenth is nearly all veil."""
     sky = cells.compress(brightest, axis=1).mean(axis=1)
     # Under a blue sky or among leaves, that has the scene's own colour.
-    sure = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
-    tint: Singles = np.clip(sky / max(float(sky.mean()), 0.05) - 1, -_MOST_TINT, _MOST_TINT)
-    return sure * tint
+    confidence = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
+    tint: Singles = np.clip(sky / max(float(sky.mean()), 0.05) - 1, -_MAX_TINT, _MAX_TINT)
+    return confidence * tint
 
 
 def _floor_after_stretch(cells: Singles, mean: float, low: float) -> float:

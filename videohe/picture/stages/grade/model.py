@@ -2,9 +2,9 @@
 
 With x as R'G'B' from 0 to 1, and rational_gain(x, g) = g x / (1 + (g - 1) x):
 
-    x = matrix (x / exposure_ratio, 1)
-    x = airlight + inverse_transmission (x - airlight)
-    x = exposure_ratio rational_gain(x, gain max(shadow_base + shadow_slope luma, 1))
+    x = matrix @ [x / exposure_ratio, 1]
+    x = airlight + inverse_transmission * (x - airlight)
+    x = exposure_ratio * rational_gain(x, gain * max(shadow_base + shadow_slope * luma, 1))
 """
 
 from dataclasses import dataclass, field, fields
@@ -37,16 +37,17 @@ class Grade:
     # At 0 the gain falls off with each channel's own value, which pales bright colours. At 1 it
     # falls off with the brightest channel, which keeps hue and saturation.
     hue_preservation: float = 0.0
-    red_limit: float = 1.0  # the share of the way from green to white that red may go
+    red_limit: float = 1.0  # under water: the share of the way from green to white that red may go
     saturation: float = 1.0
     shadow_desaturation: float = 0.0  # the share of its colour that black loses
     denoise: float = 0.0  # 0 to 1
-    levels_set: float = 0.0  # 0 to 1: how far this sets black and white, so that `auto` need not
+    levelling: float = 0.0  # 0 to 1: how far this sets black and white, so that `auto` need not
     # The frame's exposure, over that of the frames on which the rest was measured.
     exposure_ratio: float = 1.0
 
     @property
     def is_identity(self) -> bool:
+        """The fields that are not compared only ever change together with those that are."""
         plain = _identity()
         names = ("matrix", "gain", *_MAPS)
         errors = (np.abs(getattr(self, name) - getattr(plain, name)).max() for name in names)
@@ -55,8 +56,8 @@ class Grade:
     def toward(self, other: "Grade", weight: float, maps_weight: float) -> "Grade":
         """Return this grade moved toward another by `weight`.
 
-        The maps belong to places in the picture, so their shapes move by the larger `maps_weight`.
-        They are then rescaled, so that their overall amounts move only by `weight`.
+        The maps belong to places in the picture, so their patterns move faster, by `maps_weight`.
+        They are then rescaled, so that their means move only by `weight`.
         """
 
         def moved(name: str) -> Singles:

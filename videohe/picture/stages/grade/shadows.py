@@ -1,4 +1,4 @@
-"""`shadows`: lifts a backlit or dim subject, and leaves the window behind it."""
+"""`shadows`: lifts a backlit or dim subject, without brightening a bright background."""
 
 import numpy as np
 
@@ -9,8 +9,11 @@ from videohe.picture.stages.grade.model import Grade, gain_for, luma_of
 from videohe.planes import Singles
 
 _SUBJECT = np.s_[18:54, 32:64]  # of the thumbnail: where people put their faces
+_BACKLIT = (0.45, 0.6)  # by how much the backdrop is brighter than the subject
+_DIM = (0.3, 0.18)  # the subject's luma
+_NOT_BLACK = (0.012, 0.04)  # the backdrop's luma; a black picture has nothing to lift
 _WELL_LIT = 0.5
-_MOST_GAIN = 3.5
+_MAX_GAIN = 3.5
 _BRIGHT = 0.85  # luma from which nothing is lifted
 _BLUR = 0.08  # of the picture
 _TEXTURE = 0.08**2  # variance below which a region is lifted as one, so that it keeps its contrast
@@ -22,15 +25,16 @@ class Shadows(Correction):
     def correct(self, grade: Grade, picture: Singles) -> float:
         luma = luma_of(grade.applied(picture))
         (subject,), (backdrop,) = quantiles(luma[_SUBJECT], 0.4), quantiles(luma, 0.75)
-        sure = ramp(backdrop - subject, 0.45, 0.6) * ramp(subject, 0.3, 0.18)
-        if amount := self.wanted(sure, ramp(backdrop, 0.012, 0.04)):
-            gain = min(max(gain_for(subject, _WELL_LIT), 1), _MOST_GAIN) ** amount
+        confidence = ramp(backdrop - subject, *_BACKLIT) * ramp(subject, *_DIM)
+        if amount := self.amount_for(confidence, ramp(backdrop, *_NOT_BLACK)):
+            gain = min(max(gain_for(subject, _WELL_LIT), 1), _MAX_GAIN) ** amount
+            # The gain is full up to a little above the subject, and then falls off.
             start = min(1.3 * subject, _WELL_LIT)
             gains = 1 + (gain - 1) * np.clip((_BRIGHT - luma) / (_BRIGHT - start), 0, 1)
             grade.shadow_slope, grade.shadow_base = _guided(gains, luma_of(picture))
             grade.hue_preservation = max(grade.hue_preservation, 0.6 * ramp(gain, 1, 1.5))
             grade.denoise = max(grade.denoise, 0.6 * ramp(gain, 1, 1.5))
-        return sure
+        return confidence
 
 
 def _guided(gains: Singles, luma: Singles) -> tuple[Singles, Singles]:

@@ -23,10 +23,13 @@ _IN_ORDER = (WaterCast, Haze, Exposure, Illuminant, Shadows)
 
 _RATE = 12  # measurements a second, which fall at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # short, since the maps must keep up with things that move
-_FADING = (0.2, 0.05)  # of `FrameWeight.masked`: a fall of 1 % a frame is a fade, and not dusk
-_MORE_LIFT = (0.5, 0.25)  # log gain still wanted; with more, this is the start of a fade in
+_STEADY = (0.2, 0.05)  # `FrameWeight.masked`; 0.2 is a change of exposure by 1 % a frame
+# By how much the measured log gain exceeds the one in use. A picture that is getting brighter and
+# still asks for much more gain is the start of a fade in, which must not be followed.
+_NO_FADE_IN = (0.5, 0.25)
+_CLEAR_FAULT = 0.8  # the confidence from which a mode is suggested
 _LIFTED = 0.3  # log gain from which the footage counts as dark
-_MOST_EXPOSURE_RATIO = 1.2  # to pass on more of a flash would only clip it
+_MAX_EXPOSURE_RATIO = 1.2  # to pass on more of a flash would only clip it
 
 
 class Grading(Stage):
@@ -61,7 +64,7 @@ class Grading(Stage):
             self._measure(frame, corrections)
         self._follow(self._weight_for(frame))
         if not self._grade.is_identity:
-            ratio = min(self._exposure.gain(frame.log_exposure, 0), _MOST_EXPOSURE_RATIO)
+            ratio = min(self._exposure.gain_to(frame.log_exposure), _MAX_EXPOSURE_RATIO)
             frame.grade = replace(self._grade, exposure_ratio=ratio)
         frame.log_exposure += self._log_gain
 
@@ -73,13 +76,13 @@ class Grading(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
-        weight = 1 if frame.stats.brightest < 0.5 else frame.weight.of()
+        weight = 1 if frame.stats.brightest < 0.5 else frame.weight.alpha()
         self._applier.apply(source, target, frame.grade, weight, self._light)
 
     def _is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
         is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
-        return bool(weight.scene_score or weight.catch_up or (weight.of() and is_stale))
+        return bool(weight.scene_score or weight.catch_up or (weight.alpha() and is_stale))
 
     def _measure(self, frame: FrameContext, corrections: list[Correction]) -> None:
         picture = rgb_thumbnail(frame.source, *THUMBNAIL)
@@ -99,19 +102,19 @@ class Grading(Stage):
         But to follow a falling exposure would undo a fade out, so the grade then holds.
         """
         is_rising = frame.log_exposure > self._exposure.log_exposure
-        urgency = is_rising * ramp(self._wanted_log_gain - self._log_gain, *_MORE_LIFT)
+        urgency = is_rising * ramp(self._wanted_log_gain - self._log_gain, *_NO_FADE_IN)
         if frame.settings.selective > 0.5:
             # Without a gain in use nothing can burn out, so a new correction sets in slowly.
             urgency *= ramp(self._log_gain, 0.03, 0.15)
         weight = frame.weight
-        elapsed = weight.elapsed * max(urgency, ramp(weight.masked, *_FADING))
+        elapsed = weight.elapsed * max(urgency, ramp(weight.masked, *_STEADY))
         return weight._replace(elapsed=elapsed, catch_up=weight.catch_up * urgency)
 
     def _follow(self, weight: FrameWeight) -> None:
-        if share := weight.of():
-            self._grade = self._grade.toward(self._wanted, share, weight.of(_MAPS_LAG))
+        if share := weight.alpha():
+            self._grade = self._grade.toward(self._wanted, share, weight.alpha(_MAPS_LAG))
             self._log_gain += share * (self._wanted_log_gain - self._log_gain)
-            self._exposure.gain(self._measured_log_exposure, share)
+            self._exposure.add(self._measured_log_exposure, share)
 
 
 def _corrections_for(frame: FrameContext) -> list[Correction]:
@@ -124,9 +127,9 @@ def _corrections_for(frame: FrameContext) -> list[Correction]:
 
 
 def suggest_mode(picture: Singles) -> str | None:
-    """Return the mode for a fault that the thumbnail plainly has."""
+    """Return the mode for a fault that the thumbnail clearly has."""
     settings = Settings()
     for kind in _IN_ORDER:
-        if kind.mode and kind(settings, 0).correct(Grade(), picture) > 0.8:
+        if kind.mode and kind(settings, strength=0).correct(Grade(), picture) > _CLEAR_FAULT:
             return kind.mode
     return None

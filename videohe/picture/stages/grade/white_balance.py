@@ -8,13 +8,13 @@ from videohe.picture.stages.grade.model import Grade, gain_for, luma_of
 from videohe.planes import Singles
 
 _TAIL = 0.001  # of each channel, given up at each end
-_MOST_STRETCH = 4.0
-_MOST_OWN_GAIN = 2.0  # for a channel that is nearly empty, and so all noise
+_MAX_STRETCH = 4.0
+_MAX_OWN_GAIN = 2.0  # for a channel that is nearly empty, and so all noise
 _MIDDLE = 0.46  # each channel's mean moves half way to this
 _RED_LIMIT = 0.6
 _RED_THING = -0.2  # with this much more red than green, a cell says nothing of the water
 
-_MOST_CAST = 0.16  # of a channel; a stronger one is a sunset, a stage or a filter, and is meant
+_MAX_CAST = 0.16  # of a channel; a stronger one is a sunset, a stage or a filter, and is meant
 _NEAR_GREY = 0.3  # saturation up to which a surface may be a white one in coloured light
 
 
@@ -28,17 +28,17 @@ class WaterCast(Correction):
         red, green, blue = np.median(cells[:, ::4], axis=1).tolist()
         lack = 1 - red / max(green, 0.02)
         tinted = float(np.mean(cells[0] < 0.95 * cells[1]))
-        sure = _is_water(cells, (red, green, blue), tinted)
+        confidence = _is_water(cells, (red, green, blue), tinted)
         likely = ramp(1 - red / max(green, blue, 0.02), -0.05, 0.1) * ramp(self.amount, 0.5, 1)
-        if amount := self.wanted(sure, likely * ramp(green, 0.02, 0.08)):
+        if amount := self.amount_for(confidence, likely * ramp(green, 0.02, 0.08)):
             # Where nearly all lacks red, what has it is a fish or a torch, and will pass.
             usual = cells[0] < cells[1] * (1.1 + 1.5 * ramp(tinted, 0.85, 0.6))
             matrix, gain = _balance(cells.compress(usual, axis=1) if usual.any() else cells)
             grade.matrix += amount * (matrix - grade.matrix)
             grade.gain *= gain**amount
-            grade.levels_set = amount
+            grade.levelling = amount
             grade.red_limit = 1 - amount * (1 - _RED_LIMIT) * ramp(lack, 0.1, 0.3)
-        return sure
+        return confidence
 
 
 def _is_water(cells: Singles, middle: tuple[float, float, float], tinted: float) -> float:
@@ -65,10 +65,10 @@ def _balance(cells: Singles) -> tuple[Singles, Singles]:
         lent = max(float(means[1]) - mean, 0) * (1 - mean)
         values = cells[channel] + lent * cells[1]
         low, high = quantiles(values, _TAIL, 1 - _TAIL)
-        stretch = 1 / max(high - low, 1 / _MOST_STRETCH)
+        stretch = 1 / max(high - low, 1 / _MAX_STRETCH)
         low = max(min(low, (low + high - 1 / stretch) / 2), 0)
         # What an empty channel may not have of its own, it takes from green.
-        own = min(1, (_MOST_OWN_GAIN + ramp(mean, 0.02, 0.1) * _MOST_STRETCH) / stretch)
+        own = min(1, (_MAX_OWN_GAIN + ramp(mean, 0.02, 0.1) * _MAX_STRETCH) / stretch)
         matrix[channel, channel] = own
         matrix[channel, 1] += lent + (1 - own) * mean / max(float(means[1]), 0.02)
         matrix[channel, 3] = -low
@@ -84,17 +84,17 @@ class Illuminant(Correction):
     setting = "white_balance"
 
     def correct(self, grade: Grade, picture: Singles) -> float:
-        if not self.wanted(0):
+        if not self.amount_for(0):
             return 0.0
         cells = grade.applied(picture).reshape(3, -1)
         top, luma = cells.max(axis=0), luma_of(cells)
         saturation = 1 - cells.min(axis=0) / np.maximum(top, 0.02)
         weights = np.clip(1 - saturation / _NEAR_GREY, 0, 0.5) * luma * luma * (top < 0.94)
         evidence = ramp(np.mean(weights > 0.01), 0.05, 0.2)
-        if amount := min(2 * self.wanted(0, evidence), 1):
+        if amount := min(2 * self.amount_for(0, evidence), 1):
             grey = np.average(cells, axis=1, weights=weights).astype(np.float32)
             level = float(luma_of(grey))
-            amount *= ramp(np.abs(grey / level - 1).max(), 1.5 * _MOST_CAST, _MOST_CAST)
+            amount *= ramp(np.abs(grey / level - 1).max(), 1.5 * _MAX_CAST, _MAX_CAST)
             # Half the cast stays, as it does for the eye.
             grade.gain *= np.array([gain_for(each, level) for each in grey]) ** (0.6 * amount)
         return 0.0  # a mild cast cannot be told from intent

@@ -13,10 +13,10 @@ from videohe.picture.analysis.stats import FrameStats, average
 from videohe.picture.smoothing import MEAN_LAG, ExposureAverage, FrameWeight
 from videohe.planes import Floats
 
-LAG = 2 / 3  # of each of two averages: the method's histogram, and the curve that comes of it
+LAG = 2 / 3  # shorter than 1, since two averages run in series: the histogram's and the curve's
 
 
-class NamedCurveFilter:
+class PaperCurveFilter:
     """A method from the papers, on a smoothed histogram with smoothed partition points.
 
     The curve is smoothed too, because it would jump when a partition point moved to the next
@@ -40,7 +40,7 @@ class NamedCurveFilter:
     ) -> Floats:
         """Return a curve for each histogram that the frames hold: one, or a grid of tiles."""
         now = average([stats.counts for stats in window if stats.counts is not None])
-        share = weight.of(LAG)
+        share = weight.alpha(LAG)
         if share or self._curve is None:
             self._histogram = blend(self._histogram, now, share)
             self._partition.advance(share)
@@ -48,14 +48,13 @@ class NamedCurveFilter:
             self.points = (self._partition.points / (now.shape[-1] - 1)).tolist()
         curve = self._curve
         if self._guarded:
-            share = weight.of(MEAN_LAG)
+            share = weight.alpha(MEAN_LAG)  # the guard moves the curve's mean at this pace
             self._recent = blend(self._recent, now, share)
             pairs = zip(_rows(curve), _rows(self._recent), strict=True)
             curve = np.array([guard(*pair) for pair in pairs]).reshape(now.shape)
-        return reexpose_curves(
-            curve if curve.ndim == 3 else curve[None, None],
-            self._exposure.gain(log_exposure, share),
-        )
+        self._exposure.add(log_exposure, share)
+        grid = curve if curve.ndim == 3 else curve[None, None]
+        return reexpose_curves(grid, self._exposure.gain_to(log_exposure))
 
     def _curve_for(self, histogram: Floats) -> Floats:
         if np.count_nonzero(_rows(histogram).sum(axis=0)) > 1:
