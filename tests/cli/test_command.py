@@ -64,6 +64,26 @@ def test_ffmpegs_flags_work_where_they_mean_the_same(theirs, ours):
     assert parsed(theirs) == parsed(ours)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "enhance a -o a.mp4 -o b.mkv",
+        "enhance a -oa.mp4 --output=b.mkv",
+        "enhance a -t 1 --duration 2",
+        "lut a --mode fog --mode night",
+        "serve --port 1 --port 2",
+    ],
+)
+def test_a_flag_of_one_value_is_refused_a_second(line):
+    with pytest.raises(UsageError, match=r"takes one value; give it only once$"):
+        parsed(line)
+
+
+def test_switches_and_lists_may_be_repeated():
+    values = parsed("enhance a b -y -y --encoder-option g=1 --encoder-option bf=0")
+    assert [*values["encoder_option"]] == ["g=1", "bf=0"]
+
+
 def test_values_and_names_that_look_like_flags_are_left_alone():
     values = parsed("enhance -o -y -- -t -i")
     assert (values["output"], [*values["sources"]]) == ("-y", ["-t", "-i"])

@@ -47,7 +47,16 @@ class Command(_PlainHelp, TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: list[Any] = [p for p in self.get_params(ctx) if p.param_type_name == "option"]
         flags = {name: not each.is_flag for each in options for name in each.opts}
-        return super().parse_args(ctx, translate(args, flags))
+        words = translate(args, flags)
+        self._refuse_repeats(ctx, words, options)
+        return super().parse_args(ctx, words)
+
+    def _refuse_repeats(self, ctx: Any, words: list[str], options: list[Any]) -> None:
+        """Of a flag that takes one value, Click would keep the last and say nothing."""
+        *_, given = self.make_parser(ctx).parse_args(args=[*words])
+        for option in options:
+            if given.count(option) > 1 and not (option.is_flag or option.multiple):
+                raise UsageError(f"{' or '.join(option.opts)} takes one value; give it only once")
 
     def _hide_type(self, parameter: Any) -> None:
         """Keep Python's names, such as `<list[str]>` and `None`, out of the help."""
