@@ -197,3 +197,13 @@ def test_a_recording_cut_from_a_stream_starts_at_zero(tmp_path, name, options):
     after = probe(videohe.enhance(source, tmp_path / "out.mp4").output)
     assert_same_timing(probe(source), after)
     assert float(after.format["duration"]) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "codec"), [(".mp4", "h264"), (".mp4", "hevc"), (".mkv", "h264")]
+)
+def test_a_gap_of_hours_is_kept(tmp_path, suffix, codec):
+    gap = "-vf 'setpts=PTS+gte(N\\,3)*36000/TB' -fps_mode passthrough -bf 0"
+    source = make_clip(tmp_path / "in.mp4", gap, seconds=0.24)
+    report = videohe.enhance(source, tmp_path / f"out{suffix}", None, videohe.Encoding(codec=codec))
+    assert_same_timing(probe(source), probe(report.output))

@@ -35,7 +35,8 @@ def frame_rate(stream: VideoStream) -> Fraction:
     if average * fraction(stream.time_base) == 1 and 0 < guessed <= _HIGHEST_GUESS < average:
         return guessed  # the average of raw DV is only its clock's rate
     if average and abs(guessed / average - 1) > 0.05:
-        return average.limit_denominator(1001)
+        # A few frames that lie hours apart have an average that rounds to nothing.
+        return average.limit_denominator(1001) or min(guessed, _USUAL_RATE) or _USUAL_RATE
     return guessed if average or 0 < guessed <= _HIGHEST_GUESS else _USUAL_RATE
 
 

@@ -1,6 +1,7 @@
 """Encodes enhanced frames as a plan says, with every tag of the source."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import av
 from av.codec.context import Flags
@@ -9,7 +10,7 @@ from av.video import VideoStream
 from av.video.codeccontext import VideoCodecContext
 
 from videohe.errors import VideoHEError
-from videohe.media.compat import reason
+from videohe.media.compat import fraction, reason
 from videohe.media.filters import PALETTE, FilterChain
 from videohe.media.info import FULL, RGB, VideoInfo
 from videohe.media.pixel_formats import layout_of
@@ -29,6 +30,9 @@ from videohe.media.write.time_base import timestamper_for
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
 _X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
 _MOST_THREADS = 16  # x265 refuses more, and FFmpeg's own encoders more than 64
+# FFmpeg misreads an MP4 in which a frame is shown 2**28 ticks after it is decoded. Several long
+# frames may add up to that.
+_LONGEST_REORDERED = 1 << 26
 _LAST_WEBM_STEREO = 11  # its muxer refuses views that take turns
 
 
@@ -59,6 +63,7 @@ class VideoEncoder:
 
     def encode(self, frame: av.VideoFrame | None) -> list[Packet]:
         """Return the packets that are ready after this frame. None asks for the rest."""
+        seconds = frame.duration * fraction(frame.time_base) if frame else Fraction(0)
         try:
             if frame is not None:
                 self._frames += 1
@@ -78,6 +83,8 @@ class VideoEncoder:
             if self._context is not self.stream.codec_context:
                 make_monotonic(packet, self.timestamper.tick, self._last_dts)
             packet.stream, self._last_dts = self.stream, packet.dts
+        if frame and self._is_too_long_to_reorder(seconds):
+            packets += self._restart(self._scan)
         return packets
 
     def switch(self, scan: Scan) -> list[Packet]:
@@ -85,8 +92,14 @@ class VideoEncoder:
 
         It takes a new encoder: a running one would apply it to the frames in its look-ahead.
         """
-        if scan == self._scan:
-            return []
+        return [] if scan == self._scan else self._restart(scan)
+
+    def _is_too_long_to_reorder(self, seconds: Fraction) -> bool:
+        """Say whether a frame lasts so long that the next must not be encoded with it."""
+        longest = _LONGEST_REORDERED * fraction(self.stream.time_base)
+        return self._plan.container.is_mp4 and seconds > longest
+
+    def _restart(self, scan: Scan) -> list[Packet]:
         packets = self.encode(None)
         context = av.CodecContext.create(self._plan.encoder, "w")
         assert isinstance(context, VideoCodecContext)
