@@ -1,8 +1,10 @@
 """Writes under a temporary name, so that only a whole file ever has the final one."""
 
+import hashlib
 import itertools
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -11,6 +13,8 @@ from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import reason
 from videohe.media.stills.formats import AVIF, BMP, HEIC, Format
 
+_LONGEST_NAME = 255
+
 
 class OutputExistsError(VideoHEError):
     """The output is there already, and may not be replaced."""
@@ -18,7 +22,7 @@ class OutputExistsError(VideoHEError):
 
 def default_output(source: Path, suffix: str | None = None) -> Path:
     """Return NAME.enhanced.EXT beside the source."""
-    return source.with_name(f"{source.stem}.enhanced{suffix or source.suffix}")
+    return _marked(source, "enhanced", suffix)
 
 
 def still_output(source: Path, kind: Format) -> Path:
@@ -37,6 +41,33 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise VideoHEError(f"cannot write in {path}: {reason(error)}") from None
+
+
+def _marked(path: Path, mark: str, suffix: str | None = None) -> Path:
+    """Return NAME.MARK.EXT. A NAME that is then too long is cut, and kept distinct by a hash."""
+    stem, ending = path.stem, f".{mark}{suffix or path.suffix}"
+    if _length_of(stem + ending) > _LONGEST_NAME:
+        ending = f"~{hashlib.sha256(os.fsencode(stem)).hexdigest()[:8]}{ending}"
+        while stem and _length_of(stem + ending) > _LONGEST_NAME:
+            stem = stem[:-1]
+    return path.with_name(stem + ending)
+
+
+def _length_of(name: str) -> int:
+    """The file systems of Windows and macOS count a name in UTF-16, and the others in bytes."""
+    if sys.platform in ("win32", "darwin"):
+        return len(name.encode("utf-16-le", "surrogatepass")) // 2
+    return len(os.fsencode(name))
+
+
+def _flush_to_disk(descriptor: int) -> None:
+    if sys.platform == "darwin":  # where fsync stops at the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # a network drive may not offer it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
 
 
 class PendingFile:
@@ -92,17 +123,16 @@ class PendingFile:
         with self.explaining():
             self._sync()
             if self._overwrite:
-                self.temporary.replace(self.path)
+                self._replace()
             elif not self._claim(self.path):
                 raise self._exists()
 
     def publish_partial(self) -> Path:
         """Keep unfinished work as NAME.partial.EXT, or under the next such name that is free."""
-        marks = itertools.chain(["partial"], (f"{n}.partial" for n in itertools.count(2)))
-        paths = (self.path.with_suffix(f".{mark}{self.path.suffix}") for mark in marks)
         with self.explaining():
             self._sync()
-            return next(filter(self._claim, paths))
+            numbered = (f"{n}.partial" for n in itertools.count(2))
+            return self._claim_free(itertools.chain(["partial"], numbered))
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -132,7 +162,24 @@ class PendingFile:
 
     def _sync(self) -> None:
         with self.temporary.open("rb+") as file:
-            os.fsync(file.fileno())
+            _flush_to_disk(file.fileno())
+
+    def _replace(self) -> None:
+        """Windows cannot replace a file that is open, as in a player. The work is kept anyway."""
+        try:
+            self.temporary.replace(self.path)
+        except OSError as error:
+            if not self.temporary.stat().st_size:  # a recording, which has yet to begin
+                raise
+            kept = self._claim_free(map(str, itertools.count(2)))
+            raise VideoHEError(
+                f"cannot replace {self.path}: {reason(error)}; the result is in {kept}"
+            ) from None
+
+    def _claim_free(self, marks: Iterable[str]) -> Path:
+        """Give the file the first name of the form NAME.MARK.EXT that is free."""
+        paths = (_marked(self.path, mark) for mark in marks)
+        return next(filter(self._claim, paths))
 
     def _claim(self, path: Path) -> bool:
         """Give the file this name unless something has it, even since a moment ago."""

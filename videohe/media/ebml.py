@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 HEADER, SEGMENT, TRACKS, CLUSTER = 0x1A45DFA3, 0x18538067, 0x1654AE6B, 0x1F43B675
 TRACK_ENTRY, VIDEO = 0xAE, 0xE0
+DISPLAY_WIDTH, DISPLAY_HEIGHT, DISPLAY_UNIT = 0x54B0, 0x54BA, 0x54B2
 VOID, CHECKSUM = 0xEC, 0xBF
 LONGEST_HEAD = 16  # bytes of an ID and a size
+FILE_HEADER = 1 << 22  # bytes within which the tracks are described
 
 
 class Head(NamedTuple):
@@ -66,6 +68,14 @@ def first_video(file: bytes) -> bytes:
     start, end = find_tracks(file) or (0, 0)
     entries = children(find(file[start:end], TRACKS))
     return next(filter(None, (find(entry, VIDEO) for _, entry in entries)), b"")
+
+
+def display_size(file: bytes) -> bytes:
+    """Return the elements that state the first video's display size, given the start of a file."""
+    video, names = first_video(file), (DISPLAY_WIDTH, DISPLAY_HEIGHT, DISPLAY_UNIT)
+    stated = {name: value for name in names if (value := int.from_bytes(find(video, name)))}
+    display = b"".join(number(*each) for each in stated.items()) or number(DISPLAY_UNIT, 0)
+    return display if video else b""
 
 
 def element(name: int, body: bytes, slack: int = 0) -> bytes:

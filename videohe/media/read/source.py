@@ -17,12 +17,13 @@ from av.stream import Disposition
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
-from videohe.media.isobmff import Movie, find
+from videohe.media.isobmff import find
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read import camcorder, survey
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
 from videohe.media.read.decoder import Decoded, Decoder, frame_rate, is_header
+from videohe.media.read.details import FileDetails
 from videohe.media.read.opening import (
     Location,
     file_in,
@@ -34,7 +35,7 @@ from videohe.media.read.opening import (
     packets_of,
     with_late_tracks,
 )
-from videohe.media.read.programs import Program, read_programs
+from videohe.media.read.programs import Program
 from videohe.media.scan import Scan
 from videohe.media.timestamps import LONGEST_RECORDED_GAP, DiscontinuityFixer, Packet, shift
 
@@ -85,6 +86,8 @@ class Source:
     ) -> None:
         self.container, self.name, self.excerpt = container, name, excerpt
         self.path = file_in(container)
+        if thorough:
+            self.details  # noqa: B018 (read now, while the file still has its name)
         self.stop = stop or Event()
         self.video = main_video(container, name)
         self.damage = DamageReport(container, self.video, frame_rate(self.video))
@@ -147,17 +150,14 @@ class Source:
     @cached_property
     def programs(self) -> list[Program]:
         """Those of a transport stream that have tracks in it. The video's comes first."""
-        if not self.path or self.container.format.name != "mpegts":
-            return []
         pids = {stream.id for stream in self.container.streams}
-        present = (program for program in read_programs(self.path) if program.pids & pids)
+        present = (program for program in self.details.programs if program.pids & pids)
         return sorted(present, key=lambda program: self.video.id not in program.pids)
 
     @cached_property
-    def movie(self) -> Movie | None:
-        """The boxes of an MP4 or QuickTime file."""
-        movie = Movie.read(self.path) if self.path and "mp4" in self.info.demuxer else None
-        return movie if movie and movie.moov else None
+    def details(self) -> FileDetails:
+        demuxer = self.container.format.name
+        return FileDetails.read(self.path, demuxer) if self.path else FileDetails()
 
     def frames(
         self,
@@ -226,12 +226,11 @@ class Source:
 
     def _is_cut_from_a_stream(self) -> bool:
         """A recording of RTMP, DASH or HLS has the stream's clock, which may be hours old."""
-        demuxer = self.container.format.name
         if (self.container.start_time or 0) <= _LATEST_START * 1e6:
             return False
-        if "mp4" in demuxer and self.path:
-            return bool(find(Movie.read(self.path).moov, b"mvex"))  # it is in fragments
-        return demuxer == "flv"
+        if movie := self.details.movie:
+            return bool(find(movie.moov, b"mvex"))  # it is in fragments
+        return self.container.format.name == "flv"
 
     def _find_length(self) -> float | None:
         whole = float((self.video.duration or 0) * self._tick)

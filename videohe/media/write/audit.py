@@ -17,7 +17,6 @@ from videohe.media.presentation import Presentation
 from videohe.media.read.decoder import Decoded
 from videohe.media.read.opening import lists_its_tracks
 from videohe.media.read.source import Source
-from videohe.media.read.structure import parts_of
 from videohe.media.write import tags
 from videohe.media.write.captions import carried_side_data
 from videohe.media.write.mapping import kind_of
@@ -43,7 +42,7 @@ class Audit:
     def missing(self, path: Path | None, tracks: list[Stream]) -> list[str]:
         """`tracks` are the source's that were written. A pipe, which has no path, is Matroska."""
         source = self._source
-        held = self._on_frames | _parts(source)
+        held = self._on_frames | source.details.parts
         held -= {*source.info.extras, *self._plan.losses}  # named before the first frame
         # Captions may begin after the one frame that is read back.
         held -= carried_side_data(self._plan.encoder) & {side_data.CAPTIONS, *source.info.side_data}
@@ -54,7 +53,7 @@ class Audit:
             return sorted(held - {side_data.MASTERING})
         with closing(output):
             return [
-                *sorted(held - output.info.side_data - _parts(output)),
+                *sorted(held - output.info.side_data - output.details.parts),
                 *_lost_presentation(source.info.presentation, output.info.presentation, self._plan),
                 *_lost_of_tracks(tracks, output),
                 *_lost_tags(source, tracks, output),
@@ -67,10 +66,6 @@ def _read_back(path: Path) -> Source | None:
     except (VideoHEError, av.FFmpegError) as error:  # a frame or two may be too few to recognise
         log.info("the output is not compared with its source: %s", error)
         return None
-
-
-def _parts(file: Source) -> set[str]:
-    return parts_of(file.path, file.info.demuxer) if file.path else set()
 
 
 def _lost_presentation(old: Presentation, new: Presentation, plan: VideoPlan) -> Iterator[str]:

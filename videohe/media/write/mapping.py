@@ -67,7 +67,8 @@ def map_streams(source: Source, container: Container) -> list[StreamMapping]:
 
 
 def trak_of(source: Source, stream: Stream) -> bytes:
-    return source.movie.trak(stream.id) if source.movie and kind_of(stream) != "cover" else b""
+    movie = source.details.movie
+    return movie.trak(stream.id) if movie and kind_of(stream) != "cover" else b""
 
 
 def _is_structure(source: Source, stream: Stream) -> bool:

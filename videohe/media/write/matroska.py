@@ -9,42 +9,30 @@ from fractions import Fraction
 from pathlib import Path
 
 from videohe.media import ebml
-from videohe.media.ebml import element, number
+from videohe.media.ebml import DISPLAY_HEIGHT, DISPLAY_UNIT, DISPLAY_WIDTH, element, number
 
-_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT = 0x54B0, 0x54BA, 0x54B2
-_REPLACED = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT, ebml.VOID, ebml.CHECKSUM)
+_REPLACED = (DISPLAY_WIDTH, DISPLAY_HEIGHT, DISPLAY_UNIT, ebml.VOID, ebml.CHECKSUM)
 _AS_ASPECT_RATIO = 3
-_HEADER = 1 << 22  # bytes within which the tracks are described
-
-
-def read_display_size(path: Path) -> bytes:
-    """Return the elements that state the first video track's display size, if there is a video."""
-    with path.open("rb") as file:
-        video = ebml.first_video(file.read(_HEADER))
-    names = (_DISPLAY_WIDTH, _DISPLAY_HEIGHT, _DISPLAY_UNIT)
-    stated = {name: value for name in names if (value := int.from_bytes(ebml.find(video, name)))}
-    display = b"".join(number(*each) for each in stated.items()) or number(_DISPLAY_UNIT, 0)
-    return display if video else b""
 
 
 def set_display_size(path: Path, width: Fraction, height: int) -> bool:
     """Give the first video track a display size. Return whether there was room for it."""
     aspect = width / height
-    in_pixels = number(_DISPLAY_WIDTH, round(width)) + number(_DISPLAY_HEIGHT, height)
+    in_pixels = number(DISPLAY_WIDTH, round(width)) + number(DISPLAY_HEIGHT, height)
     as_ratio = (
-        number(_DISPLAY_WIDTH, aspect.numerator)
-        + number(_DISPLAY_HEIGHT, aspect.denominator)
-        + number(_DISPLAY_UNIT, _AS_ASPECT_RATIO)
+        number(DISPLAY_WIDTH, aspect.numerator)
+        + number(DISPLAY_HEIGHT, aspect.denominator)
+        + number(DISPLAY_UNIT, _AS_ASPECT_RATIO)
     )
     choices = (in_pixels, as_ratio) if width.denominator == 1 else (as_ratio, in_pixels)
-    width_alone = number(_DISPLAY_WIDTH, round(width))  # the height is then the default
+    width_alone = number(DISPLAY_WIDTH, round(width))  # the height is then the default
     return write_display_size(path, *choices, width_alone)
 
 
 def write_display_size(path: Path, *choices: bytes) -> bool:
     """Write the first choice of elements that there is room for. Return whether there was one."""
     with path.open("r+b") as file:
-        header = file.read(_HEADER)
+        header = file.read(ebml.FILE_HEADER)
         start, end = ebml.find_tracks(header) or (0, 0)
         for display in choices:
             if new := with_display(header[start:end], display):

@@ -2,13 +2,16 @@
 
 import logging
 from collections import Counter, deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import av
 from av.stream import Disposition
 
-from videohe.media.compat import fraction
+from videohe.errors import VideoHEError
+from videohe.media.compat import fraction, reason
 from videohe.media.read.decoder import Decoded
 from videohe.media.read.source import Source
 from videohe.media.scan import Scan
@@ -17,7 +20,6 @@ from videohe.media.write import tags
 from videohe.media.write.audit import Audit
 from videohe.media.write.containers import Supports
 from videohe.media.write.mapping import StreamMapping, map_streams, trak_of
-from videohe.media.write.matroska import read_display_size
 from videohe.media.write.mp4 import faststart, metadata, traks
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.silence import GapFiller, with_gaps_filled
@@ -41,7 +43,7 @@ def with_muxer_options(plan: VideoPlan, source: Source) -> VideoPlan:
     if container.muxer == "mp4":
         options["strict"] = "unofficial"  # the boxes of stereo and 360-degree video
     if container.muxer == "gif":
-        options["loop"] = str(tags.gif_loops(source))
+        options["loop"] = str(source.details.loops)
     if container.muxer == "mpegts" and source.programs:
         options["mpegts_service_id"] = str(source.programs[0].number or 1)
     return replace(plan, container=replace(container, options=options))
@@ -92,15 +94,27 @@ class Passthrough:
         origins, written = self._origins(), self._written_tracks()
         writer.finish(self._display_size())
         if writer.path and self._plan.container.is_mp4:
-            with writer.writing():
+            with self._warning_on_failure("add the source's tags to"):
                 self._write_boxes(writer.path, origins)
-        if missing := self._audit.missing(writer.path, [self._source.video, *written]):
-            self._warn(f"left out of {writer.name}: {'; '.join(missing)}")
+        with self._warning_on_failure("check what is missing from"):
+            if missing := self._audit.missing(writer.path, [self._source.video, *written]):
+                self._warn(f"left out of {writer.name}: {'; '.join(missing)}")
         for loss in (*self._switch.losses(), *self._fixed.losses()):
             self._warn(loss)
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")
         self._warn_of_moves()
+
+    @contextmanager
+    def _warning_on_failure(self, task: str) -> Iterator[None]:
+        """The video is whole by now, and is worth more than what remains to be done to it."""
+        try:
+            yield
+        except faststart.SpoiltError as error:
+            raise VideoHEError(f"cannot write {self._writer.name}: {error}") from None
+        except Exception as error:
+            log.info("could not %s the output", task, exc_info=True)
+            self._warn(f"could not {task} {self._writer.name}: {reason(error)}")
 
     def _display_size(self) -> bytes:
         """FFmpeg tells only the shape of a Matroska's display size. Keep the size, if it holds."""
@@ -110,8 +124,7 @@ class Passthrough:
         holds = before == (new.width, new.height, new.sar) and (
             old.presentation.stereo_in_header == self._writer.video.presentation.stereo_in_header
         )
-        is_kept = holds and "matroska" in old.demuxer
-        return read_display_size(source.path) if is_kept and source.path else b""
+        return source.details.display_size if holds else b""
 
     def _written_tracks(self) -> list[Stream]:
         """Return the source's tracks of which any packet was written."""
@@ -139,7 +152,7 @@ class Passthrough:
         }
 
     def _write_boxes(self, path: Path, origins: dict[int, traks.Origin]) -> None:
-        movie, muxer = self._source.movie, self._plan.container.muxer
+        movie, muxer = self._source.details.movie, self._plan.container.muxer
         is_cut, file_tags = bool(self._source.excerpt.start), tags.file_tags(self._source, muxer)
 
         def edit(moov: bytes) -> bytes:

@@ -57,18 +57,9 @@ def reel_of(source: Source) -> dict[str, str]:
     return {"reel_name": name} if (name := next(filter(None, names), None)) else {}
 
 
-def gif_loops(source: Source) -> int:
-    """Return how often a GIF repeats, which FFmpeg does not tell: 0 for ever, -1 never."""
-    if source.info.demuxer != "gif" or not source.path:
-        return 0
-    with source.path.open("rb") as file:
-        found = re.search(rb"NETSCAPE2\.0\x03\x01(..)", file.read(1 << 16), re.DOTALL)
-    return int.from_bytes(found[1], "little") if found else -1
-
-
 def has_only_highlights(source: Source) -> bool:
     """Say whether its chapters are only what FFmpeg makes of the highlights that GoPros mark."""
-    moov = source.movie.moov if source.movie else b""
+    moov = source.details.movie.moov if source.details.movie else b""
     lists = (find(trak, b"tref", b"chap") for trak in every(moov, b"trak"))
     return bool(find(moov, b"udta", b"HMMT")) and not (find(moov, b"udta", b"chpl") or any(lists))
 

@@ -88,8 +88,11 @@ class Writer:
         with self.lock, self.writing():
             self.closed = True
             self.output.close()
-            if self.plan.container.muxer in ("matroska", "webm"):
+        if self.plan.container.muxer in ("matroska", "webm"):
+            try:
                 self._write_display_size(display_size)
+            except OSError as error:  # the video is whole without it
+                self.warn(f"could not state the display size: {reason(error)}")
 
     def close(self) -> None:
         """Let go of the output, finished or not, unless a thread is stuck in writing it."""
