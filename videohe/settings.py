@@ -81,13 +81,32 @@ class Settings:
     dehaze: float = _amount("Remove the veil of fog or haze, 0 to 1.", corrects=True)
     white_balance: float = _amount("Correct a colour cast, 0 to 1.", corrects=True)
     shadows: float = _amount("Lift a backlit or dim subject, 0 to 1.", corrects=True)
+    exposure: float = _setting(
+        0.0, "Brighten or darken by hand, -3 to 3.", limits=(-3, 3), unit="stops"
+    )
+    temperature: float = _setting(0.0, "From -1 (cooler) to 1 (warmer).", limits=(-1, 1))
+    tint: float = _setting(0.0, "From -1 (greener) to 1 (more magenta).", limits=(-1, 1))
     selective: float = _amount("At 1, correct only shots that plainly need it.")
     guard: bool = _setting(False, "Bound a named method's slope and keep the mean.")
     deflicker: float = _amount(
         "Remove the source's flicker, 0 to 1.", group=CLEAN_UP, corrects=True, in_lut=False
     )
+    noise_reduction: float = _amount(
+        "Remove the noise that is measured, 0 to 1. Less keeps some grain.",
+        group=CLEAN_UP,
+        in_lut=False,
+    )
+    deband: float = _amount(
+        "Smooth the steps in skies and walls, 0 to 1.", group=CLEAN_UP, in_lut=False
+    )
+    sharpen: float = _amount(
+        "Sharpen as far as the picture is soft, 0 to 1.", group=CLEAN_UP, in_lut=False
+    )
     denoise: bool = _setting(
-        False, "Take out noise by wavelet thresholding.", group=CLEAN_UP, in_lut=False
+        False,
+        "Full noise reduction; with a paper's method, wavelet thresholding.",
+        group=CLEAN_UP,
+        in_lut=False,
     )
     panel: str = _setting(
         "none",
@@ -133,9 +152,12 @@ MODES = {
     "standard": _STANDARD,
     "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
     "vivid": _STANDARD | {"local": 1.0},
-    "night": _STANDARD | {"lift": 1.0},
-    "fog": _STANDARD | {"dehaze": 1.0},
-    "underwater": _STANDARD | {"white_balance": 1.0},
-    "webcam": _STANDARD | {"shadows": 1.0, "white_balance": 0.5},
-    "restore": _STANDARD | dict.fromkeys(CORRECTIONS, 1.0) | {"selective": 1.0},
+    "night": _STANDARD | {"lift": 1.0, "noise_reduction": 0.9, "deband": 1.0},
+    "fog": _STANDARD | {"dehaze": 1.0, "deband": 1.0},
+    "underwater": _STANDARD | {"white_balance": 1.0, "deband": 1.0},
+    "webcam": _STANDARD
+    | {"white_balance": 0.5, "shadows": 1.0, "noise_reduction": 0.8, "deband": 1.0},
+    "restore": _STANDARD
+    | dict.fromkeys(CORRECTIONS, 1.0)
+    | {"selective": 1.0, "noise_reduction": 0.9, "deband": 1.0, "sharpen": 0.3},
 }

@@ -2,7 +2,7 @@
 
 cdef extern from "pixels/kernels/kernels.h" nogil:
     enum:
-        STATS_LEVELS, DETAIL_REACH, DETAIL_FULL, OUTLIER, NOISE_BITS
+        STATS_LEVELS, DETAIL_REACH, DETAIL_FULL, OUTLIER
         WORKING_DEPTH, DITHER_BITS, DITHER_PERIOD
         SEGMENTS, SLOPE_BITS, UNIT_GAIN, FINE_LEVELS, OFFSET_BITS, BLEND_BITS
 
@@ -50,10 +50,6 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         float *knee
         float *offset
 
-    ctypedef struct Taps:
-        const int16_t *below[2]
-        int16_t *noise[2]
-
     ctypedef struct Kernels:
         void (*lookup8)(uint8_t *, const uint8_t *, int, const uint8_t *) nogil
         void (*lookup16)(uint16_t *, const uint16_t *, int, const uint16_t *, int) nogil
@@ -83,9 +79,6 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         void (*grade_sites)(const GradeRows *, int, int, const Grade *, const Coding *) nogil
         void (*grade_luma)(uint16_t *, const void *, const GradeRows *, int, int, float,
                            const Coding *, const Coding *) nogil
-        void (*to_noise_codes)(int16_t *, const void *, int, const Coding *) nogil
-        void (*smooth_across)(int16_t *, const int16_t *, int, int, int) nogil
-        void (*smooth_down)(int16_t *, const int16_t *, Taps, int, int, int) nogil
         void (*to_fine)(int16_t *, const void *, int, const Coding *) nogil
         void (*index_base)(uint16_t *, const int16_t *, const int16_t *, const int16_t *,
                            const uint16_t *, int, int, int) nogil

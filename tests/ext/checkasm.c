@@ -165,24 +165,6 @@ static void check_grade(int width, const Coding *c, int extreme)
     }
 }
 
-static void check_denoise(int width, const Coding *c, int extreme)
-{
-    const Taps taps = {{words(4), words(5)}, {planes[1], planes[2]}};
-    const int limit = extreme ? 2048 : 100;
-    CHECK(to_noise_codes, planes[0], in[0], width, c);
-    for (int row = 3; row < ROWS; row++)
-        fill(in[row], ROW, extreme ? (1 << NOISE_BITS) - 1 : 255, extreme);
-    CHECK(smooth_across, planes[0], words(3) + 2, width, 1 + width % 3, limit);
-    memcpy(out, in[4], 2 * width);
-    for (int x = 0; x < width; x++)
-        for (int i = 0; i < 2; i++)
-            taps.noise[i][x] = (int16_t)(next() % (2 * limit) - limit);
-    CHECK(smooth_down, planes[0], words(3), taps, width, limit, limit / 2);
-    for (int x = 0; x < width; x++) /* a new history may hold anything */
-        ((uint16_t *)out)[x] = (uint16_t)(words(3)[x] + 0x8000);
-    CHECK(smooth_down, planes[0], words(3), taps, width, 0, 0);
-}
-
 static void check_tiles(int width, const Coding *c, int extreme)
 {
     CHECK(to_fine, planes[1], in[0], width, c);
@@ -216,7 +198,6 @@ static void check(int width, int depth, int limited, int extreme)
         c.padding = 0;
     }
     check_packed(width, &c, extreme);
-    check_denoise(width, &c, extreme);
     check_tiles(width, &c, extreme);
 }
 

@@ -9,6 +9,7 @@ from videohe.methods import choose_method
 from videohe.picture.result import FrameResult
 from videohe.picture.stages.contrast.appliers import LutApplier, applier_for
 from videohe.picture.stages.grade.model import THUMBNAIL, Grade, luma_of
+from videohe.picture.stages.trim import Trim
 from videohe.planes import Planes, Singles
 from videohe.settings import Settings
 
@@ -37,6 +38,9 @@ def render_lattice(result: FrameResult, settings: Settings, points: int) -> Sing
         after, (method, _) = before.blank(), choose_method(settings.method)
         kind = applier_for if method.is_auto or method.scope == "lightness" else LutApplier
         kind(settings, coding, not method.is_auto).apply(graded, after, curves._replace(strength=0))
+    if Trim.is_on(settings):
+        Trim(exact=False).apply(after, trimmed := before.blank(), result.frame)
+        after = trimmed
     changed = np.empty_like(colours)
     merge_rgb(colours, changed, before, after, False)
     change = (changed.astype(np.float32) - colours).reshape(lattice.shape) / _WHITE

@@ -51,6 +51,10 @@ class Method:
         """The default method works from sampled rows; every other counts all pixels."""
         return self.name == "auto"
 
+    @property
+    def is_papers(self) -> bool:
+        return self.name not in ("auto", "none")
+
     def bind(self, values: Mapping[str, Any]) -> Curve:
         """Give the curve its parameters. The others are for the scope and the wavelet step."""
         own = inspect.signature(self.curve).parameters

@@ -14,13 +14,21 @@ from videohe.picture.stages.contrast.stage import Contrast
 from videohe.picture.stages.deflicker import Deflicker
 from videohe.picture.stages.display import Display
 from videohe.picture.stages.grade.stage import Grading
+from videohe.picture.stages.deband import Deband
+from videohe.picture.stages.denoise import Denoise
+from videohe.picture.stages.sharpen import Sharpen
+from videohe.picture.stages.trim import Trim
 from videohe.planes import Box, Planes
 from videohe.settings import Settings
 
 STAGES: tuple[type[Stage], ...] = (
     Deflicker,
+    Denoise,
+    Deband,
     Grading,
     Contrast,
+    Trim,
+    Sharpen,
     Display,
 )
 

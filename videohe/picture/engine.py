@@ -39,7 +39,7 @@ class Engine:
         """`stills` keeps RGB from the packed sweep, whose one chroma gain for 2x4 pixels shows."""
         self.settings, self._exact = settings, exact
         self._is_auto = choose_method(settings.method)[0].is_auto
-        is_one_curve = self._is_auto and not (settings.local or settings.denoise)
+        is_one_curve = self._is_auto and not settings.local
         is_contrast_alone = stages_for(settings) == [Contrast]
         self.takes_packed = is_one_curve and is_contrast_alone and not (exact or stills)
         self.rgb_route: Route = "planar" if is_contrast_alone else "deep"

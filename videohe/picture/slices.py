@@ -18,10 +18,10 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(_MAX_SLICES - 1, "videohe-slice")
 
 
-def in_slices(work: Callable[[int, int], None], height: int, width: int) -> None:
-    """Call `work(top, bottom)` for slices of rows that together make the height."""
-    count = max(min(usable_cores(), _MAX_SLICES, height * width // _MIN_PIXELS), 1)
-    first, *others = pairwise(height * part // count for part in range(count + 1))
+def in_slices(work: Callable[[int, int], None], rows: int, pixels: int) -> None:
+    """Call `work(top, bottom)` for slices that together make these rows, of so many pixels."""
+    count = max(min(usable_cores(), _MAX_SLICES, pixels // _MIN_PIXELS), 1)
+    first, *others = pairwise(rows * part // count for part in range(count + 1))
     handed_out = [_pool(os.getpid()).submit(work, *part) for part in others]
     work(*first)
     for part, future in zip(others, handed_out, strict=True):

@@ -35,6 +35,9 @@ class FrameContext:
     # What the stages before the grade will do to the picture, as functions on an RGB thumbnail.
     previews: list[Callable[[Singles], Singles]] = field(default_factory=list)
     is_changed: bool = False  # an earlier stage has been applied to this frame
+    amounts: dict[str, float] = field(default_factory=dict)  # what was done, by setting, to 1
+    noise: float | None = None  # the deviation of the source's luma noise, in 8-bit codes
+    gain: float = 1.0  # how many times the grade will magnify noise and bands
     grade: Grade | None = None
     curves: FrameCurves | None = None
     backlight: float | None = None  # 0 to 1, when a panel is emulated
@@ -81,7 +84,7 @@ class Stage:
         """Measure `frame.source`, and decide what to do. No pixel has been changed yet."""
 
     def is_active(self, frame: FrameContext) -> bool:
-        """Say whether the stage would change this frame."""
+        """Say whether the stage would change this frame. All stages have planned by now."""
         return True
 
     def takes_depths(self, source: int, target: int) -> bool:

@@ -24,6 +24,15 @@
 #define INDEPENDENT __pragma(loop(ivdep))
 #endif
 
+/* Goes before a short loop, which compilers would unroll and then fail to vectorize. */
+#if defined(__clang__)
+#define AS_A_LOOP _Pragma("clang loop vectorize(assume_safety) unroll(disable)")
+#elif defined(__GNUC__)
+#define AS_A_LOOP _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
+#else
+#define AS_A_LOOP INDEPENDENT
+#endif
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 

@@ -24,7 +24,6 @@ enum {
     WORKING_DEPTH = 14,  /* of the samples between stages */
     WORKING_TOP = (1 << WORKING_DEPTH) - 1,
     UNIT_GAIN = 4096,    /* of chroma */
-    NOISE_BITS = 14,     /* of the codes that the denoiser works on */
     FINE_LEVELS = 1024,  /* entries in a tile's table, at most */
     OFFSET_BITS = 7,     /* a tile's table holds offsets in 1/128 of an 8-bit code */
     BLEND_BITS = 8,      /* the two column weights of a pixel add up to 256 */
@@ -93,13 +92,6 @@ typedef struct {
     float *scale, *shift, *knee, *offset;
 } GradeRows;
 
-/* A row's nearer and farther neighbours. The noise between two rows serves both, so it is found
- * once: `noise` holds it for the rows above, and is left holding it for those below. */
-typedef struct {
-    const int16_t *below[2];
-    int16_t *noise[2];
-} Taps;
-
 typedef struct {
     /* dst may be src. lookup16 reads table[0..top + 1] and treats larger codes as top. */
     void (*lookup8)(uint8_t *dst, const uint8_t *src, int width, const uint8_t *table);
@@ -147,14 +139,6 @@ typedef struct {
                         const Coding *read);
     void (*grade_luma)(uint16_t *dst, const void *src, const GradeRows *rows, int width, int halved,
                        float span, const Coding *read, const Coding *written);
-
-    /* On codes of NOISE_BITS. `limit` is the largest difference that is all noise. */
-    void (*to_noise_codes)(int16_t *dst, const void *src, int width, const Coding *coding);
-    /* Reads `reach` codes beyond each end of `src`. */
-    void (*smooth_across)(int16_t *dst, const int16_t *src, int width, int reach, int limit);
-    /* Then takes a mean with what `history` held, and stores it there. */
-    void (*smooth_down)(int16_t *history, const int16_t *src, Taps taps, int width, int limit,
-                        int limit_in_time);
 
     void (*to_fine)(int16_t *fine, const void *src, int width, const Coding *coding);
     void (*index_base)(uint16_t *indices, const int16_t *above, const int16_t *row,

@@ -45,7 +45,6 @@ INLINE __m256i sums_of_four(const void *upper, const void *lower, ptrdiff_t x, i
 #include "avx2/floats.h"
 
 #include "avx2/chroma.h"
-#include "avx2/denoise.h"
 #include "avx2/grade.h"
 #include "avx2/lookup.h"
 #include "avx2/packed.h"
@@ -65,8 +64,6 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->split_pairs = split_pairs_avx2;
     kernels->grade_sites = grade_sites_x86;
     kernels->grade_luma = grade_luma_x86;
-    kernels->smooth_across = smooth_across_avx2;
-    kernels->smooth_down = smooth_down_avx2;
     kernels->rgb_luma = rgb_luma_avx2;
     kernels->site_rgb = site_rgb_avx2;
     kernels->scale_rgb = scale_rgb_avx2;

@@ -46,8 +46,6 @@ void init_kernels_avx512(Kernels *kernels)
     kernels->chroma_gains = avx2.chroma_gains;
     kernels->scale_chroma = avx2.scale_chroma;
     kernels->split_pairs = avx2.split_pairs;
-    kernels->smooth_across = avx2.smooth_across;
-    kernels->smooth_down = avx2.smooth_down;
     kernels->rgb_luma = avx2.rgb_luma;
     kernels->site_rgb = avx2.site_rgb;
     kernels->scale_rgb = avx2.scale_rgb;

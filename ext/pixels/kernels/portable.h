@@ -1,7 +1,6 @@
 /* The kernels in plain C. Each CPU level includes this file under its own target, so the compiler
  * vectorizes them for it, and then replaces the look-ups, which no compiler vectorizes well. */
 #include "chroma.h"
-#include "denoise.h"
 #include "depth.h"
 #include "grade.h"
 #include "histogram.h"
@@ -35,9 +34,6 @@ static void init_portable(Kernels *kernels)
     kernels->blend_rows = blend_rows;
     kernels->grade_sites = grade_sites;
     kernels->grade_luma = grade_luma;
-    kernels->to_noise_codes = to_noise_codes;
-    kernels->smooth_across = smooth_across;
-    kernels->smooth_down = smooth_down;
     kernels->to_fine = to_fine;
     kernels->index_base = index_base;
     kernels->blend_tables = blend_tables;

@@ -1,30 +1,141 @@
-"""Measures grain, so that local contrast can avoid amplifying it."""
+"""Measures the noise of a plane: its spectrum, and how it varies with brightness.
+
+The flattest blocks of a picture show little but noise. In a picture that is textured all over,
+even they do not, so the result is capped by how much the blocks change from frame to frame.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from videohe.planes import Planes
+from videohe._ext.cleanup import power_spectra, take_blocks
+from videohe._ext.pixels import WORKING_BITS
+from videohe.picture.analysis.blocks import FREQUENCY, holds_block, places_in
+from videohe.planes import Coding, Pixels, Singles
 
-_SAMPLES = 48  # each way
-_EDGE = 6.0  # levels: a larger difference is the picture's own
-_CLEAN = 1.7  # the difference that fine texture leaves, or grain too faint to see
-_GAIN = 1.5  # so that grain with a deviation of 2 codes gives a result of 2
-_MAX_GRAIN = 3.0
+CODE = 1 << (WORKING_BITS - 8)  # one 8-bit code, at the working depth
+LEVELS = 256  # steps of brightness in `Noise.by_level`
+
+T = dict(flat=0.2, still=0.12, cap=3.0, lev=1.0, last=0.5, slope=40, calm=0.6)
+_BLOCKS = 768
+_EVERY = 6  # frames from one measurement to the next, once a shot has settled
+_SETTLING = 4  # frames at the start of a shot that are all measured
+_ALPHA = 0.3  # of a measurement, in the moving average
+_GROUPS = 4  # of blocks by their brightness
+_CLIPPED = 2 * CODE  # a block this near the first or last code has lost part of its noise
+_TINY = 1e-3  # keeps variances above zero
+
+# Two halves of the coefficients but for the mean, each with some of nearly every frequency.
+_ODD_ROWS = np.arange(64) // 8 % 2 == 1
+_HALVES = _ODD_ROWS, ~_ODD_ROWS & (FREQUENCY > 0)
+_ALIKE = np.equal.outer(FREQUENCY, FREQUENCY) / np.bincount(FREQUENCY)[FREQUENCY]
 
 
-def measure_grain(planes: Planes) -> float:
-    """Return by how many 8-bit codes grain moves a pixel, beyond what fine texture would."""
-    return min(max(_GAIN * (measure_noise(planes) - _CLEAN), 0), _MAX_GRAIN)
+class Noise(NamedTuple):
+    """Variances are in codes of the working depth, squared."""
+
+    spectrum: Singles  # the variance of each of an 8x8 block's 64 coefficients
+    by_level: Singles  # a factor on that, for each step of brightness
+    lasting: float  # the share that stays from frame to frame, as when a codec has frozen it
+
+    @property
+    def deviation(self) -> float:
+        """In 8-bit codes."""
+        return float(np.sqrt(self.spectrum.mean())) / CODE
 
 
-def measure_noise(planes: Planes) -> float:
-    """Return the mean of |a - b - c + d| over 2x2 blocks, which is 1.6 sigma for white noise."""
-    luma = planes.luma
-    if min(luma.shape) < 2:
-        return 0.0
-    down, across = (size // _SAMPLES | 1 for size in luma.shape)  # odd, to miss any block grid
-    upper, lower = luma[:-1:down], luma[1::down]
-    diagonal = upper[:, :-1:across].astype(np.int32) + lower[:, 1::across]
-    diagonal -= upper[:, 1::across]
-    diagonal -= lower[:, :-1:across]
-    code = 1 << (planes.coding.depth - 8)
-    return float(np.minimum(np.abs(diagonal), _EDGE * code).mean()) / code
+NO_NOISE = Noise(np.full(64, _TINY, np.float32), np.ones(LEVELS, np.float32), 0.0)
+
+
+class NoiseMeter:
+    """Follows the noise of one plane through one shot."""
+
+    def __init__(self, is_luma: bool) -> None:
+        self.noise = NO_NOISE
+        self._is_luma = is_luma
+        self._frames = 0
+        self._earlier: tuple[NDArray[np.intc], NDArray[np.int16]] | None = None
+
+    def update(self, plane: Pixels, coding: Coding) -> Noise:
+        """Take in the next frame. Only some are measured, each against the frame before it."""
+        if not holds_block(plane):
+            return self.noise
+        frame, self._frames = self._frames, self._frames + 1
+        if frame == 0:
+            self.noise = measure_noise(plane, coding, self._is_luma)
+        elif self._earlier:
+            places, before = self._earlier
+            blocks = take_blocks(plane, coding.depth, places, like=before)
+            found = _noise_of(power_spectra(blocks), power_spectra(blocks - before), self._is_luma)
+            alpha = max(1 / frame, _ALPHA)  # so the first frame's guess is dropped at once
+            self.noise = Noise(
+                *(a + alpha * (b - a) for a, b in zip(self.noise, found, strict=True))
+            )
+        self._earlier = None
+        if frame + 1 < _SETTLING or (frame + 1) % _EVERY == 0:
+            places = places_in(plane, _BLOCKS, frame)
+            self._earlier = places, take_blocks(plane, coding.depth, places)
+        return self.noise
+
+
+def measure_noise(plane: Pixels, coding: Coding, is_luma: bool = True) -> Noise:
+    """Return the noise of one picture by itself."""
+    if not holds_block(plane):
+        return NO_NOISE
+    blocks = take_blocks(plane, coding.depth, places_in(plane, 2 * _BLOCKS))
+    return _noise_of(power_spectra(blocks), None, is_luma)
+
+
+def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
+    """Take the spectra of blocks, and those of their differences from the frame before."""
+    means, energy = np.sqrt(power[:, 0]) / 8, power[:, 1:].sum(axis=1)
+    usable = (means > _CLIPPED) & (means < 255 * CODE - _CLIPPED)
+    # A block that is perfectly flat is a graphic, unless most of the picture is like that.
+    if 2 * np.count_nonzero(energy > 1) > len(energy):
+        usable &= energy > 1
+    if not usable.any():
+        return NO_NOISE
+    power, means, energy = power[usable], means[usable], energy[usable]
+    by_level, lasting = NO_NOISE.by_level, 0.0
+    if change is None:
+        spectrum = _of_flattest(power, T["still"])
+    else:
+        change = change[usable] / 2  # a difference holds the noise of both frames
+        if is_luma and len(means) >= 16 * _GROUPS:
+            by_level = _by_level(means, energy, change.sum(axis=1))
+            factors = by_level[(means // CODE).astype(int), None]
+            power, change = power / factors, change / factors
+        spectrum, fresh = _of_flattest(power, T["flat"]), _of_flattest(change, T["calm"])
+        spectrum = np.minimum(spectrum, T["cap"] * fresh)
+        lasting = T["last"] * max(1 - float(fresh[1:].sum() / (spectrum[1:].sum() + _TINY)), 0)
+    # Texture is strongest at the lowest frequencies, and noise is never that lopsided.
+    spectrum = np.minimum(spectrum, T["slope"] * spectrum[FREQUENCY == 5].mean())
+    spectrum[0] = spectrum[FREQUENCY == 1].mean()  # a block's mean tells nothing of its own noise
+    return Noise(spectrum + _TINY, by_level, lasting)
+
+
+def _of_flattest(power: Singles, share: float) -> Singles:
+    """Return the mean spectrum of this share of the blocks.
+
+    To pick blocks and measure them by the same coefficients would pick those whose noise happens to
+    be weak. So each half of the coefficients is measured on the blocks that the other half picks.
+    """
+    spectrum, count = np.zeros(64, np.float32), int(share * len(power)) + 1
+    for picking, measured in (_HALVES, _HALVES[::-1]):
+        order = np.argsort(np.einsum("bk,k->b", power, picking.astype(np.float32)), kind="stable")
+        spectrum[measured] = power[order[:count]].mean(axis=0)[measured]
+    smoothed: Singles = (spectrum + np.einsum("k,kj->j", spectrum, _ALIKE)).astype(np.float32) / 2
+    return smoothed
+
+
+def _by_level(means: Singles, energy: Singles, change: Singles) -> Singles:
+    """Return how the variance depends on brightness, from groups of blocks that are alike in it."""
+    order = np.argsort(means, kind="stable")
+    groups = order[: len(order) // _GROUPS * _GROUPS].reshape(_GROUPS, -1)
+    # Texture inflates the first estimate and motion the second, and rarely in the same group.
+    logs = np.log(np.sort([energy[groups], change[groups]])[..., groups.shape[1] // 4] + CODE)
+    logs = (logs - logs.mean(axis=1, keepdims=True)).mean(axis=0)
+    levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs * T["lev"])
+    factors: Singles = np.exp(levels.clip(-1, 1), dtype=np.float32)
+    return factors

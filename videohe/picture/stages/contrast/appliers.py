@@ -14,7 +14,7 @@ from videohe._ext.pixels import (
     histogram,
 )
 from videohe.methods import choose_method, steps
-from videohe.picture.analysis.noise import measure_grain
+from videohe.picture.stages.contrast.grain import measure_grain
 from videohe.picture.ramps import ramp
 from videohe.picture.slices import in_slices
 from videohe.picture.stages.contrast.curves import FrameCurves
@@ -70,7 +70,7 @@ class LutApplier:
 
     def _apply_tiles(self, source: Planes, target: Planes, tables: Floats, grain: float) -> None:
         apply = partial(apply_tile_curves, source.luma, target.luma, tables, source.coding)
-        in_slices(partial(apply, grain, self._dither), *source.luma.shape)
+        in_slices(partial(apply, grain, self._dither), len(source.luma), source.luma.size)
 
 
 class SmoothApplier(LutApplier):

@@ -27,9 +27,8 @@ class Contrast(Stage):
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
-        # Even without a method, this stage adds local contrast and extra colour, and denoises.
-        extras = settings.local or settings.saturation > 1 or settings.denoise
-        return settings.method != "none" or bool(extras)
+        # Even without a method, this stage adds local contrast and extra colour.
+        return settings.method != "none" or settings.local > 0 or settings.saturation > 1
 
     def plan(self, frame: FrameContext) -> None:
         if not self._maker:

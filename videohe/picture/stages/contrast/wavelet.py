@@ -42,7 +42,7 @@ def wavelet_denoiser(settings: Settings) -> WaveletDenoiser | None:
     method, values = choose_method(settings.method)
     if method.denoises:
         return WaveletDenoiser(values["rule"], values["threshold"])
-    return WaveletDenoiser(**defaults(WAVELET)) if settings.denoise else None
+    return WaveletDenoiser(**defaults(WAVELET)) if settings.denoise and method.is_papers else None
 
 
 def _noise(diagonal: NDArray[np.float32]) -> float:

@@ -41,7 +41,6 @@ class Exposure(Correction):
             grade.hue_preservation = 0.6 * ramp(gain, 1, 1.5)
             grade.saturation = 1 - 0.1 * ramp(gain, 2, 8)
             grade.shadow_desaturation = 0.7 * ramp(gain, 3, 10)
-            grade.denoise = max(grade.denoise, ramp(gain, 1.5, 4))
         return confidence
 
 

@@ -40,7 +40,7 @@ class Grade:
     red_limit: float = 1.0  # under water: the share of the way from green to white that red may go
     saturation: float = 1.0
     shadow_desaturation: float = 0.0  # the share of its colour that black loses
-    denoise: float = 0.0  # 0 to 1
+    noise_gain: float = 1.0  # the formula's mean slope on the picture that it was measured on
     levelling: float = 0.0  # 0 to 1: how far this sets black and white, so that `auto` need not
     # The frame's exposure, over that of the frames on which the rest was measured.
     exposure_ratio: float = 1.0
@@ -51,7 +51,7 @@ class Grade:
         plain = _identity()
         names = ("matrix", "gain", *_MAPS)
         errors = (np.abs(getattr(self, name) - getattr(plain, name)).max() for name in names)
-        return self.denoise < _UNSEEN and all(error < _UNSEEN for error in errors)
+        return all(error < _UNSEEN for error in errors)
 
     def toward(self, other: "Grade", weight: float, maps_weight: float) -> "Grade":
         """Return this grade moved toward another by `weight`.

@@ -3,12 +3,11 @@
 import math
 from dataclasses import replace
 
-from videohe._ext.pixels import WORKING_BITS, rgb_thumbnail
+from videohe._ext.pixels import WORKING_BITS, apply_grade, rgb_thumbnail
 from videohe.picture.ramps import ramp
 from videohe.picture.smoothing import ExposureAverage, FrameWeight
 from videohe.picture.stage import HDR_STRENGTH, FrameContext, Stage
 from videohe.picture.stages.grade.correction import Correction
-from videohe.picture.stages.grade.denoise import GradeApplier
 from videohe.picture.stages.grade.exposure import Exposure
 from videohe.picture.stages.grade.fade_in import FadeInGate
 from videohe.picture.stages.grade.haze import Haze
@@ -28,6 +27,7 @@ _STEADY = (0.2, 0.05)  # `FrameWeight.masked`; 0.2 is a change of exposure by 1 
 # still asks for much more gain is the start of a fade in, which must not be followed.
 _NO_FADE_IN = (0.5, 0.25)
 _CLEAR_FAULT = 0.8  # the confidence from which a mode is suggested
+_PROBE = 0.004  # about a code, which is added to the thumbnail to find the grade's mean slope
 _LIFTED = 0.3  # log gain from which the footage counts as dark
 _MAX_EXPOSURE_RATIO = 1.2  # to pass on more of a flash would only clip it
 
@@ -42,14 +42,12 @@ class Grading(Stage):
         self._wanted, self._wanted_log_gain = Grade(), 0.0
         self._measured_at, self._measured_log_exposure = -1.0, 0.0
         self._fade_in = FadeInGate()
-        self._applier = GradeApplier()
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
         return any(kind(settings, settings.strength).amount for kind in _IN_ORDER)
 
     def plan(self, frame: FrameContext) -> None:
-        self._light = frame.log_exposure
         corrections = _corrections_for(frame)
         if not corrections:
             return
@@ -66,6 +64,7 @@ class Grading(Stage):
         if not self._grade.is_identity:
             ratio = min(self._exposure.gain_to(frame.log_exposure), _MAX_EXPOSURE_RATIO)
             frame.grade = replace(self._grade, exposure_ratio=ratio)
+            frame.gain *= frame.grade.noise_gain
         frame.log_exposure += self._log_gain
 
     def is_active(self, frame: FrameContext) -> bool:
@@ -76,8 +75,7 @@ class Grading(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
-        weight = 1 if frame.stats.brightest < 0.5 else frame.weight.alpha()
-        self._applier.apply(source, target, frame.grade, weight, self._light)
+        apply_grade(source, target, frame.grade)
 
     def _is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
@@ -91,7 +89,9 @@ class Grading(Stage):
         self._wanted = Grade()
         for correction in corrections:
             correction.correct(self._wanted, picture)
-        before, after = (luma_of(each).mean() for each in (picture, self._wanted.applied(picture)))
+        probes = (picture, self._wanted.applied(picture), self._wanted.applied(picture + _PROBE))
+        before, after, raised = (float(luma_of(each).mean()) for each in probes)
+        self._wanted.noise_gain = (raised - after) / _PROBE
         self._wanted_log_gain = math.log((after + 0.01) / (before + 0.01))
         self._measured_at, self._measured_log_exposure = frame.stats.time, frame.log_exposure
 

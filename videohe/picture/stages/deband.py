@@ -1,0 +1,99 @@
+"""Debanding: smooths the steps in skies and walls, and leaves texture.
+
+The work is done on cells of 4x4 pixels. A cell moves to a blur of its surroundings if those are
+smooth, and if none of its pixels is further from the blur than a band's step would be.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from videohe._ext import cleanup
+from videohe.picture.analysis.noise import CODE
+from videohe.picture.ramps import ramp
+from videohe.picture.stage import FrameContext, Stage
+from videohe.planes import Pixels, Planes
+from videohe.settings import Settings
+
+Cells = NDArray[np.int16]
+
+# The greatest distance from the blur that is still a band, in 8-bit codes. Where the grade will
+# magnify the picture, small differences are real detail, so it falls toward a single code.
+_MAX_DISTANCE, _MIN_DISTANCE = 3.6, 1.3
+_SMOOTH = (0.42, 0.25)  # the share of neighbouring pixels that differ by a code or more
+_MAGNIFIED = (1.1, 1.5)  # the grade's gain, from which `selective` expects bands
+_STEPS_IN_CELL = 32
+_FULL = 127  # the weight of a cell that moves all the way; times 256, the kernel's 15 bits
+
+
+class Deband(Stage):
+    @staticmethod
+    def is_on(settings: Settings) -> bool:
+        return bool(settings.deband and settings.strength)
+
+    def is_active(self, frame: FrameContext) -> bool:
+        settings = frame.settings
+        need = 1 + settings.selective * (ramp(frame.gain, *_MAGNIFIED) - 1)
+        if amount := settings.deband * settings.strength * need:
+            frame.amounts["deband"] = amount
+        return amount > 0
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        amount = frame.amounts["deband"]
+        # A source of 10 bits has finer steps, unless it was made from 8 bits, so this is halved once.
+        code = CODE if frame.source.coding.unpadded().depth == 8 else CODE // 2
+        distance = max(_MAX_DISTANCE * amount / max(frame.gain, 1), _MIN_DISTANCE) * code
+        weight = min(2 * amount, 1)
+        _deband(source.luma, target.luma, code, distance, weight)
+        for plane, result in zip(source.chroma, target.chroma, strict=True):
+            # A code of chroma is a larger step to the eye, and real differences are smaller.
+            _deband(plane, result, code, max(distance / 2, _MIN_DISTANCE * code), weight)
+
+
+def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: float) -> None:
+    means, lows, highs, steps = cleanup.reduce_plane(source, code).view(np.int16)
+
+    def nearness(blur: Cells) -> Cells:
+        """A cell's neighbours count too, since the enlarged map reaches into them."""
+        furthest = _dilated(np.maximum(highs - blur, blur - lows))
+        return _ramp(furthest, distance, 0.6 * distance)
+
+    # The wide blur spans the broadest bands, but fails near an edge. There the narrow one serves.
+    narrow, wide = _blurred(means), _enlarged(_blurred(_blurred(_reduced(means))), means)
+    by_wide = _blurred(nearness(wide))
+    goal = narrow + (np.clip(wide - narrow, -255, 255) * by_wide >> 7)
+    roughness = _enlarged(_reduced(steps), means)
+    smoothness = _ramp(roughness, *(share * _STEPS_IN_CELL * code for share in _SMOOTH))
+    weights = np.minimum(nearness(goal), smoothness) * np.int16(256 * weight)
+    cleanup.mix_cells(source, target, goal, weights)
+
+
+def _ramp(cells: Cells, off: float, on: float) -> Cells:
+    """Return 0 from `off` upward, and _FULL from `on` downward."""
+    span = int(off - on)
+    ramped: Cells = np.clip(int(off) - cells, 0, span) * np.int16(_FULL * 256 // span) >> 8
+    return ramped
+
+
+def _reduced(cells: Cells) -> Cells:
+    return cleanup.reduce_plane(cells.view(np.uint16))[0].view(np.int16)
+
+
+def _enlarged(coarse: Cells, like: Cells) -> Cells:
+    cells = np.zeros_like(like)
+    cleanup.add_cells(cells.view(np.uint16), coarse)
+    return cells
+
+
+def _blurred(cells: Cells) -> Cells:
+    """Blur by 1 2 1 in both directions. Halving at each addition stays within 16 bits."""
+    p = np.pad(cells, 1, "edge")
+    p = (p[:-2] + p[2:] + 1 >> 1) + p[1:-1] >> 1
+    blurred: Cells = (p[:, :-2] + p[:, 2:] + 1 >> 1) + p[:, 1:-1] >> 1
+    return blurred
+
+
+def _dilated(cells: Cells) -> Cells:
+    p = np.pad(cells, 1, "edge")
+    p = np.maximum(np.maximum(p[:-2], p[2:]), p[1:-1])
+    dilated: Cells = np.maximum(np.maximum(p[:, :-2], p[:, 2:]), p[:, 1:-1])
+    return dilated

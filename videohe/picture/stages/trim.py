@@ -1,0 +1,67 @@
+"""Exposure, temperature and tint, as set by hand.
+
+They come after the automatic stages, which would otherwise measure them and correct them away.
+"""
+
+import numpy as np
+
+from videohe._ext.pixels import apply_curve, apply_grade, compensate_chroma
+from videohe.picture.scratch import Scratch
+from videohe.picture.stage import FrameContext, Stage
+from videohe.picture.stages.grade.model import LUMA, Grade
+from videohe.planes import Floats, Planes, Saturation
+from videohe.settings import Settings
+
+_GAMMA = 2.2  # from a signal to its light
+_KNEE = 0.6  # a brighter exposure is exact up to this output, and then bends to keep white in place
+_SIGNAL = np.linspace(0, 1, 256)
+# The logarithms of the gains on red, green and blue at a setting of 1. A temperature of 1 is about
+# the step from daylight to a warm white lamp.
+_WARMER = np.array([0.3, 0.0, -0.5], np.float32)
+_MAGENTA = np.array([0.2, -0.15, 0.2], np.float32)
+
+
+class Trim(Stage):
+    def __init__(self, exact: bool) -> None:
+        super().__init__(exact)
+        self._balanced = Scratch()
+
+    @staticmethod
+    def is_on(settings: Settings) -> bool:
+        return settings.strength > 0 and any(
+            (settings.exposure, settings.temperature, settings.tint)
+        )
+
+    def plan(self, frame: FrameContext) -> None:
+        frame.gain *= _signal_gain(frame.settings)
+
+    def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
+        settings = frame.settings
+        if source.chroma and (settings.temperature or settings.tint):
+            balanced = self._balanced.like(source) if settings.exposure else target
+            apply_grade(source, balanced, _balance(settings))
+            source = balanced
+        if source is not target:
+            curve = _exposure_curve(_signal_gain(settings))
+            apply_curve(source.luma, target.luma, curve * (len(curve) - 1), source.coding)
+            compensate_chroma(source, target, Saturation())
+
+
+def _signal_gain(settings: Settings) -> float:
+    return float(2 ** (settings.exposure * settings.strength / _GAMMA))
+
+
+def _balance(settings: Settings) -> Grade:
+    """Return a grade that shifts the colour of greys, but not their brightness, nor white."""
+    logs = settings.strength * (settings.temperature * _WARMER + settings.tint * _MAGENTA)
+    return Grade(gain=np.exp(logs - LUMA @ logs))
+
+
+def _exposure_curve(gain: float) -> Floats:
+    scaled = gain * _SIGNAL
+    if gain <= 1:
+        return scaled
+    above = np.maximum(scaled - _KNEE, 0) / (1 - _KNEE)
+    shoulder = above / (1 + above * (1 - 1 / above[-1]))
+    curve: Floats = np.minimum(scaled, _KNEE) + (1 - _KNEE) * shoulder
+    return curve
