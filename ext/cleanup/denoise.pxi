@@ -34,7 +34,7 @@ cdef NoiseModel model_of(model) except *:
     m.tune = TUNE
     return m
 
-TUNE = [1.1, 0.5, 0.15, 1 / 36, 0.05, 16, 9, 0.1]
+TUNE = [1.2, 0.25, 0.3, 0.005, 0.025, 20, 12, 0.05]
 
 def denoise(source, target, model, double grain, history=None, int top=0, int bottom=INT_MAX):
     """Fill these rows of `target`. `model` is a `Noise`, and `grain` the share of it to leave.

@@ -9,6 +9,9 @@ cdef enum:
 
 cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing is crushed there
 cdef double WIDE_SPREAD = 55  # the deviation from which a tile gets a third of its curve
+cdef double FLAT_DENSITY = 0.004  # the share of flat pixels a level from which it is pinned
+cdef double PIN_REACH = 45  # levels over which a pin lets go, so that no slope changes much
+cdef double DEEPEST_SHADOW = 0.75  # of what `base` gives a level; darker turns foliage black
 cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:
@@ -49,9 +52,25 @@ cdef void blur_to_steps(double *steps, const double *histogram, const double *be
             steps[k] += bell[i] * source[k]
 
 
+cdef void pin_flat_levels(double *curve, const double *base, double *pins) noexcept nogil:
+    """Bring a tile's curve back to `base` at the levels of a sky or a wall.
+
+    If neighbouring tiles gave such a level different outputs, the sky would glow at the horizon.
+    Shadows are also kept from going much darker than `base` has them.
+    """
+    cdef int k
+    for k in range(1, STEPS):
+        pins[k] = max(pins[k], pins[k - 1] - STRIDE / PIN_REACH)
+    for k in range(STEPS - 2, -1, -1):
+        pins[k] = max(pins[k], pins[k + 1] - STRIDE / PIN_REACH)
+    for k in range(1, LEVELS):
+        curve[k] += curve_at(pins, STEPS - 1, min(k / <double>STRIDE, STEPS - 1.0)) * (base[k] - curve[k])
+        curve[k] = max(curve[k], curve[k - 1], DEEPEST_SHADOW * base[k])
+
+
 cdef void shape_curve(double *curve, const double *base, const double *recent, const double *plain,
                       const double *detail, const double *bell, const Recipe *r) noexcept nogil:
-    cdef double[STEPS] wanted, based, above, low, high, pixels, hold, slopes
+    cdef double[STEPS] wanted, based, above, low, high, pixels, hold, slopes, pins
     cdef double[LEVELS] anchored
     cdef Guard guard = Guard(STEPS, &wanted[0], &based[0], &above[0], &low[0], &high[0])
     cdef double total = 0, texture, flat, clear_of_black, at_an_end, faint = r.faint / LEVELS
@@ -67,6 +86,7 @@ cdef void shape_curve(double *curve, const double *base, const double *recent, c
         high[k] = 1 + clear_of_black * (r.flat_slope + texture * (r.max_slope - r.flat_slope) - 1)
         high[k] = max(high[k], based[k])
         flat = 1 - ramp(wanted[k] / (pixels[k] * 3 * r.textured + 1e-12))
+        pins[k] = ramp(flat * flat * pixels[k] / FLAT_DENSITY - 0.5)
         hold[k] = 1 + r.anchor * flat * flat
         wanted[k] = wanted[k] + faint if r.power == 1 else pow(wanted[k] + faint, r.power)
         total += wanted[k]
@@ -79,6 +99,8 @@ cdef void shape_curve(double *curve, const double *base, const double *recent, c
     curve[0] = base[0]
     for k in range(LEVELS - 1):
         curve[k + 1] = curve[k] + slopes[k // STRIDE]
+    if r.anchor:
+        pin_flat_levels(curve, base, pins)
 
 
 cdef void spare_wide(double *curve, const double *base, const double *plain) noexcept nogil:

@@ -34,9 +34,9 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
     ctypedef struct Grade:
         float[4][4] from_ycc
         float[4] air, knee
-        float[3] luma
+        float[3] luma, redness
         float[2] chroma, colour
-        float coupling, red_room, neutral, black, span
+        float coupling, red_limit, neutral, black, span
 
     ctypedef struct GradeRows:
         const void *luma[2]

@@ -4,6 +4,7 @@ cdef enum:
     CELL_SAMPLES = 3  # each way
 
 cdef double GREY_SHADOWS = 0.3  # the luma from which a grade greys nothing
+cdef double OWN_RED = 1.5  # times the source's red above its green, which the red limit allows
 
 
 def rgb_thumbnail(planes, int height, int width):
@@ -51,12 +52,14 @@ cdef Grade grade_of(grade, const Coding *read, const Coding *written) except *:
     cdef int i, j
     memset(&g, 0, sizeof(Grade))
     g.air, g.luma = [*grade.airlight.tolist(), 0], [kr, 1 - kr - kb, kb]
-    g.coupling, g.red_room = grade.hue_preservation, grade.red_limit
+    g.coupling, g.red_limit = grade.hue_preservation, grade.red_limit
     g.span, g.neutral = light * (written.white - written.black), written.chroma_zero + 0.5
     g.black = written.black + 0.5
     g.chroma = [chroma / (1 - kb), chroma / (1 - kr)]
     g.colour = [1 - grade.shadow_desaturation, grade.shadow_desaturation / GREY_SHADOWS]
     ycc_to_rgb(to_rgb, read)
+    for j in range(3):
+        g.redness[j] = OWN_RED * (to_rgb[0][j + 1] - to_rgb[1][j + 1])
     for i in range(3):
         for j in range(4):
             g.from_ycc[i][j] = (mix[i][0] * to_rgb[0][j] + mix[i][1] * to_rgb[1][j]

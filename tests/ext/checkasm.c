@@ -147,7 +147,8 @@ static void check_grade(int width, const Coding *c, int extreme)
     const Coding written = {WORKING_DEPTH, 1024, 15040, 0, 8192, 14336, 0.299f, 0.114f};
     const float top = (float)(1 << c->depth), span = (float)(written.white - written.black);
     Grade g = {.air = {0.8f, 0.7f, 0.9f, 0.8f}, .knee = {0.3f, 1.2f, 0.1f, 0.5f / span},
-               .coupling = 0.6f, .red_room = 0.7f, .luma = {0.2f, 0.7f, 0.1f},
+               .coupling = 0.6f, .red_limit = 0.1f, .redness = {0.5f / top, 2 / top, -1.2f},
+               .luma = {0.2f, 0.7f, 0.1f},
                .chroma = {0.7f * span, 0.9f * span}, .colour = {0.3f, 2},
                .neutral = 8192.5f, .black = 1024.5f, .span = span};
     for (int i = 0; i < 16; i++)

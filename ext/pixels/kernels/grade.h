@@ -4,6 +4,9 @@
 
 enum { GRADE_BLOCK = 64 }; /* sites that are held as floats at once */
 
+/* Red may be up to this many times green in the shadows, falling to no more than green at white. */
+#define MID_TONE_RED 1.6f
+
 INLINE void to_floats(float *restrict dst, const void *src, ptrdiff_t first, int count, int wide)
 {
     for (ptrdiff_t x = 0; x < count; x++)
@@ -69,7 +72,8 @@ INLINE void grade_site(const GradeRows *r, ptrdiff_t x, float y, float *cb, floa
     red = bend(red, own * red + shared, g->knee[0] * unlift, 1);
     green = bend(green, own * green + shared, g->knee[1] * unlift, 1);
     blue = bend(blue, own * blue + shared, g->knee[2] * unlift, 1);
-    red = least(red, g->red_room + (1 - g->red_room) * green);
+    const float own_red = most(0, (g->redness[0] * *cb + g->redness[1] * *cr) + g->redness[2]);
+    red = least(red, green * (MID_TONE_RED - (MID_TONE_RED - 1) * green) + (own_red + g->red_limit));
     const float luma = dot(g->luma, red, green, blue);
     const float colour = least(1, g->colour[0] + g->colour[1] * luma);
     *cb = (blue - luma) * g->chroma[0] * colour + g->neutral;

@@ -29,7 +29,7 @@ INLINE Floats cleared_floats(const Grade *g, int channel, Floats y, Floats cb, F
 
 /* Sixteen sites between the steps of their grade. */
 typedef struct {
-    Floats rgb[3], unlift, grey;
+    Floats rgb[3], unlift, grey, red_room;
 } Colours;
 
 INLINE void mix_and_clear(Colours *c, const GradeRows *r, ptrdiff_t x, int halved, const Grade *g,
@@ -49,6 +49,8 @@ INLINE void mix_and_clear(Colours *c, const GradeRows *r, ptrdiff_t x, int halve
     store_floats(r->scale + x, scale);
     store_floats(r->shift + x, minus(grey, times(y, scale)));
     c->grey = units(grey);
+    const Floats redness = plus(times(all(g->redness[0]), cb), times(all(g->redness[1]), cr));
+    c->red_room = plus(greater(all(0), plus(redness, all(g->redness[2]))), all(g->red_limit));
 }
 
 INLINE void expose(Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
@@ -67,8 +69,8 @@ INLINE void expose(Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
 INLINE void write_sites(const Colours *c, const GradeRows *r, ptrdiff_t x, const Grade *g)
 {
     const Floats green = c->rgb[1], blue = c->rgb[2];
-    const Floats reddest = plus(all(g->red_room), times(all(1 - g->red_room), green));
-    const Floats red = lesser(c->rgb[0], reddest);
+    const Floats ratio = minus(all(MID_TONE_RED), times(all(MID_TONE_RED - 1), green));
+    const Floats red = lesser(c->rgb[0], plus(times(green, ratio), c->red_room));
     const Floats luma = dots(g->luma, red, green, blue);
     const Floats colour = lesser(all(1), plus(all(g->colour[0]), times(all(g->colour[1]), luma)));
     store_floats(r->offset + x, minus(plus(times(all(g->span), luma), all(g->black)), c->grey));

@@ -74,7 +74,8 @@ typedef struct {
     float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */
     float air[4];
     float knee[4]; /* one over the gain; the luma's is over `span` too */
-    float coupling, red_room;
+    float coupling, red_limit;
+    float redness[3]; /* from codes of Cb and Cr, and a constant: what the source's red may add */
     float luma[3];   /* each channel's weight */
     float chroma[2]; /* codes of Cb and Cr for blue and red above the luma */
     float colour[2]; /* the share of chroma that is kept: at a luma of 0, and its rise */

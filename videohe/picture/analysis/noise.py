@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from videohe._ext.cleanup import power_spectra, take_blocks
 from videohe._ext.pixels import WORKING_BITS
 from videohe.picture.analysis.blocks import FREQUENCY, holds_block, places_in
+from videohe.picture.ramps import ramp
 from videohe.planes import Coding, Pixels, Singles
 
 CODE = 1 << (WORKING_BITS - 8)  # one 8-bit code, at the working depth
 LEVELS = 256  # steps of brightness in `Noise.by_level`
 
-T = dict(flat=0.2, still=0.12, cap=3.0, lev=1.0, last=0.5, slope=40, calm=0.6)
+T = dict(flat=0.3, still=0.12, cap=1.5, lev=1.0, last=0.65, slope=40, calm=0.6, slack=0.9, pw=1, white=4, hf=7, boost=1.6, cboost=2, q=0.2)
 _BLOCKS = 768
 _EVERY = 6  # frames from one measurement to the next, once a shot has settled
 _SETTLING = 4  # frames at the start of a shot that are all measured
@@ -29,6 +30,8 @@ _TINY = 1e-3  # keeps variances above zero
 # Two halves of the coefficients but for the mean, each with some of nearly every frequency.
 _ODD_ROWS = np.arange(64) // 8 % 2 == 1
 _HALVES = _ODD_ROWS, ~_ODD_ROWS & (FREQUENCY > 0)
+_FINE = (FREQUENCY >= 4) & (FREQUENCY <= 9)
+_MIDDLE = (FREQUENCY >= 3) & (FREQUENCY <= 5)
 _ALIKE = np.equal.outer(FREQUENCY, FREQUENCY) / np.bincount(FREQUENCY)[FREQUENCY]
 
 
@@ -98,17 +101,30 @@ def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
         return NO_NOISE
     power, means, energy = power[usable], means[usable], energy[usable]
     by_level, lasting = NO_NOISE.by_level, 0.0
+    evidence = [power[:, _FINE].sum(axis=1)]
+    if change is not None:
+        change = change[usable] / 2  # a difference holds the noise of both frames
+        evidence.append(change.sum(axis=1))
+    if is_luma and len(means) >= 16 * _GROUPS:
+        by_level = _by_level(means, np.array(evidence))
+    factors = by_level[(means // CODE).astype(int), None]
+    power = power / factors
     if change is None:
         spectrum = _of_flattest(power, T["still"])
+        spectrum = np.minimum(spectrum, T["white"] * spectrum[_FINE].mean())
     else:
-        change = change[usable] / 2  # a difference holds the noise of both frames
-        if is_luma and len(means) >= 16 * _GROUPS:
-            by_level = _by_level(means, energy, change.sum(axis=1))
-            factors = by_level[(means // CODE).astype(int), None]
-            power, change = power / factors, change / factors
+        change = change / factors
         spectrum, fresh = _of_flattest(power, T["flat"]), _of_flattest(change, T["calm"])
-        spectrum = np.minimum(spectrum, T["cap"] * fresh)
-        lasting = T["last"] * max(1 - float(fresh[1:].sum() / (spectrum[1:].sum() + _TINY)), 0)
+        # The fine frequencies hold the least texture, so they tell best how much of the noise
+        # stands still. What the coarse ones have beyond that proportion is picture.
+        ratio = float(np.median((spectrum / (fresh + _TINY))[_FINE]))
+        ratio = min(max(ratio, 1), T["cap"])
+        spectrum = np.minimum(spectrum, T["slack"] * ratio ** T["pw"] * fresh)
+        lasting = T["last"] * (1 - 1 / ratio)
+        # A codec drops the finest noise everywhere, and most of the rest in the very blocks that
+        # were picked. So the other blocks have more than was measured.
+        whiteness = fresh[FREQUENCY >= 9].mean() / (fresh[_MIDDLE].mean() + _TINY)
+        spectrum *= 1 + (T["boost" if is_luma else "cboost"] - 1) * ramp(whiteness, 0.6, 0.25)
     # Texture is strongest at the lowest frequencies, and noise is never that lopsided.
     spectrum = np.minimum(spectrum, T["slope"] * spectrum[FREQUENCY == 5].mean())
     spectrum[0] = spectrum[FREQUENCY == 1].mean()  # a block's mean tells nothing of its own noise
@@ -129,12 +145,13 @@ def _of_flattest(power: Singles, share: float) -> Singles:
     return smoothed
 
 
-def _by_level(means: Singles, energy: Singles, change: Singles) -> Singles:
+def _by_level(means: Singles, evidence: Singles) -> Singles:
     """Return how the variance depends on brightness, from groups of blocks that are alike in it."""
     order = np.argsort(means, kind="stable")
     groups = order[: len(order) // _GROUPS * _GROUPS].reshape(_GROUPS, -1)
     # Texture inflates the first estimate and motion the second, and rarely in the same group.
-    logs = np.log(np.sort([energy[groups], change[groups]])[..., groups.shape[1] // 4] + CODE)
+    logs = np.log(np.sort(evidence[:, groups])[..., int(groups.shape[1] * T["q"])] + CODE)
+    logs[:, 1:] = np.minimum.accumulate(logs[:, 1:], axis=1)
     logs = (logs - logs.mean(axis=1, keepdims=True)).mean(axis=0)
     levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs * T["lev"])
     factors: Singles = np.exp(levels.clip(-1, 1), dtype=np.float32)

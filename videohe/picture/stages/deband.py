@@ -18,7 +18,7 @@ Cells = NDArray[np.int16]
 
 # The greatest distance from the blur that is still a band, in 8-bit codes. Where the grade will
 # magnify the picture, small differences are real detail, so it falls toward a single code.
-_MAX_DISTANCE, _MIN_DISTANCE = 3.6, 1.3
+_MAX_DISTANCE, _MIN_DISTANCE = 3.6, 1.0
 _SMOOTH = (0.42, 0.25)  # the share of neighbouring pixels that differ by a code or more
 _MAGNIFIED = (1.1, 1.5)  # the grade's gain, from which `selective` expects bands
 _STEPS_IN_CELL = 32
@@ -46,11 +46,11 @@ class Deband(Stage):
         _deband(source.luma, target.luma, code, distance, weight)
         for plane, result in zip(source.chroma, target.chroma, strict=True):
             # A code of chroma is a larger step to the eye, and real differences are smaller.
-            _deband(plane, result, code, max(distance / 2, _MIN_DISTANCE * code), weight)
+            _deband(plane, result, code, max(distance / 2, 0.8 * _MIN_DISTANCE * code), weight)
 
 
 def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: float) -> None:
-    means, lows, highs, steps = cleanup.reduce_plane(source, code).view(np.int16)
+    means, lows, highs, steps = cleanup.reduce_plane(source, code // 2).view(np.int16)
 
     def nearness(blur: Cells) -> Cells:
         """A cell's neighbours count too, since the enlarged map reaches into them."""
@@ -62,7 +62,7 @@ def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: 
     by_wide = _blurred(nearness(wide))
     goal = narrow + (np.clip(wide - narrow, -255, 255) * by_wide >> 7)
     roughness = _enlarged(_reduced(steps), means)
-    smoothness = _ramp(roughness, *(share * _STEPS_IN_CELL * code for share in _SMOOTH))
+    smoothness = _ramp(roughness, *(share * _STEPS_IN_CELL * code / 2 for share in _SMOOTH))
     weights = np.minimum(nearness(goal), smoothness) * np.int16(256 * weight)
     cleanup.mix_cells(source, target, goal, weights)
 

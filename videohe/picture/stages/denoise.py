@@ -18,7 +18,7 @@ from videohe.picture.stage import FrameContext, Stage
 from videohe.planes import Pixels, Planes, Singles
 from videohe.settings import Settings
 
-T.update(coarse=1.0, ccoarse=1.0, floor=0.25, cfloor=0.25)
+T.update(coarse=0.5, ccoarse=0.7, k=1.5, c0=1.5, c1=2.5, floor=0.25, cfloor=0.25)
 _MOTION_BLOCK = 16
 # The deviation of the noise as it would be seen after the grade, in 8-bit codes. With less than
 # the first pair nothing is done. `selective` goes by the second.
@@ -65,8 +65,10 @@ class Denoise(Stage):
             for index, meter in enumerate(self._meters)
         ]
         seen = max(noise.deviation for noise in self._noises) * frame.gain
-        lax, strict = ramp(seen, *_VISIBLE), ramp(seen, *_CLEARLY_VISIBLE)
+        fine = float(np.sqrt(np.median(self._noises[0].spectrum))) / CODE * frame.gain
+        lax, strict = ramp(seen, *_VISIBLE), ramp((seen * fine) ** 0.5, T['c0'], T['c1'])
         need = lax + frame.settings.selective * (strict - lax)
+        cleanup.TUNE[6] = 12 * (1 + T['k'] * ramp(frame.gain, 2, 10))
         if amount := noise_reduction(frame.settings) * need:
             frame.amounts["noise_reduction"] = amount
         else:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from videohe.picture.ramps import ramp
 from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Singles
 from videohe.settings import Settings
@@ -31,6 +32,11 @@ class Correction:
         has said that the fault is there, and the lax one is enough.
         """
         return self.amount * (strict + (1 - self.selective) * max(lax - strict, 0))
+
+
+def has_detail(span: float) -> float:
+    """Return 0 for a plain card, given how far apart the 10th and 90th percentiles of luma are."""
+    return ramp(span, 0.008, 0.03)
 
 
 def quantiles(values: Singles, *shares: float) -> list[float]:

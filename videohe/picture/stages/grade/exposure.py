@@ -3,18 +3,28 @@
 import numpy as np
 
 from videohe.picture.ramps import ramp
-from videohe.picture.stages.grade.correction import Correction
+from videohe.picture.stages.grade.correction import Correction, quantiles
 from videohe.picture.stages.grade.model import Grade, gain_for, luma_of, rational_gain
 from videohe.planes import Singles
 
-_DAY, _NIGHT = 0.49, 0.33  # the mean to aim for, and the least where highlights would burn
-_HIGHLIGHT = 0.86  # how far up the brightest few percent may go
+# The mean to aim for. Footage with nothing bright in it was underexposed, and gets the mean of
+# daylight. Footage with lamps in it shows a night, and should still look like one.
+_DAY, _NIGHT = 0.49, 0.27
+_BURNING = 0.33  # the least that underexposed footage gets, even if its highlights then burn
+_HIGHLIGHT = 0.86  # how far up the brightest few percent may otherwise go
+_HAS_LAMPS = (0.3, 0.55)  # the luma of the brightest 0.3 % of the cells
+_STAND_OUT = (3.0, 4.5)  # that luma over the mean; less is the sky of a dull day
 _LAMP = 0.8  # luma from which a cell is a light, and no part of the scene's exposure
 _GAINS = np.geomspace(1, 24, 24, dtype=np.float32)
-_BLACK_SHARE = 0.015  # of the cells, which are taken to show the sensor's black
-_TAKEN = 0.45  # of the black level
+_SIGNAL = (0.012, 0.03)  # the 95th percentile; below these, it is a capped lens or a title
+# The mean of a picture that is clearly dark, its 97th percentile, and the mean of one that may be.
+_DARK, _NO_HIGHLIGHTS, _DIM = (0.32, 0.18), (0.7, 0.42), (0.44, 0.3)
+
+_DARKEST = 0.03  # the share of the cells that is taken to show the sensor's black
+_TAKEN = 0.45  # of their level; the rest may be things that are merely dark
+_NOISE_FLOOR = 0.012  # a level this low holds nothing but noise and rounding
+_EMPTY = (0.008, 0.003)  # how far above that level the darkest third of the picture reaches
 _MAX_BLACK, _MAX_TINT = 0.04, 0.015
-_SIGNAL = (0.012, 0.03)  # a picture whose highlights lie below these is a capped lens or a title
 
 
 class Exposure(Correction):
@@ -26,25 +36,41 @@ class Exposure(Correction):
         ordered = np.sort(luma)
         scene = ordered[: max(int(np.searchsorted(ordered, _LAMP)), len(ordered) * 2 // 3)]
         mean, bright = float(scene.mean()), float(scene[len(scene) * 97 // 100])
-        has_signal = ramp(ordered[len(ordered) * 95 // 100], *_SIGNAL)
-        confidence = has_signal * ramp(mean, 0.32, 0.18) * ramp(bright, 0.7, 0.42)
-        if amount := self.amount_for(confidence, has_signal * ramp(mean, 0.44, 0.3)):
-            # Each channel's own floor: the colour of the darkest cells may be that of a thing.
-            colour = np.sort(cells[:, ::2])[:, int(len(luma) / 2 * _BLACK_SHARE)]
-            level = float(luma_of(colour))
-            black = min(_TAKEN * level, _MAX_BLACK, mean / 3)
-            gain = _gain(np.maximum(scene[::32] - black, 0), bright - black) ** amount
-            tint = np.clip(colour - level, -min(_MAX_TINT, black), _MAX_TINT)
-            grade.matrix[:, 3] -= (black + tint) * ramp(gain, 1, 3) / grade.gain
+        upper, top = quantiles(luma, 0.95, 0.997)
+        has_signal, has_lamps = ramp(upper, *_SIGNAL), ramp(top, *_HAS_LAMPS)
+        has_lamps *= ramp(top / (mean + 0.01), *_STAND_OUT)
+        confidence = has_signal * ramp(mean, *_DARK) * ramp(bright, *_NO_HIGHLIGHTS)
+        if amount := self.amount_for(confidence, has_signal * ramp(mean, *_DIM)):
+            black = _black_point(cells, luma, ordered, mean)
+            level = float(luma_of(black))
+            gain = _gain(np.maximum(scene[::32] - level, 0), bright - level, has_lamps) ** amount
+            grade.matrix[:, 3] -= black * ramp(gain, 1, 3) / grade.gain
             grade.gain *= gain
             grade.levelling = max(grade.levelling, ramp(gain, 1, 2))
             grade.hue_preservation = 0.6 * ramp(gain, 1, 1.5)
+            # The gain magnifies the errors in colour too, and most of all in the deepest shadows.
             grade.saturation = 1 - 0.1 * ramp(gain, 2, 8)
             grade.shadow_desaturation = 0.7 * ramp(gain, 3, 10)
         return confidence
 
 
-def _gain(scene: Singles, bright: float) -> float:
+def _black_point(cells: Singles, luma: Singles, ordered: Singles, mean: float) -> Singles:
+    """Return the R'G'B' to take away, so that black stays black and neutral under the gain."""
+    darkest = cells.compress(luma <= ordered[int(len(luma) * _DARKEST)], axis=1).mean(axis=1)
+    level = float(luma_of(darkest))
+    # If a third of the picture lies at that level, there is nothing in it to show.
+    emptiness = ramp(ordered[len(luma) // 3] - level, *_EMPTY)
+    black = max(min(_TAKEN * level, _MAX_BLACK, mean / 3), emptiness * min(level, _NOISE_FLOOR))
+    # A strong tint is the colour of a thing, and not of the sensor's black.
+    tint = darkest - level
+    point: Singles = black + tint * ramp(np.abs(tint).max(), 2 * _MAX_TINT, _MAX_TINT)
+    return point
+
+
+def _gain(scene: Singles, bright: float, has_lamps: float) -> float:
     means = rational_gain(scene, _GAINS[:, None]).mean(axis=1)
-    least, most = np.interp((_NIGHT, _DAY), means, _GAINS)
-    return float(min(max(gain_for(bright, _HIGHLIGHT), least), most))
+    # A night that is bright already, such as a city's, still gets some of the way to daylight.
+    night = max(_NIGHT, (2 * float(means[0]) + _DAY) / 3)
+    for_night, least, most = np.interp((night, _BURNING, _DAY), means, _GAINS)
+    for_day = min(max(gain_for(bright, _HIGHLIGHT), least), most)
+    return float(for_day * (min(for_night / for_day, 1)) ** has_lamps)

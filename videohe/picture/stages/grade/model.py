@@ -37,7 +37,9 @@ class Grade:
     # At 0 the gain falls off with each channel's own value, which pales bright colours. At 1 it
     # falls off with the brightest channel, which keeps hue and saturation.
     hue_preservation: float = 0.0
-    red_limit: float = 1.0  # under water: the share of the way from green to white that red may go
+    # Under water, red is held near green unless the source itself was red there, so that dark and
+    # bright greys do not turn red. This much more is allowed; 1 is no limit.
+    red_limit: float = 1.0
     saturation: float = 1.0
     shadow_desaturation: float = 0.0  # the share of its colour that black loses
     noise_gain: float = 1.0  # the formula's mean slope on the picture that it was measured on
