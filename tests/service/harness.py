@@ -1,5 +1,6 @@
 """Real services on loopback, in a thread or as the command, and a client for them."""
 
+import asyncio
 import http.client
 import io
 import json
@@ -20,6 +21,7 @@ from tests.tools import COMMAND, ROOT, heed_ctrl_c
 from videohe import Settings
 from videohe.service.app import build_app
 from videohe.service.auth import Access
+from videohe.service.jobs import worker
 from videohe.service.jobs.store import open_store
 from videohe.service.quotas import Quotas
 from videohe.service.server import listen, make_server
@@ -33,7 +35,7 @@ def until(condition):
     deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(0.01)
     return result
 
 
@@ -83,22 +85,52 @@ class Client(requests.Session):
             yield socket
 
 
+class ThreadRunner:
+    """Does a job's real work without a process of its own, whose start would take far longer."""
+
+    async def run(self, job, folder, progress, timeout):
+        progress(worker._BEGUN)
+        return await asyncio.to_thread(worker._work, job, folder)
+
+
+class Service(Thread):
+    """A service in a thread. A test of worker processes passes `runner=LocalRunner()`."""
+
+    def __init__(
+        self,
+        folder,
+        *,
+        port=0,
+        access=None,
+        defaults=None,
+        feed=None,
+        store=None,
+        runner=None,
+        **quotas,
+    ):
+        access, defaults, quotas = access or Access(), defaults or Settings(), Quotas(**quotas)
+        runner = runner or ThreadRunner()
+        app = build_app(folder, access, quotas, defaults, feed, store=store, runner=runner)
+        self._server, listener = make_server(app), listen("127.0.0.1", port)
+        self.client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
+        self.client.quotas = quotas
+        super().__init__(target=self._server.run, args=([listener],))
+        self.start()
+        until(lambda: self._server.started or not self.is_alive())
+        assert self._server.started
+
+    def stop(self):
+        self._server.should_exit = True
+
+
 @contextmanager
-def in_thread(
-    folder, *, port=0, access=None, defaults=None, feed=None, store=None, runner=None, **quotas
-):
-    access, defaults = access or Access(), defaults or Settings()
-    app = build_app(folder, access, Quotas(**quotas), defaults, feed, store=store, runner=runner)
-    server, listener = make_server(app), listen("127.0.0.1", port)
-    client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
-    thread = Thread(target=server.run, args=([listener],))
-    thread.start()
+def in_thread(folder, **options):
+    service = Service(folder, **options)
     try:
-        until(lambda: server.started)
-        yield client
+        yield service.client
     finally:
-        server.should_exit = True
-        thread.join()
+        service.stop()
+        service.join()
 
 
 @contextmanager

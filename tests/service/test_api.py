@@ -18,7 +18,8 @@ NAME = '<b>é"; x=\r\nSet-Cookie: a=b.mp4'
 
 @pytest.fixture(scope="module")
 def done(service, clip_bytes):
-    job = service.submit(clip_bytes, f"../../{NAME}", mode="vivid", strength="0.8")
+    """At crf 0 H.264 is lossless. At any other, x264's pixels can differ from run to run."""
+    job = service.submit(clip_bytes, f"../../{NAME}", mode="vivid", strength="0.8", crf="0")
     assert service.outcome(job)["state"] == "done"
     return job
 
@@ -26,7 +27,8 @@ def done(service, clip_bytes):
 def test_the_result_is_what_the_library_makes(service, done, clip):
     result = clip.with_name("result.mp4")
     result.write_bytes(service.get(f"{done}/result").content)
-    direct = videohe.enhance(clip, settings=videohe.Settings(mode="vivid", strength=0.8)).output
+    settings = videohe.Settings(mode="vivid", strength=0.8)
+    direct = videohe.enhance(clip, settings=settings, encoding=videohe.Encoding(crf=0)).output
     assert_same_timing(probe(clip), probe(result))
     assert (pixels(result, (64, 96)) == pixels(direct, (64, 96))).all()
     assert pixels(result, (64, 96)).std() > 1.2 * pixels(clip, (64, 96)).std()

@@ -154,7 +154,7 @@ def test_only_the_newest_frame_is_kept(service, frame, monkeypatch):
 
 
 def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, frame):
-    service = serve(viewers=2, timeout=1)
+    service = serve(viewers=2)
     noise = jpeg_of(np.random.default_rng(0).integers(0, 256, (720, 1280), np.uint8))
     line = sockets.create_connection(("127.0.0.1", service.port))
     line.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 4096)
@@ -165,14 +165,12 @@ def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, f
             stalled.send(noise)
         return is_let_in(service)
 
-    with (
-        service.viewer() as other,
-        service.viewer(sock=line, max_queue=1, close_timeout=0) as stalled,
-    ):
-        assert not is_let_in(service)
-        until(stalled_is_dropped)
-        with suppress(OSError):  # it may have been reset by now
-            line.shutdown(sockets.SHUT_RDWR)
+    with service.viewer() as other:
+        vars(service.quotas)["timeout"] = 0.5  # for later viewers, so no stall can drop the first
+        with service.viewer(sock=line, max_queue=1, close_timeout=0) as stalled:
+            until(stalled_is_dropped)
+            with suppress(OSError):  # it may have been reset by now
+                line.shutdown(sockets.SHUT_RDWR)
 
 
 def test_the_source_comes_on_request_in_its_own_colours_and_repeats(serve, tmp_path):

@@ -8,8 +8,8 @@ from videohe.service.auth import Access
 TOKEN = "sesame"
 
 
-def test_metrics_count_what_happened(serve, clip_bytes, frame):
-    service = serve(viewers=1)
+def test_metrics_count_what_happened(serve_with_workers, clip_bytes, frame):
+    service = serve_with_workers(viewers=1)
     done, _ = service.submit(clip_bytes), service.submit(b"no video")
     running, _ = slow_job(service), service.submit(b"x")
     until(lambda: service.get(running).json()["state"] == "running")

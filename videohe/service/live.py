@@ -86,6 +86,7 @@ class _Session:
         self._has_frame = asyncio.Event()
         self._asked: asyncio.Queue[None] = asyncio.Queue(_MOST_ASKED)
         self._sending = asyncio.Lock()
+        self._timeout = endpoint.quotas.timeout
 
     async def run(self) -> None:
         try:
@@ -176,7 +177,7 @@ class _Session:
     async def _send(self, message: dict[str, Any], *pictures: bytes) -> None:
         if pictures:
             self._endpoint.monitor.live_frames.inc()
-        async with asyncio.timeout(self._endpoint.quotas.timeout), self._sending:
+        async with asyncio.timeout(self._timeout), self._sending:
             await self._socket.send_text(json.dumps(message, separators=(",", ":")))
             for picture in pictures:
                 await self._socket.send_bytes(picture)

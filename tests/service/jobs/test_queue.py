@@ -32,8 +32,8 @@ def answer_to(connection):
     return result
 
 
-def test_a_crash_fails_one_job_and_the_next_runs(serve, clip_bytes):
-    service = serve()
+def test_a_crash_fails_one_job_and_the_next_runs(serve_with_workers, clip_bytes):
+    service = serve_with_workers()
     first, second = slow_job(service), service.submit(clip_bytes)
     assert until(lambda: service.get(first).json()["state"] == "running")
     assert service.get(second).json()["state"] == "queued"
@@ -43,17 +43,17 @@ def test_a_crash_fails_one_job_and_the_next_runs(serve, clip_bytes):
     assert service.outcome(second)["state"] == "done"
 
 
-def test_a_hung_worker_is_ended(serve, clip_bytes, monkeypatch):
+def test_a_hung_worker_is_ended(serve_with_workers, clip_bytes, monkeypatch):
     hang = f"import signal; signal.raise_signal(signal.SIGSTOP); {workers._START}"
     monkeypatch.setattr(workers, "_START", hang)
-    service = serve(hang=0.5)
+    service = serve_with_workers(hang=0.5)
     error = service.outcome(service.submit(clip_bytes))["error"]
     assert error == "the job made no progress for 0.5 s"
     assert not list(workers_of())
 
 
-def test_deleting_cancels_running_and_waiting_jobs(serve, clip_bytes):
-    service = serve(queue=2)
+def test_deleting_cancels_running_and_waiting_jobs(serve_with_workers, clip_bytes):
+    service = serve_with_workers(queue=2)
     running, waiting = slow_job(service), service.submit(clip_bytes)
     worker = running_worker()
     full = service.upload(clip_bytes)

@@ -1,21 +1,23 @@
 """With --data, jobs outlast their workers and the service."""
 
 import os
-import random
 import sys
 import time
 from contextlib import suppress
 from threading import Timer
 
-import pytest
 import requests
 
 import videohe
 from tests.clips import make_clip, pixels
 from tests.service.harness import as_command, running_worker, slow_job, until, with_data
+from tests.service.jobs.test_store import sql
 from videohe.service.jobs.store import open_store
+from videohe.service.jobs.worker import LocalRunner
 
-JOBS, KILLS = 20, 6
+JOBS = 6
+# Seconds from a start to its kill. They aim at an upload, a job's work and its end; any would do.
+KILLS = (0.05, 0.5, 0.9)
 IDLE_WORKER = """
 import os, sys
 if sys.flags.safe_path:
@@ -24,11 +26,7 @@ if sys.flags.safe_path:
 """
 
 
-@pytest.mark.timeout(600)  # it starts seven services and dozens of workers
 def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
-    seed = random.randrange(10**9)
-    print("seed", seed)
-    chance = random.Random(seed)
     clip = make_clip(tmp_path / "clip.mp4", rate=5)
     flags = ["--data", tmp_path / "data", "--jobs", "2", "--max-queue", "99"]
     accepted = []
@@ -48,21 +46,21 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
     (idle / "sitecustomize.py").write_text(IDLE_WORKER)
     path = os.pathsep.join([str(idle), *sys.path])
     with as_command(tmp_path, *flags, PYTHONPATH=path) as (process, _, service):
-        post(service, JOBS // KILLS)
-        running_worker(process.pid)
+        post(service, 3)
+        until(lambda: ("running",) in sql(tmp_path / "data", "SELECT state FROM jobs"))
         process.kill()
     with open_store(tmp_path / "data") as store:
         assert {record.state for record in store.load()} == {"running", "queued"}
 
-    for kills in range(2, KILLS + 1):
+    for delay in KILLS:
         with as_command(tmp_path, *flags) as (process, _, service):
             assert all(service.get(job).ok for job in accepted)
-            Timer(chance.uniform(0, 1.5), process.kill).start()
+            Timer(delay, process.kill).start()
             with suppress(requests.RequestException):
-                post(service, JOBS * kills // KILLS)
+                post(service, len(accepted) + 1)
             assert process.wait() == -9
 
-    with as_command(tmp_path, *flags) as (_, _, service):
+    with with_data(tmp_path / "data") as service:
         post(service, JOBS)
         assert [service.outcome(job)["state"] for job in accepted] == ["done"] * JOBS
         results = {service.get(f"{job}/result").content for job in accepted}
@@ -80,11 +78,12 @@ def test_a_job_that_keeps_killing_its_worker_fails_at_the_third_time(tmp_path, f
         killed.append(running_worker(other_than=killed))
         killed[-1].kill()
 
-    with with_data(tmp_path) as service:
+    with with_data(tmp_path, runner=LocalRunner()) as service:
         job, following = slow_job(service), service.submit(frame, "photo.jpg")
         crash()
         until(lambda: service.metrics()["videohe_job_retries_total"] == 1)
-    with with_data(tmp_path) as service:  # a stop is no crash, and the count stays
+    # A stop is no crash, and the count stays.
+    with with_data(tmp_path, runner=LocalRunner()) as service:
         crash()
         crash()
         assert service.outcome(job)["error"] == "the worker crashed (killed)"

@@ -14,8 +14,8 @@ import pytest
 from PIL import Image
 
 from tests.clips import probe
-from tests.service.harness import refused, with_data
-from tests.tools import ROOT, videohe
+from tests.service.harness import as_command, refused, with_data
+from tests.tools import ROOT
 from videohe import VideoHEError
 from videohe.service.jobs.store import VERSION, open_store
 
@@ -125,10 +125,12 @@ def test_a_file_is_no_data_folder(clip):
         pass
 
 
-def test_a_second_service_is_refused(data):
-    with open_store(data):
-        run = videohe("serve", "--port", "0", "--data", data)
-    assert (run.returncode, run.stderr) == (1, f"videohe: another service is using {data}\n")
+def test_a_second_service_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("videohe.service.jobs.store._LOCK_WAIT", 0)
+    with as_command(tmp_path, "--data", tmp_path) as (process, _, _):
+        with pytest.raises(VideoHEError, match="another service is using"), open_store(tmp_path):
+            pass
+        process.kill()
 
 
 def test_a_start_mends_what_it_finds(data):

@@ -1,4 +1,4 @@
-"""Debian's Chromium, whose fake camera plays the demo clip."""
+"""What the tests of the page do and look at in a tab."""
 
 import base64
 import io
@@ -6,11 +6,9 @@ import io
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.clips import ffmpeg
-from tests.service.harness import DEMO, TIMEOUT
-from tests.tools import need
+from tests.service.harness import TIMEOUT
 
 expect.set_options(timeout=1000 * TIMEOUT)
 
@@ -25,33 +23,6 @@ DROP = """([name, data]) => {
     dataTransfer.items.add(new File([new Uint8Array(data)], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    film = tmp_path_factory.mktemp("camera") / "film.y4m"
-    ffmpeg("-ss", "2.2", "-t", "1", "-i", DEMO, "-s", "320x180", "-r", "10", film)
-    flags = [
-        "--use-fake-device-for-media-stream",
-        f"--use-file-for-fake-video-capture={film}",
-        "--deny-permission-prompts",
-        "--host-resolver-rules=MAP videohe.test 127.0.0.1",
-    ]
-    options = {"executable_path": need("chromium"), "args": flags}
-    with sync_playwright() as playwright, playwright.chromium.launch(**options) as chromium:
-        yield chromium
-
-
-@pytest.fixture
-def tab(browser):
-    """A tab that may use the camera. A script's error or a blocked load fails the test."""
-    with browser.new_context(permissions=["camera"], viewport={"width": 900, "height": 700}) as c:
-        tab, errors = c.new_page(), []
-        tab.set_default_timeout(1000 * TIMEOUT)
-        tab.on("pageerror", lambda error: errors.append(error))
-        tab.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
-        yield tab
-    assert not errors
 
 
 def image(data):

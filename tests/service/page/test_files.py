@@ -1,9 +1,8 @@
-"""The page in Chromium."""
+"""The Files tab."""
 
 import re
 import shlex
 from contextlib import closing
-from dataclasses import asdict
 
 import psutil
 from playwright.sync_api import expect
@@ -11,100 +10,22 @@ from playwright.sync_api import expect
 from tests.clips import make_clip, pixels
 from tests.jobs.batch.library import lengthen, worker_on
 from tests.media.stills.files import heic
-from tests.service.browser import assert_enhanced, canvases, difference, drop, image, start_camera
-from tests.service.harness import begin_upload, in_thread, until, with_data
+from tests.service.harness import begin_upload, until, with_data
 from tests.service.jobs.test_store import sql
+from tests.service.page.browser import (
+    drop,
+    image,
+)
 from tests.tools import videohe
-from videohe import Settings
-from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
-from videohe.service.auth import Access
-from videohe.settings import LIMITS, MODES
-
-
-def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
-    start_camera(tab, service.url)
-    assert_enhanced(tab)
-    expect(tab.locator("#fps")).to_have_text(re.compile(r"\d+ fps"))
-    expect(tab.locator("#latency")).to_have_text(re.compile(r"\d+ ms"))
-    assert canvases(tab, "scope")[0].std() > 10
-
-    divider, spreads = tab.get_by_role("slider", name="Divider"), []
-    for key in ["Home", "End"]:  # all enhanced, then all original, on the screen itself
-        divider.press(key)
-        spreads.append(image(tab.locator("#stage").screenshot())[50:-20, 30:-30].std())
-    assert spreads[0] > 1.2 * spreads[1]
-
-    tab.get_by_role("slider", name="Strength").press("Home")
-    until(lambda: difference(tab) < 1.5)
-    tab.get_by_role("radio", name="cinema").press("ArrowRight")
-    until(lambda: difference(tab) > 3)
-    expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4 --mode vivid")
-
-    tab.get_by_role("button", name="Stop").click()
-    assert tab.evaluate("camera.srcObject.active") is False
-
-
-def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab, peers, tmp_path):
-    with in_thread(tmp_path, port=peers.port()) as first:
-        start_camera(tab, first.url)
-        expect(tab.locator("#notice")).to_be_hidden()
-        tab.get_by_role("slider", name="Strength").press("Home")
-    expect(tab.locator("#notice")).to_contain_text(
-        re.compile("Reconnecting.*(stopped|reached)", re.S)
-    )
-    with in_thread(tmp_path, port=first.port):
-        expect(tab.locator("#notice")).to_be_hidden()
-        assert difference(tab) < 1.5
-
-
-def test_no_control_is_offered_before_it_works(tab, service):
-    held = []
-    tab.route("**/setup.json", lambda route: held.append(route))
-    tab.goto(service.url)
-    until(lambda: tab.title() and held)
-    assert tab.locator("button:visible").count() == 0
-    held[0].continue_()
-    tab.get_by_role("tab", name="Files").click()
-    expect(tab.get_by_role("button", name="Choose files")).to_be_visible()
-
-
-def test_it_says_why_there_is_no_picture(tab, serve):
-    service = serve(viewers=1)
-    tab.context.clear_permissions()
-    start_camera(tab, service.url)
-    expect(tab.locator("#notice")).to_contain_text("Permission was refused")
-    tab.context.grant_permissions(["camera"])
-    with service.viewer():
-        tab.get_by_role("button", name="Try again").click()
-        expect(tab.locator("#notice")).to_contain_text("The service is full")
-    assert_enhanced(tab)
-
-
-def test_from_another_machine_it_needs_the_token_and_shows_the_source(tab, serve, tmp_path):
-    clip = make_clip(tmp_path / "source.mp4", size="160x90", rate=10)
-    access = Access.for_host("127.0.0.1", "open;sesame", ["videohe.test"])
-    with Feed(str(clip), loop=True) as feed:
-        service = serve(feed=feed, access=access, defaults=Settings(mode="vivid", strength=0.9))
-        tab.goto(f"http://videohe.test:{service.port}/")
-        expect(tab.locator("form")).to_contain_text("Ask whoever runs the service")
-        expect(tab.get_by_role("alert")).to_have_count(0)
-        tab.get_by_label("token").fill("open")
-        tab.get_by_label("token").press("Enter")
-        expect(tab.get_by_role("alert")).to_have_text("That token is wrong.")
-        tab.get_by_label("token").fill("open;sesame")
-        tab.get_by_label("token").press("Enter")
-        expect(tab.locator("#size")).to_have_text("160 \u00d7 90")
-        assert_enhanced(tab)
-        assert "sesame" not in tab.url
-        expect(tab.locator("#command")).to_contain_text("--mode vivid --strength 0.9")
-        tab.get_by_role("button", name="Use camera").click()
-        expect(tab.locator("#notice")).to_contain_text("only to a secure page")
+from videohe.settings import MODES
 
 
 def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, service, tmp_path):
     name, clip = "<img src=x onerror=alert(1)>.avi", make_clip(tmp_path / "video.avi")
     tab.set_viewport_size({"width": 360, "height": 700})
+    # Only without loss are x264's pixels the same in every run.
+    tab.route("**/v1/jobs?*", lambda route: route.continue_(url=f"{route.request.url}&crf=0"))
     tab.goto(service.url)
     expect(tab.locator("#method option")).to_have_text(list(METHODS))
     tab.get_by_role("radio", name="cinema").check()
@@ -126,18 +47,19 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
     with tab.expect_download() as download:
         tab.get_by_role("link", name="Download").click()
     assert download.value.suggested_filename.endswith(".enhanced.mp4")
-    assert videohe("enhance", clip, *command[3:], "-o", tmp_path / "made.mp4").returncode == 0
-    assert (
-        pixels(download.value.path(), (64, 96)) == pixels(tmp_path / "made.mp4", (64, 96))
-    ).all()
+    made = tmp_path / "made.mp4"
+    assert videohe("enhance", clip, *command[3:], "--crf", "0", "-o", made).returncode == 0
+    assert (pixels(download.value.path(), (64, 96)) == pixels(made, (64, 96))).all()
     tab.get_by_role("button", name="Remove").click()
     until(lambda: tab.title() and not service.files())
 
 
-def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(tab, serve, tmp_path):
+def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(
+    tab, serve_with_workers, tmp_path
+):
     large = tmp_path / "large.mp4"
     long = lengthen(make_clip(tmp_path / "clip.mp4"), tmp_path / "long.mp4")
-    service = serve(upload=long.stat().st_size, queue=1)
+    service = serve_with_workers(upload=long.stat().st_size, queue=1)
     large.write_bytes(bytes(long.stat().st_size + 1))
     tab.goto(service.url)
     tab.get_by_role("tab", name="Live").press("ArrowRight")
@@ -170,29 +92,6 @@ def test_a_file_waits_for_the_room_that_an_earlier_one_needs(tab, serve, clip):
     expect(states).to_have_text(["Waiting for room", "Queued"])
     tab.get_by_role("button", name="Cancel").last.click()
     expect(states).to_have_text(["Queued"])
-
-
-def test_a_setting_that_the_method_cannot_take_is_turned_off(tab, service):
-    methods = service.get("/v1/methods").json()
-    method = next(each["name"] for each in methods if "local" in each["refuses"])
-    tab.goto(service.url)
-    tab.get_by_role("radio", name="vivid").check()
-    tab.get_by_label("Method").select_option(method)
-    expect(tab.get_by_label("Local contrast")).to_be_disabled()
-    expect(tab.locator("#command")).to_contain_text(f"--mode vivid --method {method} --local 0")
-    tab.get_by_role("button", name="Reset").click()
-    expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4")
-
-
-def test_the_menu_has_every_mode_and_setting(tab, service):
-    tab.goto(service.url)
-    for mode, numbers in MODES.items():
-        tab.get_by_role("radio", name=mode).check()
-        for name in LIMITS:
-            shown = re.compile(f"{numbers[name]:.2f}")
-            expect(tab.locator(f"#{name}")).to_have_attribute("aria-valuetext", shown)
-    for name in asdict(Settings()).keys() - {"mode"}:
-        expect(tab.locator(f"#menu #{name}")).to_be_attached()
 
 
 def test_a_file_is_shown_in_every_mode_and_tried_in_another(tab, serve, tmp_path):

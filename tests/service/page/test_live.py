@@ -1,0 +1,62 @@
+"""The Live tab."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.service.harness import in_thread, until
+from tests.service.page.browser import (
+    assert_enhanced,
+    canvases,
+    difference,
+    image,
+    start_camera,
+)
+
+
+def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
+    start_camera(tab, service.url)
+    assert_enhanced(tab)
+    expect(tab.locator("#fps")).to_have_text(re.compile(r"\d+ fps"))
+    expect(tab.locator("#latency")).to_have_text(re.compile(r"\d+ ms"))
+    assert canvases(tab, "scope")[0].std() > 10
+
+    divider, spreads = tab.get_by_role("slider", name="Divider"), []
+    for key in ["Home", "End"]:  # all enhanced, then all original, on the screen itself
+        divider.press(key)
+        spreads.append(image(tab.locator("#stage").screenshot())[50:-20, 30:-30].std())
+    assert spreads[0] > 1.2 * spreads[1]
+
+    tab.get_by_role("slider", name="Strength").press("Home")
+    until(lambda: difference(tab) < 1.5)
+    tab.get_by_role("radio", name="cinema").press("ArrowRight")
+    until(lambda: difference(tab) > 3)
+    expect(tab.locator("#command")).to_have_text("videohe enhance video.mp4 --mode vivid")
+
+    tab.get_by_role("button", name="Stop").click()
+    assert tab.evaluate("camera.srcObject.active") is False
+
+
+def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab, peers, tmp_path):
+    with in_thread(tmp_path, port=peers.port()) as first:
+        start_camera(tab, first.url)
+        expect(tab.locator("#notice")).to_be_hidden()
+        tab.get_by_role("slider", name="Strength").press("Home")
+    expect(tab.locator("#notice")).to_contain_text(
+        re.compile("Reconnecting.*(stopped|reached)", re.S)
+    )
+    with in_thread(tmp_path, port=first.port):
+        expect(tab.locator("#notice")).to_be_hidden()
+        assert difference(tab) < 1.5
+
+
+def test_it_says_why_there_is_no_picture(tab, serve):
+    service = serve(viewers=1)
+    tab.context.clear_permissions()
+    start_camera(tab, service.url)
+    expect(tab.locator("#notice")).to_contain_text("Permission was refused")
+    tab.context.grant_permissions(["camera"])
+    with service.viewer():
+        tab.get_by_role("button", name="Try again").click()
+        expect(tab.locator("#notice")).to_contain_text("The service is full")
+    assert_enhanced(tab)
