@@ -106,12 +106,14 @@ class Service(Thread):
         feed=None,
         store=None,
         runner=None,
+        header_timeout=TIMEOUT,
         **quotas,
     ):
         access, defaults, quotas = access or Access(), defaults or Settings(), Quotas(**quotas)
         runner = runner or ThreadRunner()
         app = build_app(folder, access, quotas, defaults, feed, store=store, runner=runner)
-        self._server, listener = make_server(app), listen("127.0.0.1", port)
+        self._server = make_server(app, header_timeout=header_timeout)
+        listener = listen("127.0.0.1", port)
         self.client = Client(f"http://127.0.0.1:{listener.getsockname()[1]}", folder)
         self.client.quotas = quotas
         super().__init__(target=self._server.run, args=([listener],))

@@ -66,6 +66,18 @@ def test_a_name_is_only_a_label(service, done):
     assert answer.headers["content-type"] == "video/mp4"
 
 
+def test_a_name_keeps_its_spaces_and_joiners_but_cannot_be_reversed(serve):
+    service = serve(workers=0)
+    kept = "9.41\u202fAM\u3000\xa0\u0645\u06cc\u200c\u062e \U0001f469\u200d\U0001f4bb\U0001fa77"
+    assert service.upload(b"x", f"{kept}\u202e\u2028\x85.png").json()["name"] == f"{kept}.png"
+
+
+def test_a_crf_that_the_containers_codec_takes_is_accepted(serve):
+    service = serve(workers=0)
+    job = service.submit(b"x", "clip.webm", crf="60", keep_original="true")
+    assert refused(service.post(f"{job}/rerun?crf=60&format=mp4"), 400, "crf must be")
+
+
 def test_a_warning_shows_no_path_of_the_service(service, clip_bytes):
     (warning,) = service.outcome(service.submit(clip_bytes, format="y4m"))["report"]["warnings"]
     assert warning.startswith("left out what cannot be carried into clip.enhanced.y4m: audio")
@@ -188,6 +200,9 @@ def test_settings_are_refused_in_the_librarys_words(service, values):
         ({"format": "../mp4"}, "unknown format"),
         ({"codec": "rawvideo"}, "unknown codec"),
         ({"crf": "99"}, "crf must be"),
+        ({"crf": "60"}, "libx264's crf must be"),
+        ({"crf": "60", "format": "ts"}, "libx264's crf must be"),
+        ({"crf": "20", "format": "y4m"}, "has no crf"),
         ({"bitrate": "fast"}, "bitrate must be"),
         ({"bitrate": "8M", "crf": "20"}, "give only one"),
         ({"keep_original": "perhaps"}, "keep_original must be"),

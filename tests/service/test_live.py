@@ -6,6 +6,7 @@ from threading import Event, Thread
 import numpy as np
 import pytest
 from PIL import Image
+from uvicorn.protocols.websockets.auto import AutoWebSocketsProtocol
 from websockets.exceptions import ConnectionClosed
 
 import videohe
@@ -119,6 +120,24 @@ def test_the_message_size_limit(service):
     with service.viewer() as socket:
         socket.socket.sendall(b"\x82\xff" + (4_000_001).to_bytes(8) + bytes(4))  # only the header
         assert closing_code(socket) == 1009
+
+
+@pytest.mark.skipif(
+    "SansIO" not in AutoWebSocketsProtocol.__name__, reason="older uvicorns hide why they closed"
+)
+def test_a_message_that_is_too_large_is_counted_from_zero(serve):
+    service = serve()
+    assert service.metrics()["videohe_refusals_total 1009"] == 0
+    test_the_message_size_limit(service)
+    until(lambda: service.metrics()["videohe_refusals_total 1009"] == 1)
+
+
+def test_a_silent_viewer_is_told_and_loses_their_place(serve):
+    service = serve(viewers=1, timeout=0.1)
+    with service.viewer() as silent:
+        assert hear(silent)["error"] == "the viewer sent nothing for 0.1 s"
+        assert closing_code(silent) == 1008
+        until(lambda: is_let_in(service))
 
 
 def is_let_in(service):

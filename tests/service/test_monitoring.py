@@ -61,3 +61,17 @@ def test_each_job_and_refusal_is_one_line_without_a_secret(serve, frame, caplog)
     for line, start in zip(caplog.messages, expected, strict=True):
         assert line.startswith(start)
         assert not any(secret in line for secret in ["sesam", "whisper", job[-24:]])
+
+
+def test_every_documented_refusal_has_a_series_from_the_start(serve):
+    service = serve()
+    routes = [
+        each
+        for path in service.get("/openapi.json").json()["paths"].values()
+        for each in path.values()
+    ]
+    statuses = {status for route in routes for status in route["responses"] if status >= "400"}
+    metrics = service.metrics()
+    assert {
+        metrics[f"videohe_refusals_total {status}"] for status in statuses - {"4XX", "422"}
+    } == {0}

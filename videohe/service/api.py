@@ -3,7 +3,8 @@
 import hashlib
 import mimetypes
 from collections.abc import Mapping
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -12,6 +13,9 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import Message, Receive, Scope, Send
 
+from videohe.errors import UsageError
+from videohe.media.write.containers import CONTAINERS
+from videohe.media.write.encoder_options import check_encoding
 from videohe.service.errors import documented
 from videohe.service.jobs.preview import Previews
 from videohe.service.jobs.queue import JobQueue
@@ -20,6 +24,7 @@ from videohe.service.parameters import (
     JOB,
     PICTURE,
     RERUN,
+    JobRequest,
     read_job_request,
     read_query,
     read_settings,
@@ -36,7 +41,7 @@ _OWNER = {
 }
 
 
-def _query(schemas: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
+def query_parameters(schemas: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
     return [
         {"name": name, "in": "query", "description": schema["description"], "schema": schema}
         for name, schema in schemas.items()
@@ -44,12 +49,18 @@ def _query(schemas: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
 
 
 _UPLOAD = {
-    "parameters": [*_query(JOB), _OWNER],
+    "parameters": [*query_parameters(JOB), _OWNER],
     "requestBody": {"required": True, "content": {"application/octet-stream": _BINARY}},
 }
+_LOCKED = "Another program holds a lock on the database."
 _QUEUED = {202: {"description": "The job is queued. `Location` is its URL."}} | documented(
-    {429: "The queue is full.", 507: "The disk is full, or the rest is kept for results."}
+    {
+        429: "The queue is full.",
+        503: _LOCKED,
+        507: "The disk is full, or the rest is kept for results.",
+    }
 )
+_NOT_DELETED = documented({503: _LOCKED, 507: "The database cannot be written."})
 _UPLOAD_REFUSALS = documented(
     {
         400: "A parameter is wrong, or the body is empty.",
@@ -78,6 +89,7 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
     async def create_job(request: Request, response: Response) -> JobStatus:
         """Enhance the video or still that is the request's body."""
         wanted = read_job_request(request.query_params, JOB, defaults)
+        _check_crf(wanted, wanted.name)
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise HTTPException(415, "send the file itself as the body, not a form")
         length = int(request.headers.get("content-length", 0))
@@ -107,7 +119,12 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
             raise HTTPException(409, f"no result: {record.error or f'the job is {record.state}'}")
         return _Download(record.result, record.report["output"])
 
-    @routes.delete("/{id}", status_code=204, responses=_UNKNOWN, response_description="It is gone.")
+    @routes.delete(
+        "/{id}",
+        status_code=204,
+        responses=_UNKNOWN | _NOT_DELETED,
+        response_description="It is gone.",
+    )
     async def delete_job(id: str) -> None:
         """Cancel a job if it is not finished, and remove its files."""
         await queue.remove(queue.find(id))
@@ -143,7 +160,7 @@ def original_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         "/{id}/preview",
         response_class=Response,
         responses=_JPEG | _WRONG,
-        openapi_extra={"parameters": _query(PICTURE)},
+        openapi_extra={"parameters": query_parameters(PICTURE)},
     )
     async def get_preview(id: str, request: Request) -> Response:
         """Show that frame enhanced, without a job."""
@@ -154,12 +171,14 @@ def original_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         "/{id}/rerun",
         status_code=202,
         responses=_QUEUED | _WRONG | _NO_ORIGINAL,
-        openapi_extra={"parameters": [*_query(RERUN), _OWNER]},
+        openapi_extra={"parameters": [*query_parameters(RERUN), _OWNER]},
     )
     async def rerun_job(id: str, request: Request, response: Response) -> JobStatus:
         """Enhance the original again, as a new job. It takes only the name from the earlier one."""
         wanted = read_job_request(request.query_params, RERUN, defaults)
-        record = await queue.rerun(find(id), wanted, _owner_of(request))
+        earlier = find(id)
+        _check_crf(wanted, earlier.name)
+        record = await queue.rerun(earlier, wanted, _owner_of(request))
         response.headers["location"] = f"{_PREFIX}/{record.id}"
         return record.status()
 
@@ -170,6 +189,8 @@ class _Download(FileResponse):
     """Starlette refuses a bad Range in plain text; this does it in JSON, like all else."""
 
     def __init__(self, path: Path, name: str) -> None:
+        if not path.is_file():
+            raise HTTPException(409, f"{name} is missing from the service's disk")
         super().__init__(path, media_type=_media_type(path), filename=name)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -181,6 +202,23 @@ class _Download(FileResponse):
             await send(message)
 
         await super().__call__(scope, receive, send_unless_refused)
+
+
+def _check_crf(wanted: JobRequest, name: str) -> None:
+    """Without `codec`, the container chooses one. Refuse a crf that none of its codecs takes."""
+    container = CONTAINERS.get(wanted.suffix or PurePosixPath(name).suffix.lower())
+    if not container or wanted.encoding.codec or wanted.encoding.crf is None:
+        return
+    if not wanted.suffix and container.codecs[0] != "h264":
+        return  # the result may move to a better container, which only the job can tell
+    refusals = []
+    for codec in container.codecs:
+        try:
+            check_encoding(replace(wanted.encoding, codec=codec, preset=None))
+        except UsageError as error:
+            refusals.append(error)
+    if len(refusals) == len(container.codecs):
+        raise refusals[0]
 
 
 def _owner_of(request: Request) -> str | None:

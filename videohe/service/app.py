@@ -24,6 +24,7 @@ from videohe.service.jobs.store import JobStore
 from videohe.service.jobs.worker import JobRunner, LocalRunner
 from videohe.service.live import LiveEndpoint
 from videohe.service.menu import describe_menu
+from videohe.service.mjpeg import mjpeg_routes
 from videohe.service.monitoring import Monitor
 from videohe.service.pages import docs_page
 from videohe.service.quotas import Quotas
@@ -54,6 +55,8 @@ def build_app(
         queue.resume()
         yield
         await queue.close()
+        if endpoint.shared:
+            endpoint.shared.close()
 
     app = FastAPI(
         title="videohe",
@@ -72,6 +75,7 @@ def build_app(
     app.include_router(job_routes(queue, defaults))
     app.include_router(original_routes(queue, defaults))
     app.add_api_websocket_route("/v1/live", endpoint.admit)
+    app.include_router(mjpeg_routes(endpoint))
 
     @app.get("/v1/methods", response_description="The methods.")
     async def list_methods() -> list[dict[str, Any]]:

@@ -3,30 +3,31 @@
 import asyncio
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import Any, NamedTuple, TypeVar
 
 from starlette import status
+from starlette.types import Message
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.service.monitoring import Monitor
 from videohe.service.parameters import PICTURE, read_query, read_settings
-from videohe.service.quotas import MB, Quotas
+from videohe.service.quotas import MB, Quotas, megabytes
 from videohe.service.scheduler import CpuScheduler
-from videohe.service.shared_source import Original, SharedSource
+from videohe.service.shared_source import SharedSource
 from videohe.service.viewer import Viewer
 from videohe.settings import Settings
 
 LARGEST_MESSAGE = 4 * MB
+NO_SOURCE = "this service was started without a SOURCE"
+RETRY_PAUSE = 0.5  # seconds before a source that has no picture is asked again
 
 _LONGEST_TEXT = 4096
 _MOST_ASKED = 8  # frames of the source that one viewer may ask for in advance
-_SILENCE = 10  # seconds without a picture after which the viewer is told
-_PAUSE = 0.5  # seconds between reports of a source's trouble
 
 T = TypeVar("T")
 
@@ -35,6 +36,10 @@ class _Arrival(NamedTuple):
     number: int
     time: float
     jpeg: bytes
+
+
+class _SilenceError(Exception):
+    """The viewer has sent nothing for too long."""
 
 
 class LiveEndpoint:
@@ -54,19 +59,28 @@ class LiveEndpoint:
             try:
                 settings = read_settings(read_query(socket.query_params, PICTURE), self.defaults)
             except UsageError as error:
-                await self._reject(socket, status.WS_1008_POLICY_VIOLATION, str(error))
+                await self.reject(socket, status.WS_1008_POLICY_VIOLATION, str(error))
                 return
-            if self.viewers >= self.quotas.viewers:
-                cause = f"the service is full: the limit is {self.quotas.viewers} viewers"
-                await self._reject(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
+            if cause := self.why_full():
+                await self.reject(socket, status.WS_1013_TRY_AGAIN_LATER, cause)
                 return
-            self.viewers += 1
-            try:
+            with self.seat():
                 await _Session(self, socket, settings).run()
-            finally:
-                self.viewers -= 1
 
-    async def _reject(self, socket: WebSocket, code: int, cause: str) -> None:
+    def why_full(self) -> str | None:
+        if self.viewers < self.quotas.viewers:
+            return None
+        return f"the service is full: the limit is {self.quotas.viewers} viewers"
+
+    @contextmanager
+    def seat(self) -> Iterator[None]:
+        self.viewers += 1
+        try:
+            yield
+        finally:
+            self.viewers -= 1
+
+    async def reject(self, socket: WebSocket, code: int, cause: str) -> None:
         self.monitor.refused(socket, code, cause)
         await socket.send_text(json.dumps({"type": "error", "error": cause}))
         await socket.close(code)
@@ -98,11 +112,13 @@ class _Session:
                     tasks.create_task(self._relay(self._endpoint.shared))
         except* (WebSocketDisconnect, TimeoutError):
             pass
+        except* _SilenceError:
+            await self._dismiss(f"the viewer sent nothing for {self._timeout:g} s")
         finally:
             self._thread.shutdown(wait=False)
 
     async def _listen(self) -> None:
-        while (message := await self._socket.receive())["type"] == "websocket.receive":
+        while (message := await self._receive())["type"] == "websocket.receive":
             if (jpeg := message.get("bytes")) is not None:
                 self._newest = _Arrival(self._newest.number + 1, time.monotonic(), jpeg)
                 self._has_frame.set()
@@ -111,7 +127,22 @@ class _Session:
                 await self._obey(message["text"])
             except UsageError as error:
                 await self._send({"type": "error", "error": str(error)})
+        if message["code"] == status.WS_1009_MESSAGE_TOO_BIG:  # uvicorn has refused it already
+            cause = f"a message is over the limit of {megabytes(LARGEST_MESSAGE)}"
+            self._endpoint.monitor.refused(self._socket, message["code"], cause)
         raise WebSocketDisconnect
+
+    async def _receive(self) -> Message:
+        """Return the next message. A viewer who sends none loses their place."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._timeout):
+                return await self._socket.receive()
+        raise _SilenceError
+
+    async def _dismiss(self, cause: str) -> None:
+        with suppress(TimeoutError, WebSocketDisconnect):  # they may not be reading either
+            async with asyncio.timeout(self._timeout):
+                await self._endpoint.reject(self._socket, status.WS_1008_POLICY_VIOLATION, cause)
 
     async def _obey(self, text: str) -> None:
         match _parse(text):
@@ -122,7 +153,7 @@ class _Session:
                 with suppress(asyncio.QueueFull):
                     self._asked.put_nowait(None)
             case {"type": "next"}:
-                raise UsageError("this service was started without a SOURCE")
+                await self._send({"type": "error", "source": True, "error": NO_SOURCE})
             case _:
                 raise UsageError(
                     'text must be {"type":"settings","settings":{}} or {"type":"next"}'
@@ -149,24 +180,17 @@ class _Session:
         with shared.watched():
             while True:
                 try:
-                    live, frame, original = await self._wait_for_picture(shared, number)
+                    live, frame, original = await shared.wait_for_picture(number, self._thread)
                     async with self._endpoint.scheduler.take():
                         facts, enhanced = await self._on_thread(enhance, frame, live.time)
                 except VideoHEError as error:
                     await self._send({"type": "error", "source": True, "error": str(error)})
-                    await asyncio.sleep(_PAUSE)
+                    await asyncio.sleep(RETRY_PAUSE)
                 else:
                     number = live.number
                     message = _frame(number, live.arrival) | facts | {"source": True}
                     await self._send(message, enhanced, original)
                 await self._asked.get()
-
-    async def _wait_for_picture(self, shared: SharedSource, after: int) -> Original:
-        deadline = time.monotonic() + _SILENCE
-        while time.monotonic() < deadline:
-            if original := await self._on_thread(shared.newer_than, after):
-                return original
-        raise VideoHEError(f"{shared.name}: no new picture for {_SILENCE} s")
 
     async def _on_thread(self, work: Callable[..., T], *arguments: object) -> T:
         return await asyncio.wrap_future(self._thread.submit(work, *arguments))

@@ -12,6 +12,7 @@ from videohe.service.jobs.records import ID, JobRecord
 log = logging.getLogger(__name__)
 
 _SECONDS = (0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200)
+_REFUSALS = (400, 401, 403, 404, 405, 408, 409, 413, 415, 416, 429, 500, 503, 507, 1008, 1009, 1013)
 _LONGEST = 300  # characters of a client's text in a log line
 _ID_SHOWN = 8  # of a job's 32 digits: enough to find its folder, too few to fetch it
 
@@ -41,6 +42,8 @@ class Monitor:
         # A series that starts at 0 lets rate() see its first event.
         for outcome in ("done", "failed", "cancelled"):
             self._jobs.labels(outcome)
+        for status in _REFUSALS:
+            self._refusals.labels(str(status))
         self._job_frames, self.live_frames = map(self._frames.labels, ("job", "live"))
 
     def gauge(self, name: str, about: str, read: Callable[[], float]) -> None:

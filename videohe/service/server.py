@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import os
 import socket
 import ssl
 from pathlib import Path
@@ -11,10 +10,12 @@ from urllib.parse import quote
 
 import uvicorn
 from starlette.types import ASGIApp
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from videohe.errors import UsageError, VideoHEError
 from videohe.media.compat import reason
 from videohe.service.live import LARGEST_MESSAGE
+from videohe.service.quotas import Quotas
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _GRACE = 1  # seconds that requests get to finish at a shutdown
@@ -28,12 +29,17 @@ def listen(host: str, port: int) -> socket.socket:
     except (socket.gaierror, UnicodeError):
         raise VideoHEError(f"cannot listen on {host!r}: no such host") from None
     except OSError as error:
-        cause = os.strerror(error.errno).lower() if error.errno else reason(error)
-        hint = "; choose another with --port" * (error.errno == errno.EADDRINUSE)
-        raise VideoHEError(f"cannot listen on {host} port {port}: {cause}{hint}") from None
+        raise VideoHEError(f"cannot listen on {host} port {port}: {_cause_of(error)}") from None
     # Connections inherit this. Without it the end of a frame may wait 40 ms for an ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _cause_of(error: OSError) -> str:
+    """Use the error's own text, since `os.strerror` does not know Winsock's numbers."""
+    if error.errno == errno.EADDRINUSE:
+        return "address already in use; choose another with --port"
+    return reason(error).partition(" (while attempting to bind")[0]
 
 
 def load_tls(certificate: Path | None, key: Path | None) -> ssl.SSLContext | None:
@@ -59,9 +65,15 @@ def page_address(host: str, port: int, token: str | None, secure: bool) -> str:
     return f"{'https' if secure else 'http'}://{place}/{query}"
 
 
-def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Server:
+def make_server(
+    app: ASGIApp, tls: ssl.SSLContext | None = None, header_timeout: float = Quotas.timeout
+) -> uvicorn.Server:
+    class Http(_HttpWithTimeout):
+        timeout = header_timeout
+
     config = uvicorn.Config(
         app,
+        http=Http,
         ws_max_size=LARGEST_MESSAGE,
         ws_per_message_deflate=False,  # JPEG does not shrink
         timeout_graceful_shutdown=10 * _GRACE,
@@ -73,6 +85,40 @@ def make_server(app: ASGIApp, tls: ssl.SSLContext | None = None) -> uvicorn.Serv
     config.load()
     config.ssl = tls  # older uvicorns take no context as an argument
     return _Server(config)
+
+
+class _HttpWithTimeout(H11Protocol):
+    """Hangs up on a client that falls silent before its request's headers are complete.
+
+    uvicorn would wait for ever: its own timer runs only from an answer to the next byte.
+    """
+
+    timeout: float
+    _timer: asyncio.TimerHandle | None = None
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._restart_timer()
+
+    def data_received(self, data: bytes) -> None:
+        self._restart_timer()
+        super().data_received(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._timer:
+            self._timer.cancel()
+        super().connection_lost(exc)
+
+    def _restart_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self.loop.call_later(self.timeout, self._hang_up_if_waiting)
+
+    def _hang_up_if_waiting(self) -> None:
+        is_websocket = self not in self.connections  # another protocol has taken its place there
+        is_answering = self.cycle and not self.cycle.response_complete
+        if not (is_websocket or is_answering):
+            self.transport.close()
 
 
 class _Server(uvicorn.Server):

@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 from tests.clips import probe
-from tests.service.harness import as_command, refused, with_data
+from tests.service.harness import TIMEOUT, as_command, refused, until, with_data
 from tests.tools import ROOT
 from videohe import VideoHEError
 from videohe.service.jobs.store import VERSION, open_store
@@ -31,7 +31,7 @@ def data(tmp_path):
 
 
 def sql(data, statement):
-    with closing(sqlite3.connect(data / "jobs.sqlite", isolation_level=None)) as database:
+    with closing(sqlite3.connect(data / "jobs.sqlite", TIMEOUT, isolation_level=None)) as database:
         return database.execute(statement).fetchall()
 
 
@@ -152,7 +152,8 @@ def test_expiry_and_limits_hold_across_a_restart(data):
     sql(data, "UPDATE jobs SET expires = strftime('%s') - 1 WHERE state = 'failed'")
     with with_data(data, workers=0, disk=10**6, queue=3) as service:
         assert list(jobs_of(service)) == ["done é.png", "running.mp4", "queued.png"]
-        assert len(sql(data, "SELECT * FROM jobs")) == len(list(service.folder.iterdir())) == 3
+        until(lambda: len(sql(data, "SELECT * FROM jobs")) == 3)
+        assert len(list(service.folder.iterdir())) == 3
         used = sum(map(len, contents(service.folder).values()))
         assert service.metrics()["videohe_disk_used_bytes"] == used
         assert refused(service.upload(bytes(10**6 + 1 - used)), 507, "delete some jobs")

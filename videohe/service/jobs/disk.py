@@ -3,7 +3,6 @@
 import asyncio
 import os
 import shutil
-import sys
 from collections.abc import AsyncIterator, Hashable
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from videohe.service.jobs.records import JobRecord
 from videohe.service.quotas import Quotas, megabytes
 
 _GROWTH = 3  # times its upload: the room for a result, until its job shows that it needs more
+_REMOVAL_PAUSE = 5  # seconds between tries to remove a file that is in use
 
 
 class Disk:
@@ -36,24 +36,24 @@ class Disk:
         return f"no room: uploads and results may take {limit} of disk; delete some jobs"
 
     def measure(self, record: JobRecord) -> None:
-        sizes = self._sizes[record.id] = {}
-        upload = written = 0
-        for folder, _, names in os.walk(record.folder):
-            for path in (Path(folder, name) for name in names):
-                with suppress(OSError):  # a worker has just renamed it
-                    status = path.stat()
-                    sizes[status.st_ino or path] = status.st_size
-                    upload += status.st_size * (path == record.upload)
-                    written += status.st_size * (path.parent != record.folder)
+        files = self._count_files(record.folder)
         self._to_come.pop(record.id, None)
         if record.finished is None:
-            expected = max(_GROWTH * upload, written / (record.progress or 1))
+            written = sum(size for path, size in files.items() if path.parent != record.folder)
+            expected = max(_GROWTH * files.get(record.upload, 0), written / (record.progress or 1))
             self._to_come[record.id] = expected - written
 
-    def remove(self, record: JobRecord) -> None:
-        self._sizes.pop(record.id, None)
-        self._to_come.pop(record.id, None)
-        remove_folder(record.folder)
+    def remove(self, folder: Path) -> None:
+        """Remove a job's folder. What is left stays counted, and is tried again until it is gone.
+
+        Windows cannot remove a file that is open, as a result is while someone downloads it.
+        """
+        self._sizes.pop(folder.name, None)
+        self._to_come.pop(folder.name, None)
+        remove_folder(folder)
+        if folder.exists():
+            self._count_files(folder)
+            asyncio.get_running_loop().call_later(_REMOVAL_PAUSE, self.remove, folder)
 
     async def receive(self, record: JobRecord, body: AsyncIterator[bytes], length: int) -> None:
         """Write the upload. `length` is 0 if the client did not say."""
@@ -83,6 +83,18 @@ class Disk:
             self._reserve(record, earlier.upload.stat().st_size)
             await asyncio.to_thread(shutil.copyfile, earlier.upload, record.upload)
 
+    def _count_files(self, folder: Path) -> dict[Path, int]:
+        """Note the sizes of the files in a job's folder, and return them."""
+        found = {}
+        for parent, _, names in os.walk(folder):
+            for path in (Path(parent, name) for name in names):
+                with suppress(OSError):  # a worker has just renamed it
+                    found[path] = path.stat()
+        self._sizes[folder.name] = {
+            status.st_ino or path: status.st_size for path, status in found.items()
+        }
+        return {path: status.st_size for path, status in found.items()}
+
     def _reserve(self, record: JobRecord, size: int) -> None:
         if size > self._quotas.upload:
             limit = megabytes(self._quotas.upload)
@@ -100,16 +112,3 @@ class Disk:
 def remove_folder(folder: Path) -> None:
     for _ in range(2):  # a worker on a cluster may add a file meanwhile
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def sync(*paths: Path) -> None:
-    """Make files, and the names in folders, outlast a power cut."""
-    for path in paths:
-        if path.is_file():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
-        elif sys.platform != "win32":
-            handle = os.open(path, os.O_RDONLY)
-            with suppress(OSError):  # some network disks cannot
-                os.fsync(handle)
-            os.close(handle)

@@ -1,13 +1,15 @@
 """The queue of jobs: takes uploads in, runs them in turn, and forgets them in time.
 
-All of it runs on the event loop, so the counts need no lock. A file is on the disk before the
-store says so, and is removed only after the store no longer does.
+All of it runs on the event loop, so the counts need no lock. Only the database is written on
+another thread. A file is on the disk before the database names it, and a client is told that a
+job is accepted, finished or deleted only once the database says so.
 """
 
 import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,10 +21,11 @@ from videohe.jobs.batch.many import ExecutorLostError
 from videohe.jobs.report import Progress
 from videohe.jobs.workers import WorkerLostError
 from videohe.media.compat import reason
-from videohe.service.jobs.disk import Disk, remove_folder, sync
-from videohe.service.jobs.records import ID, JobRecord, State
-from videohe.service.jobs.store import JobStore, StoreError
+from videohe.service.jobs.disk import Disk, remove_folder
+from videohe.service.jobs.records import ID, JobRecord, Outcome, State
+from videohe.service.jobs.store import DiskFullError, JobStore, LockedError, StoreError
 from videohe.service.jobs.worker import JobRunner
+from videohe.service.jobs.writer import StoreWriter
 from videohe.service.monitoring import Monitor
 from videohe.service.parameters import JobRequest
 from videohe.service.quotas import Quotas
@@ -31,7 +34,7 @@ log = logging.getLogger(__name__)
 
 _TRIES = 3  # of a stored job whose worker crashes or hangs
 _MOST_INTERRUPTIONS = 10  # more, since the job is seldom why the service died
-_PAUSE = 1  # seconds before a job that reached no worker is sent again
+_PAUSE = 1  # seconds before a worker or a database that could not be reached is tried again
 
 
 class JobQueue:
@@ -48,6 +51,7 @@ class JobQueue:
         self.disk = Disk(quotas)
         self._folder, self._quotas = folder, quotas
         self._store, self._runner, self._monitor = store, runner, monitor
+        self._writer = StoreWriter(store)
         self._records: dict[str, JobRecord] = {}
         self._tasks: dict[str, asyncio.Task[None]] = {}
         self._arriving = 0
@@ -60,7 +64,7 @@ class JobQueue:
         records = self._store.load()
         for orphan in set(self._folder.iterdir()) - {record.folder for record in records}:
             if ID.fullmatch(orphan.name):
-                remove_folder(orphan)
+                self.disk.remove(orphan)
         for record in records:
             self._recover(record)
         # A job that may be what brings the service down lets the others go first.
@@ -74,6 +78,7 @@ class JobQueue:
                 self._forget(record)
             elif record.state == "running":
                 self._set_state(record, "queued")
+        await self._writer.close()
 
     async def submit(
         self, wanted: JobRequest, owner: str | None, body: AsyncIterator[bytes], length: int
@@ -101,10 +106,23 @@ class JobQueue:
         return sum(record.state == state for record in self._records.values())
 
     async def remove(self, record: JobRecord) -> None:
+        try:
+            await self._delete_row(record)
+        except StoreError as error:
+            raise _refusal("cannot delete the job", error) from None
         await self._stop(record)
         if record.finished is None and record.id in self._records:
             self._monitor.cancelled(record)
         self._forget(record)
+
+    async def _delete_row(self, record: JobRecord) -> None:
+        """Even deleting a row takes room, so on a full disk the job's files must go first."""
+        with suppress(DiskFullError):
+            return await self._writer.delete(record)
+        await self._stop(record)
+        self._fail_at_once(record, "its files were deleted to make room on the full disk")
+        self._start(record)  # so that it still expires, if its row must stay
+        return await self._writer.delete(record)
 
     async def _accept(self, record: JobRecord, fill: Callable[[], Awaitable[None]]) -> JobRecord:
         if self._arriving + self.count("queued") + self.count("running") >= self._quotas.queue:
@@ -114,13 +132,11 @@ class JobQueue:
         try:
             await fill()
             record.created = time.time()
-            if self._store:
-                await asyncio.to_thread(sync, record.upload, record.folder, self._folder)
-                self._store.save(record)
+            await self._writer.add(record)
         except BaseException as error:
-            self.disk.remove(record)
+            self.disk.remove(record.folder)
             if isinstance(error, OSError | StoreError):
-                raise HTTPException(507, f"cannot store the upload: {reason(error)}") from None
+                raise _refusal("cannot store the upload", error) from None
             raise
         finally:
             self._arriving -= 1
@@ -132,13 +148,17 @@ class JobQueue:
             record.interruptions += 1
             self._set_state(record, "queued")
         if record.finished is None and record.interruptions >= _MOST_INTERRUPTIONS:
-            record.fail(f"the service died {record.interruptions} times while it ran this job")
-            self._finish(record)
-        elif record.result and not record.result.exists():
-            record.result_name = record.report = None
-            record.fail("the result is missing from the data folder")
-            self._finish(record)
+            cause = f"the service died {record.interruptions} times while it ran this job"
+            self._fail_at_once(record, cause)
+        elif record.result and record.expires_in and not record.result.exists():
+            self._fail_at_once(record, "the result is missing from the data folder")
         record.remove_spare_files()
+
+    def _fail_at_once(self, record: JobRecord, cause: str) -> None:
+        """Do not wait for the database: this is for jobs that the next start would fail too."""
+        expiry = {"expires": time.time() + self._quotas.keep}
+        self._finish(record, record.failure(cause) | expiry)
+        self._writer.update_later(record)
 
     def _start(self, record: JobRecord) -> None:
         self._records[record.id] = record
@@ -153,36 +173,40 @@ class JobQueue:
     async def _run_and_expire(self, record: JobRecord) -> None:
         if record.finished is None:
             async with self._workers:
-                while record.finished is None:
-                    await self._attempt(record)
-            self._finish(record)
+                while not (outcome := await self._attempt(record)):
+                    self._set_state(record, "queued")
+            await self._store_outcome(record, outcome)
+            self._finish(record, outcome)
         await asyncio.sleep(record.expires_in or 0)
+        self._writer.delete_later(record)  # if that fails, the next start finds it expired
         self._forget(record)
 
-    async def _attempt(self, record: JobRecord) -> None:
+    async def _attempt(self, record: JobRecord) -> Outcome | None:
+        """Run the job once. Return how it ended, or None if it is to be tried again."""
         try:
-            await self._run(record)
+            return await self._run(record)
         except ExecutorLostError:
             self._set_state(record, "queued")
             await asyncio.sleep(_PAUSE)
+            return None
         except WorkerLostError as error:
             record.crashes += 1
+            cause = str(error)
             if self._store and record.crashes < _TRIES:
-                self._monitor.retried(record, record.with_client_names(str(error)))
-                self._set_state(record, "queued")
-            else:
-                record.fail(str(error))
+                self._monitor.retried(record, record.with_client_names(cause))
+                return None
         except VideoHEError as error:
-            record.fail(str(error))
+            cause = str(error)
         except Exception as error:  # whatever happens, no job stays "running"
-            record.fail(f"cannot run the job: {reason(error)}")
+            cause = f"cannot run the job: {reason(error)}"
+        return record.failure(cause)
 
-    async def _run(self, record: JobRecord) -> None:
+    async def _run(self, record: JobRecord) -> Outcome:
         folder, watch = record.new_attempt(), partial(self._watch, record)
         try:
             report = await self._runner.run(record.job(folder), folder, watch, self._quotas.hang)
             self._check_disk(record)
-            record.succeed(report)
+            return record.success(report)
         finally:
             remove_folder(folder)  # which stops a worker on a cluster
 
@@ -200,32 +224,35 @@ class JobQueue:
 
     def _set_state(self, record: JobRecord, state: State) -> None:
         record.state, record.progress = state, 0.0
-        self._save(record)
+        self._writer.update_later(record)
 
-    def _finish(self, record: JobRecord) -> None:
-        record.expires = time.time() + self._quotas.keep
-        if self._save(record):  # or else the next start needs the upload
-            record.remove_spare_files()
+    async def _store_outcome(self, record: JobRecord, outcome: Outcome) -> None:
+        """Wait for as long as the database is locked or full. Until then the job is unfinished."""
+        has_warned = False
+        while True:
+            # The time for which a result is kept begins when its client can have it.
+            outcome["expires"] = time.time() + self._quotas.keep
+            try:
+                return await self._writer.update(replace(record, **outcome))
+            except (OSError, StoreError) as error:
+                if not has_warned:
+                    log.warning("%s; a finished job waits until it can be stored", reason(error))
+                has_warned = True
+            await asyncio.sleep(_PAUSE)
+
+    def _finish(self, record: JobRecord, outcome: Outcome) -> None:
+        vars(record).update(outcome)
+        record.remove_spare_files()
         self.disk.measure(record)
         self._monitor.finished(record)
-
-    def _save(self, record: JobRecord) -> bool:
-        try:
-            if self._store:
-                if record.result:
-                    sync(record.folder)
-                self._store.save(record)
-        except (OSError, StoreError) as error:
-            log.warning("%s", reason(error))
-            return False
-        return True
 
     def _forget(self, record: JobRecord) -> None:
         self._records.pop(record.id, None)
         self._tasks.pop(record.id, None)
-        try:
-            if self._store:
-                self._store.delete(record)
-        except StoreError as error:  # on a full disk, removing the files is what helps
-            log.warning("%s", error)
-        self.disk.remove(record)
+        self.disk.remove(record.folder)
+
+
+def _refusal(what: str, error: OSError | StoreError) -> HTTPException:
+    if isinstance(error, LockedError):
+        return HTTPException(503, f"{what}: {error}", {"retry-after": "10"})
+    return HTTPException(507, f"{what}: {reason(error)}")

@@ -22,8 +22,12 @@ from videohe.service.parameters import JobRequest
 from videohe.settings import Settings
 
 State = Literal["queued", "running", "done", "failed"]
+Outcome = dict[str, Any]  # the fields of a `JobRecord` that change when its job ends
 
 ID = re.compile(r"[0-9a-f]{32}")
+# A worker on a cluster goes on while its folder holds this file. The folder itself is no sign,
+# since Windows cannot remove it while the worker has a file open in it.
+WANTED = ".wanted"
 _ATTEMPT = "attempt-"
 
 
@@ -147,6 +151,7 @@ class JobRecord:
     def new_attempt(self) -> Path:
         """Make a folder for one worker alone, since an earlier one may still be writing."""
         (attempt := self.folder / f"{_ATTEMPT}{secrets.token_hex(4)}").mkdir()
+        (attempt / WANTED).touch()
         return attempt
 
     def job(self, attempt: Path) -> Job:
@@ -162,16 +167,27 @@ class JobRecord:
             silent=True,
         )
 
-    def succeed(self, report: dict[str, Any]) -> None:
+    def success(self, report: dict[str, Any]) -> Outcome:
+        """Move the result into its place, and return what the record is to say of it."""
         made = Path(report["output"])
         result = made.replace(self.folder / f"result{made.suffix}")
         names = {key: self.with_client_names(report[key]) for key in ("source", "output")}
         warnings = [self.with_client_names(line) for line in report["warnings"]]
-        self.report = report | names | {"warnings": warnings}
-        self.state, self.result_name, self.finished = "done", result.name, time.time()
+        return {
+            "state": "done",
+            "finished": time.time(),
+            "result_name": result.name,
+            "report": report | names | {"warnings": warnings},
+        }
 
-    def fail(self, cause: str) -> None:
-        self.state, self.error, self.finished = "failed", self.with_client_names(cause), time.time()
+    def failure(self, cause: str) -> Outcome:
+        return {
+            "state": "failed",
+            "finished": time.time(),
+            "result_name": None,
+            "report": None,
+            "error": self.with_client_names(cause),
+        }
 
     def with_client_names(self, text: str) -> str:
         """Call the files what the client calls them."""
@@ -185,12 +201,12 @@ class JobRecord:
         """Leave only what the job's state calls for."""
         needed = {self.result, self.upload} if self.finished is None else {self.result}
         needed |= {self.upload, self.frame} if self.has_original else set()
-        with suppress(FileNotFoundError):
-            for path in set(self.folder.iterdir()) - needed:
+        for path in set(self.folder.glob("*")) - needed:
+            with suppress(OSError):  # Windows cannot remove an open file; it goes with the job
                 if path.is_dir():
                     shutil.rmtree(path, ignore_errors=True)
                 else:
-                    path.unlink(missing_ok=True)
+                    path.unlink()
 
     def _checked_suffix(self, as_still: bool) -> str | None:
         """The command's own refusals would advise what the service does not offer."""

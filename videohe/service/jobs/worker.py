@@ -22,6 +22,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.progress import ProgressFile
 from videohe.jobs.report import NOTICE, OnProgress, Progress, as_record
 from videohe.jobs.workers import WorkerLostError, Workers
+from videohe.service.jobs.records import WANTED
 
 log = logging.getLogger(__name__)
 
@@ -157,14 +158,15 @@ def _work(job: Job, folder: Path) -> dict[str, Any]:
 
 
 def _work_on_cluster(job: Job, folder: Path) -> dict[str, Any]:
-    """The service cannot kill this process, so it ends itself once its folder is removed."""
-    if not folder.exists():
+    """The service cannot kill this process, so it ends itself once its folder is emptied."""
+    wanted = folder / WANTED
+    if not wanted.exists():
         raise VideoHEError(f"the worker on {socket.gethostname()} cannot see the data folder")
     done = Event()
 
     def watch() -> None:
         while not done.wait(1):
-            if not folder.exists() and not done.is_set():
+            if not wanted.exists() and not done.is_set():
                 os._exit(1)
 
     Thread(target=watch, daemon=True).start()
