@@ -83,4 +83,5 @@ def proxy(serve, peers, tmp_path):
     nginx = shutil.which("nginx", path="/usr/sbin") or need("nginx")
     peers.start([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"], listens=port)
     with Client(f"http://127.0.0.1:{port}") as client:
+        client.service_port = service.port
         yield client

@@ -52,6 +52,12 @@ _UPLOAD = {
     "parameters": [*query_parameters(JOB), _OWNER],
     "requestBody": {"required": True, "content": {"application/octet-stream": _BINARY}},
 }
+_NAMING = {
+    "mode_in_name": {
+        "type": "boolean",
+        "description": "`true` names the download for its mode, as in `clip.night.enhanced.mp4`.",
+    }
+}
 _LOCKED = "Another program holds a lock on the database."
 _QUEUED = {202: {"description": "The job is queued. `Location` is its URL."}} | documented(
     {
@@ -111,13 +117,22 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         return queue.find(id).status()
 
     @routes.head("/{id}/result", include_in_schema=False)
-    @routes.get("/{id}/result", response_class=FileResponse, responses=_RESULT)
-    async def get_result(id: str) -> FileResponse:
+    @routes.get(
+        "/{id}/result",
+        response_class=FileResponse,
+        responses=_RESULT,
+        openapi_extra={"parameters": query_parameters(_NAMING)},
+    )
+    async def get_result(id: str, request: Request) -> FileResponse:
         """Download the enhanced file, or a Range of it."""
         record = queue.find(id)
         if not (record.result and record.report):
             raise HTTPException(409, f"no result: {record.error or f'the job is {record.state}'}")
-        return _Download(record.result, record.report["output"])
+        name = record.report["output"]
+        if request.query_params.get("mode_in_name") == "true":
+            stem, mark, suffix = name.rpartition(".enhanced")
+            name = f"{stem}.{record.status().settings['mode']}{mark}{suffix}"
+        return _Download(record.result, name)
 
     @routes.delete(
         "/{id}",

@@ -6,7 +6,8 @@ import secrets
 import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from itertools import chain
+from typing import NamedTuple, Self
 from urllib.parse import quote, unquote
 
 from starlette.datastructures import MutableHeaders
@@ -109,12 +110,13 @@ class AuthMiddleware:
             return refusal(403, f"requests from the Origin {origin!r} are not allowed")
         if self._access.token is None or _NEEDS_NO_TOKEN.fullmatch(client.scope["path"]):
             return None
-        return None if any(map(self._access.is_token, _tokens_of(client))) else self._locked(client)
+        shown = chain.from_iterable(_tokens_of(client))
+        return None if any(map(self._access.is_token, shown)) else self._locked(client)
 
     def _locked(self, client: HTTPConnection) -> Response:
         challenge = {"www-authenticate": "Bearer"}
         if client.scope["path"] in _PAGES and "text/html" in client.headers.get("accept", ""):
-            header, query, cookie = map(bool, _tokens_of(client))
+            header, query, cookie = map(any, _tokens_of(client))
             made_up = self._access.generated
             page = locked_page(generated=made_up, wrong=header or query, outdated=cookie)
             return HTMLResponse(page, 401, challenge)
@@ -127,19 +129,32 @@ class AuthMiddleware:
             headers["location"] = location_for(client, headers["location"])
         # The page's sockets, players and downloads cannot send a header, so they get a cookie.
         # Without a Path it is for the page's own folder, so a proxy's other sites never see it.
-        token = client.query_params.get("token", "")
-        if client.scope["path"] in _PAGES and self._access.is_token(token):
+        token = next(filter(self._access.is_token, _tokens_of(client).query), None)
+        if client.scope["path"] in _PAGES and token:
             flags = "; HttpOnly; SameSite=Lax" + "; Secure" * _is_secure(client)
             headers.append("set-cookie", f"{_cookie_name(client)}={quote(token, safe='')}{flags}")
 
 
-def _tokens_of(client: HTTPConnection) -> list[str]:
+class _Tokens(NamedTuple):
+    """All that a client shows which may be the token, by where it is."""
+
+    header: list[str]
+    query: list[str]
+    cookies: list[str]
+
+
+def _tokens_of(client: HTTPConnection) -> _Tokens:
     scheme, _, credentials = client.headers.get("authorization", "").partition(" ")
-    return [
-        credentials.strip() if scheme.lower() == "bearer" else "",
-        client.query_params.get("token", ""),
-        unquote(client.cookies.get(_cookie_name(client), "")),
-    ]
+    # The locked page sends what was pasted into it, which may be the service's whole link.
+    pasted = client.query_params.get("token", "").strip()
+    in_link = re.findall(r"[?&]token=([^&#\s]+)", pasted)
+    # A browser may hold cookies of one name for several paths. Starlette would keep only the last.
+    pairs = (pair.strip().partition("=") for pair in client.headers.get("cookie", "").split(";"))
+    return _Tokens(
+        [credentials.strip()] if scheme.lower() == "bearer" else [],
+        [pasted, *map(unquote, in_link)],
+        [unquote(value) for name, _, value in pairs if name == _cookie_name(client)],
+    )
 
 
 def _cookie_name(client: HTTPConnection) -> str:

@@ -86,7 +86,8 @@ class SharedSource:
         is_file = isinstance(origin, Path) and lost.capture.first.length  # and not a pipe
         if not (is_file and lost.error and lost.newest):
             return
-        self._feed = Feed(str(origin), reception, loop=True)
+        name = str(origin) if origin.is_absolute() else f"./{origin}"  # a bare 0 is a camera
+        self._feed = Feed(name, reception, loop=True)
         self._feed.hold(not self._watchers)
         self._reopened.close()
         self._reopened.push(self._feed)

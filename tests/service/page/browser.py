@@ -53,3 +53,25 @@ def assert_enhanced(tab):
 def drop(tab, path, name=None):
     expect(tab.locator("#method option").first).to_be_attached()  # the page has started
     tab.evaluate(DROP, [name or path.name, list(path.read_bytes())])
+
+
+def poll(tab):
+    """Make the page ask for its jobs now, as it does when its tab comes back into view."""
+    tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
+def let_undo_lapse(tab):
+    """Skip the seconds in which a removal can be undone. The tab needs `tab.clock.install()`."""
+    tab.clock.fast_forward(8000)
+
+
+def unfold(tab):
+    """Open every group of the menu."""
+    expect(tab.locator("#menu details").first).to_be_visible()
+    tab.locator("#menu details").evaluate_all("all => all.forEach(each => each.open = true)")
+
+
+def choose(tab, frame, *names):
+    tab.get_by_role("tab", name="Files").click()
+    files = [{"name": name, "mimeType": "image/jpeg", "buffer": frame} for name in names]
+    tab.locator("#picker").set_input_files(files)

@@ -1,9 +1,15 @@
 """The page behind a token and a proxy."""
 
+import os
+import subprocess
+
+import pytest
 from playwright.sync_api import expect
 
-from tests.clips import make_clip
+from tests.clips import make_clip, probe
+from tests.service.harness import TIMEOUT
 from tests.service.page.browser import assert_enhanced, drop, start_camera
+from tests.tools import need
 from videohe import Settings
 from videohe.media.live.feed import Feed
 from videohe.service.auth import Access
@@ -33,9 +39,11 @@ def test_from_another_machine_it_needs_the_token_and_shows_the_source(tab, serve
 def test_the_page_works_under_the_prefix(tab, proxy, clip):
     answers = []
     tab.on("response", lambda answer: answers.append(answer))
+    outdated = {"name": f"videohe-{proxy.service_port}", "value": "old", "url": proxy.url}
+    tab.context.add_cookies([outdated])  # from when it was served at /
     start_camera(tab, f"{proxy.url}/video/?token=sesame")
     assert_enhanced(tab)
-    assert [cookie["path"] for cookie in tab.context.cookies()] == ["/video"]
+    assert {cookie["path"] for cookie in tab.context.cookies()} == {"/", "/video"}
     drop(tab, clip)
     with tab.expect_download() as download:
         tab.get_by_role("link", name="Download").click()
@@ -44,3 +52,32 @@ def test_the_page_works_under_the_prefix(tab, proxy, clip):
     expect(tab.locator("h1")).to_have_text("videohe API")
     assert all(answer.url.startswith(f"{proxy.url}/video/") for answer in answers)
     assert not [answer.url for answer in answers if answer.status >= 400]
+
+
+@pytest.mark.parametrize("pasted", [" a+b;c ", "http://videohe.test:8000/?token=a%2Bb%3Bc#files"])
+def test_a_token_may_be_pasted_with_spaces_or_in_its_link(tab, serve, pasted):
+    tab.goto(serve(access=Access("a+b;c")).url)
+    tab.get_by_label("token").fill(pasted)
+    tab.get_by_label("token").press("Enter")
+    expect(tab.get_by_role("button", name="Start camera")).to_be_visible()
+
+
+def test_the_script_on_the_api_page_sends_the_token_waits_and_fails_loudly(tab, serve, clip):
+    service, result = serve(access=Access("sesame")), clip.with_name("clip.enhanced.mp4")
+    tab.goto(f"{service.url}/docs?token=sesame")
+    script = tab.locator("pre").inner_text().replace("sleep 1", "sleep 0.05")
+
+    def run(token):
+        given = {"SERVICE": service.url, "VIDEOHE_TOKEN": token, "no_proxy": "*"}
+        options = {"cwd": clip.parent, "env": os.environ | given, "capture_output": True}
+        ran = subprocess.run(["sh", "-c", script], text=True, timeout=TIMEOUT, **options)
+        assert result.exists() == (ran.returncode == 0)
+        return ran.stderr
+
+    need("curl")
+    assert "the token is missing or wrong" in run("wrong")
+    assert run("sesame") == ""
+    assert len(probe(result).frames) == 25
+    result.unlink()
+    clip.write_text("no video")
+    assert "not a video file" in run("sesame")

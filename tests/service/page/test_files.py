@@ -15,6 +15,9 @@ from tests.service.jobs.test_store import sql
 from tests.service.page.browser import (
     drop,
     image,
+    let_undo_lapse,
+    poll,
+    unfold,
 )
 from tests.tools import videohe
 from videohe.methods.registry import METHODS
@@ -23,15 +26,16 @@ from videohe.settings import MODES
 
 def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, service, tmp_path):
     name, clip = "<img src=x onerror=alert(1)>.avi", make_clip(tmp_path / "video.avi")
+    tab.clock.install()
     tab.set_viewport_size({"width": 360, "height": 700})
     # Only without loss are x264's pixels the same in every run.
     tab.route("**/v1/jobs?*", lambda route: route.continue_(url=f"{route.request.url}&crf=0"))
     tab.goto(service.url)
     expect(tab.locator("#method option")).to_have_text(list(METHODS))
     tab.get_by_role("radio", name="cinema").check()
+    unfold(tab)
     tab.get_by_label("Method").select_option("che")
     tab.get_by_label("Limit").fill("3.5")
-    tab.get_by_text("More", exact=True).click()
     tab.get_by_label("Guard").check()
     drop(tab, clip, name)
     expect(tab.locator(".job:visible .state")).to_contain_text("Done: 25 frames")
@@ -51,6 +55,7 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
     assert videohe("enhance", clip, *command[3:], "--crf", "0", "-o", made).returncode == 0
     assert (pixels(download.value.path(), (64, 96)) == pixels(made, (64, 96))).all()
     tab.get_by_role("button", name="Remove").click()
+    let_undo_lapse(tab)
     until(lambda: tab.title() and not service.files())
 
 
@@ -61,6 +66,7 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(
     long = lengthen(make_clip(tmp_path / "clip.mp4"), tmp_path / "long.mp4")
     service = serve_with_workers(upload=long.stat().st_size, queue=1)
     large.write_bytes(bytes(long.stat().st_size + 1))
+    tab.clock.install()
     tab.goto(service.url)
     tab.get_by_role("tab", name="Live").press("ArrowRight")
     with tab.expect_file_chooser() as chooser:
@@ -73,6 +79,7 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(
     states = tab.locator(".job:visible .state")
     expect(states).to_contain_text([re.compile(r"Enhancing: \d+%"), "Waiting", "upload limit"])
     tab.get_by_role("button", name="Cancel").first.click()
+    let_undo_lapse(tab)
     expect(states).to_contain_text(["Done: 25 frames", "over the upload limit"])
     assert not worker.is_running()
     assert len(list(service.folder.iterdir())) == 1
@@ -85,12 +92,14 @@ def test_files_wait_for_room_show_progress_and_refusals_and_can_be_cancelled(
 
 def test_a_file_waits_for_the_room_that_an_earlier_one_needs(tab, serve, clip):
     service = serve(disk=5 * clip.stat().st_size, workers=0)
+    tab.clock.install()
     tab.goto(service.url)
     drop(tab, clip, "first.mp4")
     drop(tab, clip, "second.mp4")
     states = tab.locator(".job:visible .state")
     expect(states).to_have_text(["Waiting for room", "Queued"])
     tab.get_by_role("button", name="Cancel").last.click()
+    let_undo_lapse(tab)
     expect(states).to_have_text(["Queued"])
 
 
@@ -110,7 +119,7 @@ def test_a_file_is_shown_in_every_mode_and_tried_in_another(tab, serve, tmp_path
     tab.locator(".tiles").get_by_role("button", name="Vivid").click()
     expect(tab.locator(".review img.after")).to_have_attribute("src", re.compile("mode=vivid"))
     tab.get_by_role("button", name="Enhance as Vivid").click()
-    expect(tab.get_by_role("link", name="Download")).to_have_count(2)
+    expect(tab.locator(".job:visible .state")).to_contain_text(["Done"] * 2)
     assert len(uploads) == 1
 
     tab.reload()
@@ -140,9 +149,6 @@ def test_a_file_is_shown_in_every_mode_and_tried_in_another(tab, serve, tmp_path
 def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_path, photo):
     download = tab.get_by_role("link", name="Download")
 
-    def come_back():
-        tab.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
-
     with with_data(tmp_path / "data", port=peers.port()) as service:
         tab.goto(service.url)
         tab.route("**/preview?*", lambda route: route.abort())  # as if the service had just gone
@@ -153,17 +159,17 @@ def test_a_phones_photo_stays_a_still_and_download_ends_with_it(tab, peers, tmp_
         expect(tab.locator(".job:visible .state")).to_contain_text(size)
         expect(tab.locator(".review img.after")).to_have_attribute("src", re.compile("/result$"))
         expect(tab.locator(".review img.before")).to_have_attribute("src", re.compile("/frame$"))
-    come_back()
+    poll(tab)
     expect(tab.locator("#files-trouble")).to_have_text("The service cannot be reached.")
     expect(download).to_be_hidden()
     tab.unroute_all()
     with with_data(tmp_path / "data", port=service.port):
-        come_back()
+        poll(tab)
         expect(download).to_be_visible()
         expect(tab.locator(".tiles img.loaded")).to_have_count(len(MODES))
-    sql(tmp_path / "data", "UPDATE jobs SET expires = 0")
+    sql(tmp_path / "data", "UPDATE jobs SET finished = 1, expires = 2")
     with with_data(tmp_path / "data", port=service.port):
-        come_back()
+        poll(tab)
         expect(tab.locator(".job:visible .state")).to_contain_text("it expired")
         expect(download).to_be_hidden()
         expect(tab.locator(".tiles")).to_have_count(0)

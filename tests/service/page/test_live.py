@@ -4,6 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.clips import make_clip
 from tests.service.harness import in_thread, until
 from tests.service.page.browser import (
     assert_enhanced,
@@ -11,7 +12,9 @@ from tests.service.page.browser import (
     difference,
     image,
     start_camera,
+    unfold,
 )
+from videohe.media.live.feed import Feed
 
 
 def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
@@ -27,6 +30,7 @@ def test_the_camera_comes_back_enhanced_and_the_menu_acts_at_once(tab, service):
         spreads.append(image(tab.locator("#stage").screenshot())[50:-20, 30:-30].std())
     assert spreads[0] > 1.2 * spreads[1]
 
+    unfold(tab)
     tab.get_by_role("slider", name="Strength").press("Home")
     until(lambda: difference(tab) < 1.5)
     tab.get_by_role("radio", name="cinema").press("ArrowRight")
@@ -41,6 +45,7 @@ def test_it_says_why_the_connection_dropped_and_comes_back_with_its_settings(tab
     with in_thread(tmp_path, port=peers.port()) as first:
         start_camera(tab, first.url)
         expect(tab.locator("#notice")).to_be_hidden()
+        unfold(tab)
         tab.get_by_role("slider", name="Strength").press("Home")
     expect(tab.locator("#notice")).to_contain_text(
         re.compile("Reconnecting.*(stopped|reached)", re.S)
@@ -60,3 +65,26 @@ def test_it_says_why_there_is_no_picture(tab, serve):
         tab.get_by_role("button", name="Try again").click()
         expect(tab.locator("#notice")).to_contain_text("The service is full")
     assert_enhanced(tab)
+
+
+def test_a_restart_without_the_source_is_told_and_the_picture_returns_with_it(tab, peers, clip):
+    notice, port = tab.locator("#notice"), peers.port()
+    with Feed(str(clip), loop=True) as feed:
+        with in_thread(clip.parent, port=port, feed=feed) as service:
+            tab.goto(service.url)
+            expect(tab.locator("#size")).to_have_text("96 \u00d7 64")
+        with in_thread(clip.parent, port=port):
+            expect(notice).to_contain_text("started without a SOURCE")
+        with in_thread(clip.parent, port=port, feed=feed):
+            expect(notice).to_be_hidden()
+
+
+def test_the_picture_returns_when_its_file_does(tab, serve, tmp_path):
+    clip = make_clip(tmp_path / "clip.mp4", seconds=0.2)
+    with Feed(str(clip), loop=True) as feed:
+        tab.goto(serve(feed=feed).url)
+        expect(tab.locator("#notice")).to_be_hidden()
+        away = clip.rename(tmp_path / "away")
+        expect(tab.locator("#notice")).to_contain_text("clip.mp4: no such file")
+        away.rename(clip)
+        expect(tab.locator("#size")).to_have_text("96 \u00d7 64")  # which takes several frames

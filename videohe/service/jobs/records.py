@@ -41,6 +41,7 @@ class JobStatus(BaseModel):
     report: dict[str, Any] | None = Field(
         description="Once it is done: what `videohe enhance --json` prints."
     )
+    audio_codec: str | None = Field(description="Of the result's first audio stream, if any.")
     error: str | None = Field(description="Once the job has failed.")
     settings: dict[str, Any] = Field(description="Every picture setting of the job.")
     upload: str = Field(description="A label that a job shares with its reruns.")
@@ -135,12 +136,15 @@ class JobRecord:
         return None if self.expires is None else max(self.expires - time.time(), 0.0)
 
     def status(self) -> JobStatus:
+        report = dict(self.report or {})
+        audio_codec = report.pop("audio_codec", None)  # stored with the report, but no part of it
         return JobStatus(
             id=self.id,
             name=self.name,
             state=self.state,
             progress=1.0 if self.state == "done" else self.progress,
-            report=self.report,
+            report=report or None,
+            audio_codec=audio_codec,
             error=self.error,
             settings=self._all_settings(),
             upload=self.upload_id,

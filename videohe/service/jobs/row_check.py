@@ -16,6 +16,7 @@ def checked_record(fields: dict[str, Any]) -> JobRecord:
     """Return the record with these fields, or raise a `ValueError` if no service wrote them."""
     try:
         record = _RECORD.validate_python(fields)
+        status = record.status()
     except ValidationError as error:
         raise ValueError(f"its {error.errors()[0]['loc'][0]} is not valid") from None
     _check_state(record)
@@ -24,7 +25,7 @@ def checked_record(fields: dict[str, Any]) -> JobRecord:
     if record.result_name is not None:
         _check_file(record, "result", record.result_name)
     # An answer is strict JSON in UTF-8, so this raises now what would otherwise be a 500 later.
-    json.dumps([record.settings, record.report], allow_nan=False, ensure_ascii=False).encode()
+    json.dumps(status.model_dump(), allow_nan=False, ensure_ascii=False).encode()
     return record
 
 

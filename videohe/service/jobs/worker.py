@@ -8,11 +8,13 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any, Protocol
+
+import av
 
 from videohe.errors import VideoHEError, one_line
 from videohe.jobs.batch.many import ExecutorLostError
@@ -22,6 +24,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.progress import ProgressFile
 from videohe.jobs.report import NOTICE, OnProgress, Progress, as_record
 from videohe.jobs.workers import WorkerLostError, Workers
+from videohe.media.write.containers import CONTAINERS
 from videohe.service.jobs.records import WANTED
 
 log = logging.getLogger(__name__)
@@ -154,7 +157,18 @@ def _outcome(report: Future[Any]) -> dict[str, Any]:
 
 
 def _work(job: Job, folder: Path) -> dict[str, Any]:
-    return as_record(run(job, ProgressFile(folder).writer()))
+    report = run(job, ProgressFile(folder).writer())
+    return as_record(report) | {"audio_codec": _audio_codec_of(Path(report.output))}
+
+
+def _audio_codec_of(result: Path) -> str | None:
+    """A browser plays sound that it cannot decode as silence, so the page has to be told."""
+    if result.suffix.lower() in CONTAINERS:
+        with suppress(av.FFmpegError), av.open(str(result)) as container:
+            for stream in container.streams.audio:
+                if stream.codec_context:
+                    return stream.codec_context.codec.canonical_name
+    return None
 
 
 def _work_on_cluster(job: Job, folder: Path) -> dict[str, Any]:

@@ -4,61 +4,46 @@ import { sameSettings } from "./choice.js";
 import { fromTemplate, sentence, write } from "./dom.js";
 import { JobRow } from "./job.js";
 import { isFinished } from "./jobs.js";
-import { hasSuffix, Review, standInSettings } from "./review.js";
+import { isCopy } from "./playable.js";
+import { hasSuffix, Review } from "./review.js";
+import { Upload } from "./upload.js";
 
 const KEPT_AS_IT_IS = [".webm", ".gif"]; // all other video becomes MP4, which browsers play
+const PLAIN_SUFFIX = /.\.[a-z0-9]{1,8}$/i; // without one, only the service can tell a file's kind
 
 export class FileCard {
   element = fromTemplate("file");
   name;
   upload; // the service's label for the file, once it is there
+  isOnItsWay = false; // the file is only in this page, and would be lost with it
   #context;
   #rows = new Map(); // by job id
-  #ownRow = new JobRow(() => this.#discard()); // stands in while the file has no job
-  #request = null;
+  #ownRow; // stands in while the file has no job
+  #sender = null;
   #isOpen = false;
   #review = null;
 
   constructor(name, upload, context) {
     Object.assign(this, { name, upload });
     this.#context = context;
+    this.#ownRow = new JobRow({
+      remove: () => this.#remove(this.#jobs),
+      retry: () => this.#sendInTurn(),
+      undone: () => this.refresh(),
+    });
     this.#part(".name").textContent = name;
     this.#part(".toggle").onclick = () => context.toggle(this);
     this.#part(".rows").append(this.#ownRow.element);
-    this.#ownRow.wait("Waiting", 0);
   }
 
   get isSending() {
-    return this.#request !== null;
+    return Boolean(this.#sender?.isSending);
   }
 
-  /** Return whether the file is worth sending, and say so if it is not. */
-  check({ size }) {
-    const limit = this.#context.setup.quotas.upload;
-    if (size > limit) this.#ownRow.fail(`the file is over the upload limit of ${limit / 1e6} MB`);
-    else if (!size) this.#ownRow.fail("the file is empty");
-    return size > 0 && size <= limit;
-  }
-
-  /** Resolve when the upload is over, however it went. */
-  async send(file, settings) {
-    const { jobs, setup } = this.#context;
-    await jobs.untilFewerThan(setup.quotas.queue / 2); // the rest is for reruns and other users
-    if (!this.element.isConnected) return;
-    const wasBusy = !jobs.all.every(isFinished);
-    const onProgress = (fraction) => this.#ownRow.wait("Uploading", fraction);
-    const [request, answer] = jobs.upload(file, this.#query(settings), onProgress);
-    this.#request = request;
-    const job = await answer.catch((error) => error);
-    this.#request = null;
-    if (job.cause === 507 && wasBusy) {
-      this.#ownRow.wait("Waiting for room", 0); // which is kept for the results of our own jobs
-      await jobs.untilFewerThan(1);
-      return this.send(file, settings);
-    }
-    if (job instanceof Error) return this.#ownRow.fail(job.message);
-    this.upload = job.upload;
-    jobs.add(job);
+  send(file, settings) {
+    this.#sender = new Upload(file, this.#query(settings), this.#context);
+    if (this.#sender.objection) this.#ownRow.fail(this.#sender.objection);
+    else this.#sendInTurn();
   }
 
   setOpen(open) {
@@ -78,22 +63,35 @@ export class FileCard {
 
   refresh() {
     const { choice } = this.#context;
-    const jobs = this.#jobs;
+    const jobs = this.#ownRow.isLeaving ? [] : this.#jobs; // one may arrive after Cancel
     const usable = jobs.filter(({ has_original }) => has_original);
     const chosen = usable.findLast(({ settings }) => sameSettings(settings, choice.values));
     const shown = this.#isOpen && usable.length > 0;
-    this.#refreshRows(jobs, shown ? chosen : null);
+    this.#refreshRows(jobs, shown, chosen);
     Object.assign(this.#part(".toggle"), { disabled: !usable.length, ariaExpanded: `${shown}` });
     if (shown) {
       this.#review ??= new Review(this.#part(".review"), this.#context, () => this.#enhance());
-      this.#review.show(usable, chosen, this.#allJobs.find((job) => this.#isStandIn(job)));
+      this.#review.show(usable, chosen, this.#allJobs.find(isCopy));
     } else {
       this.#review?.close();
       this.#review = null;
     }
   }
 
-  #refreshRows(jobs, chosen) {
+  #sendInTurn() {
+    const row = this.#ownRow;
+    this.isOnItsWay = true;
+    row.wait("Waiting", 0);
+    this.#context.inTurn(async () => {
+      const job = await this.#sender.send(row.wait.bind(row)).catch((e) => row.fail(e.message, true));
+      this.isOnItsWay = false;
+      if (!job) return;
+      this.upload = job.upload;
+      this.#context.jobs.add(job);
+    });
+  }
+
+  #refreshRows(jobs, isShown, chosen) {
     const { choice, jobs: { trouble } } = this.#context;
     for (const [id, row] of this.#rows) {
       if (jobs.some((job) => job.id === id)) continue;
@@ -102,12 +100,14 @@ export class FileCard {
     }
     for (const job of jobs) {
       const row = this.#rows.get(job.id) ?? this.#addRow(job);
-      const state = { selected: job === chosen, selectable: job.has_original };
-      row.label(job.settings.mode, choice.flagsOf(job.settings), state);
-      row.show(job, !trouble);
+      const [selected, selectable] = [isShown && job === chosen, job.has_original];
+      const isOther = selectable && !sameSettings(job.settings, choice.values);
+      row.label(job.settings.mode, choice.flagsOf(job.settings), { selected, selectable });
+      row.show(job, { reachable: !trouble, underOtherPicture: isShown && isOther });
     }
     this.#ownRow.element.hidden = jobs.length > 0;
-    if (this.upload) this.#ownRow.end("No longer on the service: it expired, or was removed");
+    if (!this.upload || this.#ownRow.isLeaving) return;
+    this.#ownRow.end("No longer on the service: it expired, or was removed");
   }
 
   #addRow(job) {
@@ -115,7 +115,7 @@ export class FileCard {
       if (!this.#isOpen) this.#context.toggle(this);
       this.#context.choice.setAll(job.settings);
     };
-    const row = new JobRow(() => this.#attempt(() => this.#remove(job)), select);
+    const row = new JobRow({ select, remove: () => this.#remove([job]) });
     this.#rows.set(job.id, row);
     this.#part(".rows").prepend(row.element);
     return row;
@@ -131,15 +131,15 @@ export class FileCard {
     });
   }
 
-  async #remove(job) {
-    const isLast = this.#jobs.length === 1;
-    for (const each of isLast ? this.#allJobs : [job]) await this.#context.jobs.remove(each);
-    if (isLast) this.#discard();
-  }
-
-  #discard() {
-    this.#request?.abort();
-    this.#context.forget(this);
+  /** The card and the playable copy go with the last job. */
+  #remove(jobs) {
+    const isAll = jobs.length === this.#jobs.length;
+    return this.#attempt(async () => {
+      await Promise.all((isAll ? this.#allJobs : jobs).map((job) => this.#context.jobs.remove(job)));
+      if (this.#jobs.length) return;
+      this.#sender?.cancel();
+      this.#context.forget(this);
+    });
   }
 
   async #attempt(action) {
@@ -149,7 +149,8 @@ export class FileCard {
 
   #query(settings) {
     const isKept = hasSuffix(this.name, [...this.#context.setup.stills, ...KEPT_AS_IT_IS]);
-    return { ...settings, keep_original: true, ...(isKept ? {} : { format: "mp4" }) };
+    const format = PLAIN_SUFFIX.test(this.name) && !isKept ? { format: "mp4" } : {};
+    return { ...settings, keep_original: true, ...format };
   }
 
   get #allJobs() {
@@ -157,11 +158,7 @@ export class FileCard {
   }
 
   get #jobs() {
-    return this.#allJobs.filter((job) => !this.#isStandIn(job));
-  }
-
-  #isStandIn({ settings }) {
-    return sameSettings(settings, standInSettings(this.#context.setup));
+    return this.#allJobs.filter((job) => !isCopy(job));
   }
 
   #part(selector) {

@@ -14,16 +14,18 @@ export function joinSpec(name, parameters) {
 
 export const sameSettings = (a, b) => Object.keys(a).every((name) => a[name] === b[name]);
 
-const quoted = (word) => (/^[\w.:=,+-]+$/.test(word) ? word : `"${word}"`);
+export const isPlainWord = (word) => /^[\w.:=,+-]+$/.test(word); // which means nothing to a shell
+const quoted = (word) => (isPlainWord(word) ? word : `"${word}"`);
 
 export class Choice extends EventTarget {
+  isChosen = false; // and not merely the service's defaults, with which the page began
   #setup;
   #values;
 
   constructor(setup) {
     super();
     this.#setup = setup;
-    this.reset();
+    this.#values = setup.defaults;
   }
 
   /** The names of the settings that the chosen method cannot take. */
@@ -57,6 +59,7 @@ export class Choice extends EventTarget {
 
   setAll(values) {
     this.#values = values;
+    this.isChosen = true;
     this.dispatchEvent(new Event("change"));
   }
 

@@ -30,6 +30,12 @@ export class Connection {
     this.#socket.close();
   }
 
+  /** A hidden tab sends no camera frames, so it would only take a seat and be dropped again. */
+  #openOnceSeen() {
+    if (document.hidden) this.#timer = setTimeout(() => this.#openOnceSeen(), RETRY_MS.first);
+    else this.#open();
+  }
+
   #open() {
     const socket = new WebSocket(new URL("v1/live", location).href.replace(/^http/, "ws"));
     let [ready, refusal, facts, pictures] = [false, undefined, undefined, []];
@@ -63,7 +69,7 @@ export class Connection {
 
   #drop(cause) {
     this.close();
-    this.#timer = setTimeout(() => this.#open(), this.#wait);
+    this.#timer = setTimeout(() => this.#openOnceSeen(), this.#wait);
     this.#wait = Math.min(2 * this.#wait, RETRY_MS.longest);
     this.#handlers.drop(cause);
   }

@@ -16,3 +16,9 @@ export function write(element, text) {
 
 export const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const sentence = (text) => capitalized(text).replace(/[^.?!]$/, "$&.");
+
+export function duration(seconds) {
+  const units = { days: 86400, hours: 3600, minutes: 60 };
+  const [unit, size] = Object.entries(units).find(([, s]) => seconds >= 2 * s) ?? ["seconds", 1];
+  return `${Math.floor(seconds / size)} ${unit}`;
+}

@@ -1,12 +1,15 @@
 // The Files tab: takes files by drop or by picker, and keeps a card for each. One card is open.
 
 import { FileCard } from "./card.js";
-import { byId, sentence, write } from "./dom.js";
+import { byId, duration, sentence, write } from "./dom.js";
 import { Jobs } from "./jobs.js";
+import { isCopy } from "./playable.js";
+import { recall, remember } from "./storage.js";
 
 export class Files {
   #context; // what every card needs
-  #cards = new Set();
+  #cards = []; // from the top down
+  #sweptCopies = new Set(); // ids
   #open = null;
   #visible = false;
   #uploads = Promise.resolve(); // one at a time leaves connections free for progress
@@ -15,7 +18,8 @@ export class Files {
     const { upload, keep } = setup.quotas;
     const jobs = new Jobs();
     const [toggle, forget] = [(card) => this.#toggle(card), (card) => this.#forget(card)];
-    this.#context = { setup, choice, jobs, toggle, forget };
+    const inTurn = (send) => (this.#uploads = this.#uploads.then(send));
+    this.#context = { setup, choice, jobs, toggle, forget, inTurn };
     byId("terms").textContent =
       `Up to ${upload / 1e6} MB. You see it in every mode while it is enhanced. ` +
       `Results are kept for ${duration(keep)}.`;
@@ -30,6 +34,9 @@ export class Files {
     });
     jobs.addEventListener("change", () => this.#refresh());
     choice.addEventListener("change", () => this.#open?.refresh());
+    addEventListener("beforeunload", (event) => {
+      if (this.#cards.some((card) => card.isOnItsWay)) event.preventDefault(); // the browser asks
+    });
     jobs.poll();
   }
 
@@ -43,34 +50,53 @@ export class Files {
     const settings = this.#context.choice.values;
     const cards = files.toReversed().map((file) => this.#add(file.name)).toReversed();
     this.#show(cards[0]);
-    files.forEach((file, i) => {
-      if (!cards[i].check(file)) return;
-      this.#uploads = this.#uploads.then(() => cards[i].send(file, settings));
-    });
+    files.forEach((file, i) => cards[i].send(file, settings));
   }
 
   #add(name, upload = null) {
     const card = new FileCard(name, upload, this.#context);
-    this.#cards.add(card);
+    this.#cards.unshift(card);
     byId("jobs").prepend(card.element);
     return card;
   }
 
   #refresh() {
-    const { all, trouble } = this.#context.jobs;
-    write(byId("files-trouble"), trouble && this.#cards.size ? sentence(trouble) : "");
+    const { choice, jobs: { trouble } } = this.#context;
+    write(byId("files-trouble"), trouble && this.#cards.length ? sentence(trouble) : "");
+    this.#addListedFiles();
+    this.#removeStrayCopies();
+    for (const card of this.#cards) card.refresh();
+    const [top] = this.#cards;
+    if (!this.#visible || this.#open !== null || !top) return;
+    if (!choice.isChosen) top.recallSettings();
+    this.#show(top);
+  }
+
+  /** Give a card to each file that has none, in the order in which this browser last showed them. */
+  #addListedFiles() {
     // The list can hold a job before its card has had the answer to its upload.
-    const cards = [...this.#cards];
-    const known = new Set(cards.map((card) => card.upload));
-    const arriving = new Set(cards.filter((card) => card.isSending).map((card) => card.name));
-    for (const { name, upload, has_original, error } of all) {
-      if (known.has(upload) || arriving.has(name) || !(has_original || error)) continue;
+    const known = new Set(this.#cards.map((card) => card.upload));
+    const arriving = new Set(this.#cards.filter((card) => card.isSending).map((card) => card.name));
+    const order = (recall("order") ?? "").split(" ");
+    const bottomFirst = (a, b) => order.indexOf(b.upload) - order.indexOf(a.upload);
+    for (const job of this.#context.jobs.all.toSorted(bottomFirst)) {
+      const { name, upload, has_original, error } = job;
+      if (known.has(upload) || arriving.has(name) || isCopy(job) || !(has_original || error)) continue;
       known.add(upload);
       this.#add(name, upload);
     }
-    for (const card of this.#cards) card.refresh();
-    const newest = [...this.#cards].at(-1);
-    if (this.#visible && this.#open === null && newest) this.#toggle(newest);
+    if (this.#cards.length) remember("order", this.#cards.map((card) => card.upload).join(" "));
+  }
+
+  /** A playable copy has no row of its own, so nobody else could remove it once its file is gone. */
+  #removeStrayCopies() {
+    const { jobs } = this.#context;
+    const needed = new Set(jobs.all.filter((job) => !isCopy(job)).map((job) => job.upload));
+    for (const copy of jobs.all) {
+      if (needed.has(copy.upload) || this.#sweptCopies.has(copy.id)) continue;
+      this.#sweptCopies.add(copy.id);
+      jobs.remove(copy).catch(() => this.#sweptCopies.delete(copy.id));
+    }
   }
 
   #toggle(card) {
@@ -88,9 +114,10 @@ export class Files {
 
   #forget(card) {
     if (card === this.#open) this.#show(undefined);
-    this.#cards.delete(card);
+    this.#cards = this.#cards.filter((other) => other !== card);
     card.element.remove();
-    byId("choose").focus({ preventScroll: true });
+    const hasLostFocus = document.activeElement === document.body;
+    if (hasLostFocus) byId("choose").focus({ preventScroll: true });
   }
 }
 
@@ -107,12 +134,12 @@ function acceptDrops(take) {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
     light(false);
-    take([...event.dataTransfer.files]);
+    take([...event.dataTransfer.items].filter(({ kind }) => kind === "file").map(fileOf));
   });
 }
 
-function duration(seconds) {
-  const units = { days: 86400, hours: 3600, minutes: 60 };
-  const [unit, size] = Object.entries(units).find(([, s]) => seconds >= 2 * s) ?? ["seconds", 1];
-  return `${Math.floor(seconds / size)} ${unit}`;
+/** A dropped folder passes for a file, and only its entry tells them apart. */
+function fileOf(item) {
+  const entry = item.webkitGetAsEntry();
+  return entry?.isDirectory ? { name: entry.name, isFolder: true } : item.getAsFile();
 }

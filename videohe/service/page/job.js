@@ -1,52 +1,104 @@
 // One line of a file's card: an upload under way, or a job with its progress and its Download.
 
-import { capitalized, fromTemplate, make, write } from "./dom.js";
+import { capitalized, duration, fromTemplate, make, write } from "./dom.js";
 import { urlOf } from "./jobs.js";
+
+const UNDO_MS = 6000;
 
 export class JobRow {
   element = fromTemplate("job");
+  #actions;
+  #verb = "Cancel"; // what the last button says, unless it says Undo
+  #removal = null; // its timer, while it can be undone
 
-  constructor(onRemove, onSelect) {
-    this.#part(".remove").onclick = onRemove;
-    this.#part(".select").onclick = onSelect;
+  /** `actions` has remove(), which returns a promise, and may have select(), retry() and undone(). */
+  constructor(actions) {
+    this.#actions = actions;
+    this.#part(".select").onclick = this.#part(".show").onclick = () => {
+      actions.select();
+      this.#part(".select").focus(); // Show has just given way to Download
+    };
+    this.#part(".retry").onclick = () => {
+      actions.retry();
+      this.#part(".remove").focus();
+    };
+    this.#part(".remove").onclick = ({ detail, target }) => {
+      if (detail > 1) return; // the second click of a double click is no Undo
+      if (target.ariaDisabled) return;
+      this.#setLeaving(!this.isLeaving);
+      if (!this.isLeaving) actions.undone?.();
+    };
+  }
+
+  get isLeaving() {
+    return this.#removal !== null;
   }
 
   /** Name the settings by their mode and any further flags. */
   label(mode, flags, { selected, selectable }) {
     const button = this.#part(".select");
     write(button, capitalized(mode));
+    write(this.#part("a"), `Download ${capitalized(mode)}`);
     Object.assign(button, { hidden: false, disabled: !selectable, ariaPressed: `${selected}` });
     this.#part("a").classList.toggle("primary", selected);
     write(this.#part("code"), flags.filter((flag) => !flag.startsWith("--mode ")).join(" "));
   }
 
-  show(job, reachable) {
+  /** Under a picture with other settings, Download would mislead, so Show takes its place. */
+  show(job, { reachable, underOtherPicture }) {
     if (job.state === "done") this.#done(job.report);
     else if (job.state === "failed") this.fail(job.error);
     else this.wait(job.state === "queued" ? "Queued" : "Enhancing", job.progress);
-    const hidden = job.state !== "done" || !reachable;
-    Object.assign(this.#part("a"), { href: urlOf(job, "result"), hidden });
-    this.#part(".remove").hidden = !reachable;
+    const hasResult = job.state === "done" && reachable;
+    const href = urlOf(job, "result", { mode_in_name: true });
+    Object.assign(this.#part("a"), { href, hidden: !hasResult || underOtherPicture });
+    this.#part(".show").hidden = !hasResult || !underOtherPicture;
+    this.#part(".remove").hidden = !reachable && !this.isLeaving;
+    write(this.#part(".expiry"), hasResult ? `Expires in ${duration(job.expires_in)}` : "");
   }
 
   /** `fraction` is null if it is unknown. */
   wait(text, fraction) {
     const bar = this.#part("progress");
-    write(this.#part(".state"), fraction ? `${text}: ${Math.floor(100 * fraction)}%` : text);
+    this.#setState(fraction ? `${text}: ${Math.floor(100 * fraction)}%` : text, { isOver: false });
     if (Number.isFinite(fraction)) bar.value = fraction;
     else bar.removeAttribute("value");
   }
 
-  fail(cause) {
-    this.element.classList.add("failed");
-    this.end(`Failed: ${cause}`);
+  fail(cause, canRetry = false) {
+    this.#setState(`Failed: ${cause}`, { isOver: true, hasFailed: true, canRetry });
   }
 
   end(text) {
-    write(this.#part(".state"), text);
-    write(this.#part(".remove"), "Remove");
-    this.#part("progress").hidden = true;
+    this.#setState(text, { isOver: true });
   }
+
+  #setState(text, { isOver, hasFailed = false, canRetry = false }) {
+    write(this.#part(".state"), text);
+    this.element.classList.toggle("failed", hasFailed);
+    this.#part("progress").hidden = isOver;
+    this.#part(".retry").hidden = !canRetry;
+    this.#verb = isOver ? "Remove" : "Cancel";
+    if (!this.isLeaving) write(this.#part(".remove"), this.#verb);
+  }
+
+  /** The row keeps its place and size until the removal is final, so nothing moves under the pointer. */
+  #setLeaving(isLeaving) {
+    clearTimeout(this.#removal);
+    this.#removal = isLeaving ? setTimeout(this.#removeNow, UNDO_MS) : null;
+    if (isLeaving) addEventListener("pagehide", this.#removeNow);
+    else removeEventListener("pagehide", this.#removeNow);
+    this.element.classList.toggle("leaving", isLeaving);
+    write(this.#part(".farewell"), isLeaving ? "Will be removed in a few seconds" : "");
+    write(this.#part(".remove"), isLeaving ? "Undo" : this.#verb);
+  }
+
+  #removeNow = async () => {
+    this.#part(".remove").ariaDisabled = "true";
+    await this.#actions.remove();
+    this.#part(".remove").ariaDisabled = null;
+    this.#setLeaving(false); // it is gone by now, unless the service refused
+  };
 
   #done({ frames, width, height, codec, elapsed, source_bytes, output_bytes, warnings }) {
     const size = `${width} × ${height}`;

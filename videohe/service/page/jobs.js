@@ -1,7 +1,8 @@
 // This browser's jobs, as the service lists them. It fires "change" when there is news.
 
-const POLL_MS = { busy: 400, idle: 5000, timeout: 15000 };
-const OWNER_KEY = "videohe-owner";
+import { recall, remember } from "./storage.js";
+
+const POLL_MS = { busy: 400, away: 1000, idle: 5000, timeout: 15000 };
 
 export const isFinished = ({ state }) => state === "done" || state === "failed";
 
@@ -42,10 +43,10 @@ export class Jobs extends EventTarget {
     const job = new Promise((resolve, reject) => {
       request.onloadend = () => {
         const { status, response } = request;
-        const refusal = response?.error ?? `refused with status ${status}`;
+        const broken = "the upload broke off, or the file cannot be read";
+        const refusal = response?.error ?? (status ? `refused with status ${status}` : broken);
         if (status === 202) resolve(response);
-        else if (status) reject(new Error(refusal, { cause: status }));
-        else reject(new Error("the upload broke off, or the file cannot be read"));
+        else reject(new Error(refusal, { cause: status }));
       };
     });
     request.send(file);
@@ -54,9 +55,15 @@ export class Jobs extends EventTarget {
 
   /** Resolve once fewer than `count` of the jobs are unfinished. */
   async untilFewerThan(count) {
-    while (this.all.filter((job) => !isFinished(job)).length >= count) {
-      await new Promise((resolve) => this.addEventListener("change", resolve, { once: true }));
-    }
+    while (this.all.filter((job) => !isFinished(job)).length >= count) await this.#news();
+  }
+
+  /** Resolve once the service answers, to whether it had been away. */
+  async untilReachable() {
+    await this.poll();
+    const wasAway = Boolean(this.trouble);
+    while (this.trouble) await this.#news();
+    return wasAway;
   }
 
   add(job) {
@@ -69,17 +76,23 @@ export class Jobs extends EventTarget {
   }
 
   async remove(job) {
-    await this.#ask(`v1/jobs/${job.id}`, { method: "DELETE" }).catch((error) => {
+    const options = { method: "DELETE", keepalive: true }; // the page may be closing
+    await this.#ask(`v1/jobs/${job.id}`, options).catch((error) => {
       if (error.cause !== 404) throw error;
     });
     this.#edits++;
     this.#become(this.all.filter(({ id }) => id !== job.id));
   }
 
+  #news() {
+    return new Promise((resolve) => this.addEventListener("change", resolve, { once: true }));
+  }
+
   #become(jobs) {
     this.all = jobs;
     const waits = jobs.map((job) => (isFinished(job) ? 1000 * job.expires_in : 0));
-    const wait = Math.max(Math.min(POLL_MS.idle, ...waits), POLL_MS.busy);
+    const longest = this.trouble ? POLL_MS.away : POLL_MS.idle;
+    const wait = Math.max(Math.min(longest, ...waits), POLL_MS.busy);
     clearTimeout(this.#timer);
     this.#timer = setTimeout(() => this.poll(), wait);
     this.dispatchEvent(new Event("change"));
@@ -96,12 +109,6 @@ export class Jobs extends EventTarget {
   }
 }
 
-/** Storage throws where the viewer has turned it off. Jobs are then lost with the page. */
 function ownerSecret() {
-  const secret = crypto.getRandomValues(new Uint32Array(5)).join("-");
-  try {
-    return (localStorage[OWNER_KEY] ??= secret);
-  } catch {
-    return secret;
-  }
+  return recall("owner") ?? remember("owner", crypto.getRandomValues(new Uint32Array(5)).join("-"));
 }

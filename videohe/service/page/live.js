@@ -7,6 +7,7 @@ import { Stage } from "./stage.js";
 
 // Frames on their way at once. More would only wait in buffers, and arrive late.
 const IN_FLIGHT = 3;
+const RETRY_MS = 1000; // before a source without a picture is asked again
 
 export class Live {
   #choice;
@@ -105,7 +106,8 @@ export class Live {
       return;
     }
     this.#stage.notice(source ? "No picture from the source" : "A frame was refused", error);
-    if (source) this.#askForFrame();
+    const link = this.#link;
+    if (source) setTimeout(() => link === this.#link && this.#askForFrame(), RETRY_MS);
     else this.#settle(number);
   }
 

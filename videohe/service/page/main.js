@@ -1,5 +1,6 @@
 // Starts the page: the menu, the two tabs, and the command line.
 
+import { keepInAddress } from "./address.js";
 import { Choice } from "./choice.js";
 import { byId, make, sentence } from "./dom.js";
 import { Files } from "./files.js";
@@ -15,20 +16,20 @@ async function loadSetup() {
   return setup;
 }
 
-/** Return a function that shows a tab. The address keeps the choice, and loses any token. */
+/** Return an object with show(name) and `current`, which fires "change". */
 function startTabs(onShow) {
-  let current;
+  const tabs = Object.assign(new EventTarget(), { show, current: undefined });
 
   function show(name) {
-    if (name === current) return;
-    current = name;
+    if (name === tabs.current) return;
+    tabs.current = name;
     for (const each of TABS) {
       const shown = each === name;
       byId(each).hidden = !shown;
       Object.assign(byId(`${each}-tab`), { ariaSelected: `${shown}`, tabIndex: shown ? 0 : -1 });
     }
-    history.replaceState(null, "", location.pathname + (name === TABS[0] ? "" : `#${name}`));
     onShow(name);
+    tabs.dispatchEvent(new Event("change"));
   }
 
   for (const name of TABS) {
@@ -36,11 +37,10 @@ function startTabs(onShow) {
     byId(`${name}-tab`).onkeydown = ({ key }) => {
       if (key !== "ArrowLeft" && key !== "ArrowRight") return;
       show(TABS.find((other) => other !== name));
-      byId(`${current}-tab`).focus();
+      byId(`${tabs.current}-tab`).focus();
     };
   }
-  show(TABS.find((name) => location.hash === `#${name}`) ?? TABS[0]);
-  return show;
+  return tabs;
 }
 
 function startCommandLine(choice) {
@@ -69,11 +69,12 @@ function start(setup) {
   const live = new Live(setup.source, choice);
   buildMenu(setup, choice);
   startCommandLine(choice);
-  const files = new Files(setup, choice, () => showTab("files"));
-  const showTab = startTabs((name) => {
+  const files = new Files(setup, choice, () => tabs.show("files"));
+  const tabs = startTabs((name) => {
     live.setVisible(name === "live");
     files.setVisible(name === "files");
   });
+  keepInAddress(setup, choice, tabs);
   byId("version").textContent = `videohe ${setup.version}`;
   document.body.classList.remove("starting");
 }

@@ -4,21 +4,30 @@
 import { joinSpec, splitSpec } from "./choice.js";
 import { byId, capitalized, make } from "./dom.js";
 
-const MAIN = ["mode", "method", "strength", "smoothing"];
-const LABELS = { local: "Local contrast", split: "Split screen" };
-const UNITS = { smoothing: " s" };
-// What matters of smoothing lies in the first tenth of its range, so its slider has stops.
-const STOPS = { smoothing: [0, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 6, 10, 20, 30, 60] };
+const STEPS = 20; // of a slider, for each unit
+// In a wide range, what matters lies near the bottom, so there the slider's steps grow.
+const WIDE = 10;
+const SMALL_STOPS = [0, 0.1, 0.25, 0.5, 0.75];
+const STOPS_IN_A_DECADE = [1, 1.5, 2, 2.5, 3, 4, 6];
 
 export function buildMenu(setup, choice) {
-  const others = Object.keys(setup.fields).filter((name) => !MAIN.includes(name));
-  const controls = [...MAIN, ...others].map((name) => {
-    const field = { name, ...setup.fields[name], options: setup.options[name] };
+  const groups = new Map(); // by title, in the order of their first fields
+  const controls = Object.entries(setup.fields).map(([name, described]) => {
+    const field = { name, ...described, options: setup.options[name] };
     const [element, show] = builderFor(field)(field, (value) => choice.set(name, value));
+    const title = field.group ?? "Picture";
     element.title = field.description.replaceAll("`", "");
-    byId(groupOf(field)).append(element);
+    if (name === "mode") byId("groups").before(element);
+    else (groups.get(title) ?? addGroup(title)).append(element);
     return { name, element, show };
   });
+
+  function addGroup(title) {
+    const list = make("div", { className: "controls" });
+    byId("groups").append(make("details", {}, make("summary", {}, title), list));
+    groups.set(title, list);
+    return list;
+  }
 
   function refresh() {
     const { values, refused } = choice;
@@ -37,27 +46,23 @@ export function buildMenu(setup, choice) {
   refresh();
 }
 
-/** Whatever runs from 0 (off) to 1 is a correction. */
-function groupOf({ name, minimum, maximum }) {
-  if (MAIN.includes(name)) return "main-controls";
-  return minimum === 0 && maximum === 1 ? "corrections" : "more-controls";
-}
-
 function builderFor(field) {
-  if (field.enum) return segments;
+  if (field.name === "mode") return segments;
+  if (field.enum) return oneOf;
   if (field.options) return specification;
   return field.type === "boolean" ? checkbox : slider;
 }
 
-function row(name, input, ...children) {
-  const text = LABELS[name] ?? capitalized(name.replaceAll("_", " "));
+function row({ name, title }, input, ...children) {
+  const text = title ?? capitalized(name.replaceAll("_", " "));
   const label = make("label", { htmlFor: input.id }, text);
   return make("div", { className: "control" }, label, ...children);
 }
 
+/** A click counts even on the value that is chosen, since a mode also resets its sliders. */
 function segments({ name, enum: values }, set) {
   const inputs = values.map((value) =>
-    make("input", { type: "radio", name, value, onchange: () => set(value) }),
+    make("input", { type: "radio", name, value, onclick: () => set(value) }),
   );
   const labels = inputs.map((input) => make("label", {}, input, input.value));
   const group = { className: "modes", role: "radiogroup", ariaLabel: capitalized(name) };
@@ -65,28 +70,48 @@ function segments({ name, enum: values }, set) {
   return [make("div", group, ...labels), show];
 }
 
-function checkbox({ name }, set) {
-  const input = make("input", { type: "checkbox", id: name, onchange: () => set(input.checked) });
-  return [row(name, input, input), (value) => (input.checked = value)];
+function oneOf(field, set) {
+  const select = dropdown(field.name, field.enum);
+  select.onchange = () => set(select.value);
+  return [row(field, select, select), (value) => (select.value = value)];
 }
 
-function slider({ name, minimum, maximum }, set) {
-  const count = Math.round((maximum - minimum) * 20) + 1;
-  const stops = STOPS[name] ?? Array.from({ length: count }, (_, i) => minimum + i / 20);
-  const input = make("input", { type: "range", id: name, min: 0, max: stops.length - 1 });
+function checkbox(field, set) {
+  const input = make("input", { type: "checkbox", id: field.name });
+  input.onchange = () => set(input.checked);
+  return [row(field, input, input), (value) => (input.checked = value)];
+}
+
+function slider(field, set) {
+  const stops = stopsOf(field);
+  const input = make("input", { type: "range", id: field.name, min: 0, max: stops.length - 1 });
   const output = make("output", { ariaHidden: "true" });
   input.oninput = () => set(stops[input.value]);
 
   function show(value) {
     input.value = stops.findLastIndex((stop) => stop <= value);
-    input.ariaValueText = output.value = value.toFixed(2) + (UNITS[name] ?? "");
+    const number = value.toFixed(value < 100 ? 2 : 0);
+    input.ariaValueText = output.value = field.unit ? `${number}\u00a0${field.unit}` : number;
   }
 
-  return [row(name, input, output, input), show];
+  return [row(field, input, output, input), show];
+}
+
+function stopsOf({ minimum, maximum }) {
+  if (minimum < 0 || maximum <= WIDE) {
+    const length = Math.round((maximum - minimum) * STEPS) + 1;
+    return Array.from({ length }, (_, i) => (minimum * STEPS + i) / STEPS);
+  }
+  const stops = [...SMALL_STOPS];
+  for (let decade = 1; decade < maximum; decade *= 10) {
+    stops.push(...STOPS_IN_A_DECADE.map((stop) => stop * decade));
+  }
+  return [minimum, ...stops.filter((stop) => stop > minimum && stop < maximum), maximum];
 }
 
 /** A choice of NAME, and under it a field for each key=value that the name takes. */
-function specification({ name, options }, set) {
+function specification(field, set) {
+  const { name, options } = field;
   const select = dropdown(name, Object.keys(options));
   const hint = make("p", { className: "hint" });
   const list = make("div", { className: "parameters" });
@@ -114,13 +139,14 @@ function specification({ name, options }, set) {
       for (const [key, parameter] of Object.entries(parameters)) {
         const input = (inputs[key] = parameterInput(`${name}-${key}`, parameter));
         input.onchange = collect;
-        list.append(Object.assign(row(key, input, input), { title: capitalized(parameter.about) }));
+        const title = capitalized(parameter.about);
+        list.append(Object.assign(row({ name: key }, input, input), { title }));
       }
     }
     for (const key in inputs) inputs[key].value = given[key] ?? parameters[key].default;
   }
 
-  return [row(name, select, select, hint, list), show];
+  return [row(field, select, select, hint, list), show];
 }
 
 function parameterInput(id, { choices, limits: [min, max], whole }) {

@@ -1,38 +1,42 @@
-// Two pictures, or two videos in step, under a divider. The enhanced video leads, and has the audio.
+// Two pictures, or two videos in step, under a divider. The video that is heard leads.
 
 import { addDivider } from "./divider.js";
 import { make, write } from "./dom.js";
 
-const JUMP = 0.4; // seconds of drift from which the original seeks, instead of changing speed
+const JUMP = 0.4; // seconds of drift from which the follower seeks, instead of changing speed
 const SLACK = 0.012; // seconds of drift that are left alone
 const CATCH_UP = 1.15; // each change of speed costs a little time, so there is only this one
 
 export class Player {
   #root;
   #stage;
-  #onUnplayable;
+  #onFailure;
   #wanted = null;
   #loading = false;
-  #shown = {}; // { view, after, before }
+  #shown = {}; // { view, after, before, isBroken }
   #resume = { time: 0, playing: false, muted: false }; // so that another mode goes on from here
 
-  /** `onUnplayable` gets a URL that the browser cannot show. */
-  constructor(root, onUnplayable) {
+  /** `onFailure` gets a URL that could not be loaded or decoded. */
+  constructor(root, onFailure) {
     this.#root = root;
     this.#stage = root.querySelector(".stage");
-    this.#onUnplayable = onUnplayable;
+    this.#onFailure = onFailure;
     addDivider(this.#stage);
     this.#part(".play").onclick = () => (this.#video.paused ? this.#play() : this.pause());
     this.#part(".mute").onclick = () => (this.#video.muted = !this.#video.muted);
     this.#part(".seek").oninput = ({ target }) => (this.#video.currentTime = target.value);
   }
 
-  /** `view` is { after, before, video, label }. Of those that come during a load, the last counts. */
+  /**
+   * `view` is { after, before, video, soundFromBefore, label }. Of those that come during a load,
+   * the last counts. One that broke off is loaded again, and goes on from where it was.
+   */
   async show(view) {
     this.#wanted = view;
     if (this.#loading) return;
     this.#loading = true;
-    while (this.#wanted && !isSame(this.#wanted, this.#shown.view)) await this.#load(this.#wanted);
+    const isShown = () => isSame(this.#wanted, this.#shown.view) && !this.#shown.isBroken;
+    while (this.#wanted && !isShown()) await this.#load(this.#wanted);
     this.#loading = false;
   }
 
@@ -54,7 +58,7 @@ export class Player {
       media.forEach(release);
       if (isSame(this.#wanted, view)) this.#wanted = null;
       else return;
-      return failed.forEach(this.#onUnplayable);
+      return failed.forEach(this.#onFailure);
     }
     this.#clear();
     this.#present(view, ...media);
@@ -73,24 +77,34 @@ export class Player {
     Object.assign(after, { className: "after", ariaLabel: "The enhanced picture" });
     if (before) Object.assign(before, { className: "before", ariaLabel: "The original picture" });
     this.#stage.prepend(...[after, before].filter(Boolean));
-    if (view.video) this.#startVideo(after, before);
+    if (!view.video) return;
+    for (const [video, url] of [[after, view.after], [before, view.before]]) {
+      if (video) video.onerror = () => this.#onBreak(video, url);
+    }
+    this.#startVideo(this.#video, view.soundFromBefore ? after : before);
   }
 
-  #startVideo(after, before) {
+  #onBreak(video, url) {
+    if (!video.isConnected) return;
+    this.#shown.isBroken = true;
+    if (video.error?.code === MediaError.MEDIA_ERR_DECODE) this.#onFailure(url);
+  }
+
+  #startVideo(leader, follower) {
     const { time, playing, muted } = this.#resume;
     const step = () => {
-      if (before) follow(before, after);
-      this.#showTime(after);
+      if (follower) follow(follower, leader);
+      this.#showTime(leader);
     };
     const eachFrame = () => {
-      if (after !== this.#video) return;
-      if (!after.paused) step();
+      if (leader !== this.#video) return;
+      if (!leader.paused) step();
       requestAnimationFrame(eachFrame);
     };
     for (const event of ["play", "pause", "seeking", "seeked", "volumechange"]) {
-      after.addEventListener(event, () => after === this.#video && step());
+      leader.addEventListener(event, () => leader === this.#video && step());
     }
-    Object.assign(after, { currentTime: time, muted });
+    Object.assign(leader, { currentTime: time, muted });
     if (playing) this.#play();
     step();
     eachFrame();
@@ -112,14 +126,18 @@ export class Player {
   #clear() {
     const { after, before } = this.#shown;
     if (this.#video) {
-      this.#resume = { time: after.currentTime, playing: !after.paused, muted: after.muted };
+      const { currentTime, paused, muted } = this.#video;
+      this.#resume = { time: currentTime, playing: !paused, muted };
     }
     this.#shown = {};
     [after, before].forEach(release);
   }
 
+  /** The video that leads, if videos are on show. */
   get #video() {
-    return this.#shown.view?.video ? this.#shown.after : null;
+    const { view, after, before } = this.#shown;
+    if (!view?.video) return null;
+    return view.soundFromBefore ? before : after;
   }
 
   #part(selector) {

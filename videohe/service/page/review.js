@@ -4,18 +4,10 @@
 import { sameSettings } from "./choice.js";
 import { capitalized, fromTemplate, make, write } from "./dom.js";
 import { urlOf } from "./jobs.js";
+import { copyQuery, hasUnplayableAudio } from "./playable.js";
 import { Player } from "./player.js";
 
 export const hasSuffix = (name, suffixes) => suffixes.some((s) => name.toLowerCase().endsWith(s));
-
-/**
- * A browser plays few formats, so some originals need a copy: a job that changes nothing.
- * Its smoothing is one that the menu cannot give, which tells it from the user's own jobs.
- */
-export function standInSettings({ plain, fields }) {
-  const numbers = Object.keys(fields).filter((name) => "minimum" in fields[name]);
-  return { ...plain, ...Object.fromEntries(numbers.map((name) => [name, 0])), smoothing: 0.001 };
-}
 
 export class Review {
   #element = fromTemplate("review");
@@ -23,7 +15,8 @@ export class Review {
   #player;
   #tiles = new Map(); // by mode
   #unplayable = new Set(); // URLs
-  #askedFor = null; // the result for which a stand-in was last asked
+  #failedOnce = new Set(); // URLs that failed to load although the service was there
+  #askedFor = null; // the result for which a playable copy was last asked
   #last;
 
   constructor(parent, context, enhance) {
@@ -31,25 +24,27 @@ export class Review {
     parent.append(this.#element);
     const button = this.#part(".enhance");
     button.onclick = () => {
-      button.disabled = true;
-      enhance().finally(() => (button.disabled = false));
+      if (button.ariaDisabled) return;
+      button.ariaDisabled = "true"; // `disabled` would take its focus away
+      enhance().finally(() => (button.ariaDisabled = null));
     };
-    this.#player = new Player(this.#element, (url) => {
-      this.#unplayable.add(url);
-      this.show(...this.#last);
-    });
+    this.#player = new Player(this.#element, (url) => this.#onFailure(url));
     for (const mode of Object.keys(context.setup.modes)) this.#addTile(mode);
   }
 
   /** `jobs` all have the original. `chosen` is the one with the menu's settings, if any. */
-  show(jobs, chosen, standIn) {
-    this.#last = [jobs, chosen, standIn];
+  show(jobs, chosen, copy) {
+    this.#last = [jobs, chosen, copy];
     const { choice, jobs: { trouble } } = this.#context;
-    this.#part(".enhance").hidden = Boolean(chosen || trouble);
-    write(this.#part(".enhance"), `Enhance as ${capitalized(choice.values.mode)}`);
+    const [button, hidden] = [this.#part(".enhance"), Boolean(chosen || trouble)];
+    if (hidden && button === document.activeElement) {
+      this.#tiles.get(choice.values.mode).focus({ preventScroll: true });
+    }
+    button.hidden = hidden;
+    write(button, `Enhance as ${capitalized(choice.values.mode)}`);
     if (trouble) return this.#forgetFailures();
     this.#showTiles(jobs);
-    const view = (chosen?.report && this.#result(chosen, standIn)) || this.#preview(jobs[0], chosen);
+    const view = (chosen?.report && this.#result(chosen, copy)) || this.#preview(jobs[0], chosen);
     this.#player.show(view);
     write(this.#part(".note"), view.note ?? "");
   }
@@ -63,20 +58,28 @@ export class Review {
     this.#element.remove();
   }
 
-  #result(job, standIn) {
+  #result(job, copy) {
     const [after, original] = [urlOf(job, "result"), urlOf(job, "original")];
     const video = !hasSuffix(job.report.output, [...this.#context.setup.stills, ".gif"]);
     const view = { after, label: "Enhanced", video };
     if (this.#unplayable.has(after)) return null;
-    if (!view.video) view.note = "Drag the divider to compare.";
-    if (!this.#unplayable.has(original)) return { ...view, before: original };
-    if (!view.video) return { ...view, before: this.#playable(urlOf(job, "frame")) };
-    const before = standIn?.report && this.#playable(urlOf(standIn, "result"));
-    if (before) return { ...view, before };
-    if (!standIn) this.#askForStandIn(job);
-    const isComing = standIn?.state === "queued" || standIn?.state === "running";
+    if (!video) {
+      const before = this.#playable(original) ?? this.#playable(urlOf(job, "frame"));
+      return { ...view, before, note: "Drag the divider to compare." };
+    }
+    const [before, isSilent] = [this.#playable(original), hasUnplayableAudio(job)];
+    if (before && !isSilent) return { ...view, before };
+    const copied = copy?.report && this.#playable(urlOf(copy, "result"));
+    if (copied && !isSilent) return { ...view, before: copied };
+    if (copied) {
+      const note = `The result keeps its ${job.audio_codec.toUpperCase()} sound; you hear a copy.`;
+      return { ...view, before: copied, soundFromBefore: true, note };
+    }
+    if (!copy) this.#askForCopy(job);
+    const isComing = copy?.state === "queued" || copy?.state === "running";
     const more = isComing ? " A copy that it can play is being made." : "";
-    return { ...view, note: `This browser cannot play the original.${more}` };
+    const note = `This browser cannot play the ${before ? "sound" : "original"}.${more}`;
+    return { ...view, before, note };
   }
 
   #preview(job, chosen) {
@@ -87,9 +90,23 @@ export class Review {
     return { before, after, label: "Preview", note };
   }
 
+  /**
+   * A browser gives the same error for a format that it lacks and for a connection that broke.
+   * So a file is unplayable only if it fails twice while the service can send it. Until then it
+   * is tried again with each new list of jobs.
+   */
+  async #onFailure(url) {
+    const verdicts = this.#failedOnce.has(url) ? this.#unplayable : this.#failedOnce;
+    const answer = await fetch(url, { headers: { Range: "bytes=0-0" } }).catch(() => null);
+    if (!answer || answer.status >= 500 || !this.#element.isConnected) return;
+    verdicts.add(url);
+    this.show(...this.#last);
+  }
+
   /** While the service is away, the browser is not to blame: all is asked for again later. */
   #forgetFailures() {
     this.#unplayable.clear();
+    this.#failedOnce.clear();
     const blank = this.#element.querySelectorAll(".tiles img:not(.loaded)");
     for (const image of blank) image.removeAttribute("src");
   }
@@ -98,10 +115,10 @@ export class Review {
     return this.#unplayable.has(url) ? null : url;
   }
 
-  #askForStandIn(job) {
+  #askForCopy(job) {
     if (this.#askedFor === job.id) return;
     this.#askedFor = job.id;
-    const query = { ...standInSettings(this.#context.setup), format: "mp4", preset: "veryfast" };
+    const query = copyQuery(this.#context.setup);
     this.#context.jobs.rerun(job, query).catch(() => {}); // the result still plays alone
   }
 
