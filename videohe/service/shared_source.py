@@ -83,8 +83,9 @@ class SharedSource:
         """A file is opened again for each repeat, and its feed ends if it is away just then."""
         lost = self._feed
         origin, reception = lost.capture.origin, lost.capture.reception
-        is_file = isinstance(origin, Path) and lost.capture.first.length  # and not a pipe
-        if not (is_file and lost.error and lost.newest):
+        if not (lost.error and lost.newest and isinstance(origin, Path)):
+            return
+        if not lost.capture.first.length:  # a pipe, whose opening could wait for ever
             return
         name = str(origin) if origin.is_absolute() else f"./{origin}"  # a bare 0 is a camera
         self._feed = Feed(name, reception, loop=True)

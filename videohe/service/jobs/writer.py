@@ -54,5 +54,5 @@ class StoreWriter:
 
 
 def _log_failure(write: Future[None]) -> None:
-    if error := write.exception():
+    if isinstance(error := write.exception(), Exception):
         log.warning("%s", reason(error))

@@ -82,7 +82,7 @@ export class JobRow {
     if (!this.isLeaving) write(this.#part(".remove"), this.#verb);
   }
 
-  /** The row keeps its place and size until the removal is final, so nothing moves under the pointer. */
+  /** The row keeps its size until the removal is final, so nothing moves under the pointer. */
   #setLeaving(isLeaving) {
     clearTimeout(this.#removal);
     this.#removal = isLeaving ? setTimeout(this.#removeNow, UNDO_MS) : null;

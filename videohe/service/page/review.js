@@ -85,7 +85,8 @@ export class Review {
   #preview(job, chosen) {
     const before = this.#playable(urlOf(job, "frame"));
     const after = before && this.#playable(urlOf(job, "preview", this.#context.choice.values));
-    let note = after ? "A preview, until the whole file is enhanced." : "There is no preview of this file.";
+    let note = "There is no preview of this file.";
+    if (after) note = "A preview of one frame, until the whole file is enhanced.";
     if (chosen?.report) note = "This browser cannot show the result itself. Download it instead.";
     return { before, after, label: "Preview", note };
   }
