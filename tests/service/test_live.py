@@ -4,6 +4,7 @@ from contextlib import suppress
 from threading import Event, Thread
 
 import numpy as np
+import psutil
 import pytest
 from PIL import Image
 from uvicorn.protocols.websockets.auto import AutoWebSocketsProtocol
@@ -18,6 +19,7 @@ from videohe.service.viewer import Viewer
 from videohe.settings import MODES, PANELS
 
 NEXT = {"type": "next"}
+HAS_OLD_UVICORN = "SansIO" not in AutoWebSocketsProtocol.__name__
 
 
 def settings(**values):
@@ -122,9 +124,7 @@ def test_the_message_size_limit(service):
         assert closing_code(socket) == 1009
 
 
-@pytest.mark.skipif(
-    "SansIO" not in AutoWebSocketsProtocol.__name__, reason="older uvicorns hide why they closed"
-)
+@pytest.mark.skipif(HAS_OLD_UVICORN, reason="it hides why it closed a WebSocket")
 def test_a_message_that_is_too_large_is_counted_from_zero(serve):
     service = serve()
     assert service.metrics()["videohe_refusals_total 1009"] == 0
@@ -172,24 +172,37 @@ def test_only_the_newest_frame_is_kept(service, frame, monkeypatch):
         assert [hear(socket)["number"] for _ in range(2)] == [1, 40]
 
 
+def is_connected_to(port):
+    """Say whether this process, which holds the service, has a socket to a client's port."""
+    return any(
+        each.raddr and each.raddr.port == port for each in psutil.Process().net_connections()
+    )
+
+
 def test_a_viewer_who_stops_reading_delays_nobody_and_loses_their_place(serve, frame):
     service = serve(viewers=2)
     noise = jpeg_of(np.random.default_rng(0).integers(0, 256, (720, 1280), np.uint8))
     line = sockets.create_connection(("127.0.0.1", service.port))
     line.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 4096)
+    port = line.getsockname()[1]
 
-    def stalled_is_dropped():
-        assert ask(other, frame)["type"] == "frame"
+    def keep_sending():
+        """This has a thread, since a send blocks once the service no longer reads."""
         with suppress(ConnectionClosed):
-            stalled.send(noise)
-        return is_let_in(service)
+            while True:
+                stalled.send(noise)
 
     with service.viewer() as other:
         vars(service.quotas)["timeout"] = 0.5  # for later viewers, so no stall can drop the first
         with service.viewer(sock=line, max_queue=1, close_timeout=0) as stalled:
-            until(stalled_is_dropped)
-            with suppress(OSError):  # it may have been reset by now
-                line.shutdown(sockets.SHUT_RDWR)
+            Thread(target=keep_sending, daemon=True).start()
+            try:
+                until(lambda: ask(other, frame)["enhanced"] and is_let_in(service))
+                if not HAS_OLD_UVICORN:  # which closes the socket itself, much later
+                    until(lambda: not is_connected_to(port))
+            finally:
+                with suppress(OSError):  # it may have been reset by now
+                    line.shutdown(sockets.SHUT_RDWR)
 
 
 def test_the_source_comes_on_request_in_its_own_colours_and_repeats(serve, tmp_path):

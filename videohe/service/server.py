@@ -122,9 +122,17 @@ class _HttpWithTimeout(H11Protocol):
 
 
 class _Server(uvicorn.Server):
-    """Hangs up on slow transfers at a shutdown. uvicorn would cancel each with a traceback."""
+    """Hangs up on clients that do not read what is left to send them."""
+
+    async def on_tick(self, counter: int) -> bool:
+        """A closed WebSocket would stay, with its buffers, until its viewer had read them all."""
+        for connection in list(self.server_state.connections):
+            if not isinstance(connection, H11Protocol) and connection.transport.is_closing():
+                connection.transport.abort()
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn would cancel each slow transfer with a traceback."""
         asyncio.get_running_loop().call_later(_GRACE, self._hang_up)
         await super().shutdown(sockets)
 
