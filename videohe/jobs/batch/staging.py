@@ -19,7 +19,7 @@ from videohe.jobs.batch.records import Outcome, failure, skipped
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import OutputExistsError, PendingFile
-from videohe.jobs.progress import ProgressFile
+from videohe.jobs.progress_file import ProgressFile
 from videohe.jobs.report import Report
 from videohe.media.compat import reason
 

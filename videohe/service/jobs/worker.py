@@ -21,7 +21,7 @@ from videohe.jobs.batch.many import ExecutorLostError
 from videohe.jobs.cluster import Cluster, connect
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
-from videohe.jobs.progress import ProgressFile
+from videohe.jobs.progress_file import ProgressFile
 from videohe.jobs.report import NOTICE, OnProgress, Progress, as_record
 from videohe.jobs.workers import WorkerLostError, Workers
 from videohe.media.write.containers import CONTAINERS
