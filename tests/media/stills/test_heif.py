@@ -4,6 +4,7 @@ import io
 import struct
 
 import numpy as np
+import pillow_heif
 import pytest
 import tifffile
 from PIL import Image, ImageCms
@@ -202,3 +203,7 @@ def test_outputs_that_cannot_be(tmp_path):
     with pytest.raises(UsageError, match="AVIF is not written losslessly"):
         videohe.enhance(source, tmp_path / "b.avif", None, Encoding(lossless=True))
     assert videohe.enhance(source, encoding=Encoding(lossless=True)).output.suffix == ".png"
+
+
+def test_libheif_has_the_fix_for_its_out_of_bounds_write():
+    assert tuple(map(int, pillow_heif.libheif_version().split("."))) >= (1, 23, 2)

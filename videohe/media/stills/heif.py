@@ -3,6 +3,7 @@
 import re
 import struct
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -32,27 +33,28 @@ _BOXES = {b"mpvd": "motion photo's video", b"sefd": "Samsung trailer", b"moov": 
 
 def read(data: bytes, context: ReadContext) -> Still:
     # Its Pillow plugin is not registered, since that would be for the whole process.
-    import pi_heif  # type: ignore[import-untyped]
+    import pillow_heif
 
     items = Items(data)
     if not items.primary and b"moov" in items.boxes:
         raise UnsupportedError("only a video track")
     check_codec(items, b"hvc1")
     try:
-        file = pi_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+        file = pillow_heif.open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
         image = file[file.primary_index]
         context.admit(*image.size)
         pixels = np.array(image)[:, : image.size[0]]
     except SyntaxError:  # libheif's "unsupported feature"
         raise UnsupportedError("a feature that libheif lacks") from None
+    info: dict[str, Any] = image.info
     if pixels.itemsize == 2:
-        pixels = sixteen_bit(pixels, image.info["bit_depth"])
+        pixels = sixteen_bit(pixels, info["bit_depth"])
     if image.premultiplied_alpha:
         pixels = unpremultiplied(pixels)
     # libheif has turned and cropped the pixels, so the tags must not ask for that again.
-    block = exif.for_upright((image.info["exif"] or b"").removeprefix(b"Exif\0\0"), *image.size)
-    xmp = re.sub(rb"""(tiff:Orientation(?:=["']|>))\d""", rb"\g<1>1", image.info.get("xmp", b""))
-    tags = described(Tags(1, block, xmp, image.info.get("icc_profile", b"")), items)
+    block = exif.for_upright((info["exif"] or b"").removeprefix(b"Exif\0\0"), *image.size)
+    xmp = re.sub(rb"""(tiff:Orientation(?:=["']|>))\d""", rb"\g<1>1", info.get("xmp", b""))
+    tags = described(Tags(1, block, xmp, info.get("icc_profile", b"")), items)
     if int.from_bytes(items.main.properties.get(b"irot", b"")) % 2:
         tags = replace(tags, sar=1 / tags.sar)
     name_the_rest(items, context)
