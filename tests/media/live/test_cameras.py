@@ -330,7 +330,7 @@ def test_macos_lists_neither_screens_nor_microphones_nor_ids(monkeypatch):
 def test_windows_lists_cameras_without_a_microphone(monkeypatch):
     def list_devices(device, options, timeout):
         assert options == {"list_devices": "1"}
-        kinds = {"USB (2) Cam": [" (video"], "Tuner": [" (none"], "Card": [" (audio", ", video"]}
+        kinds = {"USB (2) Cam": [" (video"], "Barred": [" (none"], "Card": [" (audio", ", video"]}
         for number, (name, parts) in enumerate(kinds.items()):
             say(f'"{name}"', *parts, ")", "\n", f'  Alternative name "@device_pnp_{number}"\n')
         say("Could not enumerate audio only devices (or none found).\n", level=av.logging.ERROR)
@@ -340,4 +340,25 @@ def test_windows_lists_cameras_without_a_microphone(monkeypatch):
     monkeypatch.setattr(driver, "NAME", "dshow")
     monkeypatch.setattr(driver, "open_device", list_devices)
     found = [Camera(0, "USB (2) Cam", "@device_pnp_0"), Camera(1, "Card", "@device_pnp_2")]
-    assert cameras.list_cameras() == found
+    assert cameras.list_cameras() == [*found, Camera(2, "Barred", "@device_pnp_1")]
+
+
+def test_windows_gives_advice_for_a_camera_that_it_lists_but_bars(monkeypatch):
+    devices = {
+        "Microphone": r"@device_cm_{33D9A762-90C8-11D0-BD43-00A0C911CE86}\wave_{0}",
+        "Webcam": r"@device_pnp_\\?\usb#vid_046d",
+    }
+
+    def refuse(device, options, timeout):
+        if "list_devices" in options:
+            for name, path in devices.items():
+                say(f'"{name}"', " (none)", "\n", f'  Alternative name "{path}"\n')
+        else:
+            say("Unable to BindToObject for Webcam\n", level=av.logging.ERROR)
+        raise failure(errno.EIO)
+
+    monkeypatch.undo()
+    monkeypatch.setattr(driver, "NAME", "dshow")
+    monkeypatch.setattr(driver, "open_device", refuse)
+    with pytest.raises(VideoHEError, match=r"^camera 0 \(Webcam\) .*no permission; see Privacy"):
+        Feed()

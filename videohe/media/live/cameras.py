@@ -17,7 +17,8 @@ _V4L2_PATH = re.compile(r"/dev/(video\d+|v4l/.+)")
 _QUERY_CAPABILITIES = 0x80685600  # VIDIOC_QUERYCAP
 _CAPABILITIES = struct.Struct("16x32s40xI12x")  # of v4l2_capability: card and device_caps
 _CAPTURES = 0x1001  # V4L2_CAP_VIDEO_CAPTURE and its multi-planar twin
-_DSHOW_CAMERA = re.compile(r'"(.*)" \([\w, ]*video[\w, ]*\)\s+Alternative name "(.*)"')
+_DSHOW_DEVICE = re.compile(r'"(.*)" \(([\w, ]+)\)\s+Alternative name "(.*)"')
+_DSHOW_MICROPHONE = "{33D9A762-90C8-11D0-BD43-00A0C911CE86}"  # CLSID_AudioInputDeviceCategory
 _IDS = re.compile(r"\s+\[uid:.*")  # FFmpeg 9 puts them after an AVFoundation camera's name
 _LISTING = 10.0  # seconds
 
@@ -73,8 +74,18 @@ def _numbered(number: str, cameras: list[Camera]) -> Camera:
 
 
 def _dshow_cameras() -> list[tuple[str, str]]:
-    """Go by the log, since FFmpeg's own list fails on a PC without a microphone."""
-    return _DSHOW_CAMERA.findall(driver.listing("dummy", {"list_devices": "1"}, _LISTING))
+    """Go by the log, since FFmpeg's own list fails on a PC without a microphone.
+
+    A device that FFmpeg cannot open, as when permission is denied, has the media type `none`.
+    Such a camera is listed last, so that opening it can say what is wrong.
+    """
+    devices = _DSHOW_DEVICE.findall(driver.listing("dummy", {"list_devices": "1"}, _LISTING))
+    usable = [(name, device) for name, types, device in devices if "video" in types]
+    return usable + [
+        (name, device)
+        for name, types, device in devices
+        if types == "none" and _DSHOW_MICROPHONE not in device.upper()
+    ]
 
 
 def _avfoundation_cameras() -> list[tuple[str, str]]:
