@@ -2,9 +2,11 @@
 
 import multiprocessing
 import os
+import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import psutil
 import pytest
 
 import videohe
@@ -229,8 +231,23 @@ def test_shares_the_cores(clip, tmp_path, monkeypatch, jobs, files, threads):
     assert f" threads={threads} ".encode() in output.read_bytes()  # x264 signs its work
 
 
-def test_an_exception_from_progress_stops_a_running_file(clip, tmp_path):
+def remove_as_windows_does(folder, remove=shutil.rmtree, **options):
+    """Leave each file that is open, and the folders that it is in."""
+    in_use = {Path(file.path) for file in psutil.Process().open_files()}
+    files = {path for path in Path(folder).rglob("*") if path.is_file()}
+    for path in files - in_use:
+        path.unlink(missing_ok=True)
+    if not files & in_use:
+        remove(folder, **options)
+
+
+@pytest.mark.parametrize("open_files_stay", [False, True])
+def test_an_exception_from_progress_stops_a_running_file(
+    clip, tmp_path, monkeypatch, open_files_stay
+):
     long = lengthen(clip, tmp_path / "long.mp4")
+    if open_files_stay and os.name != "nt":
+        monkeypatch.setattr(shutil, "rmtree", remove_as_windows_does)
 
     def stop(step):
         if long in step.running and step.running[long].frames:

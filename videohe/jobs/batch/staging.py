@@ -67,7 +67,11 @@ class StagedJob:
             return output
         # A lost worker may have got as far as a whole file here.
         job = replace(self._job, source=self._source, output=self._path, overwrite=True)
-        return run(job, self.progress.writer())
+        try:
+            return run(job, self.progress.writer())
+        finally:
+            if not self.progress.is_running:
+                self.close()  # which Windows kept the batch from doing while the output was open
 
     def accept(self, result: Report | Path) -> Outcome:
         source, folder = self.entry.source, self.entry.folder
