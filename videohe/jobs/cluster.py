@@ -4,7 +4,9 @@ import logging
 import os
 import pickle
 import re
+import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import ExitStack, contextmanager
@@ -52,6 +54,7 @@ def connect(address: str, sources: Iterable[str], timeout: float = _TIMEOUT) -> 
     start = _client_class(address)
     with _silenced(), _client(start, address, timeout) as client:
         try:
+            _check_pythons(client)
             _check_workers(client, sources)
             yield Cluster(client)
         except ExecutorLostError:
@@ -88,12 +91,30 @@ def _silenced() -> Iterator[None]:
 
 
 def _client(start: Any, address: str, timeout: float) -> Any:
+    from distributed.versions import VersionMismatchWarning
+
     try:
-        return start(address, timeout=timeout, set_as_default=False)
+        # Dask's table of differing versions would bury the one line that says which one matters.
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            return start(address, timeout=timeout, set_as_default=False)
     except OSError:
         raise VideoHEError(f"no Dask scheduler answers at {address}") from None
     except Exception as error:  # such as missing certificates, or another program on the port
         raise VideoHEError(f"cannot use the scheduler at {address}: {one_line(error)}") from None
+
+
+def _check_pythons(client: Any) -> None:
+    """Functions travel as bytecode, which crashes any other version of Python. Dask only warns."""
+    try:
+        versions = client.get_versions()
+    except OSError as error:
+        raise ExecutorLostError from error
+    ours = f"{sys.version_info.major}.{sys.version_info.minor}"
+    workers = {f"worker {address}": each for address, each in versions["workers"].items()}
+    for name, found in ({"scheduler": versions["scheduler"]} | workers).items():
+        theirs = ".".join(found["host"]["python"].split(".")[:2])
+        if theirs != ours:
+            raise VideoHEError(f"the {name} runs Python {theirs}, and must run {ours} as this does")
 
 
 def _check_workers(client: Any, sources: Iterable[str]) -> None:

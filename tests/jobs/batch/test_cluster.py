@@ -124,6 +124,25 @@ def test_workers_that_cannot_do_the_work(dask, clip, tmp_path):
     assert "lacks videohe" in line
 
 
+@pytest.mark.parametrize("odd_one", ["scheduler", "worker"])
+def test_another_python_is_refused_before_any_function_is_sent(odd_one):
+    """Both run in this process, and one of them claims another version."""
+    from distributed import LocalCluster
+
+    sent = []
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1"}
+    with LocalCluster(n_workers=1, dashboard_address="127.0.0.1:0", **local) as cluster:
+        server = cluster.scheduler if odd_one == "scheduler" else cluster.workers[0]
+        server.handlers["versions"] = lambda packages: {"host": {"python": "3.10.4.final.0"}}
+        cluster.workers[0].handlers["run"] = lambda **call: sent.append(call)
+        with (
+            pytest.raises(VideoHEError, match=rf"^the {odd_one} .*runs Python 3\.10, and must"),
+            connect(cluster.scheduler_address, []),
+        ):
+            pass
+    assert not sent
+
+
 def test_a_scheduler_that_cannot_be_reached(peers):
     address = f"tcp://127.0.0.1:{peers.port()}"
     with pytest.raises(VideoHEError, match=f"answers at {address}"), connect(address, [], 0.3):
