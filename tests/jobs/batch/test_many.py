@@ -1,10 +1,13 @@
 """`videohe.enhance_many`: which files it takes, where they go, and what stops it."""
 
+import ctypes
 import multiprocessing
 import os
 import shutil
+import stat
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -16,6 +19,7 @@ from tests.jobs.test_still import save
 from tests.media.stills.files import heic
 from videohe import Encoding, Settings, UsageError, VideoHEError
 from videohe.jobs.batch import many, names
+from videohe.jobs.batch.inputs import find_entries
 from videohe.jobs.report import NOTICE
 
 
@@ -70,6 +74,38 @@ def test_leaves_out_what_is_not_its_business(enhance, clip, output):
     sources = ["in", "in/a.mp4", "in/loop/a.mp4", "in/notes.txt", "in/c.enhanced.mp4"]
     assert states(enhance(sources, output)) == {"in/a.mp4": "done"}
     assert states(enhance(sources, output)) == {"in/a.mp4": "skipped"}
+
+
+def test_leaves_out_the_folders_of_the_system_and_of_applications(enhance, clip):
+    library = "in/Photos Library.photoslibrary"
+    fill(Path("in"), clip, "a.mp4", "$Recycle.Bin/b.mp4", "System Volume Information/c.mp4")
+    fill(Path(library), clip, "originals/d.mp4")
+    assert states(enhance(["in", library])) == {"in/a.mp4": "done"}
+    assert states(enhance(library, "out")) == {f"{library}/originals/d.mp4": "done"}
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [
+        {"st_file_attributes": stat.FILE_ATTRIBUTE_HIDDEN | stat.FILE_ATTRIBUTE_DIRECTORY},
+        {"st_flags": stat.UF_HIDDEN},
+        {"st_reparse_tag": 0xA0000003},
+    ],
+    ids=["hidden on Windows", "hidden on macOS", "junction"],
+)
+def test_leaves_out_a_folder_for_its_status_unless_it_is_named(clip, tmp_path, monkeypatch, mark):
+    folder, lstat = fill(tmp_path / "in", clip, "a.mp4", "odd/b.mp4"), Path.lstat
+    marked = SimpleNamespace(**mark)
+    monkeypatch.setattr(Path, "lstat", lambda path: marked if path.name == "odd" else lstat(path))
+    assert [entry.source.name for entry in find_entries([folder], None)] == ["a.mp4"]
+    assert [entry.source.name for entry in find_entries([folder / "odd"], None)] == ["b.mp4"]
+
+
+@pytest.mark.skipif(os.name != "nt", reason="needs Windows' file attributes")
+def test_leaves_out_a_file_that_windows_hides(clip, tmp_path):
+    folder = fill(tmp_path / "in", clip, "a.mp4", "b.mp4")
+    ctypes.windll.kernel32.SetFileAttributesW(str(folder / "b.mp4"), stat.FILE_ATTRIBUTE_HIDDEN)
+    assert [entry.source.name for entry in find_entries([folder], None)] == ["a.mp4"]
 
 
 def test_counts_what_a_folder_holds_besides(enhance, clip, caplog):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.batch.system_folders import is_hidden, is_link, is_package
 from videohe.jobs.job import is_spelt_as_folder, locate
 from videohe.jobs.report import NOTICE
 from videohe.media.compat import reason
@@ -27,6 +28,7 @@ JOINING = "stills become one video by a pattern, such as frames/%04d.png"
 _READ_ONLY = ".divx .dv .f4v .lrv .m2t .mjpeg .mjpg .mod .obu .ogm .ogv .qt .rm .rmvb .tod .wtv"
 _MEDIA = {*CONTAINERS, *STILL_SUFFIXES, *_READ_ONLY.split()}
 _MOST_KINDS = 8
+_PACKAGE = "left out %s: an application's own folder is read only if named, with an output folder"
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,9 @@ def _may_be_stills(source: Path) -> bool:
 
 
 def _entries_of(path: Path, root: Path | None, others: Counter[str]) -> Iterator[Entry]:
-    if os.path.isdir(path):
+    if os.path.isdir(path) and is_package(path) and not root:
+        log.log(NOTICE, _PACKAGE, path)
+    elif os.path.isdir(path):
         yield from _walk(path, root or path, os.path.realpath(root) if root else None, others)
     elif os.path.exists(path) and (cause := _why_left_out(path)):
         log.log(NOTICE, "left out %s: %s", path, cause)  # as a shell's `*` brings them along
@@ -94,7 +98,7 @@ def _entries_of(path: Path, root: Path | None, others: Counter[str]) -> Iterator
 def _walk(folder: Path, mirror: Path, root: str | None, others: Counter[str]) -> Iterator[Entry]:
     """`others` counts, by extension, the files that are not media."""
     try:
-        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        paths = sorted(path for path in folder.iterdir() if not is_hidden(path))
     except OSError as error:
         yield Entry(folder, mirror, trouble=reason(error))
         return
@@ -105,7 +109,9 @@ def _walk(folder: Path, mirror: Path, root: str | None, others: Counter[str]) ->
                 others.update({path.suffix.lower() or "without one"} - _MEDIA)
             else:
                 yield _entry(path, mirror)
-        elif path.is_symlink():
+        elif is_package(path):
+            log.log(NOTICE, _PACKAGE, path)
+        elif is_link(path):
             log.log(NOTICE, "left out %s: a link to a folder is followed only if named", path)
         elif os.path.realpath(path) != root:
             yield from _walk(path, mirror / path.name, root, others)
