@@ -31,4 +31,6 @@ def heed_ctrl_c():
 
 def videohe(*arguments, **options):
     options = {"capture_output": True, "text": True, "timeout": 120} | options
+    if options["text"]:
+        options.setdefault("encoding", "utf-8")  # which is not Python's default on Windows
     return subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)

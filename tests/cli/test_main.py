@@ -1,10 +1,13 @@
 """What every command does alike."""
 
+import json
 import os
+import shutil
 import signal
 import subprocess
 
 import pytest
+from PIL import Image
 
 from tests.tools import COMMAND, videohe
 
@@ -27,3 +30,26 @@ def test_sigterm_leaves_no_unfinished_report(peers, tmp_path):
     peers.newest.send_signal(signal.SIGTERM)
     assert peers.newest.wait() == 130
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("encoding", "shown"), [("", "夜.png"), ("cp1252", r"\u591c.png")])
+def test_a_name_in_any_script_can_be_redirected(tmp_path, encoding, shown):
+    Image.linear_gradient("L").resize((64, 48)).save(tmp_path / "夜.png")
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    done = videohe("compare", "夜.png", cwd=tmp_path, env=environment, encoding=encoding or "utf-8")
+    assert done.returncode == 0
+    assert shown in done.stdout
+
+
+def test_a_name_is_not_taken_for_a_pattern_or_a_variable(clip):
+    names = ["clip[1].mp4", "A$$AP %PATH%.mp4"]
+    for name in [*names, "clip1.mp4"]:
+        shutil.copy(clip, clip.with_name(name))
+    done = videohe("enhance", *names, "--jobs", "1", "--json", cwd=clip.parent)
+    assert [json.loads(line)["source"] for line in done.stdout.splitlines()] == names
+
+
+@pytest.mark.skipif(os.name != "nt", reason="other systems' shells expand patterns")
+def test_windows_gets_its_patterns_expanded(clip):
+    assert videohe("enhance", "*.mp4", cwd=clip.parent).returncode == 0
+    assert clip.with_name("clip.enhanced.mp4").exists()

@@ -12,9 +12,10 @@ import typer
 
 from videohe import UsageError, VideoHEError, __version__
 from videohe.cli.command import Command, Group
-from videohe.cli.console import complain
+from videohe.cli.console import complain, prepare_streams
 from videohe.cli.options import plain_flag
 from videohe.cli.signals import interrupt
+from videohe.cli.wildcards import expand_arguments
 from videohe.media.stills.quiet import silence_libraries
 
 _EXAMPLES = """Examples:
@@ -69,9 +70,11 @@ def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
     signal.signal(signal.SIGTERM, interrupt)
     silence_libraries()
+    prepare_streams()
+    arguments = expand_arguments(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
     try:
-        app = build_app([name for name in sys.argv[1:2] if name in COMMANDS] or COMMANDS)
-        status = app(prog_name="videohe", standalone_mode=False)
+        app = build_app([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
+        status = app(arguments, prog_name="videohe", standalone_mode=False)
         print(end="", flush=True)  # so that a result which cannot be written is a failure here
     except _PARSING_ERROR as error:
         if message := error.format_message():

@@ -1,12 +1,23 @@
 """Messages for the person at the terminal. They go to stderr; stdout is kept for results."""
 
+import io
 import logging
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from videohe.jobs.report import NOTICE
 from videohe.media.urls import redact
+
+
+def prepare_streams() -> None:
+    """Let any file name be printed, whatever the encoding of stdout and stderr."""
+    # When they are redirected, Windows gives them its ANSI code page, which lacks most scripts.
+    wants_utf8 = os.name == "nt" and not os.environ.get("PYTHONIOENCODING")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if wants_utf8 else None, errors="backslashreplace")
 
 
 def printable(text: str) -> str:
