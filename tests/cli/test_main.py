@@ -1,15 +1,21 @@
 """What every command does alike."""
 
+import fractions
+import gc
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
+import sys
 
 import pytest
 from PIL import Image
 
 from tests.tools import COMMAND, videohe
+from videohe import cli
+from videohe.jobs.workers import Workers
 
 
 @pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs /dev/full")
@@ -53,3 +59,50 @@ def test_a_name_is_not_taken_for_a_pattern_or_a_variable(clip):
 def test_windows_gets_its_patterns_expanded(clip):
     assert videohe("enhance", "*.mp4", cwd=clip.parent).returncode == 0
     assert clip.with_name("clip.enhanced.mp4").exists()
+
+
+@pytest.fixture
+def run_main(monkeypatch, capsys):
+    """Run the command in this process, less what it changes for the whole of one."""
+    monkeypatch.setattr(cli, "silence_libraries", lambda: None)
+    monkeypatch.setattr(signal, "signal", lambda *handler: None)
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["videohe", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            cli.main()
+        return ending.value.code, capsys.readouterr().err.splitlines()
+
+    return run
+
+
+def test_a_bug_is_one_line_and_its_traceback_needs_verbose(run_main, monkeypatch):
+    def fail(source, *arguments, **options):
+        raise ZeroDivisionError(f"no rate\nin {source}")
+
+    monkeypatch.setattr("videohe.enhance", fail)
+    camera = "rtsp://me:hunter2@127.0.0.1/a"
+    status, (line,) = run_main("enhance", camera)
+    assert status == 1
+    assert re.fullmatch(r"videohe: this is a bug.*ZeroDivisionError: no rate in .*; -v .*", line)
+
+    status, lines = run_main("enhance", camera, "-qv")
+    assert (status, lines[0]) == (1, "Traceback (most recent call last):")
+    assert any(each.endswith("in fail") for each in lines)
+    assert line.startswith(lines[-1])
+    assert "hunter2" not in "".join(lines)
+
+
+def test_a_lack_of_memory_is_no_bug(run_main, monkeypatch):
+    monkeypatch.setattr("videohe.enhance", lambda *arguments, **options: bytes(2**62))
+    assert run_main("enhance", "a.mp4", "-v") == (1, ["videohe: out of memory"])
+
+
+def test_a_bug_in_a_batchs_worker_brings_its_traceback_along(run_main, monkeypatch, clip):
+    submit = Workers.submit
+    monkeypatch.setattr(Workers, "submit", lambda self, _: submit(self, fractions.Fraction, 1, 0))
+    status, lines = run_main("enhance", clip, "--jobs", "1", "-v")
+    assert (status, lines[0]) == (1, "Traceback (most recent call last):")
+    assert any("fractions.py" in line for line in lines)
+    assert lines[-2].startswith(f"videohe: {clip}: this is a bug")

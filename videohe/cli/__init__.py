@@ -11,12 +11,14 @@ from typing import Annotated, Any
 import typer
 
 from videohe import UsageError, VideoHEError, __version__
+from videohe.bugs import BugError, explained
 from videohe.cli.command import Command, Group
-from videohe.cli.console import complain, prepare_streams
+from videohe.cli.console import complain, prepare_streams, say
 from videohe.cli.options import plain_flag
 from videohe.cli.signals import interrupt
 from videohe.cli.wildcards import expand_arguments
 from videohe.media.stills.quiet import silence_libraries
+from videohe.media.urls import redact
 
 _EXAMPLES = """Examples:
 videohe enhance holiday.mp4
@@ -27,6 +29,14 @@ COMMANDS = ("enhance", "preview", "serve", "methods", "cameras", "compare", "lut
 
 # What a wrong command line raises: Click's exception in older Typers, and their own in newer.
 _PARSING_ERROR: Any = [k for k in typer.BadParameter.__mro__ if hasattr(k, "format_message")][-1]
+
+
+class _Command(Command):
+    """Tells `main` its flags, through the dictionary that `main` gives as the context's `obj`."""
+
+    def invoke(self, ctx: Any) -> Any:
+        ctx.ensure_object(dict).update(ctx.params)
+        return super().invoke(ctx)
 
 
 def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
@@ -40,7 +50,7 @@ def build_app(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     app.callback(epilog=_EXAMPLES)(_root)
     for name in commands:
         module = import_module(f"videohe.cli.{name}")
-        app.command(cls=Command, epilog=module.EXAMPLES)(getattr(module, name))
+        app.command(cls=_Command, epilog=module.EXAMPLES)(getattr(module, name))
     return app
 
 
@@ -66,15 +76,25 @@ def _root(
     """Enhance video in real time: low light, haze, underwater colour, flicker and contrast."""
 
 
+def _report_unexpected(error: VideoHEError, verbose: bool | None) -> None:
+    """`verbose` is None if the command has no such flag."""
+    if isinstance(error, BugError) and verbose:
+        for line in error.trace:
+            say(redact(line))
+    hint = isinstance(error, BugError) and verbose is False
+    complain(f"{error}; -v shows the traceback" if hint else error)
+
+
 def main() -> None:
     """Run the command line. Exit status: 0 done, 1 failed, 2 wrong usage, 130 interrupted."""
     signal.signal(signal.SIGTERM, interrupt)
     silence_libraries()
     prepare_streams()
     arguments = expand_arguments(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+    flags: dict[str, Any] = {}
     try:
         app = build_app([name for name in arguments[:1] if name in COMMANDS] or COMMANDS)
-        status = app(arguments, prog_name="videohe", standalone_mode=False)
+        status = app(arguments, prog_name="videohe", standalone_mode=False, obj=flags)
         print(end="", flush=True)  # so that a result which cannot be written is a failure here
     except _PARSING_ERROR as error:
         if message := error.format_message():
@@ -83,14 +103,14 @@ def main() -> None:
     except VideoHEError as error:
         complain(error)
         status = 2 if isinstance(error, UsageError) else 1
-    except MemoryError:
-        complain("out of memory")
-        status = 1
     except OSError as error:  # such as stdout on a full disk
         complain(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try the rest again at exit
         status = 1
     except (KeyboardInterrupt, typer.Abort):
         status = 130
+    except Exception as error:
+        _report_unexpected(explained(error), flags.get("verbose"))
+        status = 1
     gc.freeze()  # or Python spends a fifth of a second collecting the libraries on its way out
     sys.exit(status)

@@ -16,7 +16,8 @@ from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any
 
-from videohe.errors import VideoHEError, one_line
+from videohe.bugs import explained
+from videohe.errors import VideoHEError
 from videohe.media.stills.quiet import silence_libraries
 
 # Ctrl-C is for the parent, which then ends its workers. That is settled before the slow imports.
@@ -125,8 +126,8 @@ def serve() -> None:
         function, args, kwargs = calls.get()
         try:
             answer = pickle.dumps((function(*args, **kwargs), None))
-        except Exception as error:  # as text, since not every exception survives pickling
-            answer = pickle.dumps((None, VideoHEError(one_line(error))))
+        except Exception as error:
+            answer = pickle.dumps((None, explained(error)))
         with suppress(BrokenPipeError):
             answers.write(answer)
             answers.flush()

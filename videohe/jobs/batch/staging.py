@@ -4,6 +4,7 @@ Only the batch gives a file its final name, and whatever a lost worker leaves is
 """
 
 import hashlib
+import logging
 import os
 import secrets
 import shutil
@@ -12,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from videohe.bugs import BugError
 from videohe.errors import VideoHEError, one_line
 from videohe.jobs.batch.inputs import Entry
 from videohe.jobs.batch.names import existing_output
@@ -22,6 +24,8 @@ from videohe.jobs.outputs import OutputExistsError, PendingFile
 from videohe.jobs.progress_file import ProgressFile
 from videohe.jobs.report import Report
 from videohe.media.compat import reason
+
+log = logging.getLogger(__name__)
 
 
 def sweep(entry: Entry) -> None:
@@ -91,6 +95,8 @@ class StagedJob:
         return Outcome(source=source, state="done", output=output, report=report)
 
     def blame(self, error: BaseException) -> Outcome:
+        for line in error.trace if isinstance(error, BugError) else ():
+            log.info("%s", line)
         return failure(self.entry.source, self._with_caller_paths(one_line(error)))
 
     def _with_caller_paths(self, line: str) -> str:
