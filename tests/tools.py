@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,10 +13,12 @@ import pytest
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "videohe"]
 
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
+
 
 def missing(reason):
-    """Skip on a user's machine. CI installs everything, so there it is a failure."""
-    if os.environ.get("CI"):
+    """Skip on a user's machine. CI installs everything on Linux, so there it is a failure."""
+    if os.environ.get("CI") and sys.platform == "linux":
         pytest.fail(reason)
     pytest.skip(reason)
 
@@ -24,9 +27,21 @@ def need(program):
     return shutil.which(program) or missing(f"{program} is not installed")
 
 
-def heed_ctrl_c():
-    """A `preexec_fn`. A suite that runs in a shell's background passes on an ignored SIGINT."""
+def symlink(path, target):
+    """Make a symbolic link, or skip: Windows wants a privilege for it, and Wine makes none."""
+    with suppress(OSError):
+        path.symlink_to(target)
+    if not path.is_symlink():
+        missing("symbolic links cannot be made here")
+
+
+def _heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+# A `preexec_fn`, since a suite that runs in a shell's background passes on an ignored SIGINT.
+# Windows takes none.
+heed_ctrl_c = _heed_ctrl_c if os.name == "posix" else None
 
 
 def videohe(*arguments, **options):

@@ -1,6 +1,5 @@
 """`videohe enhance` with many files."""
 
-import os
 import re
 import signal
 
@@ -8,11 +7,10 @@ import pytest
 
 from tests.jobs.batch.library import fill, is_gone, lengthen, records, start_batch, tree, worker_on
 from tests.peers import until
-from tests.tools import COMMAND, videohe
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+from tests.tools import COMMAND, needs_posix, videohe
 
 
+@needs_posix
 def test_a_crashed_worker_and_a_bad_file_stop_nothing_else(peers, clip, tmp_path):
     folder = fill(tmp_path / "in", clip, "b.mp4", "bad\x1b[2J.mp4", "c.jpg")
     long, out = lengthen(clip, folder / "a.mp4"), tmp_path / "out"
@@ -31,6 +29,7 @@ def test_a_crashed_worker_and_a_bad_file_stop_nothing_else(peers, clip, tmp_path
     assert re.search(r"c\.enhanced\.jpg: \d+x\d+ JPEG in [\d.]+ s; ", said)
 
 
+@needs_posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_leaves_no_worker_and_the_batch_resumes(peers, clip, tmp_path, name):
     folder, out = fill(tmp_path / "in", clip, "a.mp4", "c.mp4"), tmp_path / "out"
@@ -52,6 +51,7 @@ def test_a_signal_leaves_no_worker_and_the_batch_resumes(peers, clip, tmp_path, 
     assert tree(out) == ["a.enhanced.mp4", "b.enhanced.mp4", "c.enhanced.mp4"]
 
 
+@needs_posix
 def test_a_terminal_shows_the_batch_and_each_file(peers, clip, tmp_path):
     folder = fill(tmp_path / "in", clip, "[red]a:smile:.mp4")
     lengthen(clip, folder / "[red]b.mp4")

@@ -13,12 +13,12 @@ import sys
 import pytest
 from PIL import Image
 
-from tests.tools import COMMAND, videohe
+from tests.tools import COMMAND, needs_posix, videohe
 from videohe import cli
 from videohe.jobs.workers import Workers
 
 
-@pytest.mark.skipif(not os.access("/dev/full", os.W_OK), reason="needs /dev/full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 @pytest.mark.parametrize("arguments", [["--version"], ["methods", "--json"]], ids=" ".join)
 def test_a_result_that_cannot_be_written_gets_one_line(arguments):
     with open("/dev/full", "w") as full:  # noqa: PTH123
@@ -28,7 +28,7 @@ def test_a_result_that_cannot_be_written_gets_one_line(arguments):
     assert "No space left" in line
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@needs_posix
 def test_sigterm_leaves_no_unfinished_report(peers, tmp_path):
     command = [*COMMAND, "bench", "--seconds", "600", "-o", tmp_path / "chart.svg"]
     peers.on_a_terminal(command, b"Enhancing")

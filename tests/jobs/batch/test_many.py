@@ -17,6 +17,7 @@ from tests.clips import assert_same_timing, make_clip, probe
 from tests.jobs.batch.library import fill, lengthen, tree
 from tests.jobs.test_still import save
 from tests.media.stills.files import heic
+from tests.tools import symlink
 from videohe import Encoding, Settings, UsageError, VideoHEError
 from videohe.jobs.batch import many, names
 from videohe.jobs.batch.inputs import find_entries
@@ -70,7 +71,7 @@ def test_mirrors_the_tree_and_resumes(enhance, clip):
 def test_leaves_out_what_is_not_its_business(enhance, clip, output):
     litter = ["._a.mp4", ".cache/b.mp4", "c.enhanced.mp4", "c.enhanced.2.partial.mp4", "notes.txt"]
     fill(Path("in"), clip, "a.mp4", *litter, *["out/old.mp4"] * (output == "in/out"))
-    Path("in/loop").symlink_to(".")
+    symlink(Path("in/loop"), ".")
     sources = ["in", "in/a.mp4", "in/loop/a.mp4", "in/notes.txt", "in/c.enhanced.mp4"]
     assert states(enhance(sources, output)) == {"in/a.mp4": "done"}
     assert states(enhance(sources, output)) == {"in/a.mp4": "skipped"}
