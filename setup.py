@@ -1,5 +1,6 @@
 """Builds the compiled modules; everything else is declared in pyproject.toml."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -10,7 +11,11 @@ from setuptools import Extension, setup
 # Fused multiply-adds would round differently from one level to the next, and the -fwrapv that
 # Python passes on keeps loops from being vectorized.
 GNU_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-wrapv"]
-FLAGS = ["/O2"] if sys.platform == "win32" else GNU_FLAGS
+# MSVC's default preprocessor would pass a macro's __VA_ARGS__ on as a single argument.
+MSVC_FLAGS = ["/O2", "/Zc:preprocessor"]
+FLAGS = MSVC_FLAGS if sys.platform == "win32" else GNU_FLAGS
+# These come last, so unlike CFLAGS they can lower the optimization, for a quicker build.
+LAST_FLAGS = os.environ.get("VIDEOHE_CFLAGS", "").split()
 
 
 def extension(source: Path) -> Extension:
@@ -23,7 +28,7 @@ def extension(source: Path) -> Extension:
             path.as_posix() for path in sorted([*folder.rglob("*.*"), *Path("ext").glob("*.pxi")])
         ],
         include_dirs=["ext"],
-        extra_compile_args=FLAGS,
+        extra_compile_args=FLAGS + LAST_FLAGS,
     )
 
 
