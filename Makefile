@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 EXT := $(shell find ext -type f)
-INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable
+PIP ?= $(BIN)/python -m pip
+INSTALL := $(PIP) install --quiet $(PIP_FLAGS) --editable
 SANITIZERS := -fsanitize=address,undefined
 SANITIZED := build/sanitized
+CROSS_COMPILERS := x86_64-w64-mingw32-gcc aarch64-linux-gnu-gcc
+WINDOWS_TESTS ?= tests/cli tests/jobs/batch tests/jobs/test_file.py tests/service
 FUZZ := png jpeg tiff heif mp4 streams text
 FUZZ_SECONDS ?= 600
 
-.PHONY: build demo test lint sanitize fuzz clean
+.PHONY: build demo test lint sanitize cross-compile test-windows test-arm audit fuzz clean
 
 build: $(VENV)/built
 
@@ -27,11 +30,29 @@ lint: $(VENV)/lint-tools build
 	$(BIN)/lint-imports
 
 # Python's own allocator would hide small overruns.
-sanitize: $(SANITIZED)/built
+sanitize: $(VENV)/test-tools $(SANITIZED)/built
 	cp -R tests pyproject.toml $(SANITIZED)
 	cd $(SANITIZED) && LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" PYTHONMALLOC=malloc \
 		ASAN_OPTIONS=detect_leaks=0 $(abspath $(BIN))/python -m pytest -n auto --capture=sys \
 		tests/ext --ignore tests/ext/test_cpu_levels.py
+
+cross-compile: $(CROSS_COMPILERS:%=cross-compile-%)
+
+cross-compile-%:
+	for source in $(filter %.c,$(EXT)); do \
+		$* -c -O1 -Wall -Werror -Iext $$source -o /dev/null || exit; \
+	done
+
+test-windows:
+	PYTHON=$(PYTHON) scripts/test-windows -n auto $(WINDOWS_TESTS) $(PYTEST_FLAGS)
+
+test-arm: $(VENV)/test-tools build
+	PYTHON=$(abspath $(BIN))/python scripts/test-arm
+
+# --strict makes it a failure if a package cannot be looked up.
+audit: | $(BIN)/python
+	$(PIP) install --quiet pip-audit
+	$(BIN)/pip-audit --strict .
 
 fuzz: $(FUZZ:%=fuzz-%)
 
@@ -48,11 +69,11 @@ $(VENV)/built: pyproject.toml setup.py $(EXT) | $(BIN)/python
 	$(INSTALL) .
 	touch $@
 
-# A second build, apart from the first.
-$(SANITIZED)/built: $(VENV)/test-tools $(VENV)/built $(shell find videohe -name '*.py')
-	$(BIN)/python -m pip install --quiet --upgrade cython setuptools
-	CFLAGS="$(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
-		$(BIN)/python setup.py --quiet build --force --build-lib $(@D) --build-temp $(@D)
+# A second build, apart from the first. With sanitizers, -O3 takes several times as long as -O1.
+$(SANITIZED)/built: setup.py $(EXT) $(shell find videohe -name '*.py') | $(VENV)/test-tools
+	$(PIP) install --quiet --upgrade cython setuptools
+	VIDEOHE_CFLAGS="-O1 $(SANITIZERS) -fno-sanitize-recover=all" LDFLAGS="$(SANITIZERS)" \
+		$(BIN)/python setup.py --quiet build --build-lib $(@D) --build-temp $(@D)
 	touch $@
 
 # Every install compiles, so each of these also stands for the ones above it.
