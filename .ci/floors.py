@@ -1,15 +1,56 @@
-"""Prints the oldest release that pyproject.toml allows of each dependency, as pip's constraints."""
+"""The oldest release that pyproject.toml allows of each dependency, and the tests that use it.
+
+python .ci/floors.py          prints the releases, as pip's constraints
+python .ci/floors.py --tests  prints the tests
+"""
 
 import re
+import sys
 import tomllib
 from pathlib import Path
 
-project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-extras = [each for extra in project["optional-dependencies"].values() for each in extra]
-floors = set()
-for requirement in project["dependencies"] + extras:
-    if floor := re.match(r"([\w.-]+)>=([\w.]+)", requirement):
-        floors.add(f"{floor[1]}=={floor[2]}")
-    elif requirement in project["dependencies"]:
-        raise SystemExit(f"pyproject.toml gives {requirement} no floor")
-print(*sorted(floors), sep="\n")
+# For each dependency, the tests of the modules that call it directly. The code above those is the
+# same with any release, and the run with the newest releases tests it.
+TESTS = {
+    "av": [
+        "tests/media/read",
+        "tests/media/write",
+        "tests/media/test_presentation.py",
+        "tests/media/live/test_feed.py",
+        "tests/jobs/test_file.py",
+    ],
+    "distributed": ["tests/jobs/batch/test_cluster.py"],
+    "fastapi": ["tests/service/test_api.py", "tests/service/test_auth.py"],
+    "jinja2": ["tests/cli/test_compare.py"],
+    "numpy": ["tests/test_enhancer.py", "tests/test_metrics.py"],
+    "opencv-python": ["tests/preview/test_window.py"],
+    "pillow": ["tests/media/stills/test_reading.py", "tests/jobs/test_still.py"],
+    "pillow-heif": ["tests/media/stills/test_heif.py"],
+    "prometheus-client": ["tests/service/test_monitoring.py"],
+    "pyvirtualcam": ["tests/media/live/test_virtual_camera.py"],
+    "rich": ["tests/cli/test_enhance.py"],
+    "typer": ["tests/cli/test_command.py", "tests/cli/test_main.py", "tests/test_interface.py"],
+    "uvicorn": ["tests/service/test_command.py"],
+    "websockets": ["tests/service/test_live.py"],
+}
+
+
+def read_floors() -> dict[str, str]:
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    extras = [each for extra in project["optional-dependencies"].values() for each in extra]
+    floors = {}
+    for requirement in project["dependencies"] + extras:
+        if floor := re.match(r"([\w.-]+)>=([\w.]+)", requirement):
+            floors[floor[1]] = floor[2]
+        elif requirement in project["dependencies"]:
+            sys.exit(f"pyproject.toml gives {requirement} no floor")
+    return floors
+
+
+floors = read_floors()
+if unmatched := floors.keys() ^ TESTS.keys():
+    sys.exit(f"a floor in pyproject.toml and tests here go together, but not for {unmatched}")
+if sys.argv[1:] == ["--tests"]:
+    print(*dict.fromkeys(test for tests in TESTS.values() for test in tests))
+else:
+    print(*(f"{name}=={release}" for name, release in floors.items()), sep="\n")
