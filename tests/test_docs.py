@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ import pytest
 import typer
 
 import videohe
+from tests.clips import ffmpeg
 from tests.tools import COMMAND, ROOT
 from videohe.cli import app
 from videohe.settings import MODES
@@ -69,8 +69,10 @@ def test_the_table_of_modes(mode):
 
 
 def test_the_readme_runs_as_printed(tmp_path):
-    """The window, the service and the benchmark have tests of their own."""
-    shutil.copytree(ROOT / "samples", tmp_path / "samples")
+    """On small copies of the samples. The window, the service and bench have their own tests."""
+    (tmp_path / "samples").mkdir()
+    for sample in [*ROOT.glob("samples/*.mp4"), *ROOT.glob("samples/*.jpg")]:
+        ffmpeg("-i", sample, "-t", "0.2", "-vf", "scale=160:-2", tmp_path / "samples" / sample.name)
     readme = PAGES["README.md"]
     runs = [[*COMMAND, *c] for c in commands_in(readme) if c[0] in ("enhance", "compare")]
     runs += [[sys.executable, "-c", code] for code in blocks(readme, "python")]

@@ -11,8 +11,8 @@ def run(script, *arguments):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
 
 
-def test_enhance_file(tmp_path):
-    assert run("enhance_file.py", SAMPLES / "demo.mp4", tmp_path / "a.mp4")[0].startswith("180 f")
+def test_enhance_file(clip, tmp_path):
+    assert run("enhance_file.py", clip, tmp_path / "a.mp4")[0].startswith("25 f")
     assert (tmp_path / "a.mp4").exists()
 
 

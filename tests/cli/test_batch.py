@@ -60,14 +60,14 @@ def test_a_terminal_shows_the_batch_and_each_file(peers, clip, tmp_path):
     assert b"[red]a:smile:.enhanced.mp4: 25 frames" in shown
 
 
-def test_an_output_without_its_flag_gets_a_hint(clip):
-    done = videohe("enhance", clip, "out.mp4", cwd=clip.parent)
-    assert done.stderr.startswith("warning: out.mp4 is taken as an input; an output needs -o\n")
+def test_an_output_without_its_flag_gets_a_hint(run_main):
+    _, lines = run_main("enhance", "in.mp4", "out.mp4")
+    assert lines[0] == "warning: out.mp4 is taken as an input; an output needs -o"
 
 
-def test_a_mistyped_url_keeps_its_password(clip):
-    done = videohe("enhance", clip, "rtmp:/me:hunter2@127.0.0.1/a", cwd=clip.parent)
-    assert (done.stderr.count("***@127.0.0.1"), done.stderr.count("hunter2")) == (3, 0)
+def test_a_mistyped_url_keeps_its_password(run_main):
+    said = "".join(run_main("enhance", "in.mp4", "rtmp:/me:hunter2@127.0.0.1/a")[1])
+    assert (said.count("***@127.0.0.1"), said.count("hunter2")) == (3, 0)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,6 @@ def test_a_mistyped_url_keeps_its_password(clip):
         (["--fps", "30"], "; stills become one video by a pattern, such as frames/%04d.png"),
     ],
 )
-def test_flags_for_one_input_are_refused(clip, flag, hint):
-    done = videohe("enhance", ".", *flag, cwd=clip.parent)
-    assert done.returncode == 2
-    assert done.stderr == f"videohe: {flag[0]} is for a single input, not for a batch{hint}\n"
+def test_flags_for_one_input_are_refused(run_main, flag, hint):
+    line = f"videohe: {flag[0]} is for a single input, not for a batch{hint}"
+    assert run_main("enhance", ".", *flag) == (2, [line])

@@ -1,7 +1,6 @@
 """What every command does alike."""
 
 import fractions
-import gc
 import json
 import os
 import re
@@ -14,7 +13,6 @@ import pytest
 from PIL import Image
 
 from tests.tools import COMMAND, needs_posix, videohe
-from videohe import cli
 from videohe.jobs.workers import Workers
 
 
@@ -42,7 +40,8 @@ def test_sigterm_leaves_no_unfinished_report(peers, tmp_path):
 def test_a_name_in_any_script_can_be_redirected(tmp_path, encoding, shown):
     Image.linear_gradient("L").resize((64, 48)).save(tmp_path / "夜.png")
     environment = os.environ | {"PYTHONIOENCODING": encoding}
-    done = videohe("compare", "夜.png", cwd=tmp_path, env=environment, encoding=encoding or "utf-8")
+    arguments = ["compare", "夜.png", "--mode", "standard,night"]
+    done = videohe(*arguments, cwd=tmp_path, env=environment, encoding=encoding or "utf-8")
     assert done.returncode == 0
     assert shown in done.stdout
 
@@ -59,22 +58,6 @@ def test_a_name_is_not_taken_for_a_pattern_or_a_variable(clip):
 def test_windows_gets_its_patterns_expanded(clip):
     assert videohe("enhance", "*.mp4", cwd=clip.parent).returncode == 0
     assert clip.with_name("clip.enhanced.mp4").exists()
-
-
-@pytest.fixture
-def run_main(monkeypatch, capsys):
-    """Run the command in this process, less what it changes for the whole of one."""
-    monkeypatch.setattr(cli, "silence_libraries", lambda: None)
-    monkeypatch.setattr(signal, "signal", lambda *handler: None)
-    monkeypatch.setattr(gc, "freeze", lambda: None)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["videohe", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            cli.main()
-        return ending.value.code, capsys.readouterr().err.splitlines()
-
-    return run
 
 
 def test_a_bug_is_one_line_and_its_traceback_needs_verbose(run_main, monkeypatch):
