@@ -1,5 +1,6 @@
 """Outside programs that tests use, and the videohe command itself."""
 
+import ctypes
 import os
 import shutil
 import signal
@@ -12,6 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "videohe"]
+UNDER_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
 

@@ -12,7 +12,7 @@ import pytest
 from tests.clips import assert_same_timing, probe
 from tests.jobs.batch.library import fill, is_gone, lengthen, records, start_batch, tree, worker_on
 from tests.peers import until
-from tests.tools import videohe
+from tests.tools import UNDER_WINE, videohe
 from videohe import UsageError, VideoHEError, enhance_many
 from videohe.jobs.batch import many
 from videohe.jobs.cluster import connect
@@ -20,14 +20,21 @@ from videohe.jobs.cluster import connect
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
+def need_dask():
+    if UNDER_WINE:
+        pytest.skip("Dask waits for ever for a clock as coarse as Windows', which Wine's is not")
+
+
 class Dask:
     """A scheduler, which has no videohe since it needs none."""
 
     def __init__(self, peers, folder, port=0):
+        need_dask()
         self._peers, self._folder = peers, folder
         (folder / "bare").mkdir(parents=True)
         (folder / "bare/videohe.py").write_text("raise ImportError('no videohe here')")
         self._file = folder / "scheduler.json"
+        self._logs = {}  # by process
         self.scheduler = self._start("scheduler", "--port", str(port), bare=True)
         self.address = until(self._address)
 
@@ -35,19 +42,18 @@ class Dask:
         options = ["--nthreads", "1", "--no-nanny", "--local-directory", self._folder]
         started = [self._start("worker", *options, bare=bare) for _ in range(count)]
         for worker in started:
-            log = self._folder / f"{worker.pid}.log"
-            until(lambda log=log: "Registered to" in log.read_text())
+            until(lambda log=self._logs[worker]: b"Registered to" in log.read_bytes())
         return started
 
     def _start(self, *arguments, bare):
         command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", self._file]
         path = os.pathsep.join([str(self._folder / "bare")] * bare + sys.path)
         options = {"cwd": self._folder, "env": os.environ | {"PYTHONPATH": path}}
-        with (log := self._folder / "new.log").open("w") as file:
+        with (log := self._folder / f"{len(self._logs)}.log").open("w") as file:
             process = self._peers.start(
                 [*command, *LOOPBACK], stdout=subprocess.DEVNULL, stderr=file, **options
             )
-        log.rename(self._folder / f"{process.pid}.log")
+        self._logs[process] = log
         return process
 
     def _address(self):
@@ -127,6 +133,7 @@ def test_workers_that_cannot_do_the_work(dask, clip, tmp_path):
 @pytest.mark.parametrize("odd_one", ["scheduler", "worker"])
 def test_another_python_is_refused_before_any_function_is_sent(odd_one):
     """Both run in this process, and one of them claims another version."""
+    need_dask()
     from distributed import LocalCluster
 
     sent = []
@@ -144,6 +151,7 @@ def test_another_python_is_refused_before_any_function_is_sent(odd_one):
 
 
 def test_a_scheduler_that_cannot_be_reached(peers):
+    need_dask()
     address = f"tcp://127.0.0.1:{peers.port()}"
     with pytest.raises(VideoHEError, match=f"answers at {address}"), connect(address, [], 0.3):
         pass
