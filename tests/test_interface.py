@@ -97,6 +97,7 @@ ROUTES = {
     ("get", "/v1/jobs/{id}/preview"),
     ("post", "/v1/jobs/{id}/rerun"),
     ("get", "/metrics"),
+    ("get", "/v1/live.mjpg"),
 }
 
 

@@ -60,6 +60,15 @@ def in_range(what: str, value: object, low: float, high: float) -> float:
     raise wrong(what, f"a number from {low:.10g} to {high:.10g}", value)
 
 
+def named_number(what: str, text: str, names: Mapping[str, float]) -> float:
+    """Return the number that the text spells, or the one that it is the name of."""
+    with suppress(ValueError):
+        return float(text)
+    if spelling(what, text) not in names:
+        raise wrong(what, f"a number or one of {', '.join(names)}", text)
+    return names[spelling(what, text)]
+
+
 @dataclass(frozen=True)
 class Parameter:
     """A value that a specification may set. It has the type of its default."""

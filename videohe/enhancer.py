@@ -61,6 +61,8 @@ class Enhancer:
     ) -> av.VideoFrame | Pixels:
         """Return the enhanced frame, of the same kind. The input is left as it is.
 
+        With the setting `sdr`, a frame that is tagged PQ or HLG comes back as BT.709.
+
         Args:
             frame: An `av.VideoFrame`, or a full-range uint8 or uint16 array: HxW or HxWx3/4.
             time: In seconds. Without it, the frame's own time, or else 1/30 s after the last.
@@ -91,7 +93,7 @@ def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixe
 
 def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, FrameResult]:
     """Enhance one image alone. A paper's method with no other setting is exactly the paper's."""
-    plain = Settings(method=settings.method, smoothing=settings.smoothing)
+    plain = Settings(method=settings.method, smoothing=settings.smoothing, sdr=settings.sdr)
     if settings != plain or choose_method(settings.method)[0].is_auto:
         return Engine(settings, stills=True).process_array(image, 0)
     return _equalize(image, settings.method, "rgb")

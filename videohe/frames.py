@@ -14,11 +14,12 @@ from videohe.media.frames import (
     is_planar,
     packed_rgb,
     planes_of,
+    tag_as_sdr,
 )
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
-from videohe.planes import Planes
+from videohe.planes import HDR_TRANSFERS, Planes
 from videohe.settings import Settings
 
 
@@ -32,7 +33,8 @@ class FrameAdapter:
         if not frame.width or not frame.height:
             raise UsageError("the frame has no pixels")
         engine, name, time = self._engine, frame.format.name, _time_of(frame, time)
-        if name in PACKED_RGB:
+        needs_tags = engine.settings.sdr and frame.color_trc in HDR_TRANSFERS  # arrays have none
+        if name in PACKED_RGB and not needs_tags:
             result = self._pool.blank_like(frame)
             engine.process_array(packed_rgb(frame), time, packed_rgb(result), name[:3])
             return result
@@ -78,4 +80,6 @@ def _render(
     ahead: Sequence[FrameStats] = (),
 ) -> tuple[av.VideoFrame, FrameResult]:
     rotation = frame.rotation if engine.settings.split else 0
+    if engine.output(source.coding).hdr != source.coding.hdr:
+        tag_as_sdr(blank)
     return blank, engine.render(source, planes_of(blank), stats, ahead, rotation)

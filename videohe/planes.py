@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 
 # Colour tags have the numbers of H.273, which FFmpeg and VapourSynth share.
-UNSPECIFIED, PQ, HLG = 2, 16, 18
+BT709, UNSPECIFIED, PQ, HLG = 1, 2, 16, 18
 HDR_TRANSFERS = (PQ, HLG)
 _LUMA_WEIGHTS = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593)}  # BT.709 and BT.2020
 
@@ -54,6 +54,13 @@ class Coding(NamedTuple):
     @property
     def codes_per_level(self) -> float:
         return (self.white - self.black) / (self.levels - 1)
+
+    def as_sdr(self) -> "Coding":
+        """Return the coding after tone mapping: BT.709 for HDR, at the same depth and range."""
+        if not self.hdr:
+            return self
+        red, blue = _LUMA_WEIGHTS[BT709]
+        return self._replace(transfer=BT709, red_weight=red, blue_weight=blue, primaries=BT709)
 
     def widened(self, depth: int) -> "Coding":
         """Return the coding of these codes after a shift to another depth."""

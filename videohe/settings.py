@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field, fields
 from typing import Any
 
-from videohe.choices import Parameter, in_range, one_of, parse_spec, spelling, switch
+from videohe.choices import Parameter, in_range, named_number, one_of, parse_spec, spelling, switch
 from videohe.errors import UsageError
 from videohe.methods import METHODS, choose_method
 from videohe.methods.method import CLASHES
-from videohe.panels import PANELS
+from videohe.panel_files import without_file
+from videohe.panels import PANELS, ROOMS, Panel, panel_of
 
 PICTURE, CLEAN_UP, DISPLAY, OUTPUT = "Picture", "Clean-up", "Display", "Output"
 
@@ -23,10 +24,12 @@ class Control:
 
     default: float | bool | str  # in mode `standard`
     about: str
+    title: str = ""  # in the menu, if the name itself will not do
     group: str = PICTURE  # the heading under which the help and the menu show it
     limits: tuple[float, float] = (0, 1)  # of a number
     unit: str = ""  # of a number that is not a plain amount
     specs: Mapping[str, Mapping[str, Parameter]] | None = None  # for NAME:key=value,...
+    names: Mapping[str, float] | None = None  # words that stand for a number
     by_mode: bool = False  # every mode has its own value for it
     corrects: bool = False  # it corrects a fault in the source's tone or colour
     in_lut: bool = True  # its effect depends only on a pixel's own colour, so a LUT can hold it
@@ -34,6 +37,8 @@ class Control:
     def checked(self, name: str, value: object) -> float | bool | str:
         if isinstance(self.default, bool):
             return switch(name, value)
+        if self.names and isinstance(value, str):
+            value = named_number(name, value, self.names)
         if not isinstance(self.default, str):
             return in_range(name, value, *self.limits)
         if self.specs:
@@ -56,6 +61,7 @@ class Settings:
     """How the picture should look. A number that is left out, or None, comes from the mode.
 
     It then holds those numbers, so `dataclasses.replace` may change anything but the mode.
+    `panel` may name an EDID file, which is read at once and replaced by its figures.
     `videohe enhance --help` and docs/picture.md describe each field.
     """
 
@@ -69,11 +75,11 @@ class Settings:
         "NAME or NAME:key=value,... See `videohe methods`.",
         specs={name: method.parameters for name, method in METHODS.items()},
     )
-    strength: float = _amount("Scales the enhancement: 0 is none, 1 is all.", 1.0)
+    strength: float = _amount("Scales the enhancement, 0 to 1, but not --sdr or --panel.", 1.0)
     smoothing: float = _amount(
         "Time to adapt; 0 treats each frame alone.", 1.5, limits=(0, 60), unit="seconds"
     )
-    local: float = _amount("Local contrast, 0 to 1.", in_lut=False)
+    local: float = _amount("Local contrast, 0 to 1.", title="Local contrast", in_lut=False)
     saturation: float = _amount(
         "0 leaves chroma alone, 1 holds saturation, 2 adds colour.", 1.0, limits=(0, 2)
     )
@@ -110,12 +116,27 @@ class Settings:
     )
     panel: str = _setting(
         "none",
-        f"Emulate a display: {', '.join(PANELS)}.",
+        f"Show the result as on a display: {', '.join(PANELS)}. See `videohe displays`.",
         group=DISPLAY,
         specs=PANELS,
         in_lut=False,
     )
-    split: bool = _setting(False, "Show the original on the left.", group=OUTPUT, in_lut=False)
+    ambient: float = _setting(
+        0.0,
+        f"The light on that display, in lux or by name: {', '.join(ROOMS)}.",
+        group=DISPLAY,
+        title="Room light",
+        limits=(0, 200_000),
+        unit="lux",
+        names=ROOMS,
+        in_lut=False,
+    )
+    sdr: bool = _setting(
+        False, "Tone-map HDR (PQ or HLG) to SDR in BT.709.", title="HDR to SDR", group=OUTPUT
+    )
+    split: bool = _setting(
+        False, "Show the original on the left.", title="Split screen", group=OUTPUT, in_lut=False
+    )
     # The mode that the numbers came from. Only `dataclasses.replace` passes it.
     _numbers_of: InitVar[str | None] = None
 
@@ -130,11 +151,18 @@ class Settings:
                 f"these settings hold {_numbers_of}'s numbers; for {mode}, make new ones"
             )
         values = self.__dict__  # written directly, because the class is frozen
+        values["panel"] = without_file(self.panel)
         for name, control in CONTROLS.items():
             given = MODES[mode].get(name) if values[name] is None else values[name]
             values[name] = control.checked(name, given)
         values["_numbers_of"] = mode
+        panel_of(self.panel)  # refuses primaries that cannot make white
         self._refuse_clashes()
+
+    @property
+    def display(self) -> Panel | None:
+        """The display to emulate. A room's light needs one, and gets a plain LCD by default."""
+        return panel_of(self.panel) or (panel_of("lcd") if self.ambient else None)
 
     def _refuse_clashes(self) -> None:
         method, _ = choose_method(self.method)

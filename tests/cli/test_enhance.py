@@ -36,7 +36,7 @@ def test_json_and_quiet(clip):
 def test_verbose_warnings_night_and_backlight(clip):
     picture = ["--mode", "night", "--panel", "dimming"]
     done = videohe("enhance", clip, "-o", clip.with_suffix(".y4m"), "-v", *picture)
-    assert re.search(r"mean backlight [1-9]\d%", done.stderr)
+    assert re.search(r"mean backlight 100%, [\d.]+ to \d+ nits", done.stderr)
     assert "reading h264 96x64 yuv420p at 25 fps" in done.stderr
     assert "warning: " in done.stderr
     assert "moves on purpose" in done.stderr

@@ -25,7 +25,17 @@ videohe enhance holiday.mp4
 videohe enhance fog.mov --mode fog -o clear.mp4"""
 
 # Each is a function in a module of its name, beside its EXAMPLES.
-COMMANDS = ("enhance", "preview", "serve", "methods", "cameras", "compare", "lut", "bench")
+COMMANDS = (
+    "enhance",
+    "preview",
+    "serve",
+    "methods",
+    "displays",
+    "cameras",
+    "compare",
+    "lut",
+    "bench",
+)
 
 # What a wrong command line raises: Click's exception in older Typers, and their own in newer.
 _PARSING_ERROR: Any = [k for k in typer.BadParameter.__mro__ if hasattr(k, "format_message")][-1]

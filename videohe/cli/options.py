@@ -63,12 +63,17 @@ def flag_group(
 def _flag_for(name: str, control: Control) -> inspect.Parameter:
     kind: Any = type(control.default)
     metavar = {bool: "", str: "NAME"}.get(kind, control.unit.upper() or "X")
+    default, about = None if control.by_mode else control.default, control.about
+    if control.names:  # `Settings` reads the text, as a number or as a name
+        kind, default = str, next(k for k, number in control.names.items() if number == default)
+    if name == "panel":  # only the command and Python take a file, and the service never does
+        metavar, about = "NAME|FILE", f"{about} FILE is a monitor's EDID."
     spelt = f"--{name.replace('_', '-')}"
-    option = flags_under(control.group)(spelt, about=control.about, metavar=metavar)
+    option = flags_under(control.group)(spelt, about=about, metavar=metavar)
     return inspect.Parameter(
         name,
         inspect.Parameter.KEYWORD_ONLY,
-        default=None if control.by_mode else control.default,
+        default=default,
         annotation=Annotated[kind | None if control.by_mode else kind, option],
     )
 
@@ -83,5 +88,7 @@ def _settings_flags(
 picture_flags = _settings_flags("settings", Settings)
 # For `compare`, which makes settings for many modes and methods from one set of flags.
 tone_flags = _settings_flags(
-    "settings_with", functools.partial(functools.partial, Settings), ("mode", "method", "split")
+    "settings_with",
+    functools.partial(functools.partial, Settings),
+    ("mode", "method", "split"),
 )

@@ -1,6 +1,7 @@
 """A finished file, in one line for people."""
 
 from pathlib import Path
+from typing import Any
 
 from videohe.jobs.report import Report
 from videohe.media.stills.formats import BY_SUFFIX, FORMATS, Format
@@ -24,14 +25,27 @@ def summary(report: Report, settings: Settings) -> str:
     if report.output_bytes is not None:
         before = "" if report.source_bytes is None else f" from {_bytes(report.source_bytes)}"
         parts.append(_bytes(report.output_bytes) + before)
-    if report.backlight is not None:
-        parts.append(f"mean backlight {report.backlight:.0%}")
+    if report.display:
+        parts.append(_display(report.display))
     if settings.lift > 0:
         parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
     if report.suggested_mode and not any(getattr(settings, name) for name in CORRECTIONS):
         mode = report.suggested_mode
         parts.append(f"it looks {_FAULTS[mode]}, which --mode {mode} would help")
     return "; ".join(parts)
+
+
+def _display(figures: dict[str, Any]) -> str:
+    """An OLED has no backlight. A fault is named only if there is enough of it to print."""
+    drawn = "power" if figures["backlight"] is None else "backlight"
+    black, peak = figures["black_nits"], figures["peak_nits"]
+    words = [f"mean {drawn} {figures[drawn]:.0%}", f"{round(black, 3):g} to {peak:.0f} nits"]
+    for name in ("clipped", "out_of_gamut"):
+        if figures[name] >= 0.0005:
+            words.append(f"{figures[name]:.1%} {name.replace('_', ' ')}")
+    if figures["blooming"] >= 0.0005:
+        words.append(f"{figures['blooming']:.3f} nits of blooming")
+    return ", ".join(words)
 
 
 def _bytes(count: float) -> str:

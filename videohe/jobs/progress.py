@@ -2,13 +2,14 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.stats import StatsFile
 from videohe.picture.result import FrameResult
+from videohe.picture.stages.display.figures import DisplayFigures
 
 _SAMPLED = 25  # one frame in so many is looked at for faults
 
@@ -19,14 +20,15 @@ class ProgressTracker:
     Attributes:
         written: How far the job has come.
         stats: Gets a row for each frame, once it is set.
+        display: The figures of an emulated display, over all the frames so far.
     """
 
-    def __init__(self, warn: Callable[[str], object] = lambda _: None) -> None:
+    def __init__(self) -> None:
         self.written = Progress(frames=0, seconds=0.0, fraction=None, elapsed=0.0)
         self.stats: StatsFile | None = None
+        self.display: DisplayFigures | None = None
         self._began = time.monotonic()
         self._backlight: float | None = None  # summed over frames
-        self._warn = warn
         self._suggestions: Counter[str | None] = Counter()
 
     def add(self, analysis: FrameResult, seconds: float, length: float | None) -> Progress:
@@ -35,10 +37,10 @@ class ProgressTracker:
             self.stats.add(analysis)
         if self.written.frames % _SAMPLED == 0:
             self._suggestions[analysis.suggested_mode] += 1
-            if analysis.frame.held_back:
-                self._warn(f"{analysis.frame.held_back} held back, since the video is HDR")
         if analysis.backlight is not None:
             self._backlight = (self._backlight or 0.0) + analysis.backlight
+        if figures := analysis.display:
+            self.display = (self.display or figures).merged(figures, 1 / (self.written.frames + 1))
         self.written = Progress(
             frames=self.written.frames + 1,
             seconds=seconds,
@@ -66,6 +68,7 @@ class ProgressTracker:
             seconds=self.written.seconds,
             elapsed=time.monotonic() - self._began,
             backlight=self._backlight and self._backlight / self.written.frames,
+            display=self.display._asdict() if self.display else None,
             warnings=tuple(warnings),
             dropped=dropped,
             source_bytes=_size_of(source),

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 log = logging.getLogger(__name__)
@@ -79,6 +79,7 @@ class Report:
         seconds: Seconds of video written.
         elapsed: Seconds that the job took.
         backlight: The emulated panel's mean backlight from 0 to 1, or None without one.
+        display: That panel's figures by name, as docs/displays.md lists them, or None.
         warnings: One line for each thing that was converted, left out or found damaged.
         dropped: Frames of a live source that were skipped to keep up.
         source_bytes: The size of the whole input, or None if it is not a file.
@@ -100,6 +101,7 @@ class Report:
     source_bytes: int | None = None
     output_bytes: int | None = None
     suggested_mode: str | None = None
+    display: dict[str, float | None] | None = field(default=None, hash=False)
 
     @property
     def fps(self) -> float:

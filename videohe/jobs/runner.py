@@ -45,7 +45,7 @@ class Runner(Generic[Frame]):
         self.job, self.name = job, name
         self.cleanup, self.stop = ExitStack(), Event()
         self.warn = Warnings(name, job.silent)
-        self.tracker = ProgressTracker(self.warn)
+        self.tracker = ProgressTracker()
         self._pending: list[PendingFile] = []  # the video file, and then the statistics
 
     def run(self, progress: OnProgress | None = None) -> Report:

@@ -10,6 +10,7 @@ from videohe.jobs.outputs import PendingFile
 from videohe.picture.result import FrameResult
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
+_OF_DISPLAY = ("power", "peak_nits", "black_nits", "clipped", "out_of_gamut", "blooming")
 
 
 class StatsFile:
@@ -19,9 +20,10 @@ class StatsFile:
         with pending.explaining():
             self._file = pending.temporary.open("w", newline="", encoding="utf-8")
             self._rows = csv.writer(self._file)
-            self._rows.writerow(_COLUMNS)
+            self._rows.writerow((*_COLUMNS, *_OF_DISPLAY))
 
     def add(self, analysis: FrameResult) -> None:
+        display = analysis.display
         row = (
             self._frames,
             f"{analysis.time:.6f}",
@@ -30,6 +32,7 @@ class StatsFile:
             int(analysis.cut),
             " ".join(f"{point:.2f}" for point in analysis.points),
             "" if analysis.backlight is None else f"{analysis.backlight:.4f}",
+            *(f"{getattr(display, name):.6g}" if display else "" for name in _OF_DISPLAY),
         )
         self._frames += 1
         with self.pending.explaining():

@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from videohe._ext.pixels import WORKING_BITS, apply_grade, merge_rgb, rgb_thumbnail, split_rgb
+from videohe._ext.pixels import WORKING_BITS, merge_rgb, rgb_thumbnail, split_rgb
 from videohe.methods import choose_method
+from videohe.picture.colour.transform import transformed
 from videohe.picture.result import FrameResult
 from videohe.picture.stages.contrast.appliers import LutApplier, applier_for
+from videohe.picture.stages.grade.applier import GradeApplier
 from videohe.picture.stages.grade.model import THUMBNAIL, Grade, luma_of
 from videohe.picture.stages.trim import Trim
 from videohe.planes import Planes, Singles
@@ -25,14 +27,18 @@ def identity_lattice(points: int) -> Singles:
 def render_lattice(result: FrameResult, settings: Settings, points: int) -> Singles:
     """`settings` made `result`, and ask for no local contrast and no denoising."""
     lattice = identity_lattice(points)
-    colours = np.rint(lattice.reshape(-1, points, 3) * _WHITE).astype(np.uint16)
-    coding = result.before.coding._replace(depth=WORKING_BITS, limited=False, padding=0)
+    tone_map = result.frame.tone_map
+    if tone_map and not result.after.coding.hdr:
+        channels = np.moveaxis(lattice.reshape(-1, points, 3), -1, 0)
+        lattice = np.moveaxis(transformed(tone_map.to_sdr, channels), 0, -1).reshape(lattice.shape)
+    colours = np.rint(lattice.reshape(-1, points, 3) * _WHITE).astype(np.uint16, order="C")
+    coding = result.after.coding._replace(depth=WORKING_BITS, limited=False, padding=0)
     luma, *chroma = np.empty((3, *colours.shape[:2]), np.uint16)
     before = graded = Planes(luma, tuple(chroma), coding)
     split_rgb(colours, before, False)
     if result.frame.grade:
         graded = before.blank()
-        apply_grade(before, graded, _uniform(result.frame.grade, result))
+        GradeApplier().apply(before, graded, _uniform(result.frame.grade, result), tone_map)
     after = graded
     if curves := result.frame.curves:
         after, (method, _) = before.blank(), choose_method(settings.method)
@@ -50,7 +56,10 @@ def render_lattice(result: FrameResult, settings: Settings, points: int) -> Sing
 
 def _uniform(grade: Grade, result: FrameResult) -> Grade:
     """Make the maps of haze and shadows the same everywhere: a mean, and a line in luma."""
-    luma = luma_of(rgb_thumbnail(result.before.crop(result.stats.box), *THUMBNAIL))
+    picture = rgb_thumbnail(result.before.crop(result.stats.box), *THUMBNAIL)
+    if tone_map := result.frame.tone_map:
+        picture = transformed(tone_map.to_sdr, picture)
+    luma = luma_of(picture)
     lift = np.maximum(grade.shadow_base + grade.shadow_slope * luma, 1)
     centred = luma - luma.mean()
     slope = (centred * lift).mean() / (centred.var() + 1e-4)

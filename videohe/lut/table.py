@@ -32,7 +32,7 @@ class Lut:
     table: R'G'B' from 0 to 1, indexed [blue, green, red, channel].
     pictures: How many it was made from.
     psnr: Of the table's result against videohe's own, over those pictures.
-    hdr: It takes and gives a PQ or HLG signal.
+    hdr: It takes a PQ or HLG signal. Unless it tone-maps, it gives one too.
     """
 
     table: Singles

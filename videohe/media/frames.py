@@ -14,7 +14,7 @@ from av.video.reformatter import ColorRange
 from videohe.errors import UsageError
 from videohe.media.filters import FilterChain
 from videohe.packed import Packed
-from videohe.planes import Coding, Pixels, Planes
+from videohe.planes import BT709, Coding, Pixels, Planes
 
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
 
@@ -91,6 +91,13 @@ def _dressed_like(frame: av.VideoFrame, blank: av.VideoFrame) -> av.VideoFrame:
     return blank
 
 
+def tag_as_sdr(frame: av.VideoFrame) -> None:
+    """Tag a frame that has been tone-mapped. RGB keeps the tag that says it has no matrix."""
+    frame.color_trc = frame.color_primaries = BT709
+    if not frame.format.is_rgb:
+        frame.colorspace = BT709
+
+
 def packed_rgb(frame: av.VideoFrame) -> Pixels:
     """Return an HxWxC view of a frame whose format is in `PACKED_RGB`."""
     components = frame.format.components
@@ -141,6 +148,8 @@ def _to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFram
     """Undo `_to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
     result = frame.reformat(format="rgba" if original.format.has_palette else original.format.name)
     _copy_tags(original, result)
+    if frame.color_trc != original.color_trc:
+        tag_as_sdr(result)
     return result
 
 

@@ -5,26 +5,29 @@ or the chain itself writes the output.
 """
 
 from copy import copy
+from dataclasses import replace
 
 from videohe._ext.pixels import WORKING_BITS, convert_depth
 from videohe.picture.scratch import Scratch
 from videohe.picture.smoothing import Smoother
 from videohe.picture.stage import FrameContext, Stage
 from videohe.picture.stages.contrast.stage import Contrast
-from videohe.picture.stages.deflicker import Deflicker
-from videohe.picture.stages.display import Display
-from videohe.picture.stages.grade.stage import Grading
 from videohe.picture.stages.deband import Deband
+from videohe.picture.stages.deflicker import Deflicker
 from videohe.picture.stages.denoise import Denoise
+from videohe.picture.stages.display.stage import Display
+from videohe.picture.stages.grade.stage import Grading
 from videohe.picture.stages.sharpen import Sharpen
+from videohe.picture.stages.tone_map import ToneMap
 from videohe.picture.stages.trim import Trim
-from videohe.planes import Box, Planes
+from videohe.planes import Box, Coding, Planes
 from videohe.settings import Settings
 
 STAGES: tuple[type[Stage], ...] = (
     Deflicker,
     Denoise,
     Deband,
+    ToneMap,
     Grading,
     Contrast,
     Trim,
@@ -49,6 +52,7 @@ class Chain:
         """Fill `target`. Both pictures are whole, with any letterbox."""
         for stage in self._stages:
             stage.plan(frame)
+            frame.coding = stage.output(frame.coding, frame.settings)
         active = [stage for stage in self._stages if stage.is_active(frame)]
         picture = source
         for stage in active:
@@ -66,11 +70,11 @@ class Chain:
             return bool(output and stage.takes_depths(source.coding.depth, output.coding.depth))
 
         if not (writes_output() or stage.takes_depths(source.coding.depth, WORKING_BITS)):
-            widened = self._buffer_for(source)
+            widened = self._buffer_for(source, source.coding)
             convert_depth(source, widened)
             source = widened
         if not (output and writes_output()):
-            output = self._buffer_for(source)
+            output = self._buffer_for(source, stage.output(source.coding, frame.settings))
         if stage.covers_bars or source.is_whole(box := frame.stats.box):
             stage.apply(source, output, frame)
         else:
@@ -78,10 +82,12 @@ class Chain:
             stage.apply(source.crop(box), output.crop(box), frame)
         return output
 
-    def _buffer_for(self, source: Planes) -> Planes:
+    def _buffer_for(self, source: Planes, coding: Coding) -> Planes:
         """Return planes of the working depth. Two take turns, as a stage's source and target."""
         self._buffers = self._buffers[::-1]
-        return self._buffers[0].like(source, source.coding.widened(WORKING_BITS))
+        # The coding is set afterwards, so that a change in it costs no new memory.
+        buffer = self._buffers[0].like(source, Coding(WORKING_BITS))
+        return replace(buffer, coding=coding.widened(WORKING_BITS))
 
     def snapshot(self) -> "Chain":
         """Return a chain that holds the present state of this one, and shares its buffers."""

@@ -5,6 +5,7 @@ The two are separate calls, so that a file can be analyzed a few frames ahead of
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from numbers import Real
 from typing import TypeVar
@@ -16,13 +17,16 @@ from videohe.picture.analysis.code_range import spread_range
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.arrays import ArrayAdapter, Route
 from videohe.picture.chain import Chain, stages_for
+from videohe.picture.colour.hdr import ToneMapping
+from videohe.picture.colour.transform import transform
 from videohe.picture.look_ahead import LookAhead, ReadyFrame
 from videohe.picture.result import FrameResult
 from videohe.picture.smoothing import DEFAULT_FRAME_SECONDS
 from videohe.picture.stage import FrameContext
 from videohe.picture.stages.contrast.appliers import applier_for
 from videohe.picture.stages.contrast.stage import Contrast
-from videohe.planes import Format, Pixels, Planes
+from videohe.picture.stages.tone_map import ToneMap
+from videohe.planes import Coding, Format, Pixels, Planes
 from videohe.settings import Settings
 
 Item = TypeVar("Item")
@@ -33,6 +37,7 @@ class Engine:
 
     Attributes:
         takes_packed: The settings need only the sweep, which can work on `Packed` pictures.
+        rgb_route: How arrays reach the chain. They have no tags, so they are never tone-mapped.
     """
 
     def __init__(self, settings: Settings, exact: bool = False, *, stills: bool = False) -> None:
@@ -40,16 +45,24 @@ class Engine:
         self.settings, self._exact = settings, exact
         self._is_auto = choose_method(settings.method)[0].is_auto
         is_one_curve = self._is_auto and not settings.local
-        is_contrast_alone = stages_for(settings) == [Contrast]
-        self.takes_packed = is_one_curve and is_contrast_alone and not (exact or stills)
+        self._stages = stages_for(settings)
+        is_contrast_alone = set(self._stages) - {ToneMap} == {Contrast}
+        is_sweep = is_one_curve and is_contrast_alone and not (exact or stills)
+        self.takes_packed = is_sweep and not settings.sdr
         self.rgb_route: Route = "planar" if is_contrast_alone else "deep"
-        if self.takes_packed:
+        if is_sweep:
             self.rgb_route = "packed"
         self._arrays = ArrayAdapter(self.rgb_route)
         self._time = -DEFAULT_FRAME_SECONDS
         # These differ while frames of an earlier format are waiting in the look-ahead.
         self._analyzed_format: Format | None = None
         self._rendered_format: Format | None = None
+
+    def output(self, coding: Coding) -> Coding:
+        """Return the coding of what `render` makes of a picture with this one."""
+        for stage in self._stages:
+            coding = stage.output(coding, self.settings)
+        return coding
 
     def process_array(
         self, image: object, time: float | None, out: Pixels | None = None, order: str = "rgb"
@@ -92,17 +105,21 @@ class Engine:
     ) -> FrameResult:
         """Fill `target` from a picture that was analyzed as `stats`.
 
+        It is filled in the coding that `output` gives, which the result's `after` has too.
         A player will turn the picture anticlockwise by `rotation`, which moves a split screen.
         """
         chain = self._chain_for(stats)
+        if (coding := self.output(target.coding)) != target.coding:
+            target = replace(target, coding=coding)
         picture = spread_range(source, *stats.code_range) if stats.code_range else source
         shot = list(takewhile(lambda later: not later.starts_shot, ahead)) if ahead else ()
+        inside = picture.crop(stats.box)
         frame = FrameContext(
-            self.settings, picture.crop(stats.box), stats, shot, chain.smoother, stats.log_exposure
+            self.settings, inside, stats, shot, chain.smoother, stats.log_exposure, source.coding
         )
         chain.run(picture, target, frame)
         if self.settings.split:
-            _restore_left_half(source, target, rotation)
+            _restore_left_half(source, target, rotation, frame.tone_map)
         return FrameResult(frame, source, target)
 
     def _chain_for(self, stats: FrameStats) -> Chain:
@@ -124,7 +141,10 @@ class Engine:
         return self._chain
 
 
-def _restore_left_half(source: Planes, target: Planes, rotation: int) -> None:
+def _restore_left_half(
+    source: Planes, target: Planes, rotation: int, tone_map: ToneMapping | None
+) -> None:
+    """A frame has one coding, so beside a tone-mapped result the original is tone-mapped too."""
     whole = source.whole
     row, column = (whole.bottom // 2) & ~1, (whole.right // 2) & ~1  # even, as chroma needs
     # The viewer's left half, after none to three quarter turns.
@@ -134,4 +154,8 @@ def _restore_left_half(source: Planes, target: Planes, rotation: int) -> None:
         whole._replace(left=column),
         whole._replace(top=row),
     )[round(rotation / 90) % 4]
-    target.crop(left).copy_from(source.crop(left))
+    original, shown = source.crop(left), target.crop(left)
+    if tone_map and not shown.coding.hdr and original.luma.size:
+        transform(tone_map.to_sdr, original, shown)
+    else:
+        shown.copy_from(original)

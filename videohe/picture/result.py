@@ -7,6 +7,7 @@ from videohe.methods import steps
 from videohe.packed import unpacked
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.stage import FrameContext
+from videohe.picture.stages.display.figures import DisplayFigures
 from videohe.picture.stages.grade.model import THUMBNAIL
 from videohe.picture.stages.grade.stage import suggest_mode
 from videohe.planes import Coding, Floats, Planes
@@ -26,7 +27,12 @@ class FrameResult:
 
     @property
     def backlight(self) -> float | None:
-        return self.frame.backlight
+        """The emulated panel's mean backlight, or an OLED's mean light, from 0 to 1."""
+        return self.frame.display.supply if self.frame.display else None
+
+    @property
+    def display(self) -> DisplayFigures | None:
+        return self.frame.display.figures if self.frame.display else None
 
     @property
     def time(self) -> float:

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Self
 from videohe._ext.pixels import WORKING_BITS
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.smoothing import FrameWeight, Smoother
-from videohe.planes import Planes, Singles
+from videohe.planes import Coding, Planes, Singles
 from videohe.settings import Settings
 
 if TYPE_CHECKING:
+    from videohe.picture.colour.hdr import ToneMapping
     from videohe.picture.stages.contrast.curves import FrameCurves
+    from videohe.picture.stages.display.figures import DisplayState
     from videohe.picture.stages.grade.model import Grade
 
 
@@ -31,6 +33,8 @@ class FrameContext:
     ahead: Sequence[FrameStats]  # the later frames of this shot, as far as they are known
     smoother: Smoother
     log_exposure: float  # as in `FrameStats`; a stage that brightens the picture adds its gain
+    # While a stage plans, the coding of the picture that it will get, but at the source's depth.
+    coding: Coding
 
     # What the stages before the grade will do to the picture, as functions on an RGB thumbnail.
     previews: list[Callable[[Singles], Singles]] = field(default_factory=list)
@@ -38,10 +42,10 @@ class FrameContext:
     amounts: dict[str, float] = field(default_factory=dict)  # what was done, by setting, to 1
     noise: float | None = None  # the deviation of the source's luma noise, in 8-bit codes
     gain: float = 1.0  # how many times the grade will magnify noise and bands
+    tone_map: ToneMapping | None = None  # for HDR, if it is to be tone-mapped or graded
     grade: Grade | None = None
     curves: FrameCurves | None = None
-    backlight: float | None = None  # 0 to 1, when a panel is emulated
-    held_back: str = ""  # the corrections that were asked for and do not suit HDR
+    display: DisplayState | None = None
     _weight: FrameWeight | None = None
 
     @property
@@ -79,6 +83,11 @@ class Stage:
     def is_on(settings: Settings) -> bool:
         """Say whether these settings ask for the stage at all."""
         raise NotImplementedError
+
+    @staticmethod
+    def output(coding: Coding, settings: Settings) -> Coding:
+        """Return the coding that comes out when this one goes in. The depth is the chain's."""
+        return coding
 
     def plan(self, frame: FrameContext) -> None:
         """Measure `frame.source`, and decide what to do. No pixel has been changed yet."""

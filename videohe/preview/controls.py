@@ -7,7 +7,7 @@ from typing import Any
 
 from videohe.errors import UsageError
 from videohe.methods.registry import METHODS
-from videohe.panels import PANELS
+from videohe.panels import PANELS, ROOMS
 from videohe.settings import MODES, Settings
 
 HELP = [
@@ -16,7 +16,8 @@ HELP = [
     ("+  -", "strength"),
     ("L  D  W", "lift, dehaze, white balance: off, half, full"),
     ("A  F", "shadows, deflicker: off, half, full"),
-    ("P", "next panel"),
+    ("P", "next display"),
+    ("I", "next room: the light on the display"),
     ("V", "divider, side by side, enhanced alone"),
     ("drag", "move the divider"),
     ("O", "hide or show the overlay"),
@@ -112,7 +113,11 @@ def _changes(settings: Settings, key: str) -> list[dict[str, Any]]:
             strength = settings.strength + (-_STRENGTH_STEP if key == "-" else _STRENGTH_STEP)
             return [{"strength": min(max(round(strength, 2), 0), 1)}]
         case "p":
-            return [{"panel": panel} for panel in _after(settings.panel, PANELS)]
+            return [
+                {"panel": panel} for panel in _after(settings.panel, PANELS) if panel != "custom"
+            ]
+        case "i":
+            return [{"ambient": next((x for x in ROOMS.values() if x > settings.ambient), 0.0)}]
     return []
 
 

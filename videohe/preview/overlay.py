@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from videohe.panels import room_name
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels
 from videohe.preview.controls import HELP
@@ -48,10 +49,10 @@ class Card(NamedTuple):
 def figures_card(
     settings: Settings, analysis: FrameResult, fps: float, latency: float, dropped: int
 ) -> Card:
-    panel = "" if settings.panel == "none" else f"{settings.panel} panel, "
     lines = [
         (f"{settings.mode} mode, {settings.method}", _TEXT),
-        (f"{panel}strength {settings.strength:.1f}", _TEXT),
+        (f"strength {settings.strength:.1f}", _TEXT),
+        *((line, _TEXT) for line in _display(settings, analysis)),
         *((line, _TEXT) for line in _corrections(settings)),
         (f"{fps:.1f} fps, {latency * 1000:.0f} ms, {dropped} dropped", _DIM),
     ]
@@ -68,6 +69,14 @@ def figures_card(
         _write(image, _PADDING + left, top + _PLOT_HEIGHT + 4, text, colour)
     _write(image, _WIDTH - 54, top + _PLOT_HEIGHT + 4, "H: help", _DIM)
     return Card.of(image)
+
+
+def _display(settings: Settings, analysis: FrameResult) -> list[str]:
+    """Name the emulated display and its room, and say what it draws."""
+    if not (settings.display and (figures := analysis.display)):
+        return []
+    name = settings.display.kind if settings.panel == "none" else settings.panel.partition(":")[0]
+    return [f"{name}, {room_name(settings.ambient)}, {figures.power:.0%} power"]
 
 
 @cache

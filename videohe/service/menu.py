@@ -7,7 +7,7 @@ from typing import Any
 from videohe.choices import Parameter
 from videohe.methods.method import CLASHES
 from videohe.methods.registry import METHODS
-from videohe.panels import PANELS
+from videohe.panels import ABOUT, PANELS
 from videohe.service.parameters import PICTURE
 from videohe.settings import CONTROLS, MODES, Settings
 
@@ -17,7 +17,7 @@ def describe_menu(defaults: Settings) -> dict[str, Any]:
         name: _option(method.parameters, method.idea, CLASHES.get(method.scope, ()))
         for name, method in METHODS.items()
     }
-    panels = {name: _option(parameters) for name, parameters in PANELS.items()}
+    panels = {name: _option(parameters, ABOUT[name]) for name, parameters in PANELS.items()}
     return {
         "fields": {name: schema | _placement(name) for name, schema in PICTURE.items()},
         "plain": asdict(Settings()),
@@ -27,9 +27,12 @@ def describe_menu(defaults: Settings) -> dict[str, Any]:
     }
 
 
-def _placement(name: str) -> dict[str, str]:
+def _placement(name: str) -> dict[str, Any]:
     """The mode stands above the menu's groups."""
-    return {} if name == "mode" else {"group": CONTROLS[name].group, "unit": CONTROLS[name].unit}
+    if name == "mode":
+        return {}
+    given = {key: getattr(CONTROLS[name], key) for key in ("group", "title", "unit", "names")}
+    return {key: value for key, value in given.items() if value}
 
 
 def _option(

@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from videohe.choices import one_of, switch
+from videohe.choices import one_of, parse_spec, switch
 from videohe.encoding import Encoding, parse_bitrate
 from videohe.errors import only_printable
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.write.containers import CONTAINERS
 from videohe.media.write.encoder_options import check_encoding
+from videohe.panels import PANELS
 from videohe.settings import CONTROLS, MODES, Control, Settings
 
 # Not any encoder, and none of their own options: some of those name files.
@@ -89,6 +90,8 @@ def read_query(query: Mapping[str, str], known: Mapping[str, Mapping[str, Any]])
 def read_settings(values: Mapping[str, Any], defaults: Settings) -> Settings:
     """Lay a client's values over the service's. To name a mode is to ask for its numbers too."""
     given = {one_of("setting", name, PICTURE): value for name, value in values.items()}
+    # `Settings` would take any other name for a file's, and no client may have a file read.
+    parse_spec("panel", given.get("panel", "none"), PANELS)
     replaced = MODES[defaults.mode] if "mode" in given else {}
     kept = {name: value for name, value in asdict(defaults).items() if name not in replaced}
     return Settings(**kept | given)

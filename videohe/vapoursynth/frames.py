@@ -4,7 +4,10 @@ import numpy as np
 import vapoursynth as vs
 
 from videohe._ext.pixels import merge_rgb, split_rgb
-from videohe.planes import UNSPECIFIED, Coding, Pixels, Planes
+from videohe.planes import BT709, UNSPECIFIED, Coding, Pixels, Planes
+
+# How the names of the properties begin that describe HDR.
+_OF_HDR = ("MasteringDisplay", "ContentLightLevel", "DolbyVision", "HDR10Plus")
 
 
 class SourceFrame:
@@ -32,16 +35,30 @@ class SourceFrame:
     def showing(self, after: Planes) -> vs.VideoFrame:
         """Return a frame with this one's format and properties, and that picture."""
         planes = [after.luma, *after.chroma]
+        is_tone_mapped = self.planes.coding.hdr and not after.coding.hdr
         if self._rgb is not None:
-            rgb = np.empty_like(self._rgb)
-            merge_rgb(self._rgb, rgb, _unscaled(self.planes), _unscaled(after), False)
+            rgb, before = np.empty_like(self._rgb), self.planes
+            if is_tone_mapped:  # the change is a difference of planes, so both need one matrix
+                before = before.blank(after.coding)
+                split_rgb(self._rgb, _unscaled(before), False)
+            merge_rgb(self._rgb, rgb, _unscaled(before), _unscaled(after), False)
             planes = list(rgb.transpose(2, 0, 1))
         elif self._repeats != (1, 1):
             planes[1:] = (_averaged(each, *self._repeats) for each in after.chroma)
         frame = self._frame.copy()
         for target, plane in zip(_views(frame), planes, strict=True):
             target[...] = plane
+        if is_tone_mapped:
+            _tag_as_sdr(frame)
         return frame
+
+
+def _tag_as_sdr(frame: vs.VideoFrame) -> None:
+    frame.props["_Transfer"] = frame.props["_Primaries"] = BT709
+    if frame.format.color_family == vs.YUV:
+        frame.props["_Matrix"] = BT709
+    for name in [name for name in frame.props if name.startswith(_OF_HDR)]:
+        del frame.props[name]
 
 
 def _views(frame: vs.VideoFrame) -> list[Pixels]:

@@ -61,7 +61,7 @@ class Pass:
         if self.fed + 1 == self._end:
             due += self._queue.flush()
         for source, stats, ahead in due:
-            after = source.planes.blank()
+            after = source.planes.blank(self._engine.output(source.planes.coding))
             self._engine.render(source.planes, after, stats, ahead)
             result = self._wanted.pop(self._next, Future())
             result.set_result(source.showing(after))

@@ -28,7 +28,7 @@ def test_an_lcd_has_its_contrast_ratio(contrast):
 
 def test_dimming_deepens_black_and_compensates_the_rest():
     picture, backlight = shown([star(128)], "dimming")
-    assert backlight == pytest.approx(light(128))
+    assert backlight == pytest.approx(light(128), rel=2e-4)  # the precision of `power`
     assert light(picture[:64]) == pytest.approx(backlight / 1000, rel=0.1)
     assert picture[108, 204] == 128
 
@@ -43,7 +43,7 @@ def test_zones_bloom_around_a_highlight():
     picture, backlight = shown([star()], "zones")
     assert picture[108, 204] > 240
     assert picture[108, 220] > 2 * picture[10, 10]
-    assert backlight < 0.05
+    assert backlight < 0.02 + 12 / 144  # the floor, and the few zones around the star
 
 
 def test_oled_has_true_black_and_dims_a_white_screen():

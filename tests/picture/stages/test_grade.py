@@ -1,17 +1,13 @@
 """Each rescue mode undoes its fault, holds still, and leaves other footage alone."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import skimage.data
 from PIL import Image
 
 import videohe
-from tests.scenes import HEIGHT, PHOTOS, WIDTH, apart, frame_of, grey, live, photo, to_bytes
+from tests.scenes import HEIGHT, PHOTOS, WIDTH, apart, grey, live, photo, to_bytes
 from videohe import Enhancer, Settings
-from videohe.frames import enhance_frame
-from videohe.picture.engine import Engine
 from videohe.settings import CORRECTIONS
 
 FAULTS = {
@@ -124,13 +120,6 @@ def test_restore_spreads_a_narrow_band_of_sixteen_bits():
     result = enhanced(thermal, mode="restore")
     assert np.ptp(result) > 50_000
     assert np.corrcoef(thermal.ravel(), result.ravel())[0, 1] > 0.98
-
-
-def test_on_hdr_it_says_what_it_holds_back():
-    frame = frame_of(grey("coffee").astype(np.uint16) * 3, 0, 30, "yuv420p10le", 1)
-    frame.color_trc = 16
-    settings = replace(Settings(mode="fog"), white_balance=1)
-    assert enhance_frame(Engine(settings), frame)[1].frame.held_back == "dehaze and white balance"
 
 
 @pytest.mark.parametrize("mode", ["night", "restore"])

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.service.harness import until
 from tests.service.page.browser import choose, unfold
 from videohe import Settings
-from videohe.settings import LIMITS, MODES
+from videohe.settings import MODES
 
 
 def test_no_control_is_offered_before_it_works(tab, service):
@@ -39,8 +39,8 @@ def test_the_menu_has_every_mode_and_setting(tab, service):
     tab.goto(service.url)
     for mode, numbers in MODES.items():
         tab.get_by_role("radio", name=mode).check()
-        for name in LIMITS:
-            shown = re.compile(f"{numbers[name]:.2f}")
+        for name, number in numbers.items():
+            shown = re.compile(f"{number:.2f}")
             expect(tab.locator(f"#{name}")).to_have_attribute("aria-valuetext", shown)
     for name in asdict(Settings()).keys() - {"mode"}:
         expect(tab.locator(f"#menu #{name}")).to_be_attached()

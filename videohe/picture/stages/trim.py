@@ -5,11 +5,14 @@ They come after the automatic stages, which would otherwise measure them and cor
 
 import numpy as np
 
-from videohe._ext.pixels import apply_curve, apply_grade, compensate_chroma
+from videohe._ext.pixels import apply_curve, compensate_chroma
+from videohe.picture.colour import hdr, steps
+from videohe.picture.colour.transform import transform
 from videohe.picture.scratch import Scratch
 from videohe.picture.stage import FrameContext, Stage
+from videohe.picture.stages.grade.applier import GradeApplier
 from videohe.picture.stages.grade.model import LUMA, Grade
-from videohe.planes import Floats, Planes, Saturation
+from videohe.planes import PQ, Coding, Floats, Planes, Saturation
 from videohe.settings import Settings
 
 _GAMMA = 2.2  # from a signal to its light
@@ -24,7 +27,7 @@ _MAGENTA = np.array([0.2, -0.15, 0.2], np.float32)
 class Trim(Stage):
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
-        self._balanced = Scratch()
+        self._balanced, self._applier = Scratch(), GradeApplier()
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
@@ -33,15 +36,20 @@ class Trim(Stage):
         )
 
     def plan(self, frame: FrameContext) -> None:
-        frame.gain *= _signal_gain(frame.settings)
+        if frame.coding.transfer != PQ:  # which a gain on the light shifts, but does not stretch
+            frame.gain *= _signal_gain(frame.settings)
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         settings = frame.settings
         if source.chroma and (settings.temperature or settings.tint):
             balanced = self._balanced.like(source) if settings.exposure else target
-            apply_grade(source, balanced, _balance(settings))
+            self._applier.apply(source, balanced, _balance(settings), frame.tone_map)
             source = balanced
-        if source is not target:
+        if source is target:
+            return
+        if source.coding.hdr:
+            transform(_hdr_exposure(source.coding, settings), source, target)
+        else:
             curve = _exposure_curve(_signal_gain(settings))
             apply_curve(source.luma, target.luma, curve * (len(curve) - 1), source.coding)
             compensate_chroma(source, target, Saturation())
@@ -49,6 +57,13 @@ class Trim(Stage):
 
 def _signal_gain(settings: Settings) -> float:
     return float(2 ** (settings.exposure * settings.strength / _GAMMA))
+
+
+def _hdr_exposure(coding: Coding, settings: Settings) -> list[steps.Step]:
+    """PQ and HLG are no power of the light, so they are taken to light and back."""
+    gain, top = 2 ** (settings.exposure * settings.strength), hdr.TOP_NITS[coding.transfer]
+    expose = [steps.gain(gain / top), steps.knee(_KNEE**_GAMMA, peak=gain), steps.gain(top)]
+    return [*hdr.to_nits(coding), *expose, *hdr.from_nits(coding)]
 
 
 def _balance(settings: Settings) -> Grade:

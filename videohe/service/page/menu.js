@@ -50,6 +50,7 @@ function builderFor(field) {
   if (field.name === "mode") return segments;
   if (field.enum) return oneOf;
   if (field.options) return specification;
+  if (field.names) return namedNumber;
   return field.type === "boolean" ? checkbox : slider;
 }
 
@@ -107,6 +108,21 @@ function stopsOf({ minimum, maximum }) {
     stops.push(...STOPS_IN_A_DECADE.map((stop) => stop * decade));
   }
   return [minimum, ...stops.filter((stop) => stop > minimum && stop < maximum), maximum];
+}
+
+/** A number that is chosen by its name. One that has no name is shown as it is. */
+function namedNumber(field, set) {
+  const { name, names, unit } = field;
+  const options = Object.entries(names).map(([label, value]) => new Option(label, value));
+  const select = make("select", { id: name, onchange: () => set(Number(select.value)) });
+
+  function show(value) {
+    const isNamed = Object.values(names).includes(value);
+    select.replaceChildren(...options, ...(isNamed ? [] : [new Option(`${value} ${unit}`, value)]));
+    select.value = value;
+  }
+
+  return [row(field, select, select), show];
 }
 
 /** A choice of NAME, and under it a field for each key=value that the name takes. */

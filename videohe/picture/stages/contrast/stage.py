@@ -33,7 +33,7 @@ class Contrast(Stage):
     def plan(self, frame: FrameContext) -> None:
         if not self._maker:
             self._maker = CurveMaker(frame.settings)
-            self._applier = applier_for(frame.settings, frame.source.coding, self.exact)
+            self._applier = applier_for(frame.settings, frame.coding, self.exact)
 
     def takes_depths(self, source: int, target: int) -> bool:
         return source == target or (source > target and self._applier.can_reduce_depth)
@@ -42,8 +42,8 @@ class Contrast(Stage):
         assert self._maker
         frame.curves = self._maker.curves(self._window(source, frame), frame, source.coding.hdr)
         self._applier.apply(source, target, frame.curves)
-        if source.coding.hdr:  # no pixel may pass the source's peak, at the target's depth
-            peak = int(frame.source.luma.max()) << target.coding.depth >> frame.source.coding.depth
+        if source.coding.hdr:  # no pixel may pass the peak that came in, at the target's depth
+            peak = int(source.luma.max()) << target.coding.depth >> source.coding.depth
             np.minimum(target.luma, peak, out=target.luma)
 
     def _window(self, source: Planes, frame: FrameContext) -> list[FrameStats]:

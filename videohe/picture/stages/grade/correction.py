@@ -15,7 +15,6 @@ class Correction:
 
     setting: str  # the field of `Settings` that holds its amount
     mode: str | None = None  # to suggest when the fault is plain
-    suits_hdr = False
 
     def __init__(self, settings: Settings, strength: float) -> None:
         self.amount: float = getattr(settings, self.setting) * strength

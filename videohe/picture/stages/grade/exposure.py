@@ -28,7 +28,7 @@ _MAX_BLACK, _MAX_TINT = 0.04, 0.015
 
 
 class Exposure(Correction):
-    setting, mode, suits_hdr = "lift", "night", True
+    setting, mode = "lift", "night"
 
     def correct(self, grade: Grade, picture: Singles) -> float:
         cells = grade.applied(picture).reshape(3, -1)

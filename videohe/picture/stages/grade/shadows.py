@@ -20,7 +20,7 @@ _TEXTURE = 0.08**2  # variance below which a region is lifted as one, so that it
 
 
 class Shadows(Correction):
-    setting, suits_hdr = "shadows", True
+    setting = "shadows"
 
     def correct(self, grade: Grade, picture: Singles) -> float:
         luma = luma_of(grade.applied(picture))

@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
-from videohe._ext.pixels import WORKING_BITS, apply_grade, rgb_thumbnail
+from videohe._ext.pixels import WORKING_BITS, rgb_thumbnail
 from videohe.picture.ramps import ramp
 from videohe.picture.smoothing import ExposureAverage, FrameWeight
-from videohe.picture.stage import HDR_STRENGTH, FrameContext, Stage
+from videohe.picture.stage import FrameContext, Stage
+from videohe.picture.stages.grade.applier import GradeApplier
 from videohe.picture.stages.grade.correction import Correction
 from videohe.picture.stages.grade.exposure import Exposure
 from videohe.picture.stages.grade.fade_in import FadeInGate
@@ -42,15 +43,13 @@ class Grading(Stage):
         self._wanted, self._wanted_log_gain = Grade(), 0.0
         self._measured_at, self._measured_log_exposure = -1.0, 0.0
         self._fade_in = FadeInGate()
+        self._applier = GradeApplier()
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
-        return any(kind(settings, settings.strength).amount for kind in _IN_ORDER)
+        return bool(_corrections_for(settings))
 
     def plan(self, frame: FrameContext) -> None:
-        corrections = _corrections_for(frame)
-        if not corrections:
-            return
         if frame.settings.smoothing and frame.settings.lift:
             weight = self._fade_in.weigh(frame.stats, frame.weight, self._log_gain > _LIFTED)
             if weight is None:
@@ -59,7 +58,7 @@ class Grading(Stage):
                 return
             frame.weight = weight
         if self._is_due(frame.stats.time, frame.weight):
-            self._measure(frame, corrections)
+            self._measure(frame)
         self._follow(self._weight_for(frame))
         if not self._grade.is_identity:
             ratio = min(self._exposure.gain_to(frame.log_exposure), _MAX_EXPOSURE_RATIO)
@@ -75,19 +74,19 @@ class Grading(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
-        apply_grade(source, target, frame.grade)
+        self._applier.apply(source, target, frame.grade, frame.tone_map)
 
     def _is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
         is_stale = int(time * _RATE + 1e-3) != int(self._measured_at * _RATE + 1e-3)
         return bool(weight.scene_score or weight.catch_up or (weight.alpha() and is_stale))
 
-    def _measure(self, frame: FrameContext, corrections: list[Correction]) -> None:
+    def _measure(self, frame: FrameContext) -> None:
         picture = rgb_thumbnail(frame.source, *THUMBNAIL)
         for preview in frame.previews:
             picture = preview(picture)
         self._wanted = Grade()
-        for correction in corrections:
+        for correction in _corrections_for(frame.settings):
             correction.correct(self._wanted, picture)
         probes = (picture, self._wanted.applied(picture), self._wanted.applied(picture + _PROBE))
         before, after, raised = (float(luma_of(each).mean()) for each in probes)
@@ -117,13 +116,8 @@ class Grading(Stage):
             self._exposure.add(self._measured_log_exposure, share)
 
 
-def _corrections_for(frame: FrameContext) -> list[Correction]:
-    settings, hdr = frame.settings, frame.source.coding.hdr
-    strength = settings.strength * (HDR_STRENGTH if hdr else 1)
-    asked = [each for kind in _IN_ORDER if (each := kind(settings, strength)).amount]
-    unsuited = {each.setting.replace("_", " ") for each in asked if hdr and not each.suits_hdr}
-    frame.held_back = " and ".join(sorted(unsuited))
-    return [each for each in asked if each.suits_hdr or not hdr]
+def _corrections_for(settings: Settings) -> list[Correction]:
+    return [each for kind in _IN_ORDER if (each := kind(settings, settings.strength)).amount]
 
 
 def suggest_mode(picture: Singles) -> str | None:

@@ -1,0 +1,1 @@
+"""Colour arithmetic in linear light, which tone mapping and the emulated displays share."""
