@@ -81,4 +81,5 @@ def mix_cells(source, target, codes, weights):
         for y in range(src.height):
             lower = goal.move_to(y)
             share.move_to(y)
-            goal.kernels.mix_rows(row(&dst, y), row(&src, y), goal.pair, share.pair, lower, src.width)
+            goal.kernels.mix_rows(row(&dst, y), row(&src, y), goal.pair, share.pair, lower,
+                                  src.width)

@@ -22,41 +22,38 @@ cdef void read_phases(uint16_t *phases, const Plane *plane, int y, uint16_t *lin
     kernels.split_phases(phases, line, r.pitch, r.pitch)
 
 
-cdef NoiseModel model_of(model) except *:
+cdef NoiseModel model_of(noise, strength) except *:
     cdef NoiseModel m
-    cdef const float[::1] precision = (1 / (model.spectrum * POWER_SCALE)).astype(np.float32)
-    cdef const float[::1] by_level = (1 / model.by_level).astype(np.float32)
+    cdef const float[::1] precision = (1 / (noise.spectrum * POWER_SCALE)).astype(np.float32)
+    cdef const float[::1] by_level = (1 / noise.by_level).astype(np.float32)
     if by_level.shape[0] != NOISE_LEVELS:
         raise ValueError("needs a factor for each level")
     memcpy(m.precision, &precision[0], sizeof(m.precision))
     memcpy(m.by_level, &by_level[0], sizeof(m.by_level))
-    m.lasting = model.lasting
-    m.tune = TUNE
+    m.lasting, m.threshold, m.grain = noise.lasting, strength.threshold, strength.grain
     return m
 
-TUNE = [1.2, 0.25, 0.3, 0.005, 0.025, 20, 12, 0.05]
 
-def denoise(source, target, model, double grain, history=None, int top=0, int bottom=INT_MAX):
-    """Fill these rows of `target`. `model` is a `Noise`, and `grain` the share of it to leave.
+def denoise(source, target, noise, strength, history=None, int top=0, int bottom=INT_MAX):
+    """Fill these rows of `target`, given a `Noise`, a `Strength` and a `History`.
 
-    Without `history` the filter is only spatial. It is a tuple of: the motion-compensated reference
-    or None, the codes by which `source` has brightened since, the plane to fill with the next
-    reference, and the `block_grid` of errors of the one and to fill for the other.
+    Without the last, the filter is only spatial.
     """
     cdef CleanupKernels kernels = current_kernels()
     cdef Plane src = plane_of(source), dst = plane_of(target, &src), past = src, merged = dst
-    cdef NoiseModel m = model_of(model)
+    cdef NoiseModel m = model_of(noise, strength)
     cdef BlockRow r
     cdef int block_rows, y, i, half_row
     block_rows, r.count = block_grid(src.height, src.width)
     r.pitch = r.count + 16  # one more for the shifted blocks, and whole vectors
     cdef float[:, ::1] errors_before, errors_after
     cdef bint keeps_history = history is not None
-    m.grain, m.drift, m.has_reference = grain, 0, keeps_history and history[0] is not None
+    m.drift, m.has_reference = 0, keeps_history and history.reference is not None
+    if m.has_reference:
+        past, m.drift = plane_of(history.reference, &src), history.drift
     if keeps_history:
-        reference, m.drift, next_reference, errors_before, errors_after = history
-        past, merged = plane_of(reference, &src) if m.has_reference else src, plane_of(
-            next_reference, &src)
+        merged = plane_of(history.next_reference, &src)
+        errors_before, errors_after = history.errors, history.next_errors
         if not np.shape(errors_before) == np.shape(errors_after) == (block_rows, r.count):
             raise ValueError("the errors do not fit the plane")
     cdef Py_ssize_t size = BLOCK * <Py_ssize_t>r.pitch
@@ -78,7 +75,8 @@ def denoise(source, target, model, double grain, history=None, int top=0, int bo
                 if i >= HALF or half_row == first:
                     read_phases(<uint16_t *>r.source[i], &src, y + i, &line[0], &r, &kernels)
                     if m.has_reference:
-                        read_phases(<uint16_t *>r.reference[i], &past, y + i, &line[0], &r, &kernels)
+                        read_phases(<uint16_t *>r.reference[i], &past, y + i, &line[0], &r,
+                                    &kernels)
             r.shift = HALF * (half_row % 2)
             r.error_before = &errors_before[half_row, 0] if keeps_history else &spare_errors[0, 0]
             # A row of blocks on the border of two slices is filtered by both, but stored by one.

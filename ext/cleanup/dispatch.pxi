@@ -9,9 +9,8 @@ cdef extern from "cleanup/kernels/kernels.h" nogil:
     ctypedef struct NoiseModel:
         float[COEFFICIENTS] precision
         float[NOISE_LEVELS] by_level
-        float lasting, grain, drift
+        float lasting, threshold, grain, drift
         int has_reference
-        float[8] tune
 
     ctypedef struct BlockRow:
         const uint16_t *source[BLOCK]

@@ -7,6 +7,7 @@ cdef enum:
     SEARCH_ROUNDS = 8
 
 REFERENCE_MARGIN = MARGIN
+cdef int[4][2] WAYS = [[0, -1], [0, 1], [-1, 0], [1, 0]]  # of a diamond search, as [down, across]
 cdef double MAX_FRACTION = 0.75  # of a sample, by which least squares may correct the search
 cdef double CUBIC = -0.65  # the kernel's parameter; -0.5 would blur a little more with every frame
 

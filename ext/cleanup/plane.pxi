@@ -30,7 +30,3 @@ cdef inline int mirrored(int index, int size) noexcept nogil:
 
 cdef inline int rounded_up(int value, int step) noexcept nogil:
     return (value + step - 1) // step * step
-
-
-# The steps of a diamond search, as [down, across].
-cdef int[4][2] WAYS = [[0, -1], [0, 1], [-1, 0], [1, 0]]

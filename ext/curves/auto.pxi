@@ -64,7 +64,8 @@ cdef void pin_flat_levels(double *curve, const double *base, double *pins) noexc
     for k in range(STEPS - 2, -1, -1):
         pins[k] = max(pins[k], pins[k + 1] - STRIDE / PIN_REACH)
     for k in range(1, LEVELS):
-        curve[k] += curve_at(pins, STEPS - 1, min(k / <double>STRIDE, STEPS - 1.0)) * (base[k] - curve[k])
+        curve[k] += (curve_at(pins, STEPS - 1, min(k / <double>STRIDE, STEPS - 1.0))
+                     * (base[k] - curve[k]))
         curve[k] = max(curve[k], curve[k - 1], DEEPEST_SHADOW * base[k])
 
 

@@ -119,7 +119,8 @@ def apply_grade(before, after, grade):
         raise ValueError("a grade is written at the working depth")
     cdef Grade g = grade_of(grade, &src.coding, &dst.coding)
     cdef int sites = (src.width + src.halved_across) >> src.halved_across
-    per_code = grade.shadow_slope / float(grade.exposure_ratio * (src.coding.white - src.coding.black))
+    per_code = grade.shadow_slope / float(grade.exposure_ratio
+                                          * (src.coding.white - src.coding.black))
     cdef MapRows clearing = MapRows(grade.inverse_transmission, src.height, sites)
     cdef MapRows slope = MapRows(per_code, src.height, sites)
     cdef MapRows base = MapRows(grade.shadow_base - per_code * src.coding.black, src.height, sites)

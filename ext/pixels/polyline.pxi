@@ -79,4 +79,20 @@ cdef void refine_table(FineTable *table, const double *curve, int last, const Co
     cdef double exact
     for code in range(c.black + 1, c.white):
         exact = value_at(curve, last, code, c.black, c.white) * (1 << SLOPE_BITS)
-        set_entry(table, code, <int>(table.fine[code] + fineness * (exact - table.fine[code]) + 0.5))
+        exact = table.fine[code] + fineness * (exact - table.fine[code])
+        set_entry(table, code, <int>(exact + 0.5))
+
+
+cdef void fill_deep_table(uint16_t *table, const Polyline *line, const double *curve, int last,
+                          const Coding *c, double fineness) noexcept nogil:
+    """Fill in every code of a deep picture, this far from the segments to the curve itself."""
+    cdef int code, wide, up = 16 - c.depth, step = 1 << c.padding
+    cdef double straight, exact
+    for code in range(1 << c.depth):
+        table[code] = code
+        if c.black < code < c.white:
+            wide = code << up
+            straight = line.start[wide >> 12] + (wide & 4095) * line.rise[wide >> 12] / 4096.0
+            straight /= 1 << up
+            exact = value_at(curve, last, code, c.black, c.white)
+            table[code] = <int>((straight + fineness * (exact - straight)) / step + 0.5) * step

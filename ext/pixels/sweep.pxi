@@ -5,7 +5,8 @@ cdef enum:
 
 ctypedef struct Sweep:
     Polyline line
-    bint by_table  # the line's table is finer than its segments
+    bint by_table  # a table of every code is used, which is finer than the segments
+    uint16_t *deep_table  # for more than 8 bits; otherwise it is the line's own
     const uint8_t *thresholds
     Gains gains
     uint8_t *scratch  # 2 * SWEEP_ROWS rows of luma
@@ -14,8 +15,12 @@ ctypedef struct Sweep:
 cdef inline void map_row(void *dst, const void *src, const Picture *p, int y,
                          const Sweep *s) noexcept nogil:
     cdef const uint8_t *thresholds = threshold_row(s.thresholds, y)
-    if p.coding.depth > 8:
-        kernels.polyline16(<uint16_t *>dst, <uint16_t *>src, thresholds, p.width, &s.line, &p.coding)
+    if p.coding.depth > 8 and s.by_table:
+        kernels.lookup16(<uint16_t *>dst, <uint16_t *>src, p.width, s.deep_table,
+                         (1 << p.coding.depth) - 1)
+    elif p.coding.depth > 8:
+        kernels.polyline16(<uint16_t *>dst, <uint16_t *>src, thresholds, p.width, &s.line,
+                           &p.coding)
     elif s.by_table:
         kernels.dithered_lookup8(<uint8_t *>dst, <uint8_t *>src, thresholds, p.width, &s.line.table)
     else:
@@ -99,8 +104,8 @@ def apply_smooth_curve(before, after, curve, saturation, double fineness=0):
     """Fill `after` with `before` under a curve that has no fine detail, and let chroma follow.
 
     The curve is as `apply_curve` takes it. The pictures may be `Packed`. With `fineness`, up to 1,
-    8-bit pixels follow the curve itself and not its segments, which is slower. Planes may be
-    written at a lower depth than they are read.
+    pixels follow the curve itself and not its segments, which is slower. Planes may be written
+    at a lower depth than they are read.
     """
     cdef Picture src = picture_of(before, False, True), dst = picture_like(after, &src, False), ring
     cdef bint narrows = dst.coding.depth != src.coding.depth
@@ -115,10 +120,15 @@ def apply_smooth_curve(before, after, curve, saturation, double fineness=0):
     cdef bytes thresholds = thresholds_for(src.width, True)
     s.thresholds = thresholds
     _ring_memory = start_ring(&ring, &src, SWEEP_ROWS) if narrows else None
+    s.by_table = 0 < fineness <= 1
+    # A gather reads one entry beyond the last.
+    deep_table = bytearray((2 << src.coding.depth) + 2 if s.by_table else 0)
+    s.deep_table = <uint16_t *><char *>deep_table
     with nogil:
         fill_polyline(&s.line, knots, last, &src.coding)
-        s.by_table = 0 < fineness <= 1 and src.coding.depth == 8
-        if s.by_table:
+        if s.by_table and src.coding.depth > 8:
+            fill_deep_table(s.deep_table, &s.line, knots, last, &src.coding, fineness)
+        elif s.by_table:
             refine_table(&s.line.table, knots, last, &src.coding, fineness)
         if src.layout == RGB:
             sweep_rgb(&dst, &src, &s)

@@ -214,7 +214,8 @@ int main(int argc, char **argv)
 #endif
     fill(table, TABLE, 0xffff, 0);
     for (int x = 0; x < ROW; x++)
-        thresholds[x] = x < DITHER_PERIOD ? next() % (1 << DITHER_BITS) : thresholds[x - DITHER_PERIOD];
+        thresholds[x] =
+            x < DITHER_PERIOD ? next() % (1 << DITHER_BITS) : thresholds[x - DITHER_PERIOD];
     for (int width = 1; width <= MAX_WIDTH; width += 1 + width / 8)
         for (int i = 0; i < 5; i++)
             for (int variant = 0; variant < 4; variant++)

@@ -2,7 +2,8 @@
 #include <simde/x86/avx512.h>
 
 #define VECTOR(type, count) __typeof__((type __attribute__((vector_size(count * sizeof(type))))){0})
-#define CONVERT(v, from, to, count) __builtin_convertvector((VECTOR(from, count))(v), VECTOR(to, count))
+#define CONVERT(v, from, to, count) \
+    __builtin_convertvector((VECTOR(from, count))(v), VECTOR(to, count))
 
 #define __mmask32 simde__mmask32
 #undef _mm512_cvtepu8_epi16

@@ -59,9 +59,11 @@ def test_a_blank_picture_is_left_alone(mode):
 def test_night_lifts_a_dark_picture_but_not_its_black():
     dark = to_bytes(grey("astronaut", contrast=1.0) * 0.25)
     dark[90:110, 100:200] = 0
-    result = enhanced(dark, mode="night")
-    assert result.mean() > 1.8 * dark.mean()
-    assert not result[92:108, 102:198].any()
+    lifted = enhanced(dark, mode="night", noise_reduction=0, deband=0)
+    assert lifted.mean() > 1.8 * dark.mean()
+    assert not lifted[92:108, 102:198].any()
+    # The clean-up blurs an edge of a few codes, as it would the edge of a codec's block.
+    assert enhanced(dark, mode="night")[96:104, 106:194].mean() < 1
 
 
 def test_night_does_not_lift_a_bright_picture():

@@ -2,6 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from videohe.picture.analysis.noise import Noise
+from videohe.picture.stages.denoise.filters import History, Strength
 from videohe.planes import Pixels, Singles
 
 REFERENCE_MARGIN: int
@@ -25,7 +26,8 @@ def compensate_motion(
     reference: Pixels,
     moved: Pixels,
     vectors: Singles,
-    block: tuple[int, ...],
+    block_height: int,
+    block_width: int,
     drifts: NDArray[np.int32],
     top: int = 0,
     bottom: int = ...,
@@ -34,9 +36,9 @@ def block_grid(height: int, width: int) -> tuple[int, int]: ...
 def denoise(
     source: Pixels,
     target: Pixels,
-    model: Noise,
-    grain: float,
-    history: tuple[Pixels | None, float, Pixels, Singles, Singles] | None = None,
+    noise: Noise,
+    strength: Strength,
+    history: History | None = None,
     top: int = 0,
     bottom: int = ...,
 ) -> None: ...

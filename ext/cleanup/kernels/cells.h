@@ -2,7 +2,7 @@
 #include "../../pixels/kernels/common.h"
 #include "kernels.h"
 
-INLINE int16_t step_size(uint16_t a, uint16_t b, int16_t max_step)
+INLINE int16_t step_size(int16_t a, int16_t b, int16_t max_step)
 {
     return min16(abs16((int16_t)(a - b)), max_step);
 }
@@ -11,15 +11,17 @@ static void reduce_rows(uint16_t *const cells[4], const uint16_t *const rows[CEL
                         int max_step, uint16_t *scratch)
 {
     const ptrdiff_t width = CELL * (ptrdiff_t)count;
-    const uint16_t *r0 = rows[0], *r1 = rows[1], *r2 = rows[2], *r3 = rows[3], *r4 = rows[4];
+    const int16_t *r[CELL + 1];
+    memcpy(r, rows, sizeof r);
+    const int16_t *r0 = r[0], *r1 = r[1], *r2 = r[2], *r3 = r[3], *r4 = r[4];
     uint16_t *restrict sums = scratch, *restrict steps = scratch + width;
     int16_t *restrict lows = (int16_t *)steps + width, *restrict highs = lows + width;
     const int16_t top = (int16_t)max_step;
     INDEPENDENT
     for (ptrdiff_t x = 0; x < width; x++) {
         sums[x] = (uint16_t)(r0[x] + r1[x] + r2[x] + r3[x]);
-        lows[x] = min16(min16((int16_t)r0[x], (int16_t)r1[x]), min16((int16_t)r2[x], (int16_t)r3[x]));
-        highs[x] = max16(max16((int16_t)r0[x], (int16_t)r1[x]), max16((int16_t)r2[x], (int16_t)r3[x]));
+        lows[x] = min16(min16(r0[x], r1[x]), min16(r2[x], r3[x]));
+        highs[x] = max16(max16(r0[x], r1[x]), max16(r2[x], r3[x]));
         steps[x] = (uint16_t)(step_size(r0[x], r1[x], top) + step_size(r1[x], r2[x], top) +
                               step_size(r2[x], r3[x], top) + step_size(r3[x], r4[x], top));
     }
@@ -27,12 +29,14 @@ static void reduce_rows(uint16_t *const cells[4], const uint16_t *const rows[CEL
     for (ptrdiff_t x = 0; x < width - 1; x++)
         steps[x] += (uint16_t)(step_size(r0[x], r0[x + 1], top) + step_size(r1[x], r1[x + 1], top) +
                                step_size(r2[x], r2[x + 1], top) + step_size(r3[x], r3[x + 1], top));
-    uint16_t *means = cells[0], *least_codes = cells[1], *greatest_codes = cells[2], *rough = cells[3];
+    uint16_t *means = cells[0], *least_codes = cells[1], *greatest_codes = cells[2];
+    uint16_t *rough = cells[3];
     INDEPENDENT
     for (ptrdiff_t i = 0; i < count; i++) {
         const ptrdiff_t x = CELL * i;
         means[i] = (uint16_t)((sums[x] + sums[x + 1] + sums[x + 2] + sums[x + 3] + 8) >> 4);
-        least_codes[i] = (uint16_t)min16(min16(lows[x], lows[x + 1]), min16(lows[x + 2], lows[x + 3]));
+        least_codes[i] =
+            (uint16_t)min16(min16(lows[x], lows[x + 1]), min16(lows[x + 2], lows[x + 3]));
         greatest_codes[i] =
             (uint16_t)max16(max16(highs[x], highs[x + 1]), max16(highs[x + 2], highs[x + 3]));
         rough[i] = (uint16_t)(steps[x] + steps[x + 1] + steps[x + 2] + steps[x + 3]);

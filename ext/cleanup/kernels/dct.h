@@ -8,8 +8,8 @@ typedef struct {
     float at[BLOCK];
 } Eight;
 
-#define EIGHT(each) ((Eight){{each(0), each(1), each(2), each(3), each(4), each(5), each(6), each(7)}})
 #define FOR_EIGHT(each) each(0), each(1), each(2), each(3), each(4), each(5), each(6), each(7)
+#define EIGHT(each) ((Eight){{FOR_EIGHT(each)}})
 
 INLINE Eight forward_dct(Eight x)
 {
@@ -31,7 +31,8 @@ INLINE Eight inverse_dct(Eight c)
 {
     const float outer = c.at[0] + c.at[4], inner = c.at[0] - c.at[4], even = c.at[2] + c.at[6];
     const float even_turn = (c.at[2] - c.at[6]) * 1.414213562f - even;
-    const float s0 = outer + even, s1 = inner + even_turn, s2 = inner - even_turn, s3 = outer - even;
+    const float s0 = outer + even, s1 = inner + even_turn;
+    const float s2 = inner - even_turn, s3 = outer - even;
     const float sum = c.at[1] + c.at[7], high = c.at[1] - c.at[7];
     const float difference = c.at[5] + c.at[3], low = c.at[5] - c.at[3];
     const float shared = (low + high) * 1.847759065f, d0 = sum + difference;

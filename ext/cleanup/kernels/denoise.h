@@ -5,7 +5,14 @@
  * output, each coefficient is then shrunk by the noise that is left in it. */
 #include "dct.h"
 
-enum { LOW_FREQUENCIES = 4 }; /* a coefficient is low if its row and column add up to less */
+/* A coefficient is low if its row and column add up to less than LOW_FREQUENCIES. */
+enum { LOW_FREQUENCIES = 4, LOW_COEFFICIENTS = LOW_FREQUENCIES * (LOW_FREQUENCIES + 1) / 2 };
+
+/* Powers are in units of the noise's variance. */
+#define PROCESS_NOISE 0.005f /* the change that is expected of any block, so that none freezes */
+#define MOVED_FROM 20.f      /* the power of a difference from which it counts as motion */
+#define MOVED_SPAN 40.f      /* this much more, and the reference is ignored */
+#define DEAD_ZONE 0.05f      /* a coefficient under this share of the threshold is removed */
 
 #ifdef _MSC_VER
 #define ALIGNED __declspec(align(64))
@@ -71,7 +78,8 @@ static void transform_blocks(Lanes *restrict blocks, const uint16_t *const rows[
 }
 
 /* A sample lies in two blocks, which are half a block apart in both directions. Its weights in the
- * two add up to one, and fall to nearly nothing at a block's edge. The transform's 64 is in here. */
+ * two add up to one, and fall to nearly nothing at a block's edge. They are divided by 64, which is
+ * the gain of the transform and its inverse. */
 INLINE float window(int y, int x)
 {
     static const float sine_squared[BLOCK] = {0.038060f, 0.308658f, 0.691342f, 0.961940f,
@@ -96,7 +104,8 @@ static void add_blocks(Lanes *restrict blocks, const BlockRow *row, ptrdiff_t fi
 #undef READ
             for (int y = 0; y < BLOCK / 2; y++) {
                 const ptrdiff_t i = y * stride + at + lane;
-                finished[i] = (uint16_t)to_code(carried[i] + samples.at[y] * weights[y], WORKING_TOP);
+                const float sum = carried[i] + samples.at[y] * weights[y];
+                finished[i] = (uint16_t)to_code(sum, WORKING_TOP);
                 carried[i] = samples.at[y + BLOCK / 2] * weights[BLOCK / 2 - 1 - y];
             }
         }
@@ -117,12 +126,13 @@ static void kalman_gains(float *restrict gains, const Lanes *source, const Lanes
         }
     }
     for (int lane = 0; lane < LANES; lane++) {
-        /* In units of the noise's variance, each of these means would be 1 plus the error. */
+        /* In units of the noise's variance, each of these means would be 1 plus the error.
+         * The mean of the low frequencies has fewer terms, so chance carries it further. */
         const float all = (sums[0][lane] + sums[1][lane]) * by_level[lane] / COEFFICIENTS;
-        const float low = sums[1][lane] * by_level[lane] / 10;
-        const float mismatch = most(all - model->tune[0] - error[lane], 0) * model->tune[1] +
-                               most(low - 2 - error[lane], 0) * model->tune[2];
-        const float doubt = error[lane] + model->tune[3] + mismatch;
+        const float low = sums[1][lane] * by_level[lane] / LOW_COEFFICIENTS;
+        const float mismatch = most(all - 1.2f - error[lane], 0) * 0.25f +
+                               most(low - 2 - error[lane], 0) * 0.3f;
+        const float doubt = error[lane] + PROCESS_NOISE + mismatch;
         gains[lane] = model->has_reference ? doubt / (1 + doubt) : 1;
     }
 }
@@ -132,23 +142,24 @@ static void merge_and_shrink(Lanes *restrict source, Lanes *restrict reference,
                              const float *restrict gains, const float *restrict by_level,
                              const NoiseModel *model)
 {
-    ALIGNED Lanes over_left, outlier;
-    const float grain = model->grain, spike = model->tune[4], start = spike * model->tune[5], dead = model->tune[7];
+    ALIGNED Lanes over_threshold, over_span;
+    const float grain = model->grain, start = MOVED_FROM / MOVED_SPAN;
     for (int lane = 0; lane < LANES; lane++) {
         const float left = model->lasting + (1 - model->lasting) * gains[lane];
-        over_left[lane] = by_level[lane] / (left * model->tune[6]);
-        outlier[lane] = by_level[lane] * spike;
+        over_threshold[lane] = by_level[lane] / (left * model->threshold);
+        over_span[lane] = by_level[lane] * (1 / MOVED_SPAN);
     }
     for (int k = 0; k < COEFFICIENTS; k++) {
-        const float precision = model->precision[k], spared = k ? -dead : 1; /* the mean is kept */
+        const float precision = model->precision[k];
+        const float offset = k ? -DEAD_ZONE : 1; /* the block's mean is always kept */
         for (int lane = 0; lane < LANES; lane++) {
             const float own = source[k][lane], difference = own - reference[k][lane];
             /* One coefficient that is far out is a small thing that moved, even in a calm block. */
             const float moved =
-                clamp_to_unit(difference * difference * precision * outlier[lane] - start);
+                clamp_to_unit(difference * difference * precision * over_span[lane] - start);
             const float merged = own - difference * (1 - moved) * (1 - gains[lane]);
             const float clean =
-                merged * clamp_to_unit(merged * merged * precision * over_left[lane] + spared);
+                merged * clamp_to_unit(merged * merged * precision * over_threshold[lane] + offset);
             reference[k][lane] = merged;
             source[k][lane] = clean + grain * (own - clean);
         }
@@ -162,11 +173,12 @@ static void filter_blocks(const BlockRow *row, const NoiseModel *model)
         transform_blocks(source, row->source, row, first);
         transform_blocks(reference, row->reference, row, first);
         for (int lane = 0; lane < LANES; lane++) {
-            const int level = (int)source[0][lane] / (COEFFICIENTS * (WORKING_TOP + 1) / NOISE_LEVELS);
+            const int mean = (int)source[0][lane] / COEFFICIENTS;
+            const int level = mean / ((WORKING_TOP + 1) / NOISE_LEVELS);
             by_level[lane] = model->by_level[MIN(level, NOISE_LEVELS - 1)];
             reference[0][lane] += COEFFICIENTS * model->drift;
         }
-        float *gains = row->error_after + first; /* a Kalman gain is also the error that it leaves */
+        float *gains = row->error_after + first; /* a Kalman gain equals the error that is left */
         kalman_gains(gains, source, reference, by_level, row->error_before + first, model);
         merge_and_shrink(source, reference, gains, by_level, model);
         add_blocks(reference, row, first, row->carried[0], row->finished[0]);

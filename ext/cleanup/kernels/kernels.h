@@ -20,13 +20,13 @@ enum {
 typedef float Lanes[LANES];
 
 typedef struct {
-    float precision[COEFFICIENTS];     /* one over the noise's variance at each frequency */
-    float by_level[NOISE_LEVELS];      /* a factor on that, by the mean of a block */
-    float lasting;                     /* the share of the variance that stays from frame to frame */
-    float grain;                       /* the share of the noise to leave in the output */
-    float drift;                       /* codes by which the whole plane has brightened */
+    float precision[COEFFICIENTS]; /* one over the noise's variance at each frequency */
+    float by_level[NOISE_LEVELS];  /* a factor on that, by the mean of a block */
+    float lasting;                 /* the share of the variance that stays from frame to frame */
+    float threshold; /* a coefficient with this many times the noise's power is kept whole */
+    float grain;     /* the share of the noise to leave in the output */
+    float drift;     /* codes by which the whole plane has brightened */
     int has_reference;
-    float tune[8];
 } NoiseModel;
 
 /* Eight rows of a plane, which make one row of blocks. Each row is stored in phases: sample x is

@@ -61,7 +61,8 @@ static int block_distance_avx2(const uint16_t *block, ptrdiff_t stride, const ui
     __m256i columns = _mm256_setzero_si256();
     for (int y = 0; y < MOTION_BLOCK; y++, block += stride, reference += reference_stride) {
         const __m256i size = _mm256_abs_epi16(_mm256_sub_epi16(load256(block), load256(reference)));
-        columns = _mm256_add_epi16(columns, _mm256_min_epi16(size, _mm256_set1_epi16(MAX_DIFFERENCE)));
+        const __m256i bounded = _mm256_min_epi16(size, _mm256_set1_epi16(MAX_DIFFERENCE));
+        columns = _mm256_add_epi16(columns, bounded);
     }
     const __m256i eight = _mm256_add_epi32(_mm256_srli_epi32(columns, 16),
                                            _mm256_and_si256(columns, _mm256_set1_epi32(65535)));

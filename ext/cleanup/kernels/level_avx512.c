@@ -6,7 +6,8 @@
 #include <string.h>
 
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx512bw,avx512vl,avx512vbmi"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx512bw,avx512vl,avx512vbmi"))), \
+                             apply_to = function)
 #elif defined(__GNUC__)
 #pragma GCC target("avx512bw,avx512vl,avx512vbmi")
 #endif

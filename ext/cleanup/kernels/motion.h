@@ -21,7 +21,10 @@ static int block_distance(const uint16_t *block, ptrdiff_t stride, const uint16_
     return sum;
 }
 
-INLINE int16_t coarse_difference(uint16_t a, uint16_t b) { return (int16_t)(a - b) >> MOMENT_SHIFT; }
+INLINE int16_t coarse_difference(uint16_t a, uint16_t b)
+{
+    return (int16_t)(a - b) >> MOMENT_SHIFT;
+}
 
 static void block_moments(Moments *moments, const uint16_t *block, ptrdiff_t stride,
                           const uint16_t *reference, ptrdiff_t reference_stride)
@@ -33,7 +36,8 @@ static void block_moments(Moments *moments, const uint16_t *block, ptrdiff_t str
         for (int x = 0; x < MOTION_BLOCK; x++) {
             const int i = y * MOTION_BLOCK + x;
             across[i] = coarse_difference(reference[x + 1], reference[x - 1]);
-            down[i] = coarse_difference(reference[x + reference_stride], reference[x - reference_stride]);
+            down[i] =
+                coarse_difference(reference[x + reference_stride], reference[x - reference_stride]);
             error[i] = coarse_difference(block[x], reference[x]);
         }
     }
@@ -57,8 +61,8 @@ INLINE int16_t interpolate(const int16_t *p, ptrdiff_t step, int16_t before, int
                      share_of((int16_t)(p[2 * step] - p[0]), far));
 }
 
-INLINE void move_block_loop(uint16_t *restrict dst, const int16_t *src, ptrdiff_t stride, int height,
-                            const int16_t across[3], const int16_t down[3], int width)
+INLINE void move_block_loop(uint16_t *restrict dst, const int16_t *src, ptrdiff_t stride,
+                            int height, const int16_t across[3], const int16_t down[3], int width)
 {
     int16_t rows[(MOTION_BLOCK + 3) * MOTION_BLOCK];
     const int16_t a0 = across[0], a1 = across[1], a2 = across[2];

@@ -52,7 +52,8 @@ static void sharpen_row(uint16_t *restrict dst, const uint16_t *restrict src,
     const int16_t *l = columns[LOWEST], *h = columns[HIGHEST];
     const int16_t *a = columns[LIGHT_BLUR], *b = columns[HEAVY_BLUR];
     /* Noise alone spans about four deviations among 25 samples. The gain sets in above that. */
-    const int16_t start = (int16_t)clamp(9 * noise / 2, 1, 8192), span = (int16_t)clamp(3 * noise, 1, 8192);
+    const int16_t start = (int16_t)clamp(9 * noise / 2, 1, 8192);
+    const int16_t span = (int16_t)clamp(3 * noise, 1, 8192);
     const int16_t slope = (int16_t)(32767 / span);
     INDEPENDENT
     for (ptrdiff_t x = 0; x < width; x++) {
@@ -62,9 +63,10 @@ static void sharpen_row(uint16_t *restrict dst, const uint16_t *restrict src,
             light_blur(a[x], (int16_t)(a[x - 1] + a[x + 1])) -
             heavy_blur(b[x], (int16_t)(b[x - 1] + b[x + 1]), (int16_t)(b[x - 2] + b[x + 2]),
                        (int16_t)(b[x - 3] + b[x + 3]));
-        const int16_t detail = (int16_t)(min16(max16((int16_t)(high - low - start), 0), span) * slope);
+        const int16_t excess = min16(max16((int16_t)(high - low - start), 0), span);
+        const int16_t own_gain = share_of((int16_t)gain, (int16_t)(excess * slope));
         const int16_t wide_band = (int16_t)(min16(max16(band, -4095), 4095) * 8);
-        const int16_t sharp = (int16_t)(src[x] + share_of(wide_band, share_of((int16_t)gain, detail)));
+        const int16_t sharp = (int16_t)(src[x] + share_of(wide_band, own_gain));
         /* No sample leaves the range of its neighbours, so an edge gets steeper but has no halo. */
         dst[x] = (uint16_t)min16(max16(sharp, low), high);
     }

@@ -73,7 +73,8 @@ INLINE void grade_site(const GradeRows *r, ptrdiff_t x, float y, float *cb, floa
     green = bend(green, own * green + shared, g->knee[1] * unlift, 1);
     blue = bend(blue, own * blue + shared, g->knee[2] * unlift, 1);
     const float own_red = most(0, (g->redness[0] * *cb + g->redness[1] * *cr) + g->redness[2]);
-    red = least(red, green * (MID_TONE_RED - (MID_TONE_RED - 1) * green) + (own_red + g->red_limit));
+    const float near_green = green * (MID_TONE_RED - (MID_TONE_RED - 1) * green);
+    red = least(red, near_green + (own_red + g->red_limit));
     const float luma = dot(g->luma, red, green, blue);
     const float colour = least(1, g->colour[0] + g->colour[1] * luma);
     *cb = (blue - luma) * g->chroma[0] * colour + g->neutral;

@@ -68,7 +68,7 @@ typedef struct {
     float floor;   /* the level above black that the stretch takes to black */
 } Saturation;
 
-/* A colour correction, on R'G'B' from 0 to 1. videohe/picture/stages/grade/model.py has the formula. */
+/* A colour correction, on R'G'B' from 0 to 1. picture/stages/grade/model.py has the formula. */
 typedef struct {
     /* For red, green, blue and their luma. */
     float from_ycc[4][4]; /* from codes of Y, Cb and Cr, and a constant, less the air light */

@@ -21,7 +21,7 @@ INLINE __m512i words(int value) { return _mm512_set1_epi16((short)value); }
 INLINE __m512i load_words(const void *row, ptrdiff_t x, int wide)
 {
     return wide ? _mm512_loadu_si512((const uint16_t *)row + x)
-                : _mm512_cvtepu8_epi16(_mm256_loadu_si256((const void *)((const uint8_t *)row + x)));
+                : _mm512_cvtepu8_epi16(_mm256_loadu_si256((void *)((uint8_t *)row + x)));
 }
 
 #include "avx512/floats.h"

@@ -150,5 +150,6 @@ def test_restore_takes_a_bare_road_for_no_haze():
 
 
 def test_a_cut_from_black_to_a_dark_scene_is_settled_on_its_second_frame():
-    result = live([bad("night") * 0] * 5 + [bad("night")] * 2, mode="night")
-    assert apart(result[-1], enhanced(bad("night"), mode="night")) < 0.5
+    graded = {"mode": "night", "noise_reduction": 0}  # which does more with two frames than with one
+    result = live([bad("night") * 0] * 5 + [bad("night")] * 2, **graded)
+    assert apart(result[-1], enhanced(bad("night"), **graded)) < 0.5

@@ -18,7 +18,6 @@ from videohe.planes import Coding, Pixels, Singles
 CODE = 1 << (WORKING_BITS - 8)  # one 8-bit code, at the working depth
 LEVELS = 256  # steps of brightness in `Noise.by_level`
 
-T = dict(flat=0.3, still=0.12, cap=1.5, lev=1.0, last=0.65, slope=40, calm=0.6, slack=0.9, pw=1, white=4, hf=7, boost=1.6, cboost=2, q=0.2)
 _BLOCKS = 768
 _EVERY = 6  # frames from one measurement to the next, once a shot has settled
 _SETTLING = 4  # frames at the start of a shot that are all measured
@@ -26,6 +25,15 @@ _ALPHA = 0.3  # of a measurement, in the moving average
 _GROUPS = 4  # of blocks by their brightness
 _CLIPPED = 2 * CODE  # a block this near the first or last code has lost part of its noise
 _TINY = 1e-3  # keeps variances above zero
+
+# The shares of the blocks that are measured: the flattest of a picture by itself, the flattest of a
+# video's frame, and those that have changed least since the frame before.
+_FLATTEST_OF_STILL, _FLATTEST, _CALMEST = 0.12, 0.3, 0.6
+_MAX_FROZEN = 1.5  # the variance of all noise, over that of the part which changes every frame
+_SLACK = 0.9  # motion adds to the change between frames, so the cap is set a little under it
+LASTING_OF_FROZEN = 0.65  # frozen noise still changes with each key frame, and with motion
+_CODED = (0.6, 0.25)  # the fine frequencies' power over the middle ones', where a codec has cut it
+_UNSEEN_LUMA, _UNSEEN_CHROMA = 0.6, 1.0  # the share of coded noise that the flattest blocks lack
 
 # Two halves of the coefficients but for the mean, each with some of nearly every frequency.
 _ODD_ROWS = np.arange(64) // 8 % 2 == 1
@@ -110,23 +118,24 @@ def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
     factors = by_level[(means // CODE).astype(int), None]
     power = power / factors
     if change is None:
-        spectrum = _of_flattest(power, T["still"])
-        spectrum = np.minimum(spectrum, T["white"] * spectrum[_FINE].mean())
+        spectrum = _of_flattest(power, _FLATTEST_OF_STILL)
+        # With no other frame to compare, noise that is far from white is taken for texture.
+        spectrum = np.minimum(spectrum, 4 * spectrum[_FINE].mean())
     else:
         change = change / factors
-        spectrum, fresh = _of_flattest(power, T["flat"]), _of_flattest(change, T["calm"])
+        spectrum, fresh = _of_flattest(power, _FLATTEST), _of_flattest(change, _CALMEST)
         # The fine frequencies hold the least texture, so they tell best how much of the noise
         # stands still. What the coarse ones have beyond that proportion is picture.
         ratio = float(np.median((spectrum / (fresh + _TINY))[_FINE]))
-        ratio = min(max(ratio, 1), T["cap"])
-        spectrum = np.minimum(spectrum, T["slack"] * ratio ** T["pw"] * fresh)
-        lasting = T["last"] * (1 - 1 / ratio)
+        ratio = min(max(ratio, 1), _MAX_FROZEN)
+        spectrum = np.minimum(spectrum, _SLACK * ratio * fresh)
+        lasting = LASTING_OF_FROZEN * (1 - 1 / ratio)
         # A codec drops the finest noise everywhere, and most of the rest in the very blocks that
         # were picked. So the other blocks have more than was measured.
         whiteness = fresh[FREQUENCY >= 9].mean() / (fresh[_MIDDLE].mean() + _TINY)
-        spectrum *= 1 + (T["boost" if is_luma else "cboost"] - 1) * ramp(whiteness, 0.6, 0.25)
+        spectrum *= 1 + (_UNSEEN_LUMA if is_luma else _UNSEEN_CHROMA) * ramp(whiteness, *_CODED)
     # Texture is strongest at the lowest frequencies, and noise is never that lopsided.
-    spectrum = np.minimum(spectrum, T["slope"] * spectrum[FREQUENCY == 5].mean())
+    spectrum = np.minimum(spectrum, 40 * spectrum[FREQUENCY == 5].mean())
     spectrum[0] = spectrum[FREQUENCY == 1].mean()  # a block's mean tells nothing of its own noise
     return Noise(spectrum + _TINY, by_level, lasting)
 
@@ -150,9 +159,9 @@ def _by_level(means: Singles, evidence: Singles) -> Singles:
     order = np.argsort(means, kind="stable")
     groups = order[: len(order) // _GROUPS * _GROUPS].reshape(_GROUPS, -1)
     # Texture inflates the first estimate and motion the second, and rarely in the same group.
-    logs = np.log(np.sort(evidence[:, groups])[..., int(groups.shape[1] * T["q"])] + CODE)
+    logs = np.log(np.sort(evidence[:, groups])[..., groups.shape[1] // 5] + CODE)
     logs[:, 1:] = np.minimum.accumulate(logs[:, 1:], axis=1)
     logs = (logs - logs.mean(axis=1, keepdims=True)).mean(axis=0)
-    levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs * T["lev"])
+    levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs)
     factors: Singles = np.exp(levels.clip(-1, 1), dtype=np.float32)
     return factors

@@ -39,7 +39,7 @@ class Deband(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         amount = frame.amounts["deband"]
-        # A source of 10 bits has finer steps, unless it was made from 8 bits, so this is halved once.
+        # A deeper source has finer steps, but may have been made from 8 bits, so this is midway.
         code = CODE if frame.source.coding.unpadded().depth == 8 else CODE // 2
         distance = max(_MAX_DISTANCE * amount / max(frame.gain, 1), _MIN_DISTANCE) * code
         weight = min(2 * amount, 1)

@@ -74,5 +74,4 @@ def _measure(luma: Pixels, coding: Coding) -> tuple[float, float]:
         power[order[-int(_EDGES * len(order)) - 1 :]].mean(axis=0) - noise.spectrum, 0
     )
     ratio = np.sqrt((edges[_FINE].sum() + CODE**2) / (edges[_MIDDLE].sum() + CODE**2))
-    Sharpen.ratio = ratio
     return ramp(ratio, *_SOFT), noise.deviation

@@ -1,0 +1,3 @@
+"""Noise reduction, motion-compensated in time and spatial too."""
+
+from videohe.picture.stages.denoise.stage import Denoise as Denoise
