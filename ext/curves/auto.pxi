@@ -11,7 +11,9 @@ cdef double END_SLOPE = 0.5  # the least beside black and white, so that nothing
 cdef double WIDE_SPREAD = 55  # the deviation from which a tile gets a third of its curve
 cdef double FLAT_DENSITY = 0.004  # the share of flat pixels a level from which it is pinned
 cdef double PIN_REACH = 45  # levels over which a pin lets go, so that no slope changes much
-cdef double DEEPEST_SHADOW = 0.75  # of what `base` gives a level; darker turns foliage black
+# A tile may darken a level by this share of what `base` gives it. Below SHADOWS the share falls to
+# nothing, or foliage would turn black.
+cdef double MAX_DARKENING = 0.25, SHADOWS = 110
 cdef double MAX_BEND = 0.15 / LEVELS  # changes no slope by more than 15 %
 
 ctypedef struct Recipe:
@@ -66,7 +68,8 @@ cdef void pin_flat_levels(double *curve, const double *base, double *pins) noexc
     for k in range(1, LEVELS):
         curve[k] += (curve_at(pins, STEPS - 1, min(k / <double>STRIDE, STEPS - 1.0))
                      * (base[k] - curve[k]))
-        curve[k] = max(curve[k], curve[k - 1], DEEPEST_SHADOW * base[k])
+        curve[k] = max(curve[k], curve[k - 1],
+                       base[k] * (1 - MAX_DARKENING * ramp(base[k] / SHADOWS)))
 
 
 cdef void shape_curve(double *curve, const double *base, const double *recent, const double *plain,

@@ -12,13 +12,16 @@ from videohe.planes import Singles
 _DAY, _NIGHT = 0.49, 0.27
 _BURNING = 0.33  # the least that underexposed footage gets, even if its highlights then burn
 _HIGHLIGHT = 0.86  # how far up the brightest few percent may otherwise go
-_HAS_LAMPS = (0.3, 0.55)  # the luma of the brightest 0.3 % of the cells
-_STAND_OUT = (3.0, 4.5)  # that luma over the mean; less is the sky of a dull day
+# Small lamps are known by how far the brightest 0.3 % of the cells stand above the brightest tenth.
+# A lit doorway is too large for that, and is known by how far it stands above the mean.
+_SMALL_LAMPS, _OVER_TENTH = (0.2, 0.32), (1.55, 2.0)
+_LARGE_LAMPS, _OVER_MEAN = (0.3, 0.55), (3.0, 4.5)
 _LAMP = 0.8  # luma from which a cell is a light, and no part of the scene's exposure
 _GAINS = np.geomspace(1, 24, 24, dtype=np.float32)
 _SIGNAL = (0.012, 0.03)  # the 95th percentile; below these, it is a capped lens or a title
 # The mean of a picture that is clearly dark, its 97th percentile, and the mean of one that may be.
 _DARK, _NO_HIGHLIGHTS, _DIM = (0.32, 0.18), (0.7, 0.42), (0.44, 0.3)
+_DUSK = (0.12, 0.2)  # with lamps in it, a picture of this mean was exposed as it was meant to be
 
 _DARKEST = 0.03  # the share of the cells that is taken to show the sensor's black
 _TAKEN = 0.45  # of their level; the rest may be things that are merely dark
@@ -36,10 +39,14 @@ class Exposure(Correction):
         ordered = np.sort(luma)
         scene = ordered[: max(int(np.searchsorted(ordered, _LAMP)), len(ordered) * 2 // 3)]
         mean, bright = float(scene.mean()), float(scene[len(scene) * 97 // 100])
-        upper, top = quantiles(luma, 0.95, 0.997)
-        has_signal, has_lamps = ramp(upper, *_SIGNAL), ramp(top, *_HAS_LAMPS)
-        has_lamps *= ramp(top / (mean + 0.01), *_STAND_OUT)
+        tenth, upper, top = (float(ordered[int(len(luma) * q)]) for q in (0.9, 0.95, 0.997))
+        has_signal = ramp(upper, *_SIGNAL)
+        has_lamps = max(
+            ramp(top, *_SMALL_LAMPS) * ramp(top / (tenth + 0.01), *_OVER_TENTH),
+            ramp(top, *_LARGE_LAMPS) * ramp(top / (mean + 0.01), *_OVER_MEAN),
+        )
         confidence = has_signal * ramp(mean, *_DARK) * ramp(bright, *_NO_HIGHLIGHTS)
+        confidence *= 1 - has_lamps * ramp(mean, *_DUSK)
         if amount := self.amount_for(confidence, has_signal * ramp(mean, *_DIM)):
             black = _black_point(cells, luma, ordered, mean)
             level = float(luma_of(black))

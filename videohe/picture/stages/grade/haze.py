@@ -17,7 +17,11 @@ _MIN_AIRLIGHT = 0.7
 _MAX_RELIEF = 0.1  # by which the veil may exceed the floor, so that a sky is not taken for fog
 _REMOVED = 0.83  # of the veil; with none left, distance would look flat
 _MIN_TRANSMISSION = 0.35
-_MAX_TINT = 0.06
+_MAX_TINT, _MAX_SMOG_TINT = 0.06, 0.2
+_SMOG = (0.1, 0.2)  # by how much the cast is more red than blue
+# A bare road or a wall has no black either, but most of it lies at one level. Haze thickens with
+# distance, so it spans many levels, and its median lies well above its darkest part.
+_SPAN, _DEPTH = (0.11, 0.17), (0.1, 0.15)
 _DENSE = (0.27, 0.33)  # a floor this high is a veil, even if a stretch could reach black
 _RADIUS = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
@@ -35,14 +39,14 @@ class Haze(Correction):
         dark_channel, luma = cells.min(axis=0), luma_of(cells)
         blackest, floor, sky, airlight = quantiles(dark_channel, 0.005, 0.01, 0.9, 0.995)
         airlight = max(airlight, _MIN_AIRLIGHT)
-        low, high = quantiles(luma, 0.1, 0.9)
+        lowest, low, median, high = quantiles(luma, 0.02, 0.1, 0.5, 0.9)
         left = _floor_after_stretch(cells, float(luma.mean()), blackest)
         confidence = max(
             ramp(left, 0.05, 0.17) * ramp(floor, 0.1, 0.2),
             ramp(floor, *_DENSE),
             _fades_into_sky(cells, floor, high - low),
         )
-        confidence = confidence and confidence * _has_depth(cells, high - low)
+        confidence *= ramp(high - low, *_SPAN) * ramp(median - lowest, *_DEPTH)
         if amount := self.amount_for(confidence, has_detail(high - low)):
             veil, floor = _veil(hazy.min(axis=0), floor)
             transmission = np.maximum(1 - amount * _REMOVED / airlight * veil, _MIN_TRANSMISSION)
@@ -71,7 +75,8 @@ def _veil(dark_channel: Singles, floor: float) -> tuple[Singles, float]:
         return veil, floor
     # The far veil is blurred by itself, so that no rim of fog is left along what is near. It ends
     # one cell inside the near thing, where a darker rim does not show.
-    far = blurred(capped(darkest, far_floor) * is_far, _BLUR) / (blurred(is_far * 1.0, _BLUR) + 1e-4)
+    far = blurred(capped(darkest, far_floor) * is_far, _BLUR)
+    far /= blurred(is_far * 1.0, _BLUR) + 1e-4
     far = np.minimum(far, -_eroded(-dark_channel, 1))
     return veil + parted * (far - veil), floor + parted * (far_floor - floor)
 
@@ -84,20 +89,20 @@ def _fades_into_sky(cells: Singles, floor: float, span: float) -> float:
     return lacks_black * ramp(span, 0.45, 0.52) * ramp(colour, 0.1, 0.07)
 
 
-def _has_depth(cells: Singles, span: float) -> float:
-    """A bare road or a brown wall has no black either. Fog has depth, and is grey or blue."""
-    (red,), (blue,) = quantiles(cells[0], 0.02), quantiles(cells[2], 0.02)
-    warmth = 2 * (red - blue) / (red + blue + 1e-3)
-    return ramp(span, 0.11, 0.17) * ramp(warmth, 0.2, 0.12)
-
-
 def _tint(cells: Singles, brightest: NDArray[np.bool_]) -> Singles:
     """Return the veil's colour less one. The brightest tenth of the cells is nearly all veil."""
-    sky = cells.compress(brightest, axis=1).mean(axis=1)
+    sky = _cast(cells.compress(brightest, axis=1).mean(axis=1))
     # But in a colourful scene, under a blue sky or among leaves, it has the scene's own colour.
     greyness = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
-    tint: Singles = np.clip(sky / max(float(sky.mean()), 0.05) - 1, -_MAX_TINT, _MAX_TINT)
-    return greyness * tint
+    tint: Singles = greyness * np.clip(sky, -_MAX_TINT, _MAX_TINT)
+    # Dust and smog are strongly warm. They are believed if the shadows have the same cast.
+    shadows = _cast(np.array([quantiles(channel[::2], 0.02)[0] for channel in cells], np.float32))
+    warmth = ramp(min(sky[0] - sky[2], shadows[0] - shadows[2]), *_SMOG)
+    return tint + warmth * (np.clip(sky, -_MAX_SMOG_TINT, _MAX_SMOG_TINT) - tint)
+
+
+def _cast(colour: Singles) -> Singles:
+    return colour / max(float(colour.mean()), 0.05) - 1
 
 
 def _floor_after_stretch(cells: Singles, mean: float, low: float) -> float:
