@@ -103,4 +103,6 @@ def _with_codec_errors(noise: Noise, frame: FrameContext) -> Noise:
     added = ramp(frame.gain, *_MAGNIFIED) * code**2 * _CODEC_SPECTRUM
     spectrum = np.maximum(noise.spectrum, added)
     measured = float(noise.spectrum.sum() / spectrum.sum())
-    return Noise(spectrum, noise.by_level, noise.lasting * measured + LASTING_OF_FROZEN * (1 - measured))
+    return Noise(
+        spectrum, noise.by_level, noise.lasting * measured + LASTING_OF_FROZEN * (1 - measured)
+    )

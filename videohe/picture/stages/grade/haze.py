@@ -5,7 +5,6 @@ neighbourhood, so what it has above black measures the veil. Its lowest value is
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from videohe._ext.curves import blurred
 from videohe.picture.ramps import ramp
@@ -22,6 +21,7 @@ _SMOG = (0.1, 0.2)  # by how much the cast is more red than blue
 # A bare road or a wall has no black either, but most of it lies at one level. Haze thickens with
 # distance, so it spans many levels, and its median lies well above its darkest part.
 _SPAN, _DEPTH = (0.11, 0.17), (0.1, 0.15)
+_BROWN = (0.2, 0.12)  # but for smog, haze is grey or blue, and so are the shadows in it
 _DENSE = (0.27, 0.33)  # a floor this high is a veil, even if a stretch could reach black
 _RADIUS = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
@@ -47,10 +47,15 @@ class Haze(Correction):
             _fades_into_sky(cells, floor, high - low),
         )
         confidence *= ramp(high - low, *_SPAN) * ramp(median - lowest, *_DEPTH)
+        sky_cast = _cast(cells.compress(dark_channel >= sky, axis=1).mean(axis=1))
+        shadow_cast = _cast(np.array([quantiles(c[::2], 0.02)[0] for c in cells], np.float32))
+        # Dust and smog are strongly warm. They are believed if sky and shadows have that cast.
+        is_smog = ramp(min(_warmth(sky_cast), _warmth(shadow_cast)), *_SMOG)
+        confidence *= max(is_smog, ramp(_warmth(shadow_cast), *_BROWN))
         if amount := self.amount_for(confidence, has_detail(high - low)):
             veil, floor = _veil(hazy.min(axis=0), floor)
             transmission = np.maximum(1 - amount * _REMOVED / airlight * veil, _MIN_TRANSMISSION)
-            tint = _tint(cells, dark_channel >= sky) * ramp(floor, 0.05, 0.15)
+            tint = _tint(cells, sky_cast, is_smog) * ramp(floor, 0.05, 0.15)
             grade.airlight[:] = airlight * (1 + tint)
             grade.inverse_transmission = np.reciprocal(transmission, dtype=np.float32)
             grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
@@ -89,20 +94,20 @@ def _fades_into_sky(cells: Singles, floor: float, span: float) -> float:
     return lacks_black * ramp(span, 0.45, 0.52) * ramp(colour, 0.1, 0.07)
 
 
-def _tint(cells: Singles, brightest: NDArray[np.bool_]) -> Singles:
-    """Return the veil's colour less one. The brightest tenth of the cells is nearly all veil."""
-    sky = _cast(cells.compress(brightest, axis=1).mean(axis=1))
-    # But in a colourful scene, under a blue sky or among leaves, it has the scene's own colour.
+def _tint(cells: Singles, sky: Singles, is_smog: float) -> Singles:
+    """Return the veil's colour less one, given the cast of the brightest tenth of the cells."""
+    # The sky is nearly all veil, unless the scene is colourful: under a blue sky, or among leaves.
     greyness = ramp(float(np.ptp(np.median(cells[:, ::2], axis=1))), 0.16, 0.08)
     tint: Singles = greyness * np.clip(sky, -_MAX_TINT, _MAX_TINT)
-    # Dust and smog are strongly warm. They are believed if the shadows have the same cast.
-    shadows = _cast(np.array([quantiles(channel[::2], 0.02)[0] for channel in cells], np.float32))
-    warmth = ramp(min(sky[0] - sky[2], shadows[0] - shadows[2]), *_SMOG)
-    return tint + warmth * (np.clip(sky, -_MAX_SMOG_TINT, _MAX_SMOG_TINT) - tint)
+    return tint + is_smog * (np.clip(sky, -_MAX_SMOG_TINT, _MAX_SMOG_TINT) - tint)
 
 
 def _cast(colour: Singles) -> Singles:
     return colour / max(float(colour.mean()), 0.05) - 1
+
+
+def _warmth(cast: Singles) -> float:
+    return float(cast[0] - cast[2])
 
 
 def _floor_after_stretch(cells: Singles, mean: float, low: float) -> float:

@@ -71,7 +71,10 @@ def _balance(cells: Singles) -> tuple[Singles, Singles]:
         lent = max(float(means[1]) - mean, 0) * (1 - mean)
         values = cells[channel] + lent * cells[1]
         low, high = quantiles(values, _TAIL, 1 - _TAIL)
-        low, high = max(low - _TOE * (high - low), 0), min(high + _HEADROOM * (high - low), 1 + lent)
+        low, high = (
+            max(low - _TOE * (high - low), 0),
+            min(high + _HEADROOM * (high - low), 1 + lent),
+        )
         stretch = 1 / max(high - low, 1 / _MAX_STRETCH)
         low = max(min(low, (low + high - 1 / stretch) / 2), 0)
         # A nearly empty channel is all noise, so its own gain is limited; green does the rest.
