@@ -11,7 +11,7 @@ import pytest
 
 from tests.tools import ROOT, need, videohe
 from videohe.frames import enhance_frame
-from videohe.measure.bench import pictures, report, staging
+from videohe.measure.bench import pictures, report, stages, staging
 from videohe.measure.bench.results import Group, Results, Timing
 from videohe.media.frames import planes_of
 from videohe.picture.engine import Engine
@@ -25,7 +25,7 @@ def test_a_clip_is_timed_beside_every_peer(tmp_path):
     clip, chart = shutil.copy(ROOT / "samples/demo.mp4", tmp_path / "<a&b>.mp4"), tmp_path / "c.svg"
     done = videohe("bench", clip, *QUICK, "--frames", "5", "--json", "-o", chart)
     assert (done.returncode, done.stderr) == (0, "")
-    alone, whole = (
+    alone, whole, noise, detail, *_ = (
         {timing["name"]: timing for timing in group["timings"]}
         for group in json.loads(done.stdout)["groups"]
     )
@@ -38,6 +38,9 @@ def test_a_clip_is_timed_beside_every_peer(tmp_path):
     assert ours["ratio"] == pytest.approx(theirs["median_ms"] / ours["median_ms"])
     assert list(whole["videohe"]["split_ms"]) == ["decode", "enhance", "encode"]
     assert whole["videohe"]["peak_mb"] > 0
+    ours, theirs = noise["videohe noise reduction"], noise["FFmpeg hqdn3d"]
+    assert ours["ratio"] == pytest.approx(theirs["median_ms"] / ours["median_ms"])
+    assert {"videohe deband", "FFmpeg deband", "videohe sharpen", "FFmpeg unsharp"} < detail.keys()
     assert "<a&b>.mp4" in "".join(ElementTree.parse(chart).getroot().itertext())
 
 
@@ -49,10 +52,27 @@ def test_the_table_has_each_format_and_candidate_that_was_asked_for():
     assert "Whole pipeline" not in table
 
 
-@pytest.mark.parametrize("mode", staging.FAULTS)
-def test_a_mode_is_timed_on_frames_that_need_it(mode):
-    _, (frame,) = staging.staged([*pictures.frames(None, pictures.Format(320, 180, 8), 1)], mode)
-    assert enhance_frame(Engine(Settings(mode=mode)), frame)[1].frame.grade
+def test_the_table_says_what_each_mode_holds_at_each_size():
+    table = videohe("bench", "--size", "64x48,96x64", *QUICK, "--frames", "0", "--no-stages").stdout
+    heading, *rows = table.partition("Real time")[2].split("\n\n")[0].splitlines()[1:]
+    assert heading.split() == ["64x48", "8-bit", "96x64", "8-bit"]
+    assert [row.split()[0] for row in rows] == [*MODES]
+
+
+def timed_frame(settings, fault):
+    frames = [*pictures.frames(None, pictures.Format(320, 180, 8), 1)]
+    return enhance_frame(Engine(settings), staging.with_fault(frames, fault)[0])[1].frame
+
+
+@pytest.mark.parametrize(("mode", "fault"), staging.FAULT_OF_MODE.items())
+def test_a_mode_is_timed_on_frames_that_need_it(mode, fault):
+    assert timed_frame(Settings(mode=mode), fault).grade
+
+
+@pytest.mark.parametrize("name", ["noise reduction", "deband", "sharpen"])
+def test_a_stage_is_timed_on_frames_that_need_it(name):
+    (row,) = (contest.ours[name] for contest in stages.CONTESTS if name in contest.ours)
+    assert timed_frame(*row).amounts[name.replace(" ", "_")] > 0.5
 
 
 def test_a_rate_is_held_only_if_slow_frames_hold_it():

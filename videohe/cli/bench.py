@@ -43,6 +43,9 @@ def bench(
         int, typer.Option(metavar="N", help="Frames for the whole pipeline; 0 leaves it out.")
     ] = 48,
     preset: Annotated[str, typer.Option(metavar="NAME", help="x264's preset.")] = "veryfast",
+    stages: Annotated[
+        bool, typer.Option(help="Unless a mode or method is chosen, time single stages too.")
+    ] = True,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
     as_json: Json = False,
@@ -67,6 +70,7 @@ def bench(
         in_range("seconds", seconds, 0.01, 3600),
         int(in_range("frames", frames, 0, 100_000)),
         one_of("preset", preset, PRESETS),
+        stages and not (mode or method),
     )
     console = Console(stderr=True, quiet=quiet or not sys.stderr.isatty())
     with showing_log(verbose), ExitStack() as cleanup:

@@ -1,27 +1,23 @@
 """Times enhancement alone, frame by frame, in turn with its peers."""
 
-import time
-from collections.abc import Callable, Mapping, Sequence
-from itertools import count, cycle
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import av
 import numpy as np
 
 from videohe.cores import usable_cores
 from videohe.enhancer import Enhancer, equalize
-from videohe.measure.bench.baseline import FPS
-from videohe.measure.bench.results import Group, Timing
-from videohe.measure.bench.staging import staged
+from videohe.measure.bench.results import Group
+from videohe.measure.bench.staging import FAULT_OF_MODE, with_fault
+from videohe.measure.bench.turns import Contender, on_frames, take_turns, timings_of
 from videohe.media.frames import planes_of
 from videohe.planes import Pixels
 from videohe.settings import MODES, Settings
 
-EQUALIZE_HIST, COPY = "OpenCV equalizeHist", "copy of the plane"
+EQUALIZE_HIST, CLAHE, COPY = "OpenCV equalizeHist", "OpenCV CLAHE", "copy of the plane"
 _CAMERA_FORMATS = {"NV12": "nv12", "YUYV": "yuyv422", "P010": "p010le"}
 _THOROUGH = 4  # times the seconds, for about as many times the rows
-_TURN = 8  # frames that a contender runs before the next takes over
-
-Contender = Callable[[int], object]  # enhances the frame at an index
 
 
 def opencv_trouble() -> str | None:
@@ -39,25 +35,27 @@ def time_enhancement(
     seconds: float,
     thorough: bool,
 ) -> Group:
-    """`thorough` adds BGR, cameras' formats and, unless some were chosen, every mode."""
+    """Every mode is timed, unless some were chosen. `thorough` adds BGR and cameras' formats."""
     lumas = [planes_of(frame).luma.copy() for frame in frames]
     contenders: dict[str, Contender] = {}
     for name, settings in candidates.items():
         contenders |= _ours(name, settings, frames, lumas)
         contenders |= _camera_formats(name, settings, frames) if thorough else {}
-    if thorough and [*candidates] == ["videohe"]:
-        for mode in [*MODES][1:]:
-            kind, faulty = staged(frames, mode)
-            contenders[f"videohe {mode}, {kind} frame"] = _on_frames(Settings(mode=mode), faulty)
-    contenders |= _peers(lumas)
+    modes = {}
+    if [*candidates] == ["videohe"]:
+        modes["videohe, whole frame"] = "standard"
+        for mode in [*MODES][1:] if lumas[0].itemsize == 1 else []:
+            fault = FAULT_OF_MODE.get(mode, "whole")
+            name = f"videohe {mode}, {fault} frame"
+            modes[name], contenders[name] = (
+                mode,
+                on_frames(Settings(mode=mode), with_fault(frames, fault)),
+            )
+    contenders |= peers_on(lumas)
     contenders |= _on_bgr(candidates, frames) if thorough else {}
-    times = _take_turns(contenders, len(frames), seconds * (_THOROUGH if thorough else 1))
+    times = take_turns(contenders, len(frames), seconds * (_THOROUGH if thorough else 1))
     reference = EQUALIZE_HIST if EQUALIZE_HIST in times else COPY
-    timings = []
-    for name, spent in times.items():
-        median, p99 = map(float, np.percentile(spent, [50, 99]))
-        ratio = float(np.median(times[reference])) / median
-        timings.append(Timing(name, 1 / median, ratio, median * 1e3, p99 * 1e3))
+    timings = [replace(t, mode=modes.get(t.name)) for t in timings_of(times, reference)]
     return Group("enhancement", label, reference, timings)
 
 
@@ -67,7 +65,7 @@ def _ours(
     for_luma, out = Enhancer(settings), np.empty_like(lumas[0])
     contenders: dict[str, Contender] = {
         f"{name}, luma": lambda i: for_luma.process(lumas[i], out=out),
-        f"{name}, whole frame": _on_frames(settings, frames),
+        f"{name}, whole frame": on_frames(settings, frames),
     }
     if out.itemsize > 1:  # an array has 8 or 16 bits, so it would not measure this depth
         del contenders[f"{name}, luma"]
@@ -76,16 +74,11 @@ def _ours(
     return contenders
 
 
-def _on_frames(settings: Settings, frames: Sequence[av.VideoFrame]) -> Contender:
-    enhancer, clock = Enhancer(settings), count(0, 1 / FPS)
-    return lambda i: enhancer.process(frames[i], next(clock))
-
-
 def _camera_formats(
     name: str, settings: Settings, frames: Sequence[av.VideoFrame]
 ) -> dict[str, Contender]:
     return {
-        f"{name}, {label}": _on_frames(settings, [frame.reformat(format=form) for frame in frames])
+        f"{name}, {label}": on_frames(settings, [frame.reformat(format=form) for frame in frames])
         for label, form in _CAMERA_FORMATS.items()
     }
 
@@ -111,7 +104,7 @@ def _on_bgr(
     return contenders if opencv_trouble() else contenders | {f"{EQUALIZE_HIST}, BGR array": opencv}
 
 
-def _peers(lumas: Sequence[Pixels]) -> dict[str, Contender]:
+def peers_on(lumas: Sequence[Pixels]) -> dict[str, Contender]:
     out = np.empty_like(lumas[0])
     peers: dict[str, Contender] = {COPY: lambda i: np.copyto(out, lumas[i])}
     if out.itemsize == 1 and opencv_trouble() is None:  # OpenCV knows nothing of 10 bits
@@ -120,22 +113,5 @@ def _peers(lumas: Sequence[Pixels]) -> dict[str, Contender]:
         cv2.setNumThreads(usable_cores())
         clahe = cv2.createCLAHE(2.0, (8, 8))
         peers[EQUALIZE_HIST] = lambda i: cv2.equalizeHist(lumas[i], out)
-        peers["OpenCV CLAHE"] = lambda i: clahe.apply(lumas[i], out)
+        peers[CLAHE] = lambda i: clahe.apply(lumas[i], out)
     return peers
-
-
-def _take_turns(
-    contenders: Mapping[str, Contender], frames: int, seconds: float
-) -> dict[str, list[float]]:
-    """Short turns spread the machine's noise over all. The frames run to and fro, with no cut."""
-    orders = {name: cycle([*range(frames), *range(frames - 2, 0, -1)]) for name in contenders}
-    times: dict[str, list[float]] = {name: [] for name in contenders}
-    for name, run in contenders.items():
-        run(next(orders[name]))  # the first call pays for memory and threads
-    while sum(map(sum, times.values())) < seconds:
-        for name, run in contenders.items():
-            for _ in range(_TURN):
-                index, began = next(orders[name]), time.perf_counter()
-                run(index)
-                times[name].append(time.perf_counter() - began)
-    return times

@@ -1,8 +1,6 @@
 """Times whole jobs, from file to file, each in a fresh process so that its memory is its own."""
 
 import re
-import shutil
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -17,10 +15,9 @@ from typing import NamedTuple
 import av
 
 from videohe.encoding import Encoding
-from videohe.errors import VideoHEError
 from videohe.frames import enhance_ahead
 from videohe.jobs.file import enhance
-from videohe.measure.bench import baseline
+from videohe.measure.bench import baseline, ffmpeg
 from videohe.measure.bench.results import Group, Timing
 from videohe.settings import Settings
 
@@ -53,7 +50,7 @@ def time_pipeline(label: str, task: Task, candidates: Mapping[str, Settings], ro
     }
     contenders[TRANSCODE] = partial(_apart, _transcode, task, [])
     contenders["FFmpeg normalize"] = partial(_apart, _transcode, task, [_NORMALIZE])
-    if _has_histeq():
+    if ffmpeg.has_filters("histeq") and ffmpeg.has_encoder("libx264"):
         contenders["ffmpeg command, histeq"] = partial(_histeq, task)
     turns = [{name: run() for name, run in contenders.items()} for _ in range(rounds)]
     best = {name: min(turn[name] for turn in turns) for name in contenders}
@@ -78,22 +75,10 @@ def _transcode(task: Task, filters: list[str]) -> None:
     baseline.encode(frames, task.output, task.preset, CRF)
 
 
-def _has_histeq() -> bool:
-    if not shutil.which("ffmpeg"):
-        return False
-    filters = subprocess.run(["ffmpeg", "-filters"], capture_output=True).stdout
-    encoders = subprocess.run(["ffmpeg", "-encoders"], capture_output=True).stdout
-    return b"histeq" in filters and b"libx264" in encoders
-
-
 def _histeq(task: Task) -> Run:
     pixel_format = next(baseline.decoded(task.clip)).format.name
-    command = ["ffmpeg", "-v", "error", "-nostdin", "-y", "-i", str(task.clip), "-vf", "histeq"]
-    command += ["-pix_fmt", pixel_format, "-preset", task.preset, "-crf", str(CRF)]
-    began = time.perf_counter()
-    if subprocess.run([*command, task.output], capture_output=True).returncode:
-        raise VideoHEError("the ffmpeg command failed to run histeq")
-    return Run(time.perf_counter() - began)
+    options = ["-vf", "histeq", "-pix_fmt", pixel_format, "-preset", task.preset, "-crf", str(CRF)]
+    return Run(ffmpeg.seconds_of("-y", "-i", task.clip, *options, task.output))
 
 
 def _apart(work: Callable[..., None], *arguments: object) -> Run:

@@ -12,6 +12,7 @@ from videohe.measure.bench.enhancement import opencv_trouble, time_enhancement
 from videohe.measure.bench.pictures import Format
 from videohe.measure.bench.pipeline import CRF, Task, time_pipeline
 from videohe.measure.bench.results import Group, Results
+from videohe.measure.bench.stages import CONTESTS, time_contest
 from videohe.media.limits import SIZES
 from videohe.settings import Settings
 
@@ -28,6 +29,7 @@ class Plan:
     seconds: float  # of enhancement alone, for each format
     frames: int  # for each whole job; 0 leaves those out
     preset: str
+    stages: bool = False  # single stages are timed too
 
     def run(self, announce: Callable[[str], object]) -> Results:
         usual = pictures.format_of(self.clip) if self.clip else Format(*SIZES["1080p"], 8)
@@ -48,6 +50,12 @@ class Plan:
         for each in asked if self.frames else []:
             announce(f"Transcoding {each}")
             groups.append(self._pipeline(each))
+        for each in asked if self.stages else []:
+            if each.depth == 8:
+                frames = list(pictures.frames(self.clip, each, _HELD_FRAMES))
+                for contest in CONTESTS:
+                    announce(f"{contest.title}, {each}")
+                    groups.append(time_contest(contest, str(each), frames, self.seconds))
         return Results(
             source=str(self.clip) if self.clip else None,
             cpu_level=cpu_level(),

@@ -19,7 +19,7 @@ def _heading(results: Results) -> str:
 def _title(group: Group, results: Results) -> str:
     if group.stage == "pipeline":
         return f"Whole pipeline, {group.format}, {results.encoder}"
-    return f"Enhancement alone, {group.format}"
+    return f"{group.title}, {group.format}"
 
 
 def _shares(group: Group) -> list[float]:
@@ -48,9 +48,30 @@ def as_table(results: Results) -> str:
         for timing, share in zip(group.timings, _shares(group), strict=True):
             lines.append(_row(width, *_cells(timing), "#" * max(round(share * _BAR), 1)))
         lines += [f"  {t.name}: {_split(t.split_ms)}" for t in group.timings if t.split_ms]
+    lines += _real_time(results)
     rates = ", ".join(map(str, RATES))
     lines += ["", f"holds: the highest of {rates} fps that it keeps up with."]
     return "\n".join(lines + results.notes)
+
+
+def _real_time(results: Results) -> list[str]:
+    """Return a table of the highest rate that each mode holds, in each format that has them all."""
+    columns = {
+        g.format: modes
+        for g in results.groups
+        if len(modes := [t for t in g.timings if t.mode]) > 1
+    }
+    if not columns:
+        return []
+    lines = ["", "Real time: what each mode holds, without decoding and encoding"]
+    lines.append(f"  {'':10}" + "".join(f"{label:>18}" for label in columns))
+    for row in zip(*columns.values(), strict=True):
+        lines.append(f"  {row[0].mode:10}" + "".join(f"{_holds(timing):>18}" for timing in row))
+    return lines
+
+
+def _holds(timing: Timing) -> str:
+    return str(max(timing.holds, default="-"))
 
 
 def _row(width: int, name: str, *cells: str) -> str:
@@ -64,8 +85,7 @@ def _cells(timing: Timing) -> list[str]:
         middle = [f"{timing.median_ms:.2f}", f"{timing.p99_ms:.2f}"]
     else:
         middle = [f"{timing.peak_mb:.0f}" if timing.peak_mb else "-", ""]
-    holds = str(max(timing.holds, default="-"))
-    return [timing.name, f"{timing.fps:.0f}", *middle, f"{timing.ratio:.2f}x", holds]
+    return [timing.name, f"{timing.fps:.0f}", *middle, f"{timing.ratio:.2f}x", _holds(timing)]
 
 
 def _split(milliseconds: dict[str, float]) -> str:

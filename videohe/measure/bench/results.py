@@ -16,6 +16,7 @@ class Timing:
     p99_ms: float | None = None
     peak_mb: float | None = None
     split_ms: dict[str, float] | None = None  # processor time a frame: decode, enhance, encode
+    mode: str | None = None  # if it is a whole mode on whole frames
 
     @property
     def holds(self) -> list[int]:
@@ -28,10 +29,11 @@ class Timing:
 class Group:
     """Contenders that were timed in turn on the same frames."""
 
-    stage: str  # "enhancement" or "pipeline"
+    stage: str  # "enhancement", "pipeline" or "stages"
     format: str
     reference: str
     timings: list[Timing]
+    title: str = "Enhancement alone"
 
 
 @dataclass(frozen=True)

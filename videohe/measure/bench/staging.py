@@ -1,37 +1,58 @@
-"""Frames with the fault that a mode is for, since a mode leaves other frames alone."""
+"""Frames with the fault that a mode or a stage is for, since those leave other frames alone."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import av
 import numpy as np
 
 from videohe.media.frames import blank_like, planes_of
 
-# A name, the gain on the picture, and what is then added to Y, Cb and Cr, in 8-bit codes.
-_DARK = ("dark", 0.15, (0, 0, 0))
+
+class Fault(NamedTuple):
+    gain: float = 1.0
+    offsets: tuple[int, int, int] = (0, 0, 0)  # then added to Y, Cb and Cr, in 8-bit codes
+    noise: float = 0.0  # its deviation, in the same codes
+    blur: int = 1  # the picture is scaled down by this factor, and up again
+
+
 FAULTS = {
-    "night": _DARK,
-    "fog": ("foggy", 0.4, (100, 0, 0)),
-    "underwater": ("blue-green", 0.6, (35, 12, -35)),
-    "webcam": ("dim", 0.45, (0, 0, 0)),
-    "restore": _DARK,
+    "dark": Fault(gain=0.15),
+    "dim": Fault(gain=0.45),
+    "foggy": Fault(0.4, (100, 0, 0)),
+    "blue-green": Fault(0.6, (35, 12, -35)),
+    "noisy": Fault(noise=6),
+    "dark, noisy": Fault(gain=0.15, noise=2),
+    "soft": Fault(blur=3),
+}
+FAULT_OF_MODE = {
+    "night": "dark, noisy",
+    "fog": "foggy",
+    "underwater": "blue-green",
+    "webcam": "dim",
+    "restore": "dark, noisy",
 }
 
 
-def staged(frames: Sequence[av.VideoFrame], mode: str) -> tuple[str, Sequence[av.VideoFrame]]:
-    """Return a word for the frames, and the frames, which are 8-bit."""
-    if mode not in FAULTS:
-        return "whole", frames
-    name, gain, offsets = FAULTS[mode]
-    return name, [_with_fault(frame, gain, offsets) for frame in frames]
+def with_fault(frames: Sequence[av.VideoFrame], name: str) -> Sequence[av.VideoFrame]:
+    """Take 8-bit frames. Under the name "whole" they stay as they are."""
+    if name == "whole":
+        return frames
+    random = np.random.default_rng(0)
+    return [_spoiled(frame, FAULTS[name], random) for frame in frames]
 
 
-def _with_fault(frame: av.VideoFrame, gain: float, offsets: Sequence[int]) -> av.VideoFrame:
+def _spoiled(frame: av.VideoFrame, fault: Fault, random: np.random.Generator) -> av.VideoFrame:
+    width, height = frame.width, frame.height
+    frame = frame.reformat(width // fault.blur, height // fault.blur).reformat(width, height)
     result = blank_like(frame)
     before, after = planes_of(frame), planes_of(result)
-    zeros = before.coding.black, 128, 128
+    planes = (before.luma, *before.chroma), (after.luma, *after.chroma)
     for old, new, zero, offset in zip(
-        (before.luma, *before.chroma), (after.luma, *after.chroma), zeros, offsets, strict=True
+        *planes, (before.coding.black, 128, 128), fault.offsets, strict=True
     ):
-        new[...] = np.rint((np.arange(256) - zero) * gain + zero + offset).astype(np.uint8)[old]
+        codes = (old - np.float32(zero)) * fault.gain + (zero + offset)
+        if fault.noise:
+            codes += fault.noise * random.standard_normal(old.shape, np.float32)
+        new[...] = np.rint(codes).clip(0, 255)
     return result
