@@ -58,13 +58,22 @@ def enhance_frame(
 
 
 def enhance_ahead(
-    frames: Iterable[av.VideoFrame], settings: Settings
+    frames: Iterable[av.VideoFrame],
+    settings: Settings,
+    pixel_format: str | None = None,
+    *,
+    look_ahead: bool = True,
 ) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
-    """Enhance planar frames, each with the knowledge of the few that follow it."""
+    """Enhance planar frames, each with the knowledge of the few that follow it.
+
+    The results may have a `pixel_format` of less depth, to which they are dithered.
+    """
     engine = Engine(settings)
     analyzed = ((frame, engine.analyze(planes_of(frame), _time_of(frame))) for frame in frames)
-    for frame, stats, ahead in engine.look_ahead(analyzed):
-        yield _render(engine, frame, planes_of(frame), blank_like(frame), stats, ahead)
+    ready = engine.look_ahead(analyzed) if look_ahead else ((*each, []) for each in analyzed)
+    for frame, stats, ahead in ready:
+        blank = blank_like(frame, pixel_format)
+        yield _render(engine, frame, planes_of(frame), blank, stats, ahead)
 
 
 def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:

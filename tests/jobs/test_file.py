@@ -154,14 +154,15 @@ def test_an_exception_from_progress_cancels(clip, frame):
 
 
 @pytest.mark.parametrize(
-    ("owner", "name"), [(Conformer, "conform"), (video, "enhance_ahead"), (VideoEncoder, "encode")]
+    ("owner", "name"),
+    [(Conformer, "conform"), (video, "enhanced_frames"), (VideoEncoder, "encode")],
 )
 def test_a_failure_in_any_thread_ends_the_job(clip, monkeypatch, owner, name):
     def fail(*arguments):
         raise MemoryError
 
     monkeypatch.setattr(
-        owner, name, (lambda frames, _: map(fail, frames)) if owner is video else fail
+        owner, name, (lambda frames, *_: map(fail, frames)) if owner is video else fail
     )
     with pytest.raises(MemoryError):
         videohe.enhance(clip)

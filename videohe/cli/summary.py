@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from videohe.encoding import size_in_words
 from videohe.jobs.report import Report
 from videohe.media.stills.formats import BY_SUFFIX, FORMATS, Format
 from videohe.media.stills.pattern import is_numbered
@@ -23,8 +24,13 @@ def summary(report: Report, settings: Settings) -> str:
         made = f"{report.frames} {unit} of {size} {still.name} {took}"
     parts = [f"{report.output}: {made}"]
     if report.output_bytes is not None:
-        before = "" if report.source_bytes is None else f" from {_bytes(report.source_bytes)}"
-        parts.append(_bytes(report.output_bytes) + before)
+        whole = None if report.excerpt else report.source_bytes
+        before = "" if whole is None else f" from {size_in_words(whole)}"
+        parts.append(size_in_words(report.output_bytes) + before)
+    if report.interlaced:
+        parts.append("it stays interlaced, which --deinterlace auto would undo")
+    if report.hdr:
+        parts.append("it stays HDR, which --sdr would tone-map")
     if report.display:
         parts.append(_display(report.display))
     if settings.lift > 0:
@@ -46,14 +52,6 @@ def _display(figures: dict[str, Any]) -> str:
     if figures["blooming"] >= 0.0005:
         words.append(f"{figures['blooming']:.3f} nits of blooming")
     return ", ".join(words)
-
-
-def _bytes(count: float) -> str:
-    for unit in ("B", "kB", "MB", "GB"):
-        if count < 999.5:
-            return f"{count:.3g} {unit}"
-        count /= 1000
-    return f"{count:.3g} TB"
 
 
 def _still_format(report: Report) -> Format | None:

@@ -1,12 +1,14 @@
 """Checks the arguments that jobs share, before any work."""
 
 import os
+from dataclasses import replace
 from inspect import iscoroutinefunction
 
 from videohe.choices import check_kind, in_range, switch, wrong
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.job import Job, locate
+from videohe.media.limits import DEFAULT
 from videohe.media.read.opening import PIPE
 from videohe.media.read.source import Excerpt
 from videohe.media.write.encoder_options import check_encoding
@@ -40,6 +42,7 @@ def checked_job(
         switch("overwrite", overwrite),
         excerpt,
         table,
+        limits=replace(DEFAULT, prompt=bool(encoding and encoding.low_latency)),
     )
 
 

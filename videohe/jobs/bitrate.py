@@ -11,6 +11,8 @@ import numpy as np
 
 from videohe.frames import enhance_ahead
 from videohe.jobs.job import Job
+from videohe.jobs.max_size import within_size
+from videohe.jobs.pipeline import decoded_frames, enhanced_frames
 from videohe.media.frames import planes_of
 from videohe.media.read.conform import Conformer
 from videohe.media.read.samples import key_frames
@@ -29,13 +31,15 @@ _FAINT = 0.05  # of an 8-bit code; keeps a blank frame's gain near 1
 
 def with_rate_control(job: Job, source: Source, plan: VideoPlan) -> VideoPlan:
     plan = replace(plan, seconds=source.length)
+    if job.encoding.max_size:
+        plan = within_size(job, source, plan)
     if not source.path:
         return plan
     if needs_trials(plan):
         plan = fit_by_trials(plan, partial(_enhanced, job, source, plan), job.limits.threads)
         log.info("trial encodes meet the bitrate at crf %d", plan.encoding.crf)
-    elif is_left_open(job.encoding):
-        ceiling = ceiling_for(plan, source, job.limits, partial(_detail_gain, job, source))
+    elif is_left_open(plan.encoding):
+        ceiling = ceiling_for(plan, source, job.limits, partial(_detail_gain, job, source, plan))
         if ceiling:
             log.info("bounding the bitrate at %.0f kb/s, going by the source's", ceiling / 1000)
         plan = replace(plan, ceiling=ceiling)
@@ -44,17 +48,18 @@ def with_rate_control(job: Job, source: Source, plan: VideoPlan) -> VideoPlan:
 
 def _enhanced(job: Job, source: Source, plan: VideoPlan) -> Iterator[av.VideoFrame]:
     with closing(Source.open(job.source, job.limits, job.excerpt)) as again:
-        frames = again.frames(Conformer(source.info, plan.info))
-        yield from (frame for frame, _ in enhance_ahead(frames, job.settings))
+        frames = enhanced_frames(decoded_frames(again, plan), plan, job.settings)
+        yield from (frame for frame, _ in frames)
 
 
-def _detail_gain(job: Job, source: Source) -> float:
+def _detail_gain(job: Job, source: Source, plan: VideoPlan) -> float:
     """Return how many times the settings magnify fine detail, where they do so most."""
     count = min(2 + int((source.length or 0) / _SAMPLE_SECONDS), _SAMPLES)
     conformer, gain = Conformer(source.info, source.info.planar()), 1.0
+    settings = replace(job.settings, sdr=plan.conversion.sdr)
     for frame in key_frames(source, job.limits, count):
         before = conformer.conform(frame)
-        ((after, _),) = enhance_ahead([before], job.settings)
+        ((after, _),) = enhance_ahead([before], settings)
         gain = max(gain, _detail(after) / _detail(before))
     return gain
 

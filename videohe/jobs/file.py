@@ -1,5 +1,6 @@
 """One file, whatever it holds: the public call, and the private one beneath it."""
 
+import logging
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +11,7 @@ from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.arguments import check_callback, checked_job
 from videohe.jobs.job import Job, is_spelt_as_folder
+from videohe.jobs.max_size import TooLargeError
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.video import VideoRunner
@@ -23,6 +25,9 @@ from videohe.media.write.containers import CONTAINERS
 from videohe.reception import Reception
 from videohe.settings import Settings
 
+log = logging.getLogger(__name__)
+
+_RETRIES = 2  # of an output that came out over its size limit
 _MOST_CAMERAS = 999
 _NEVER_VIDEO = {*HEIC.suffixes, *AVIF.suffixes, *BMP.suffixes, ".mpo"}
 
@@ -51,7 +56,7 @@ def enhance(
             to stream to. A live source's recording appears at once, and is kept however it ends.
             Or numbered stills, each of which appears when it is complete.
         settings: How the picture should look.
-        encoding: How it is compressed.
+        encoding: How it is converted and compressed.
         progress: Called on the caller's thread after each frame. An exception from it cancels
             the job, and leaves nothing behind but a live recording or finished stills.
         overwrite: Replace an existing output.
@@ -100,12 +105,28 @@ def run(job: Job, progress: OnProgress | None = None) -> Report:
         from videohe.jobs.still import enhance_still  # a video need not wait for Pillow
 
         return enhance_still(job, progress)
-    return VideoRunner(job).run(progress)
+    if not (job.source_file and job.source_file.is_file()):  # it cannot be read again
+        return VideoRunner(job).run(progress)
+    return _within_size(job, lambda job: VideoRunner(job).run(progress))
+
+
+def _within_size(job: Job, attempt: Callable[[Job], Report]) -> Report:
+    """Run a job again, at a lower bitrate, if its video comes out over the size limit."""
+    for _ in range(_RETRIES):
+        try:
+            return attempt(job)
+        except TooLargeError as error:
+            log.info("%s; trying a lower bitrate", error)
+            # Only the video shrinks, so it must shrink by more than the whole.
+            job = replace(job, size_aim=job.size_aim * error.ratio**2 * 0.97)
+    return attempt(job)
 
 
 def _run_sequence(job: Job, stills: Pattern | None, progress: OnProgress | None) -> Report:
     from videohe.jobs.sequence.runner import SequenceRunner  # which needs Pillow too
 
+    if isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS:
+        return _within_size(job, lambda job: SequenceRunner(job, stills).run(progress))
     return SequenceRunner(job, stills).run(progress)
 
 

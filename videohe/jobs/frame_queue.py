@@ -17,16 +17,16 @@ _AUDIO_FRAMES = 1000  # frames, about 20 s, kept for a consumer that is stuck
 class FrameQueue:
     """When it is full, it skips to the newest picture, so its reader never falls behind.
 
-    A `blocking` one makes its source wait instead.
+    A `blocking` one makes its source wait instead. A `short` one holds a single picture.
 
     Attributes:
         dropped: The pictures skipped.
     """
 
-    def __init__(self, info: VideoInfo, *, blocking: bool = False) -> None:
+    def __init__(self, info: VideoInfo, *, blocking: bool = False, short: bool = False) -> None:
         self.dropped = 0
         fitting = min(round(_SECONDS * info.rate), _PIXELS // (info.width * info.height))
-        self._capacity = 2 if blocking else max(fitting, 2)
+        self._capacity = 1 if short else 2 if blocking else max(fitting, 2)
         self._blocking = blocking
         self._frames: deque[Frame] = deque()
         self._pictures = 0

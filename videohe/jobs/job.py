@@ -25,6 +25,7 @@ class Job:
     excerpt: Excerpt = WHOLE
     stats: Path | None = None
     fps: float | None = None  # of an image sequence
+    size_aim: float = 1.0  # scales the bitrate for `max_size`, after an attempt that overshot
     limits: Limits = DEFAULT
     silent: bool = False  # warnings go only into the report, for whoever sent the job to tell
 

@@ -10,8 +10,10 @@ from threading import Thread
 
 import av
 
+from videohe.encoding import size_in_words
 from videohe.errors import UsageError
 from videohe.frames import enhance_frame
+from videohe.jobs.conversion import planner_for, settings_for
 from videohe.jobs.frame_queue import FrameQueue
 from videohe.jobs.job import Job
 from videohe.jobs.live_output import LiveOutput, LiveSink, container_of
@@ -132,21 +134,35 @@ class LiveRunner(Runner[Frame]):
                 start=job.excerpt.start,
                 warn=self._warn,
                 opened=self._opened,
+                plan=planner_for(self._source, job.encoding, job.excerpt, self._warn),
             )
         )
         log.log(NOTICE if isinstance(self._source, Camera) else logging.INFO, "%s", self._capture)
         # A download waits for its recording. All else happens in real time.
         is_watched = self._virtual_camera or isinstance(self._output, Url)
         self._is_live = is_watched or not self._capture.first.finite
-        self._queue = FrameQueue(self._capture.info, blocking=not self._is_live)
+        self._queue = FrameQueue(
+            self._capture.info, blocking=not self._is_live, short=job.encoding.low_latency
+        )
         lengths = filter(None, [self._capture.first.length, job.excerpt.duration])
         self._length = min(lengths, default=None)
+        holds_hdr = not self._virtual_camera and container_of(self._output or PIPE).holds_hdr
+        settings = settings_for(job.settings, job.encoding, holds_hdr=holds_hdr)
+        info = self._capture.info
+        self._settings = replace(settings, sdr=settings.sdr and info.hdr)
+        self._enhanced_info = info.as_sdr() if self._settings.sdr else info
         with ExitStack() as on_failure:
             on_failure.callback(self._capture.first.close)
             self._camera = self._open_camera() if self._virtual_camera else None
             if output := self._output:
                 self._sink = LiveSink(
-                    output, self._capture, job.encoding, self._warn, job.overwrite
+                    output,
+                    self._capture,
+                    job.encoding,
+                    self._warn,
+                    job.overwrite,
+                    self._settings,
+                    self._length,
                 )
             on_failure.pop_all()
 
@@ -182,9 +198,13 @@ class LiveRunner(Runner[Frame]):
         seconds = self.tracker.written.seconds
         if self._length and seconds < self._length - _SHORTFALL:
             self._warn(f"ended after {seconds:.1f} s of {self._length:.1f} s")
+        limit = self.job.encoding.max_size
+        size = self._output.stat().st_size if limit and isinstance(self._output, Path) else 0
+        if limit and size > limit:  # it cannot be made again, so it stays
+            self._warn(f"the recording came to {size_in_words(size)}, which is over the limit")
         last = self._sink.plan if self._sink else self._camera
         assert last
-        return self.tracker.report(
+        report = self.tracker.report(
             self._source if isinstance(self._source, Path) else self._capture.name,
             _label(self._output, self._camera),
             (last.info.width, last.info.height),
@@ -192,6 +212,7 @@ class LiveRunner(Runner[Frame]):
             self.warn.told,
             dropped,
         )
+        return replace(report, interlaced=self._capture.info.interlaced, hdr=last.info.hdr)
 
     def keep_partial(self) -> None:
         """A recording and its statistics keep their own names, however they end."""
@@ -200,7 +221,7 @@ class LiveRunner(Runner[Frame]):
             _log_stop(self.tracker.written.seconds, self._output)
 
     def _open_camera(self) -> VirtualCamera:
-        camera = self.cleanup.enter_context(closing(VirtualCamera(self._capture.info)))
+        camera = self.cleanup.enter_context(closing(VirtualCamera(self._enhanced_info)))
         log.log(NOTICE, "the virtual camera is %s", camera.name)
         return camera
 
@@ -225,7 +246,7 @@ class LiveRunner(Runner[Frame]):
             self._queue.end()
 
     def _enhance(self) -> Iterator[tuple[Frame, FrameResult | None]]:
-        engine = Engine(self.job.settings)
+        engine = Engine(self._settings)
         for frame in self._queue:
             if isinstance(frame, av.AudioFrame):
                 yield frame, None

@@ -10,7 +10,9 @@ import av
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError, VideoHEError
-from videohe.jobs.destination import container_at
+from videohe.jobs.credit import credit_for
+from videohe.jobs.destination import container_at, what_is_asked
+from videohe.jobs.max_size import with_bitrate_for
 from videohe.jobs.outputs import PendingFile
 from videohe.media.compat import fraction
 from videohe.media.live.capture import Capture
@@ -26,8 +28,13 @@ from videohe.media.write.containers import Container
 from videohe.media.write.tracks import AudioTranscoder
 from videohe.media.write.writer import Writer
 from videohe.reception import Reception
+from videohe.settings import Settings
 
 LiveOutput = Url | Location
+
+# Under a size limit:
+_LIMITED_SOUND = 64_000  # bits a second
+_AIM = 0.9  # of the bitrate that would fill it, since there is no second attempt
 
 
 def container_of(output: LiveOutput) -> Container:
@@ -40,6 +47,7 @@ class LiveSink:
 
     A recording has its name from the start, since it is worth having however it ends.
     Audio is encoded afresh, since a source may come back from an outage with another codec.
+    `settings` are those that enhance the frames, and `seconds` is the length to expect.
     """
 
     def __init__(
@@ -49,13 +57,22 @@ class LiveSink:
         encoding: Encoding,
         warn: Callable[[str], None] = lambda text: None,
         overwrite: bool = False,
+        settings: Settings | None = None,
+        seconds: float | None = None,
     ) -> None:
         reception, audio = capture.reception, capture.first.audio
         container = _with_network_options(container_of(output), reception)
-        plan = plan_live(capture.info, container, encoding, streamed=isinstance(output, Url))
+        is_tone_mapped = settings and settings.sdr and capture.info.hdr
+        info = capture.info.as_sdr() if is_tone_mapped else capture.info
+        plan = plan_live(info, container, encoding, streamed=isinstance(output, Url))
         if not plan:
-            raise UsageError(f"{output} cannot hold {encoding.codec or 'lossless FFV1'}")
-        self.plan, self._conformer = plan, Conformer(capture.info, plan.info)
+            raise UsageError(f"{output} cannot hold {what_is_asked(encoding)}")
+        sound = _LIMITED_SOUND if encoding.max_size and audio and container.audio else None
+        if encoding.max_size:
+            sound_bytes = (sound or 0) * (seconds or 0) / 8
+            plan = with_bitrate_for(replace(plan, seconds=seconds), sound_bytes, bool(sound), _AIM)
+        plan = replace(plan, credit=credit_for(settings) if settings else "")
+        self.plan, self._conformer = plan, Conformer(info, plan.info)
         self._zero: float | None = None  # the first picture's time
         self._uploader = self._audio = None
         if container.muxer == "hls":
@@ -66,7 +83,10 @@ class LiveSink:
         with writer.writing():
             writer.add_video()
             if audio and container.audio:
-                self._audio = AudioTranscoder(writer.output, audio, container.audio)
+                encoder = container.lossy_audio if sound or encoding.share else None
+                self._audio = AudioTranscoder(
+                    writer.output, audio, encoder or container.audio, sound
+                )
             if isinstance(output, Path):
                 source = capture.origin if isinstance(capture.origin, Path) else None
                 with PendingFile(output, source=source, overwrite=overwrite) as empty:

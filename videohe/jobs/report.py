@@ -72,8 +72,8 @@ class Report:
     Attributes:
         source: The input; `-` for stdin. A camera or a URL is text, without any password.
         output: The file written; `-` for stdout. A URL is text, as for `source`.
-        width: Of the output, in pixels.
-        height: Of the output, in pixels.
+        width: Of the output, in pixels, once it is turned upright.
+        height: Of the output, likewise.
         codec: Of the output's picture, by FFmpeg's name.
         frames: Frames written.
         seconds: Seconds of video written.
@@ -85,6 +85,9 @@ class Report:
         source_bytes: The size of the whole input, or None if it is not a file.
         output_bytes: The size of the output, or None if it is not a file.
         suggested_mode: The mode for a fault that most of the source plainly has, or None.
+        excerpt: A start or a duration was given, so the output may be only a part of the source.
+        interlaced: The output still has the source's fields.
+        hdr: The output is PQ or HLG.
     """
 
     source: Path | str
@@ -102,6 +105,9 @@ class Report:
     output_bytes: int | None = None
     suggested_mode: str | None = None
     display: dict[str, float | None] | None = field(default=None, hash=False)
+    excerpt: bool = False
+    interlaced: bool = False
+    hdr: bool = False
 
     @property
     def fps(self) -> float:

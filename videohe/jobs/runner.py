@@ -15,6 +15,7 @@ import av
 
 from videohe.errors import VideoHEError
 from videohe.jobs.job import Job
+from videohe.jobs.max_size import check_size
 from videohe.jobs.outputs import PendingFile
 from videohe.jobs.prefetch import Prefetcher
 from videohe.jobs.progress import ProgressTracker
@@ -22,6 +23,7 @@ from videohe.jobs.report import OnProgress, Progress, Report, Warnings
 from videohe.jobs.stats import open_stats
 from videohe.media.compat import reason
 from videohe.media.read.opening import PIPE, Location
+from videohe.media.read.source import WHOLE
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.writer import Writer
 from videohe.picture.result import FrameResult
@@ -98,6 +100,13 @@ class Runner(Generic[Frame]):
             self.tracker.stats = open_stats(self.job.reserve(self.job.stats), output, self.cleanup)
             self._pending.append(self.tracker.stats.pending)
 
+    def check_size(self) -> None:
+        """Refuse a finished video that is over the job's limit."""
+        if self.job.encoding.max_size and self._pending and not self.may_block:
+            check_size(
+                self._pending[0].temporary.stat().st_size, self.job.encoding.max_size, self.name
+            )
+
     def publish(self, progress: OnProgress) -> None:
         """Report the last of the progress, and give the finished files their names."""
         if self.tracker.written.fraction != 1:
@@ -107,6 +116,12 @@ class Runner(Generic[Frame]):
             del self._pending[0]
 
     def _start(self) -> Prefetcher[Progress]:
+        if self.job.encoding.low_latency:  # one thread, so that no frame waits in a queue
+            written = Prefetcher(self.write(self.enhanced()))
+            self.cleanup.callback(written.join, may_be_stuck=True)
+            for stop in (written.stop, self.end_input):
+                self.cleanup.callback(stop)
+            return written
         enhanced = Prefetcher(self.enhanced())
         written = Prefetcher(self.write(enhanced))
         # Callbacks run last first: all are stopped before any is waited for.
@@ -121,7 +136,7 @@ class Runner(Generic[Frame]):
             for step in written:
                 progress(step)
             self._finish_stats()
-            return self.finish(progress)
+            return replace(self.finish(progress), excerpt=self.job.excerpt != WHOLE)
         except KeyboardInterrupt:
             self.end_input()
             for _ in written:  # the frames on their way still reach the sink

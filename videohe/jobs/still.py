@@ -8,21 +8,22 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from videohe.encoding import Encoding
 from videohe.enhancer import enhance_image
 from videohe.errors import UsageError, VideoHEError
+from videohe.jobs.conversion import settings_for
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import PendingFile, still_output
 from videohe.jobs.progress import ProgressTracker
 from videohe.jobs.report import OnProgress, Report, Warnings
 from videohe.jobs.stats import StatsFile, open_stats
+from videohe.jobs.still_conversion import StillConverter, encoded, has_video_choices, is_hdr
 from videohe.media.compat import reason
 from videohe.media.read.opening import PIPE, Location
 from videohe.media.read.source import WHOLE
 from videohe.media.stills.formats import Format
 from videohe.media.stills.reading import read_still
 from videohe.media.stills.still import Picture, Still, as_stored, upright
-from videohe.media.stills.writing import check_fits, default_format, encode_still, named_format
+from videohe.media.stills.writing import check_fits, default_format, named_format
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
 from videohe.settings import Settings
@@ -36,9 +37,11 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     still = read_still(job.source_file, job.limits, warn)
     output, kind = _destination(job, still)
     check_fits(still, kind, str(output))
-    if job.excerpt != WHOLE or job.encoding != Encoding(lossless=job.encoding.lossless):
+    if job.excerpt != WHOLE or has_video_choices(job.encoding):
         warn("start, duration and the encoder's settings are for video, and are ignored")
-    height, width = still.pictures[0].colour.shape[:2]
+    still = _converted(job, still, kind)
+    first = still.pictures[0]
+    height, width = upright(first.colour, first.tags.orientation).shape[:2]
     log.info("reading %s %dx%d, writing %s", still.format.name, width, height, kind.name)
 
     with ExitStack() as cleanup:
@@ -46,21 +49,32 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
         if job.stats:
             tracker.stats = open_stats(job.reserve(job.stats), output, cleanup)
         pictures = []
-        for picture, analysis in _enhance_all(still, job.settings):
+        for picture, analysis in _enhance_all(still, replace(job.settings, sdr=False)):
             pictures.append(picture)
             seconds = tracker.written.seconds + picture.seconds
             step = tracker.add(analysis, seconds, None)
             if progress:
                 progress(replace(step, fraction=len(pictures) / len(still.pictures)))
-        result = replace(still, pictures=pictures, lossless=still.lossless or job.encoding.lossless)
-        _write(encode_still(result, kind, warn), job.source_file, file, tracker.stats)
-    return tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
+        data = encoded(replace(still, pictures=pictures), kind, job.encoding, job.source, warn)
+        _write(data, job.source_file, file, tracker.stats)
+    report = tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
+    return replace(report, hdr=is_hdr(first))
 
 
 def planned_still(job: Job) -> Location:
     """Return where the job would write."""
     assert job.source_file
     return _destination(job, read_still(job.source_file, job.limits, lambda _: None))[0]
+
+
+def _converted(job: Job, still: Still, kind: Format) -> Still:
+    """An animation's frames are cropped alike, and each page by itself."""
+    sdr = settings_for(job.settings, job.encoding, holds_hdr=kind.deep).sdr
+    groups = [still.pictures] if still.animated or still.stereo else [[p] for p in still.pictures]
+    converted: list[Picture] = []
+    for group in groups:
+        converted += map(StillConverter(job.encoding, sdr, group).convert, group)
+    return replace(still, pictures=converted)
 
 
 def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, FrameResult]]:
@@ -82,7 +96,7 @@ def _destination(job: Job, still: Still) -> tuple[Location, Format]:
     output, lossless = job.output, job.encoding.lossless
     if output not in (None, PIPE) and not os.path.isdir(output):  # noqa: PTH112 (any name)
         return output, named_format(Path(output), lossless)
-    kind = default_format(still, job.source_file.suffix, lossless)
+    kind = default_format(still, job.source_file.suffix, job.encoding)
     if output == PIPE:
         if sys.stdout is None or sys.stdout.isatty():
             raise UsageError("will not write an image to a terminal; name an output with -o")

@@ -3,18 +3,20 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import av
 
-from videohe.frames import enhance_ahead
 from videohe.jobs.bitrate import with_rate_control
+from videohe.jobs.conversion import plan_conversion
 from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
+from videohe.jobs.pipeline import decoded_frames, enhanced_frames
 from videohe.jobs.prefetch import interruptibly, prefetched
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.runner import Runner
-from videohe.media.read.conform import Conformer
+from videohe.media.live.plan import without_delay
 from videohe.media.read.opening import name_of
 from videohe.media.read.source import Source
 from videohe.media.write.captions import Captions
@@ -38,18 +40,23 @@ class VideoRunner(Runner[av.VideoFrame]):
         job = self.job
         named_container(job)  # wrong usage is refused before anything is read
         self._source = source = self.cleanup.enter_context(closing(interruptibly(self.open_source)))
-        self._output, plan = choose_output(job, source, self.warn)
-        self._plan = with_muxer_options(with_rate_control(job, source, plan), source)
+        conversion = interruptibly(lambda: plan_conversion(job, source, self.warn))
+        self._output, plan = choose_output(job, source, self.warn, conversion)
+        plan = with_rate_control(job, source, plan)
+        plan = without_delay(plan) if job.encoding.low_latency else plan
+        self._plan = with_muxer_options(plan, source)
         _log_plan(source, self._plan)
         writer = self.open_writer(self._output, self._plan, dated_like=source.path)
         self.open_stats(self._output)
         self._sink = Passthrough(source, writer, job.limits.threads)
 
     def enhanced(self) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
-        conformer = Conformer(self._source.info, self._plan.info, self.warn)
-        frames = self._source.frames(conformer, self._sink.carry, self._sink.expect)
-        decoded = prefetched(self._captions.note(frames), self.cleanup, hurry=self.stop)
-        return enhance_ahead(decoded, self.job.settings)
+        sink, plan = self._sink, self._plan
+        frames = decoded_frames(self._source, plan, self.warn, sink.carry, sink.expect)
+        frames = self._captions.note(frames)
+        if not plan.encoding.low_latency:
+            frames = prefetched(frames, self.cleanup, hurry=self.stop)
+        return enhanced_frames(frames, plan, self.job.settings)
 
     def write(
         self, frames: Iterable[tuple[av.VideoFrame, FrameResult | None]]
@@ -66,10 +73,12 @@ class VideoRunner(Runner[av.VideoFrame]):
     def finish(self, progress: OnProgress) -> Report:
         for loss in self._source.losses():
             self.warn(loss)
+        self.check_size()
         self.publish(progress)
         names, plan = (Path(self.job.source), Path(self._output)), self._plan
-        size = (plan.info.width, plan.info.height)
-        return self.tracker.report(*names, size, plan.codec, self.warn.told)
+        report = self.tracker.report(*names, plan.info.viewed_size, plan.codec, self.warn.told)
+        made = plan.conversion.result(plan.source)
+        return replace(report, interlaced=made.interlaced, hdr=made.hdr)
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

@@ -12,9 +12,10 @@ from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange
 
 from videohe.errors import UsageError
+from videohe.matrices import UNSPECIFIED, assumed_matrix
 from videohe.media.filters import FilterChain
 from videohe.packed import Packed
-from videohe.planes import BT709, Coding, Pixels, Planes
+from videohe.planes import BT709, HDR_TRANSFERS, Coding, Pixels, Planes
 
 PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le", "bgra64le"}
 
@@ -22,6 +23,7 @@ PACKED_RGB = {"rgb24", "rgba", "rgb48le", "rgba64le", "bgr24", "bgra", "bgr48le"
 _PACKED_YUV = {"nv12": "semi-planar", "p010le": "semi-planar", "yuyv422": "yuyv", "uyvy422": "uyvy"}
 _PLANAR = re.compile(r"(?:yuv[ja]?4(?:20|22|40|44)p|gray)(?:(9|1[0-6])le)?")
 _POOLED = 3
+_COARSE_COLUMNS = 320
 
 
 def is_planar(pixel_format: av.VideoFormat | str) -> bool:
@@ -38,7 +40,7 @@ def planes_of(frame: av.VideoFrame) -> Planes:
     """Return views of planar or packed YUV. Never write to a decoder's: it predicts from them."""
     name, planes = frame.format.name, frame.planes
     coding = _coding(
-        name, frame.color_range, frame.color_trc, frame.colorspace, frame.color_primaries
+        name, frame.color_range, frame.color_trc, matrix_of(frame), frame.color_primaries
     )
     sample = "u2" if coding.depth > 8 else "u1"
     if layout := _PACKED_YUV.get(name):
@@ -48,11 +50,26 @@ def planes_of(frame: av.VideoFrame) -> Planes:
     return Planes(view_of(planes[0], sample), chroma, coding, frame.interlaced_frame)
 
 
-def blank_like(frame: av.VideoFrame) -> av.VideoFrame:
+def matrix_of(frame: av.VideoFrame) -> int:
+    """Return the matrix that a frame states, or else the one that players assume."""
+    if frame.colorspace != UNSPECIFIED:
+        return frame.colorspace
+    return assumed_matrix(frame.width, frame.height, frame.color_trc in HDR_TRANSFERS)
+
+
+def coarse_luma(frame: av.VideoFrame) -> Pixels:
+    """Return all the rows and some of the columns of any frame's luma, as 8-bit codes in int16."""
+    planes = planes_of(frame if is_planar(frame.format) else frame.reformat(format="gray"))
+    step = max(frame.width // _COARSE_COLUMNS, 1)
+    return (planes.luma[:, ::step] >> planes.coding.depth - 8).astype(np.int16)
+
+
+def blank_like(frame: av.VideoFrame, pixel_format: str | None = None) -> av.VideoFrame:
     """Return a frame with this one's times, tags and planar alpha, and its own planes to fill."""
-    if frame.interlaced_frame:
-        return _clone(frame)
-    return _dressed_like(frame, av.VideoFrame(frame.width, frame.height, frame.format.name))
+    name = pixel_format or frame.format.name
+    if frame.interlaced_frame or (name != frame.format.name and name.startswith("yuva")):
+        return _clone(frame, name)
+    return _dressed_like(frame, av.VideoFrame(frame.width, frame.height, name))
 
 
 class FramePool:
@@ -84,7 +101,7 @@ def _dressed_like(frame: av.VideoFrame, blank: av.VideoFrame) -> av.VideoFrame:
     blank.pts, blank.duration = frame.pts, frame.duration
     if time_base := frame.time_base:
         blank.time_base = time_base
-    _copy_tags(frame, blank)
+    copy_tags(frame, blank)
     if frame.format.name.startswith("yuva"):
         sample = "u2" if frame.format.components[0].bits > 8 else "u1"
         view_of(blank.planes[3], sample)[...] = view_of(frame.planes[3], sample)
@@ -147,13 +164,13 @@ def _to_planar(frame: av.VideoFrame) -> av.VideoFrame:
 def _to_format_of(frame: av.VideoFrame, original: av.VideoFrame) -> av.VideoFrame:
     """Undo `_to_planar`. A palette cannot hold the new colours, so that comes back as RGBA."""
     result = frame.reformat(format="rgba" if original.format.has_palette else original.format.name)
-    _copy_tags(original, result)
+    copy_tags(original, result)
     if frame.color_trc != original.color_trc:
         tag_as_sdr(result)
     return result
 
 
-def _copy_tags(source: av.VideoFrame, target: av.VideoFrame) -> None:
+def copy_tags(source: av.VideoFrame, target: av.VideoFrame) -> None:
     target.colorspace, target.color_range = source.colorspace, source.color_range
     target.color_trc, target.color_primaries = source.color_trc, source.color_primaries
 
@@ -167,9 +184,9 @@ def _coding(name: str, color_range: int, transfer: int, matrix: int, primaries: 
     return coding.widened(16) if name == "p010le" else coding
 
 
-def _clone(frame: av.VideoFrame) -> av.VideoFrame:
-    """Copy through an empty filter graph: PyAV has no other way to carry the field order."""
-    (clone,) = FilterChain(frame, []).run(frame)
+def _clone(frame: av.VideoFrame, pixel_format: str) -> av.VideoFrame:
+    """Copy through a filter graph: PyAV has no other way to carry the field order."""
+    (clone,) = FilterChain(frame, [f"format={pixel_format}"]).run(frame)
     clone.make_writable()
     clone.pict_type = 0
     return clone

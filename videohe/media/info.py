@@ -7,6 +7,7 @@ from fractions import Fraction
 import av
 from av.video import VideoStream
 
+from videohe.matrices import BT709, RGB, UNSPECIFIED, assumed_matrix
 from videohe.media.compat import fraction
 from videohe.media.frames import is_planar
 from videohe.media.hdr import HdrData
@@ -15,11 +16,10 @@ from videohe.media.presentation import Presentation
 from videohe.media.read.decoder import frame_rate
 from videohe.media.read.opening import is_broadcast, is_raw
 from videohe.media.scan import FieldReader, Fields, Scan
-from videohe.media.side_data import DYNAMIC_HDR, names_of
+from videohe.media.side_data import DYNAMIC_HDR, OF_HDR, names_of
 from videohe.planes import HDR_TRANSFERS
 
 LIMITED, FULL = 1, 2  # color_range
-RGB, BT709, UNSPECIFIED, BT470, BT601, BT2020 = 0, 1, 2, 5, 6, 9  # colorspace
 # field_order. Of each pair, the first is for fields woven into one frame.
 _ORDERS: dict[Fields, tuple[int, ...]] = {"prog": (1, 0), "tff": (4, 2), "bff": (5, 3)}
 _UPRIGHT = (1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
@@ -110,9 +110,34 @@ class VideoInfo:
         return self.color_trc in HDR_TRANSFERS
 
     @property
+    def matrix(self) -> int:
+        """The matrix that is stated, or else the one that players assume."""
+        is_stated = self.colorspace != UNSPECIFIED
+        return self.colorspace if is_stated else assumed_matrix(self.width, self.height, self.hdr)
+
+    @property
+    def viewed_size(self) -> tuple[int, int]:
+        """The width and height in pixels, once a player has turned the picture upright."""
+        is_sideways = self.display_matrix and not self.display_matrix[0]
+        return (self.height, self.width) if is_sideways else (self.width, self.height)
+
+    @property
     def has_square_pixels(self) -> bool:
         """Or so nearly that stretching the picture would do more harm."""
         return abs(float(self.sar or 1) - 1) <= 0.01
+
+    def as_sdr(self) -> "VideoInfo":
+        """Return these traits after tone mapping."""
+        return replace(
+            self,
+            colorspace=RGB if self.layout.rgb else BT709,
+            color_primaries=BT709,
+            color_trc=BT709,
+            hdr_data=None,
+            extras=(),
+            ambient=b"",
+            side_data=self.side_data - OF_HDR,
+        )
 
     def planar(self) -> "VideoInfo":
         """Return these traits in a format that can be enhanced."""
@@ -128,8 +153,7 @@ class VideoInfo:
             return info
         if not self.layout.rgb:  # a mistaken or reserved tag
             return replace(info, colorspace=UNSPECIFIED)
-        # The matrix that a player assumes when it ignores the tag.
-        matrix = BT2020 if self.hdr else BT709 if self.height >= 720 else BT601
+        matrix = assumed_matrix(self.width, self.height, self.hdr)  # for players that ignore tags
         return replace(info, colorspace=matrix, color_range=LIMITED)
 
 

@@ -16,11 +16,13 @@ class Limits:
         pixels: The largest frame. The default holds 12K.
         threads: For the decoder and for the encoder; 0 means one a core.
         untrusted: The input comes from a stranger, so it must not lead to other files or URLs.
+        prompt: Decode each frame as it comes, without threads that hold frames back.
     """
 
     pixels: int = 90_000_000
     threads: int = 0
     untrusted: bool = False
+    prompt: bool = False
 
     def check_size(self, name: str, width: int, height: int) -> None:
         if width * height > self.pixels or max(width, height) > MAX_SIDE:

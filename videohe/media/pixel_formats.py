@@ -9,7 +9,16 @@ import av
 from videohe.media.frames import is_planar
 
 # Chroma samples to four pixels, across and down.
-_SAMPLES = {"400": (0, 0), "420": (2, 2), "422": (2, 4), "440": (4, 2), "444": (4, 4)}
+_SAMPLES = {
+    "400": (0, 0),
+    "410": (1, 1),
+    "411": (1, 4),
+    "420": (2, 2),
+    "422": (2, 4),
+    "440": (4, 2),
+    "444": (4, 4),
+}
+_ENHANCED_AS = {"410": "420", "411": "422", "420": "420", "422": "422"}  # or else as 4:4:4
 
 
 class PixelLayout(NamedTuple):
@@ -28,8 +37,13 @@ class PixelLayout(NamedTuple):
         bits = f"{depth}le" if depth > 8 else ""
         if self.chroma == "400" and not self.alpha:
             return f"gray{bits}"
-        chroma = self.chroma if self.chroma in ("420", "422") else "444"
+        chroma = _ENHANCED_AS.get(self.chroma, "444")
         return f"yuv{'a' * self.alpha}{chroma}p{bits}"
+
+    @property
+    def is_quartered(self) -> bool:
+        """Say whether four pixels in a row share their chroma, as in NTSC DV."""
+        return self.chroma in ("410", "411")
 
     @property
     def block(self) -> tuple[int, int]:

@@ -21,6 +21,7 @@ DYNAMIC_HDR = {
     "DYNAMIC_HDR_PLUS": "HDR10+ metadata",
     "DYNAMIC_HDR_VIVID": "HDR Vivid metadata",
 }
+OF_HDR = {*DYNAMIC_HDR.values(), MASTERING, AMBIENT}  # these mean nothing once it is tone-mapped
 AVCHD = bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM"
 
 _NAMES = DYNAMIC_HDR | {

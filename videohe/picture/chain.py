@@ -59,7 +59,7 @@ class Chain:
             picture = self._apply(stage, picture, target if stage is active[-1] else None, frame)
             frame.is_changed = True
         if picture is not target:
-            _convert(picture, target)
+            copy_at_depth(picture, target)
 
     def _apply(
         self, stage: Stage, source: Planes, output: Planes | None, frame: FrameContext
@@ -97,7 +97,7 @@ class Chain:
         return saved
 
 
-def _convert(source: Planes, target: Planes) -> None:
+def copy_at_depth(source: Planes, target: Planes) -> None:
     if source.coding.depth == target.coding.depth:
         target.copy_from(source)  # which works for packed layouts too
     else:
@@ -113,4 +113,4 @@ def _copy_bars(source: Planes, target: Planes, picture: Box) -> None:
         picture._replace(left=picture.right, right=whole.right),
     ):
         if bar.top < bar.bottom and bar.left < bar.right:
-            _convert(source.crop(bar), target.crop(bar))
+            copy_at_depth(source.crop(bar), target.crop(bar))

@@ -16,7 +16,7 @@ from videohe.picture.analysis.analyzer import FrameAnalyzer
 from videohe.picture.analysis.code_range import spread_range
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.arrays import ArrayAdapter, Route
-from videohe.picture.chain import Chain, stages_for
+from videohe.picture.chain import Chain, copy_at_depth, stages_for
 from videohe.picture.colour.hdr import ToneMapping
 from videohe.picture.colour.transform import transform
 from videohe.picture.look_ahead import LookAhead, ReadyFrame
@@ -158,4 +158,4 @@ def _restore_left_half(
     if tone_map and not shown.coding.hdr and original.luma.size:
         transform(tone_map.to_sdr, original, shown)
     else:
-        shown.copy_from(original)
+        copy_at_depth(original, shown)

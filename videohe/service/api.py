@@ -131,7 +131,8 @@ def job_routes(queue: JobQueue, defaults: Settings) -> APIRouter:
         name = record.report["output"]
         if request.query_params.get("mode_in_name") == "true":
             stem, mark, suffix = name.rpartition(".enhanced")
-            name = f"{stem}.{record.status().settings['mode']}{mark}{suffix}"
+            status = record.status()
+            name = f"{stem}.{status.settings['mode']}{'.share' * status.share}{mark}{suffix}"
         return _Download(record.result, name)
 
     @routes.delete(

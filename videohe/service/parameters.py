@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from videohe.choices import one_of, parse_spec, switch
-from videohe.encoding import Encoding, parse_bitrate
+from videohe.encoding import DEINTERLACING, Encoding, parse_bitrate, parse_size
 from videohe.errors import only_printable
 from videohe.media.stills.formats import BY_SUFFIX
 from videohe.media.write.containers import CONTAINERS
@@ -40,6 +40,17 @@ _ENCODING: dict[str, dict[str, Any]] = {
     "crf": {"type": "number", "description": "Constant quality, 0 to 63; lower is better."},
     "bitrate": {"type": "string", "description": "Bits a second for the video, such as `8M`."},
     "lossless": {"type": "boolean", "description": "Write FFV1, by default in Matroska."},
+    "share": {"type": "boolean", "description": "A copy that plays anywhere, with no location."},
+    "deinterlace": {
+        "type": "string",
+        "enum": list(DEINTERLACING),
+        "description": "`auto` goes by the pixels; the others force the choice.",
+    },
+    "crop": {"type": "string", "description": "`auto` removes bars; or `WxH+X+Y`."},
+    "scale": {"type": "string", "description": "The shorter side, such as `720p`; or `WxH`."},
+    "pixel_format": {"type": "string", "description": "Layout and depth, such as `yuv420p`."},
+    "max_size": {"type": "string", "description": "Stay under this size, such as `25MB`."},
+    "no_location": {"type": "boolean", "description": "Leave out where it was shot."},
 }
 RERUN: dict[str, dict[str, Any]] = {
     "format": {
@@ -108,6 +119,10 @@ def read_job_request(
         values["codec"] = one_of("codec", values["codec"], _CODECS)
     if "bitrate" in values:
         values["bitrate"] = parse_bitrate(values["bitrate"])
+    if "max_size" in values:
+        values["max_size"] = parse_size(values["max_size"])
+    if "crop" in values:  # a query reads a plus sign as a space
+        values["crop"] = values["crop"].strip().replace(" ", "+")
     encoding = Encoding(**{key: values.pop(key) for key in _ENCODING if key in values})
     check_encoding(encoding)
     return JobRequest(name, suffix, read_settings(values, defaults), encoding, keep_original)

@@ -71,7 +71,7 @@ def test_each_still_keeps_its_number_tags_and_date(tmp_path):
         path = save(f"in/a{number}.jpg", exif=tagged(number, 6), icc_profile=PROFILE)
         os.utime(path, (number * 1e6, number * 1e6))
     report = videohe.enhance("in/a%d.jpg", tmp_path / "new/out/%05d.png")
-    assert (report.frames, report.width, report.codec, report.warnings) == (3, 64, "png", ())
+    assert (report.frames, report.width, report.codec, report.warnings) == (3, 48, "png", ())
     assert names("new/out") == ["00998.png", "00999.png", "01000.png"]
     sizes = [sum(p.stat().st_size for p in tmp_path.glob(f"{f}/*")) for f in ("in", "new/out")]
     assert [report.source_bytes, report.output_bytes] == sizes

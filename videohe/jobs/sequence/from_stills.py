@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice, pairwise
@@ -14,11 +14,12 @@ from videohe.jobs.job import Job
 from videohe.jobs.prefetch import prefetched
 from videohe.jobs.sequence.arrays import enhance_arrays
 from videohe.jobs.sequence.frames import Enhanced, Frame, Pool
+from videohe.jobs.still_conversion import StillConverter
 from videohe.media.read.source import Excerpt
 from videohe.media.stills.formats import OTHER_SUFFIXES, READABLE_NAMES
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.reading import read_still
-from videohe.media.stills.still import Still, Warn, as_stored, upright
+from videohe.media.stills.still import Picture, Still, Warn, as_stored, upright
 
 DEFAULT_FPS = 25  # as FFmpeg's
 _MOST_NAMED = 20  # gaps, and kinds of loss
@@ -45,6 +46,7 @@ class StillsSource:
             raise UsageError(f"{pattern}: has no still {job.excerpt}")
         self.length = float(len(self.numbers) / self.rate)
         _name_gaps(pattern, self.numbers, warn)
+        self._converter = StillConverter(job.encoding, job.settings.sdr, self._readable())
         self._frames = self._read_all(cleanup.enter_context(Pool()))
         if not (first := next(self._frames, None)):
             raise VideoHEError(f"{pattern}: none of its stills can be read")
@@ -58,7 +60,7 @@ class StillsSource:
         return enhanced[1].time + float(1 / self.rate)
 
     def _enhance(self, frames: Iterable[Frame]) -> Iterator[Enhanced]:
-        settings = self._job.settings
+        settings = replace(self._job.settings, sdr=False)  # the converter has seen to that
 
         def turn(frame: Frame) -> int:
             return frame.picture.tags.orientation if settings.split else 1  # the viewer's left
@@ -78,7 +80,13 @@ class StillsSource:
                 self._warn(f"skipped {error}")
                 continue
             self._name_losses(self.files[number], losses)
-            yield Frame(number, replace(still, loops=None), self.files[number])
+            pictures = [self._converter.convert(still.pictures[0])]
+            yield Frame(number, replace(still, pictures=pictures, loops=None), self.files[number])
+
+    def _readable(self) -> Iterator[Picture]:
+        for number in self.numbers:
+            with suppress(VideoHEError):  # which is told when its turn comes
+                yield self._read(number)[0].pictures[0]
 
     def _read(self, number: int) -> tuple[Still, list[str]]:
         path = self.files[number]

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from threading import Event
 
 import av
 
+from videohe.encoding import Encoding
 from videohe.frames import enhance_ahead
+from videohe.jobs.conversion import plan_conversion
 from videohe.jobs.job import Job
 from videohe.jobs.prefetch import interruptibly, prefetched
 from videohe.jobs.sequence.frames import Enhanced, Frame
@@ -36,12 +39,16 @@ class VideoSource:
         opening = partial(Source.open, job.source, job.limits, job.excerpt, stop, thorough=True)
         self._source = cleanup.enter_context(closing(interruptibly(opening)))
         self.length = self._source.length
+        conversion = interruptibly(lambda: plan_conversion(job, self._source, warn))
+        self._conversion = replace(conversion, sdr=job.settings.sdr and self._source.info.hdr)
+        self._info = self._conversion.result(self._source.info)
 
     def enhanced(self) -> Iterator[Enhanced]:
-        if lost := _losses(self._source):
+        if lost := _losses(self._source, self._info, self._job.encoding):
             self._warn(f"left out what stills cannot hold: {'; '.join(lost)}")
-        info = self._source.info
-        frames = self._source.frames(Conformer(info, _planar(info), self._warn))
+        old, conversion = self._source.info, replace(self._conversion, sdr=False)
+        conformer = Conformer(old, _planar(conversion.result(old)), self._warn, conversion.crop)
+        frames = self._source.frames(conformer, weave=conversion.weave)
         return self._enhance(prefetched(frames, self._cleanup, hurry=self._stop))
 
     def seconds(self, enhanced: Enhanced) -> float:
@@ -50,7 +57,7 @@ class VideoSource:
         return result.time + frame.picture.seconds - self._source.first_time
 
     def _enhance(self, frames: Iterable[av.VideoFrame]) -> Iterator[Enhanced]:
-        job, info = self._job, self._source.info
+        job, info = self._job, self._info
         layout, tags, packer = info.layout, _tags(info), None
         channels = (1 if layout.chroma == "400" else 3) + layout.alpha
         shown = [*_crop_filters(info), *rotation_filters(info.display_matrix)]
@@ -84,10 +91,9 @@ def _tags(info: VideoInfo) -> Tags:
     return with_cicp(tags, 1 if is_grey else info.color_primaries, info.color_trc)
 
 
-def _losses(source: Source) -> list[str]:
-    info = source.info
+def _losses(source: Source, info: VideoInfo, encoding: Encoding) -> list[str]:
     held = {
-        "the file's tags": fresh_tags(source.container.metadata, source),
+        "the file's tags": fresh_tags(source.container.metadata, source, encoding.keeps_location),
         "the chapters": source.container.chapters(),
         "the closed captions": info.captions,
         "the HDR mastering data": info.hdr_data,
@@ -96,5 +102,5 @@ def _losses(source: Source) -> list[str]:
         "the frames' uneven times": not info.steady,
         "the field order (each still has both fields)": info.interlaced,
     }
-    tracks = [str(mapping) for mapping in map_streams(source, MATROSKA)]
+    tracks = [str(mapping) for mapping in map_streams(source, MATROSKA, encoding)]
     return [*tracks, *filter(held.get, held), *(f"the {extra}" for extra in info.extras)]

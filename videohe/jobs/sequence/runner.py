@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from videohe.errors import UsageError
+from videohe.jobs.conversion import settings_for
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import still_output
 from videohe.jobs.report import OnProgress, Progress, Report
@@ -17,9 +18,10 @@ from videohe.jobs.sequence.from_video import VideoSource
 from videohe.jobs.sequence.to_stills import StillsSink
 from videohe.jobs.sequence.to_video import VideoSink
 from videohe.media.read.opening import PIPE, Location, name_of
-from videohe.media.stills.formats import STILL_SUFFIXES
+from videohe.media.stills.formats import BY_SUFFIX, STILL_SUFFIXES
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.writing import default_format, named_format
+from videohe.media.write.containers import CONTAINERS
 from videohe.picture.result import FrameResult
 
 log = logging.getLogger(__name__)
@@ -32,7 +34,7 @@ class SequenceRunner(Runner[Frame]):
     _sink: StillsSink | VideoSink
 
     def __init__(self, job: Job, stills: Pattern | None) -> None:
-        super().__init__(job, name_of(job.source))
+        super().__init__(_for_output(job), name_of(job.source))
         self._stills = stills
 
     def open(self) -> None:
@@ -56,8 +58,10 @@ class SequenceRunner(Runner[Frame]):
             yield self.tracker.add(done[1], self._source.seconds(done), self._source.length)
 
     def finish(self, progress: OnProgress) -> Report:
-        self.publish(progress)
         sink = self._sink
+        if isinstance(sink, VideoSink):
+            self.check_size()
+        self.publish(progress)
         if isinstance(sink, StillsSink):
             sink.warn_of_older_stills()
         names = Path(self.job.source), sink.output
@@ -78,7 +82,7 @@ class SequenceRunner(Runner[Frame]):
         self._source = source = StillsSource(job, stills, self.warn, self.stop, cleanup)
         output = job.output
         if output is None or (output != PIPE and os.path.isdir(output)):  # noqa: PTH112 (any name)
-            kind = default_format(source.first.still, stills.path.suffix, job.encoding.lossless)
+            kind = default_format(source.first.still, stills.path.suffix, job.encoding)
             beside = still_output(stills.path, kind)
             output = Path(output, beside.name) if output else beside
             numbered = Pattern.of(output)
@@ -89,6 +93,14 @@ class SequenceRunner(Runner[Frame]):
             _spare_inputs(source, [job.stats])
             _check_is_video(output)
             self._sink = VideoSink(self, output, source)
+
+
+def _for_output(job: Job) -> Job:
+    """Turn tone mapping on for an output that cannot hold HDR. A default output always can."""
+    suffix = job.output.suffix.lower() if isinstance(job.output, Path) else ""
+    kind, container = BY_SUFFIX.get(suffix), CONTAINERS.get(suffix)
+    holds_hdr = kind.deep if kind else not container or container.holds_hdr
+    return replace(job, settings=settings_for(job.settings, job.encoding, holds_hdr=holds_hdr))
 
 
 def _size_of(paths: Iterable[Path]) -> int:

@@ -2,16 +2,15 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
-from videohe.encoding import Encoding
 from videohe.jobs.job import Job
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.sequence.frames import Enhanced, Pool
+from videohe.jobs.still_conversion import encoded, has_video_choices
 from videohe.media.stills.pattern import Pattern
 from videohe.media.stills.still import Warn
-from videohe.media.stills.writing import check_fits, encode_still, named_format
+from videohe.media.stills.writing import check_fits, named_format
 
 
 class StillsSink:
@@ -40,7 +39,7 @@ class StillsSink:
         coming = filter(None, self._older) if numbers is None else self._older.keys() & numbers
         for number in sorted(coming):  # refused now, not half-way
             job.reserve(pattern.at(number)).check()
-        if job.encoding != Encoding(lossless=job.encoding.lossless):
+        if has_video_choices(job.encoding):
             warn("the encoder's settings are for video, and are ignored")
 
     def write(self, frames: Iterable[Enhanced]) -> Iterator[Enhanced]:
@@ -51,7 +50,7 @@ class StillsSink:
             with self._job.reserve(self._pattern.at(frame.number)) as file:
                 file.save(data, dated_like=frame.origin)
             if not self.written:
-                height, width = frame.picture.colour.shape[:2]
+                height, width = frame.picture.upright().colour.shape[:2]
                 self.size = width, height
             self.written.append(file.path)
             yield frame, result
@@ -65,6 +64,5 @@ class StillsSink:
     def _encode(self, enhanced: Enhanced) -> tuple[bytes, list[str]]:
         still = enhanced[0].still
         check_fits(still, self._kind, str(self._pattern))
-        still = replace(still, lossless=still.lossless or self._job.encoding.lossless)
         losses: list[str] = []
-        return encode_still(still, self._kind, losses.append), losses
+        return encoded(still, self._kind, self._job.encoding, self._pattern, losses.append), losses

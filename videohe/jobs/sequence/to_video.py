@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from threading import Event
@@ -13,11 +12,15 @@ from av.stream import Disposition
 
 from videohe.jobs.destination import container_at, plan_or_refuse
 from videohe.jobs.job import Job
+from videohe.jobs.max_size import with_bitrate_for
 from videohe.jobs.runner import Runner
 from videohe.jobs.sequence.frames import Enhanced, Frame
 from videohe.jobs.sequence.from_stills import StillsSource
-from videohe.media.info import FULL, RGB, UNSPECIFIED, VideoInfo
+from videohe.jobs.still_conversion import info_of
+from videohe.matrices import RGB
+from videohe.media.info import VideoInfo
 from videohe.media.read.conform import Conformer
+from videohe.media.read.conversion import UNCHANGED
 from videohe.media.read.opening import Location
 from videohe.media.stills.deep import frame_of
 from videohe.media.stills.formats import PNG
@@ -36,10 +39,12 @@ class VideoSink:
 
     def __init__(self, runner: Runner[Frame], output: Location, source: StillsSource) -> None:
         job, self.output, self._warn = runner.job, Path(output), runner.warn
-        self._info = _info_of(source.first.picture.upright(), source.rate)
-        plan = plan_or_refuse(self._info, output, container_at(output), job.encoding)
+        self._info = info_of(source.first.picture.upright(), source.rate)
+        plan = plan_or_refuse(job, self._info, output, container_at(output), UNCHANGED)
         self._plan = plan = replace(_in_rgb(plan, self._info), seconds=source.length)
         self.codec, self.size = plan.codec, (plan.info.width, plan.info.height)
+        if job.encoding.max_size:
+            plan = with_bitrate_for(plan, aim=job.size_aim)
         if needs_trials(plan):
             trial = partial(self._trial_frames, job, source.pattern)
             plan = fit_by_trials(plan, trial, job.limits.threads)
@@ -90,25 +95,7 @@ class VideoSink:
 def _in_rgb(plan: VideoPlan, stills: VideoInfo) -> VideoPlan:
     """FFV1 holds RGB as it is, where YCbCr would round it."""
     layout = stills.layout
-    if plan.codec != "ffv1" or not layout.rgb:
+    if plan.codec != "ffv1" or not layout.rgb or plan.encoding.pixel_format:
         return plan
     name = _FFV1_RGB[layout.depth][layout.alpha]
     return replace(plan, format=name, info=replace(plan.info, format=name, colorspace=RGB))
-
-
-def _info_of(picture: Picture, rate: Fraction) -> VideoInfo:
-    frame, tags = frame_of(picture.packed()), picture.tags
-    primaries, transfer = tags.cicp or (UNSPECIFIED, UNSPECIFIED)
-    return VideoInfo(
-        frame.width,
-        frame.height,
-        frame.format.name,
-        rate,
-        1 / rate,
-        alpha=picture.is_transparent,
-        sar=tags.sar,
-        color_range=FULL,
-        colorspace=RGB if picture.colour.ndim == 3 else UNSPECIFIED,
-        color_primaries=primaries,
-        color_trc=transfer,
-    )

@@ -4,16 +4,17 @@ import logging
 import math
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
 from threading import Event
 
 import av
 
 from videohe.errors import UsageError, VideoHEError
-from videohe.media.info import BT601, BT709, BT2020, UNSPECIFIED, VideoInfo
+from videohe.media.info import VideoInfo
 from videohe.media.live.cameras import Camera
 from videohe.media.live.connections import (
     CameraConnection,
@@ -27,13 +28,19 @@ from videohe.media.live.origin import Origin, check_reception
 from videohe.media.live.timeline import TICK, RealTimePacer, Timeline
 from videohe.media.live.tls import CertificateError
 from videohe.media.read.conform import Conformer, is_sideways
+from videohe.media.read.conversion import UNCHANGED, Conversion
+from videohe.media.read.deinterlace import Deinterlacer
 from videohe.media.read.opening import PIPE, name_of
 from videohe.media.urls import Url
+from videohe.planes import Box
 from videohe.reception import Reception
 
 log = logging.getLogger(__name__)
 
 _FIRST_WAIT, _LONGEST_WAIT = 0.25, 8.0  # seconds between attempts to reconnect
+
+# Given what a video is like and a way to peek at its first frames, it says how to convert it.
+Planner = Callable[[VideoInfo, Callable[[int], list[av.VideoFrame]]], Conversion]
 
 
 class Capture:
@@ -43,7 +50,8 @@ class Capture:
 
     Attributes:
         name: The source, for messages.
-        info: Of every picture: planar, upright, with square pixels and a stated matrix.
+        info: Of every picture: converted as `plan` says, planar, upright, with square pixels and
+            a stated matrix.
         first: The first connection, which tells of the source's audio, length and kind.
         duration: Of a whole file in which `seek` works, and otherwise None.
         position: Of the last picture in such a file, in seconds.
@@ -60,6 +68,7 @@ class Capture:
         start: float = 0.0,
         warn: Callable[[str], None] = log.warning,
         opened: Input | None = None,
+        plan: Planner | None = None,
     ) -> None:
         self.name = str(origin) if isinstance(origin, Camera | Url) else name_of(origin)
         check_reception(origin, reception)
@@ -69,7 +78,13 @@ class Capture:
         self._start, self._warn = start, warn
         self.trouble: str | None = None
         self.first = LiveConnection(opened, stop) if opened else self._connect()
-        self.info = _for_display(self.first.info, isinstance(origin, Camera))
+        self._peeked: list[Frame] = []
+        self._rest = self.first.frames()
+        with ExitStack() as on_failure:
+            on_failure.callback(self.first.close)
+            self._conversion = plan(self.first.info, self._peek) if plan else UNCHANGED
+            on_failure.pop_all()
+        self.info = _for_display(self._conversion.result(self.first.info))
         self.duration, self.position = self._find_duration(), start
         self._sought: Connection | None = None
 
@@ -81,7 +96,7 @@ class Capture:
 
     def frames(self, *, paced: bool = True, loop: bool = False) -> Generator[Frame, None, None]:
         """Yield pictures and audio, with times that rise from 0. `paced` waits for each time."""
-        timeline, pacer = Timeline(self.info.rate), RealTimePacer(self.stop)
+        timeline, pacer = Timeline(self.first.info.rate), RealTimePacer(self.stop)
         connection: Connection | None = self.first
         while connection:
             lost = None
@@ -122,13 +137,35 @@ class Capture:
         return FileConnection(self.origin, self._start)
 
     def _conformed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
-        conformer = Conformer(connection.info, self.info, self._warn)
+        conformer = Conformer(connection.info, self.info, self._warn, self._crop_for(connection))
+        frames = self._placed(connection, timeline)
+        if weave := self._conversion.weave:
+            timed = replace(self.first.info, time_base=TICK)
+            frames = _deinterlaced(frames, Deinterlacer(weave, timed))
+        for frame in frames:
+            yield conformer.conform(frame) if isinstance(frame, av.VideoFrame) else frame
+
+    def _crop_for(self, connection: Connection) -> Box | None:
+        """A stream that comes back at another size is another picture."""
+        first, now = self.first.info, connection.info
+        is_same = (first.width, first.height) == (now.width, now.height)
+        return self._conversion.crop if is_same else None
+
+    def _peek(self, count: int) -> list[av.VideoFrame]:
+        pictures = [frame for frame in self._peeked if isinstance(frame, av.VideoFrame)]
+        while len(pictures) < count and (frame := next(self._rest, None)) is not None:
+            self._peeked.append(frame)
+            pictures += [frame] if isinstance(frame, av.VideoFrame) else []
+        return pictures
+
+    def _placed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
         timeline.splice()
-        for frame in connection.frames():
+        peeked = (self._peeked.pop(0) for _ in range(len(self._peeked)))
+        for frame in chain(peeked, self._rest) if connection is self.first else connection.frames():
             if isinstance(frame, av.VideoFrame):
                 self.position = connection.offset + (frame.time or 0.0)
             if timeline.place(frame):
-                yield conformer.conform(frame) if isinstance(frame, av.VideoFrame) else frame
+                yield frame
 
     def _after(self, lost: LostError | None, loop: bool) -> Connection | None:
         """Return the connection that follows one that was lost, or that came to its end."""
@@ -175,23 +212,25 @@ class Capture:
             self._warn(trouble)
 
 
-def _for_display(source: VideoInfo, is_camera: bool) -> VideoInfo:
+def _deinterlaced(frames: Iterator[Frame], deinterlacer: Deinterlacer) -> Iterator[Frame]:
+    for frame in frames:
+        yield from deinterlacer.push(frame) if isinstance(frame, av.VideoFrame) else [frame]
+    yield from deinterlacer.flush()
+
+
+def _for_display(source: VideoInfo) -> VideoInfo:
     info = source.planar()
     width, height = info.width, info.height
     if not info.has_square_pixels:
         width = max(2, round(width * info.sar / 2) * 2)
     if is_sideways(info.display_matrix):
         width, height = height, width
-    matrix = info.colorspace
-    if matrix == UNSPECIFIED:  # what players assume, and what USB cameras send at any size
-        is_hd = (info.width >= 1280 or info.height >= 720) and not is_camera
-        matrix = BT2020 if info.hdr else BT709 if is_hd else BT601
     return replace(
         info,
         width=width,
         height=height,
         sar=Fraction(1),
         display_matrix=None,
-        colorspace=matrix,
+        colorspace=info.matrix,
         time_base=TICK,
     )

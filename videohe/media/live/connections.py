@@ -13,6 +13,7 @@ import av
 from av.container import InputContainer
 
 from videohe.errors import VideoHEError
+from videohe.matrices import BT601, UNSPECIFIED
 from videohe.media.compat import fraction, reason
 from videohe.media.info import VideoInfo
 from videohe.media.limits import DEFAULT
@@ -186,6 +187,8 @@ class CameraConnection(LiveConnection):
         super().__init__(Input(container, str(camera), reception.timeout), stop)
         self.finite, self.punctual = False, True
         self.info = replace(self.info, rate=rate or self.info.rate)
+        if self.info.colorspace == UNSPECIFIED:  # USB cameras send BT.601 at any size
+            self.info = replace(self.info, colorspace=BT601)
 
     def close(self) -> None:
         if not self._is_stuck:  # or a thread is still in the driver, and frees it on its return

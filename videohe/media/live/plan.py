@@ -40,6 +40,7 @@ _PROMPT_BY_MUXER = {
     **dict.fromkeys(("mp4", "mov", "3gp", "3g2"), _FRAGMENTS),  # plain MP4 again once it is closed
     **dict.fromkeys(("matroska", "webm"), _CLUSTERS),
 }
+_DELAYS = ("max_interleave_delta", "frag_duration", "cluster_time_limit")  # 0 would be no limit
 _NO_DELAY = {
     "libx264": {"tune": "zerolatency", "thread_type": "slice"},
     "libx265": {"tune": "zerolatency"},
@@ -61,19 +62,28 @@ def plan_live(
     info: VideoInfo, container: Container, encoding: Encoding, *, streamed: bool
 ) -> VideoPlan | None:
     """Plan as for a file, but with no delay in the encoder and a key frame every second."""
-    options = {**container.options, **_PROMPT, **_PROMPT_BY_MUXER.get(container.muxer, {})}
-    container = replace(container, options=options)
     plan = plan_video(info, container, encoding)
-    if plan and plan.codec not in KEPT:  # players refuse a webcam's 4:2:2, and misread its range
+    if plan and plan.codec not in KEPT and not encoding.pixel_format:
+        # Players refuse a webcam's 4:2:2, and misread its range.
         playable = info.in_format(info.layout._replace(chroma="420").planar)
         plan = plan_video(replace(playable, color_range=LIMITED), container, encoding)
-    if not plan or plan.codec in KEPT:
+    return plan and without_delay(plan, streamed=streamed)
+
+
+def without_delay(plan: VideoPlan, *, streamed: bool = False) -> VideoPlan:
+    """Return the plan for an encoder and a muxer that hold as little back as they can."""
+    container, encoding, info = plan.container, plan.encoding, plan.info
+    options = {**container.options, **_PROMPT, **_PROMPT_BY_MUXER.get(container.muxer, {})}
+    if encoding.low_latency:
+        options |= {key: "1" for key in _DELAYS if key in options}
+    plan = replace(plan, container=replace(container, options=options))
+    if plan.codec in KEPT:
         return plan
     prompt = {"g": str(max(1, round(info.rate))), "bf": "0", **_NO_DELAY.get(plan.encoder, {})}
     encoding = replace(encoding, options={**prompt, **no_delay(plan.encoder), **encoding.options})
     if plan.encoder.startswith("libx26"):
         encoding = replace(encoding, preset=encoding.preset or _PRESET)
-        chosen = encoding.bitrate or encoding.options.keys() & {"b", "qp"}
+        chosen = encoding.bitrate or encoding.max_size or encoding.options.keys() & {"b", "qp"}
         if streamed and encoding.crf is None and not chosen:
             encoding = replace(encoding, crf=_STREAM_CRF)
     return replace(plan, encoding=encoding, live=True)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import av
 
 from videohe.errors import VideoHEError
-from videohe.media.info import BT601, LIMITED, VideoInfo
+from videohe.matrices import BT601
+from videohe.media.info import LIMITED, VideoInfo
 from videohe.media.read.conform import Conformer
 
 

@@ -5,9 +5,11 @@ from fractions import Fraction
 
 import av
 
+from videohe.matrices import BT601_MATRICES, UNSPECIFIED
 from videohe.media.filters import FilterChain
 from videohe.media.info import FULL, VideoInfo, range_of
 from videohe.media.pixel_formats import layout_of
+from videohe.planes import Box
 
 _MATRICES = {1: "bt709", 5: "bt470", 6: "smpte170m", 7: "smpte240m", 9: "bt2020"}
 _PADDING = 4  # an encoder may need this many pixels less one added to a side
@@ -26,10 +28,13 @@ _ROTATIONS = {
 
 def rotation_filters(matrix: tuple[int, ...] | None) -> list[str]:
     """Return the filters that do to the pixels what a display matrix asks of a player."""
-    if matrix is None:
-        return []
-    a, b, c, d = ((matrix[i] > 0) - (matrix[i] < 0) for i in (0, 1, 3, 4))
-    return _ROTATIONS.get((a, b, c, d), [])
+    return _ROTATIONS.get(signs_of(matrix), [])
+
+
+def signs_of(matrix: tuple[int, ...] | None) -> tuple[int, int, int, int]:
+    """Return the signs of a display matrix's a, b, c and d. An oblique turn counts as none."""
+    a, b, c, d = ((matrix[i] > 0) - (matrix[i] < 0) if matrix else 0 for i in (0, 1, 3, 4))
+    return (a, b, c, d) if (a, b, c, d) in _ROTATIONS else (1, 0, 0, 1)
 
 
 def is_sideways(matrix: tuple[int, ...] | None) -> bool:
@@ -37,12 +42,22 @@ def is_sideways(matrix: tuple[int, ...] | None) -> bool:
 
 
 class Conformer:
-    """Turns the frames of a video that begins like `source` into frames like `target`."""
+    """Turns the frames of a video that begins like `source` into frames like `target`.
+
+    They come out with the matrix that players assume, even where `target` states none.
+    `crop` is the part of the source's frame to keep.
+    """
 
     def __init__(
-        self, source: VideoInfo, target: VideoInfo, warn: Callable[[str], None] = lambda text: None
+        self,
+        source: VideoInfo,
+        target: VideoInfo,
+        warn: Callable[[str], None] = lambda text: None,
+        crop: Box | None = None,
     ) -> None:
-        self._source, self._target, self._warn = source, target, warn
+        self._source, self._target, self._warn, self._crop = source, target, warn, crop
+        is_stated = source.colorspace not in (0, 3) and not source.layout.rgb
+        self._assumed_matrix = source.matrix if is_stated else target.matrix
         self._rotation = source.display_matrix if target.display_matrix is None else None
         self._kind: object = None
         self._chain: FilterChain | None = None
@@ -50,8 +65,8 @@ class Conformer:
     def conform(self, frame: av.VideoFrame, sar: Fraction = Fraction(0)) -> av.VideoFrame:
         target = self._target
         frame.color_range = range_of(frame)
-        if not layout_of(frame.format.name).rgb and frame.colorspace in (0, 3):
-            frame.colorspace = target.colorspace
+        if not layout_of(frame.format.name).rgb and frame.colorspace in (0, UNSPECIFIED, 3):
+            frame.colorspace = self._assumed_matrix
         kind = (frame.width, frame.height, frame.format.name, frame.color_range, frame.colorspace)
         if kind != self._kind:
             filters = self._filters(frame, sar)
@@ -60,7 +75,7 @@ class Conformer:
             duration = frame.duration
             (frame,) = self._chain.run(frame)
             frame.duration = duration
-        frame.color_range, frame.colorspace = target.color_range, target.colorspace
+        frame.color_range, frame.colorspace = target.color_range, target.matrix
         frame.color_primaries, frame.color_trc = target.color_primaries, target.color_trc
         return frame
 
@@ -71,18 +86,30 @@ class Conformer:
             sar = self._source.sar
         else:
             self._warn(f"the frame size changes: all are fitted to {target.width}x{target.height}")
-        shape = sar or self._source.sar or Fraction(1)
+        shape, filters = sar or self._source.sar or Fraction(1), []
+        if self._crop:
+            left, top, size = self._cropped(self._crop, *size)
+            filters += [f"crop={size[0]}:{size[1]}:{left}:{top}:exact=1"]
         if is_sideways(self._rotation):
             size, shape = (size[1], size[0]), 1 / shape
         fitted = self._fit(size, shape)
         colours = self._colour_options(frame)
-        filters = [*rotation_filters(self._rotation), _DELETE_MATRIX] if self._rotation else []
+        filters += [*rotation_filters(self._rotation), _DELETE_MATRIX] if self._rotation else []
         if fitted != size or colours or frame.format.name != target.format:
             range_ = "pc" if target.color_range == FULL else "tv"
-            options = [f"out_range={range_}", "interl=-1", "flags=bicubic+accurate_rnd", *colours]
+            # Chroma that is only doubled can be halved again exactly, for a lossless output.
+            doubles = layout_of(frame.format.name).is_quartered and fitted == size
+            method = "neighbor" if doubles else "bicubic"
+            options = [f"out_range={range_}", "interl=-1", f"flags={method}+accurate_rnd", *colours]
             filters += [f"scale={fitted[0]}:{fitted[1]}:{':'.join(options)}"]
         filters += self._border_filters(*fitted)
         return [*filters, f"format={target.format}"] if filters else []
+
+    def _cropped(self, box: Box, width: int, height: int) -> tuple[int, int, tuple[int, int]]:
+        """Return the corner and the size of the box, on a frame that may be of another size."""
+        left, right = (x * width // self._source.width for x in (box.left, box.right))
+        top, bottom = (y * height // self._source.height for y in (box.top, box.bottom))
+        return left, top, (max(right - left, 1), max(bottom - top, 1))
 
     def _fit(self, size: tuple[int, int], shape: Fraction) -> tuple[int, int]:
         """Return the size at which a picture fills most of the target with its aspect kept."""
@@ -99,10 +126,11 @@ class Conformer:
 
     def _colour_options(self, frame: av.VideoFrame) -> list[str]:
         target = self._target
-        matrix = _MATRICES.get(target.colorspace)
+        matrix = _MATRICES.get(target.matrix)
         is_rgb = layout_of(frame.format.name).rgb
         options = []
-        if matrix and (is_rgb or _MATRICES.get(frame.colorspace, matrix) != matrix):
+        is_same = {frame.colorspace, target.matrix} <= {*BT601_MATRICES}
+        if matrix and not is_same and (is_rgb or _MATRICES.get(frame.colorspace, matrix) != matrix):
             options.append(f"out_color_matrix={matrix}")
         if not is_rgb and (frame.color_range == FULL) != (target.color_range == FULL):
             options.append(f"in_range={'pc' if frame.color_range == FULL else 'tv'}")

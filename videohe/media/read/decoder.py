@@ -74,7 +74,7 @@ class Decoder:
         self._context = _context_for(stream)
         self._stated_colours = _stated_colours(stream)
         # With frame threads, Theora's decoder refuses the headers of a chained Ogg's next link.
-        threading = "SLICE" if self._context.name == "theora" else "AUTO"
+        threading = "SLICE" if self._context.name == "theora" or limits.prompt else "AUTO"
         self._context.thread_type = threading  # type: ignore[assignment, unused-ignore]
         self._context.thread_count = limits.threads
         self._context.options = decoder_limits(limits)

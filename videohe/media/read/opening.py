@@ -33,6 +33,7 @@ _SEARCH_OPTIONS = {
     "mpegts": {"scan_all_pmts": "1"},
     "flv": {"correct_ts_overflow": "0"},  # or all before a late track is taken to have wrapped
 }
+_BRIEF_SEARCH = {"analyzeduration": "500000"}  # microseconds, for a pipe's tracks and frame rate
 _ENDLESS = 1 << 50
 _ROW_PADDING = 64 * MAX_SIDE  # pixels; decoders count the padding of their rows as picture
 
@@ -188,6 +189,8 @@ def _open(
     # FFmpeg does not follow a MOV's references to other files unless it is asked to.
     allowed = {"format_whitelist": _SELF_CONTAINED, "protocol_whitelist": url.partition(":")[0]}
     demuxing = (allowed if limits.untrusted else {}) | (search or {})
+    if limits.prompt and source == PIPE:
+        demuxing |= _BRIEF_SEARCH
     try:
         container: InputContainer = av.open(
             url, "r", options=options, container_options=demuxing, **ANY_TAGS

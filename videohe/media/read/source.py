@@ -15,14 +15,16 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from videohe.errors import UsageError, VideoHEError
+from videohe.matrices import UNSPECIFIED
 from videohe.media.compat import fraction
 from videohe.media.info import VideoInfo
-from videohe.media.isobmff import find
+from videohe.media.isobmff import find, split_entry
 from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read import camcorder, survey
 from videohe.media.read.conform import Conformer
 from videohe.media.read.damage import DamageReport
 from videohe.media.read.decoder import Decoded, Decoder, frame_rate, is_header
+from videohe.media.read.deinterlace import Deinterlacer, Weave
 from videohe.media.read.details import FileDetails
 from videohe.media.read.opening import (
     Location,
@@ -37,6 +39,7 @@ from videohe.media.read.opening import (
 )
 from videohe.media.read.programs import Program
 from videohe.media.scan import Scan
+from videohe.media.side_data import DOLBY_VISION
 from videohe.media.timestamps import LONGEST_RECORDED_GAP, DiscontinuityFixer, Packet, shift
 
 _HEADERS = 150_000  # bytes of a packet that hold them; in DV they are spread over the frame
@@ -154,6 +157,15 @@ class Source:
         present = (program for program in self.details.programs if program.pids & pids)
         return sorted(present, key=lambda program: self.video.id not in program.pids)
 
+    @property
+    def has_only_dolby_colours(self) -> bool:
+        """Say whether it is Dolby Vision profile 5, whose picture is neither HDR10 nor HLG."""
+        trak = self.details.movie.trak(self.video.id) if self.details.movie else b""
+        record = find(split_entry(trak)[1], b"dvcC")
+        if len(record) > 2:
+            return record[2] >> 1 == 5
+        return DOLBY_VISION in self.info.extras and self.info.color_trc == UNSPECIFIED
+
     @cached_property
     def details(self) -> FileDetails:
         demuxer = self.container.format.name
@@ -164,27 +176,34 @@ class Source:
         conformer: Conformer,
         deliver: Callable[[Packet], None] = lambda packet: None,
         watch: Callable[[Decoded], None] = lambda decoded: None,
+        weave: Weave | None = None,
     ) -> Iterator[av.VideoFrame]:
         """Yield the video, and hand the other tracks' packets to `deliver` on the way.
 
-        `watch` sees each frame as it was decoded, with the scan that it has once it is conformed.
+        A `weave` is undone first. `watch` then sees each frame before it is conformed, with the
+        scan that it has afterwards.
         """
         self._deliver = deliver
         while self.early:
             deliver(self.early.pop(0))
         first = (self._first.popleft() for _ in range(len(self._first)))
         size, usual = (self.info.width, self.info.height), self.info.scan
-        for frame, scan in chain(first, self._frames):
+        decoded = chain(first, self._frames)
+        is_unflagged = self._has_unflagged_fields and not weave
+        for frame, scan in self._deinterlaced(decoded, weave) if weave else decoded:
             sar = scan.sar if (frame.width, frame.height) == size else usual.sar
-            watch(
-                Decoded(
-                    frame, Scan(sar, usual.fields if self._has_unflagged_fields else scan.fields)
-                )
-            )
+            watch(Decoded(frame, Scan(sar, usual.fields if is_unflagged else scan.fields)))
             yield conformer.conform(frame, scan.sar)
+
+    def peek(self, count: int) -> list[av.VideoFrame]:
+        """Return the first frames, which `frames` will still yield."""
+        self._first += islice(self._frames, max(count - len(self._first), 0))
+        return [frame for frame, _ in self._first]
 
     def losses(self) -> Iterator[str]:
         """Say, after the last frame, what could not be read."""
+        if self.has_only_dolby_colours:
+            yield "the colours are wrong: Dolby Vision profile 5 needs Dolby's own decoding"
         if self.damage:
             yield f"the input is damaged or cut short: {self.damage}"
         if self._has_unread_links:
@@ -201,6 +220,14 @@ class Source:
             self._reading.release()
         with suppress(ValueError):  # raised while that thread is inside
             self._frames.close()
+
+    def _deinterlaced(self, decoded: Iterator[Decoded], weave: Weave) -> Iterator[Decoded]:
+        origin = self.origin - (self.video.start_time or 0) * self._tick
+        deinterlacer, whole = Deinterlacer(weave, self.info, origin), Scan(self.info.sar, "prog")
+        for frame, scan in decoded:
+            whole = Scan(scan.sar, "prog")
+            yield from (Decoded(each, whole) for each in deinterlacer.push(frame))
+        yield from (Decoded(each, whole) for each in deinterlacer.flush())
 
     def _survey(self, limits: Limits | None) -> None:
         """Go by the first frames, and, given limits for a second decoder, by some from all over."""

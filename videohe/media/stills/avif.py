@@ -21,7 +21,8 @@ from videohe.media.stills.items import Item, Items
 from videohe.media.stills.still import Picture, Still, sixteen_bit, unpremultiplied
 from videohe.planes import Pixels
 
-_OPTIONS = {"quality": 90, "subsampling": "4:4:4", "speed": 8}
+_QUALITY = 90
+_OPTIONS = {"subsampling": "4:4:4", "speed": 8}
 _OVERHANG = 4  # tiles may cover up to twice a picture's width and height
 _DEEP, _GREY = 0x40, 0x10  # in the third byte of the codec's configuration
 
@@ -58,7 +59,8 @@ def encode(still: Still) -> bytes:
     # Pillow rewrites the EXIF to move its orientation into the container, and fails on odd tags.
     portable = exif.parse(tags.exif)
     tags = replace(tags, exif=exif.HEADER + exif.serialize(portable) if portable else b"")
-    return pillow.save(still.pictures, AVIF, still.loops, **pillow.tag_options(tags), **_OPTIONS)
+    options = pillow.tag_options(tags) | _OPTIONS | {"quality": still.quality or _QUALITY}
+    return pillow.save(still.pictures, AVIF, still.loops, **options)
 
 
 def _flags(items: Items) -> int:

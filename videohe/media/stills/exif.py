@@ -69,8 +69,11 @@ def entries(block: bytes, pointer: int = 4) -> dict[int, int]:
 
 def for_upright(block: bytes, width: int, height: int) -> bytes:
     """Return EXIF for pixels that were turned and cropped. Nothing moves, for the maker's notes."""
+    return with_size(_overwritten(block, entries(block), {Base.Orientation: 1}), width, height)
+
+
+def with_size(block: bytes, width: int, height: int) -> bytes:
     main = entries(block)
-    block = _overwritten(block, main, {Base.Orientation: 1})
     own = entries(block, main[IFD.Exif] + 8) if IFD.Exif in main else {}
     return _overwritten(block, own, {Base.ExifImageWidth: width, Base.ExifImageHeight: height})
 

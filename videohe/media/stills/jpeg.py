@@ -95,7 +95,7 @@ def read(data: bytes, context: ReadContext) -> Still:
 
 
 def encode(still: Still) -> bytes:
-    first, *rest = map(_compress, still.pictures)
+    first, *rest = (_compress(picture, still.quality or _QUALITY) for picture in still.pictures)
     return _indexed(first, rest) + b"".join(rest) if rest else first
 
 
@@ -200,14 +200,14 @@ def _check_supported(data: bytes) -> None:
         raise UnsupportedError("its height stated after its pixels")
 
 
-def _compress(picture: Picture) -> bytes:
+def _compress(picture: Picture, quality: int) -> bytes:
     tags = picture.tags
     options = pillow.tag_options(tags) | {"extra": b"".join(part.data for part in tags.native)}
     data = pillow.save(
         [picture],
         JPEG,
         None,
-        quality=_QUALITY,
+        quality=quality,
         subsampling="4:4:4",
         dpi=tags.dpi or (0, 0),
         **options,

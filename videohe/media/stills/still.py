@@ -95,6 +95,7 @@ class Still:
     lossless: bool
     loops: int | None = None  # how often an animation plays; 0 is for ever
     stereo: bool = False
+    quality: int | None = None  # up to 100, for a lossy format, instead of its usual one
 
     @property
     def animated(self) -> bool:

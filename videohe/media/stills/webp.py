@@ -34,7 +34,7 @@ def read(data: bytes, context: ReadContext) -> Still:
 
 
 def encode(still: Still) -> bytes:
-    options = pillow.tag_options(still.pictures[0].tags) | {"quality": _QUALITY}
+    options = pillow.tag_options(still.pictures[0].tags) | {"quality": still.quality or _QUALITY}
     if still.lossless:
         options |= {"lossless": True, "exact": True, "quality": 50}  # here, quality is effort
     return pillow.save(still.pictures, WEBP, still.loops and min(still.loops, 65535), **options)

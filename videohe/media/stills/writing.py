@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL.ExifTags import Base
 
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.media.stills import avif, bmp, exif, jpeg, png, tiff, webp
 from videohe.media.stills.formats import (
@@ -45,13 +46,15 @@ def named_format(output: Path, lossless: bool) -> Format:
     return kind
 
 
-def default_format(still: Still, suffix: str, lossless: bool) -> Format:
+def default_format(still: Still, suffix: str, encoding: Encoding) -> Format:
     """Return the format that the source's suffix names, JPEG for HEIC, or PNG if it keeps more."""
+    if encoding.share and (len(still.pictures) == 1 or still.stereo):
+        return JPEG
     own = BY_SUFFIX.get(suffix.lower(), still.format) if len(still.pictures) == 1 else still.format
     kind = own if own in FORMATS else JPEG
     first = still.pictures[0]
     loses = (
-        (lossless and not kind.lossless)
+        (encoding.lossless and not kind.lossless)
         or (first.colour.itemsize == 2 and not kind.deep)
         or (first.is_transparent and not kind.alpha)
         or (first.tags.profile and not kind.tags)

@@ -42,7 +42,12 @@ class Audit:
     def missing(self, path: Path | None, tracks: list[Stream]) -> list[str]:
         """`tracks` are the source's that were written. A pipe, which has no path, is Matroska."""
         source = self._source
+        location = self._plan.encoding.keeps_location
         held = self._on_frames | source.details.parts
+        if not location:  # a camera's private notes went with it
+            held = self._on_frames - {side_data.CAMERA_DATA}
+        if self._plan.conversion.sdr:
+            held -= {*side_data.OF_HDR, side_data.ICC_PROFILE}
         held -= {*source.info.extras, *self._plan.losses}  # named before the first frame
         # Captions may begin after the one frame that is read back.
         held -= carried_side_data(self._plan.encoder) & {side_data.CAPTIONS, *source.info.side_data}
@@ -54,9 +59,9 @@ class Audit:
         with closing(output):
             return [
                 *sorted(held - output.info.side_data - output.details.parts),
-                *_lost_presentation(source.info.presentation, output.info.presentation, self._plan),
+                *_lost_presentation(self._plan, output.info.presentation),
                 *_lost_of_tracks(tracks, output),
-                *_lost_tags(source, tracks, output),
+                *_lost_tags(source, tracks, output, location),
             ]
 
 
@@ -68,9 +73,10 @@ def _read_back(path: Path) -> Source | None:
         return None
 
 
-def _lost_presentation(old: Presentation, new: Presentation, plan: VideoPlan) -> Iterator[str]:
+def _lost_presentation(plan: VideoPlan, new: Presentation) -> Iterator[str]:
+    old = plan.info.presentation
     # Players assume the left. The plan has none if chroma is resampled.
-    location = plan.info.presentation.chroma_location
+    location = old.chroma_location
     if location and plan.info.layout.chroma == "420":
         yield from [f"chroma location ({location})"] * ((new.chroma_location or "left") != location)
     yield from ["crop"] * (any(old.crop) and not any(new.crop))
@@ -92,7 +98,9 @@ def _flags(streams: Iterable[Stream]) -> set[str]:
     return flags.difference(_ROUTINE_FLAGS)
 
 
-def _lost_tags(source: Source, tracks: list[Stream], output: Source) -> Iterator[str]:
+def _lost_tags(
+    source: Source, tracks: list[Stream], output: Source, location: bool
+) -> Iterator[str]:
     """A container may rename a tag or respell its value, so one of the two is enough."""
     of_tracks = [stream.metadata for stream in output.container.streams]
     values = {value for each in (output.tags, *of_tracks) for value in each.values()}
@@ -101,7 +109,7 @@ def _lost_tags(source: Source, tracks: list[Stream], output: Source) -> Iterator
         keys = {"timecode", *(key.lower() for each in new for key in each)}
         return {
             key.lower()
-            for key, value in tags.fresh_tags(old, source).items()
+            for key, value in tags.fresh_tags(old, source, location).items()
             if value.strip() not in ("", "und") and value not in values
             if key.lower().removesuffix("-eng") not in keys
         }

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 import av
 
 from videohe.media import side_data
-from videohe.media.frames import planes_of
+from videohe.media.filters import FilterChain
+from videohe.media.frames import copy_tags, planes_of
 from videohe.media.write.codecs import options_of
 
 
@@ -24,6 +25,7 @@ class Captions:
 
     def __init__(self) -> None:
         self._carriers: deque[av.VideoFrame] = deque()
+        self._resizer: FilterChain | None = None
 
     def note(self, frames: Iterable[av.VideoFrame]) -> Iterator[av.VideoFrame]:
         for frame in frames:
@@ -36,6 +38,13 @@ class Captions:
         if not self._carriers or self._carriers[0].pts != enhanced.pts:
             return enhanced
         carrier = self._carriers.popleft()
+        form = (enhanced.width, enhanced.height, enhanced.format.name)
+        if (carrier.width, carrier.height, carrier.format.name) != form:
+            resize = ["scale={}:{}:flags=neighbor".format(*form), f"format={form[2]}"]
+            self._resizer = self._resizer or FilterChain(carrier, resize)
+            (carrier,) = self._resizer.run(carrier)
+            carrier.duration = enhanced.duration
+        copy_tags(enhanced, carrier)
         carrier.make_writable()
         planes_of(carrier).copy_from(planes_of(enhanced))
         return carrier

@@ -39,6 +39,9 @@ def ceiling_for(
         return None
     room = _ROOM * max(_WORTH.get(codec, 1) / _WORTH.get(plan.codec, 1), 1)
     room *= _HARDWARE if family_of(plan.encoder) else _HASTE.get(plan.encoding.preset or "", 1)
+    # More pixels of the same picture need more bits, though far from as many more.
+    old = source.info
+    room *= max(plan.pixel_rate / float(old.width * old.height * old.rate), 1) ** 0.5
     least, most = (plan.pixel_rate * bits for bits in _BITS_PER_PIXEL)
     if _file_bitrate(source) > 2 * most:  # a master, which is not worth reading through
         return None

@@ -49,6 +49,15 @@ class Container:
         """Or one of its kin, which have the same boxes."""
         return self.muxer in ("mp4", "mov", "3gp", "3g2")
 
+    @property
+    def holds_hdr(self) -> bool:
+        return self.muxer not in ("gif", "yuv4mpegpipe")
+
+    @property
+    def lossy_audio(self) -> str | None:
+        """The encoder for audio that is to be small."""
+        return {"flac": "aac", "pcm_s24le": None, None: None}.get(self.audio, self.audio)
+
     def takes(self, codec: str) -> bool:
         """Say whether a video codec may go in."""
         return codec in self.codecs or codec in _registered_codecs(self.muxer)

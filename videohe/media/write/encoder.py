@@ -10,9 +10,10 @@ from av.video import VideoStream
 from av.video.codeccontext import VideoCodecContext
 
 from videohe.errors import VideoHEError
+from videohe.matrices import RGB
 from videohe.media.compat import fraction, reason
 from videohe.media.filters import PALETTE, FilterChain
-from videohe.media.info import FULL, RGB, VideoInfo
+from videohe.media.info import FULL, VideoInfo
 from videohe.media.pixel_formats import layout_of
 from videohe.media.presentation import Presentation
 from videohe.media.priority import usual_priority
@@ -28,6 +29,7 @@ from videohe.media.write.rate_control import thread_type
 from videohe.media.write.time_base import timestamper_for
 
 _CONVERT = "scale=flags=bicubic+accurate_rnd+full_chroma_int"
+_HALVE_CHROMA = "scale=flags=neighbor+accurate_rnd"  # exactly undoes the doubling of 4:1:1
 _X265_DELAY = 2  # frames; of a video no longer than this, x265 leaves the decoding times unset
 _MOST_THREADS = 16  # x265 refuses more, and FFmpeg's own encoders more than 64
 # FFmpeg misreads an MP4 in which a frame is shown 2**28 ticks after it is decoded. Several long
@@ -181,7 +183,8 @@ def _last_filters(plan: VideoPlan) -> list[str]:
     """Return what must still be done to an enhanced frame."""
     if plan.codec == "gif":
         return [_CONVERT, "format=bgra", PALETTE]
-    filters = [] if plan.format == plan.info.format else [_CONVERT, f"format={plan.format}"]
+    convert = _HALVE_CHROMA if layout_of(plan.format).is_quartered else _CONVERT
+    filters = [] if plan.format == plan.info.format else [convert, f"format={plan.format}"]
     if plan.info.interlaced and plan.codec != "ffv1":  # an unflagged frame would count as bff
         filters.append(f"setfield={plan.info.scan.fields}")
     return filters

@@ -8,14 +8,14 @@ from threading import Lock
 
 import av
 
-from videohe.choices import one_of
+from videohe.choices import one_of, wrong
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.media.priority import usual_priority
 from videohe.media.write import hardware
 from videohe.media.write.captions import carries_captions
 from videohe.media.write.codecs import Options, find_encoder, options_of, takes_bitrate
-from videohe.media.write.plan import VideoPlan
+from videohe.media.write.plan import VideoPlan, takes_format
 from videohe.media.write.rate_control import constant_quality, rate_options, rate_parameters
 
 # Each preset's counterpart in libvpx (cpu-used) and in SVT-AV1.
@@ -39,8 +39,12 @@ _ENVIRONMENT = Lock()
 
 def check_encoding(encoding: Encoding) -> None:
     """Refuse what would be wrong for any source, so that no work is begun."""
+    if encoding.pixel_format:
+        _check_format(encoding.pixel_format)
     if codec := "ffv1" if encoding.lossless else encoding.codec:
         encoder = find_encoder(codec).name
+        if encoding.pixel_format and not takes_format(find_encoder(codec), encoding.pixel_format):
+            raise UsageError(f"{encoder} cannot write the pixel format {encoding.pixel_format}")
         _check_options(encoder, encoding)
         _speed(encoder, encoding.preset)
         if encoding.crf is not None:
@@ -62,11 +66,20 @@ def encoder_options(plan: VideoPlan, threads: int) -> Options:
     return options
 
 
+def _check_format(name: str) -> None:
+    with suppress(ValueError):
+        if av.VideoFormat(name).components and av.VideoFormat(name).name == name:
+            return
+    raise wrong("the pixel format", "one of FFmpeg's, such as yuv420p or yuv422p10le", name)
+
+
 def _check_options(encoder: str, encoding: Encoding) -> None:
     if unknown := sorted(encoding.options.keys() - options_of(encoder).keys()):
         raise UsageError(f"{encoder} has no option {unknown[0]!r}")
-    if encoding.bitrate and not takes_bitrate(av.Codec(encoder, "w")):
-        raise UsageError(f"{encoder} cannot be held to a bitrate")
+    if (encoding.bitrate or encoding.max_size) and not takes_bitrate(av.Codec(encoder, "w")):
+        raise UsageError(
+            f"{encoder} cannot be held to a {'bitrate' if encoding.bitrate else 'size'}"
+        )
 
 
 def _speed(encoder: str, asked: str | None) -> Options:

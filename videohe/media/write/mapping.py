@@ -11,6 +11,7 @@ import av
 from av.container import OutputContainer
 from av.stream import Discard, Disposition
 
+from videohe.encoding import Encoding
 from videohe.errors import only_printable
 from videohe.media import isobmff
 from videohe.media.compat import ANY_TAGS
@@ -58,11 +59,15 @@ def kind_of(stream: Stream) -> str:
     return "cover" if stream.disposition & Disposition.attached_pic else str(stream.type)
 
 
-def map_streams(source: Source, container: Container) -> list[StreamMapping]:
+def map_streams(
+    source: Source, container: Container, encoding: Encoding, audio_bitrate: int | None = None
+) -> list[StreamMapping]:
+    """With an `audio_bitrate`, all sound is compressed again."""
     return [
-        _map_stream(source, stream, container)
+        _map_stream(source, stream, container, encoding, audio_bitrate)
         for stream in source.container.streams
         if stream.index != source.video.index and not _is_structure(source, stream)
+        if encoding.keeps_location or not _may_hold_location(stream)
     ]
 
 
@@ -82,6 +87,12 @@ def _is_structure(source: Source, stream: Stream) -> bool:
     return "timecode" in stream.metadata and stream.frames <= 1  # Sony's rtmd also has one
 
 
+def _may_hold_location(stream: Stream) -> bool:
+    """Cameras log their position in data tracks of their own, and DJI's drones in subtitles."""
+    is_dji = "DJI" in stream.metadata.get("handler_name", "")
+    return bool(stream.type == "data" or (stream.type == "subtitle" and is_dji))
+
+
 def _is_opaque(source: Source, stream: Stream, container: Container) -> bool:
     """Say whether it can pass without FFmpeg knowing its format."""
     if stream.type == "data" and container.is_mp4:
@@ -90,7 +101,9 @@ def _is_opaque(source: Source, stream: Stream, container: Container) -> bool:
     return is_teletext and container.muxer == source.info.demuxer == "mpegts"
 
 
-def _map_stream(source: Source, stream: Stream, container: Container) -> StreamMapping:
+def _map_stream(
+    source: Source, stream: Stream, container: Container, encoding: Encoding, bitrate: int | None
+) -> StreamMapping:
     kind, codec = kind_of(stream), codec_of(stream)
     if _NEEDS.get(kind, Supports.NOTHING) not in container.supports or not container.audio:
         return StreamMapping(stream)
@@ -101,11 +114,14 @@ def _map_stream(source: Source, stream: Stream, container: Container) -> StreamM
         opaque = partial(StreamCopy if container.muxer == "mov" else OpaqueCopy, source=stream)
         return StreamMapping(stream, opaque if _is_accepted(container, opaque) else None)
     copy = partial(StreamCopy, source=stream)
-    if _may_copy(source, kind, codec, container) and _is_accepted(container, copy):
+    must_convert = kind == "audio" and (bitrate or (encoding.share and codec != "aac"))
+    may_copy = not must_convert and _may_copy(source, kind, codec, container)
+    if may_copy and _is_accepted(container, copy):
         return StreamMapping(stream, copy)
     maker: Maker
     if codec and kind == "audio":
-        maker = partial(AudioTranscoder, source=stream, encoder=(encoder := container.audio))
+        encoder = (container.lossy_audio if must_convert else None) or container.audio
+        maker = partial(AudioTranscoder, source=stream, encoder=encoder, bitrate=bitrate)
     elif codec and kind == "subtitle" and container.subtitles and _is_text(stream):
         maker = partial(SubtitleTranscoder, source=stream, encoder=(encoder := container.subtitles))
     else:

@@ -65,9 +65,11 @@ class Passthrough:
         self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
         self._switch, self._fixed = ScanSwitch(source.info, self._plan), FixedTags(source.info)
         self._audit = Audit(source, self._plan)
-        self._mappings = map_streams(source, self._plan.container)
+        plan, self._keeps_location = self._plan, self._plan.encoding.keeps_location
+        self._mappings = map_streams(source, plan.container, plan.encoding, plan.audio_bitrate)
+        self._file_tags = tags.file_tags(source, plan.container.muxer, self._keeps_location)
         with writer.writing():
-            writer.output.metadata.update(tags.file_tags(source, self._plan.container.muxer))
+            writer.output.metadata.update(self._file_tags)
             self._add_streams(threads)
             self._add_chapters_and_timecode(source)
             writer.start()
@@ -138,9 +140,10 @@ class Passthrough:
         """Return where each track came from, by its ID in an MP4."""
         source, info = self._source, self._source.info
         video = trak_of(source, source.video)
-        extras = traks.video_boxes(video, info.ambient, keeps_colours=not info.layout.rgb)
+        keeps_colours = not (info.layout.rgb or self._plan.conversion.sdr)
+        extras = traks.video_boxes(video, self._plan.info.ambient, keeps_colours=keeps_colours)
         enhanced = traks.Origin(video, extras=extras, language=source.video.language or "")
-        return {self._writer.video.stream.id: enhanced} | {
+        origins = {self._writer.video.stream.id: enhanced} | {
             track.stream.id: traks.Origin(
                 trak_of(source, each.stream),
                 copied=not each.converted_to,
@@ -150,14 +153,18 @@ class Passthrough:
             for each in self._mappings
             if (track := self._tracks.get(each.stream.index))
         }
+        return {id_: o._replace(keeps_notes=self._keeps_location) for id_, o in origins.items()}
 
     def _write_boxes(self, path: Path, origins: dict[int, traks.Origin]) -> None:
-        movie, muxer = self._source.details.movie, self._plan.container.muxer
-        is_cut, file_tags = bool(self._source.excerpt.start), tags.file_tags(self._source, muxer)
+        # Any private box may hold the location. Without them, the tags alone are written.
+        movie = self._source.details.movie if self._keeps_location else None
+        muxer, is_cut = self._plan.container.muxer, bool(self._source.excerpt.start)
 
         def edit(moov: bytes) -> bytes:
             moov = traks.with_tracks_described(moov, origins)
-            return metadata.with_metadata(moov, movie, file_tags, muxer, is_cut=is_cut)
+            if muxer == "mov" and self._plan.credit:
+                moov = metadata.with_software(moov, self._plan.credit)
+            return metadata.with_metadata(moov, movie, self._file_tags, muxer, is_cut=is_cut)
 
         faststart.move_index(path, edit, metadata.top_level_boxes(movie, is_cut=is_cut))
 
@@ -193,7 +200,7 @@ class Passthrough:
             self._describe(track.stream, mapping.stream)
 
     def _describe(self, stream: Stream, like: Stream) -> None:
-        stream.metadata.update(tags.fresh_tags(like.metadata, self._source))
+        stream.metadata.update(tags.fresh_tags(like.metadata, self._source, self._keeps_location))
         if self._plan.container.is_mp4:
             stream.id = stream.index + 1
         if stream.type != "attachment":
@@ -202,6 +209,7 @@ class Passthrough:
     def _add_chapters_and_timecode(self, source: Source) -> None:
         supports = self._plan.container.supports
         keeps_boxes = self._plan.container.is_mp4 and not source.excerpt.start
+        keeps_boxes &= self._keeps_location
         chapters = tags.chapters_of(source)
         if chapters and not (keeps_boxes and tags.has_only_highlights(source)):
             if Supports.CHAPTERS in supports:
@@ -216,7 +224,7 @@ class Passthrough:
 
     def _warn_of_losses(self, source: Source) -> None:
         name, mappings = self._writer.name, self._mappings
-        if extras := source.info.extras:
+        if extras := self._plan.info.extras:
             self._warn(f"left out the {' and the '.join(extras)}, true only of the old picture")
         if len(programs := source.programs) > 1:
             names = ", ".join(map(str, programs))
@@ -224,7 +232,10 @@ class Passthrough:
         if lost := [str(mapping) for mapping in mappings if not mapping.maker]:
             self._warn(f"left out what cannot be carried into {name}: {'; '.join(lost)}")
         for mapping in mappings:
-            if mapping.converted_to:
+            is_smaller = self._plan.audio_bitrate and mapping.stream.type == "audio"
+            if mapping.converted_to and (self._plan.encoding.share or is_smaller):
+                log.info("converting %s to %s", mapping, mapping.converted_to)
+            elif mapping.converted_to:
                 self._warn(f"converted {mapping} to {mapping.converted_to} to suit the container")
             elif mapping.maker:
                 log.info("copying %s", mapping)

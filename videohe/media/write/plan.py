@@ -7,10 +7,13 @@ import av
 
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
+from videohe.matrices import BT470, BT601, UNSPECIFIED
 from videohe.media.frames import is_planar
-from videohe.media.info import BT470, BT601, FULL, LIMITED, UNSPECIFIED, VideoInfo
+from videohe.media.info import FULL, LIMITED, VideoInfo
 from videohe.media.pixel_formats import PixelLayout, layout_of, nearest_format
 from videohe.media.read.conform import is_sideways
+from videohe.media.read.conversion import UNCHANGED, Conversion
+from videohe.media.side_data import CAMERA_DATA
 from videohe.media.write.captions import carries_captions
 from videohe.media.write.codecs import find_encoder, takes_bitrate
 from videohe.media.write.containers import Container, Supports
@@ -33,11 +36,15 @@ class VideoPlan:
         encoder: FFmpeg's name for it.
         codec: FFmpeg's name for what it makes.
         format: The pixel format that it is given.
-        info: The frames that are enhanced. Their format is planar, and usually the encoder's.
+        info: The frames that are written. Their format is planar, and usually the encoder's.
         losses: What the output will lack.
+        source: The frames that are decoded.
+        conversion: What turns those into frames like `info`, besides a change of format.
         seconds: The length to expect, if it is known.
         ceiling: The most bits a second that the default quality may spend.
         live: It is watched while it is made, so the encoder may hold no frames back.
+        audio_bitrate: Of each track of sound, if it is to be made smaller.
+        credit: The version and the settings that made it, for its tags.
     """
 
     container: Container
@@ -47,29 +54,66 @@ class VideoPlan:
     format: str
     info: VideoInfo
     losses: tuple[str, ...]
+    source: VideoInfo
+    conversion: Conversion = UNCHANGED
     seconds: float | None = None
     ceiling: int | None = None
     live: bool = False
+    audio_bitrate: int | None = None
+    credit: str = ""
 
     @property
     def pixel_rate(self) -> float:
         return float(self.info.width * self.info.height * self.info.rate)
 
 
-def plan_video(source: VideoInfo, container: Container, encoding: Encoding) -> VideoPlan | None:
-    """Return the plan that loses least, or None if the container refuses the codec asked for."""
+def plan_video(
+    decoded: VideoInfo, container: Container, encoding: Encoding, conversion: Conversion = UNCHANGED
+) -> VideoPlan | None:
+    """Return the plan that loses least, or None if the container refuses what was asked for."""
+    source = conversion.result(decoded)
+    if not encoding.keeps_location:  # a camcorder's notes hold its position
+        source = replace(source, side_data=source.side_data - {CAMERA_DATA})
+    if encoding.share:
+        encoding = replace(encoding, codec=encoding.codec or "h264", pixel_format="yuv420p")
+        container = replace(container, supports=container.supports & ~Supports.MORE_VIDEO)
+    if encoding.pixel_format:
+        source = _as_asked(source, encoding)
     if encoding.lossless:
         names = ["ffv1"] if "ffv1" in container.codecs else []
     elif encoding.codec:
         fits = container.takes(find_encoder(encoding.codec).canonical_name)
         names = [encoding.codec] if fits else []
     else:
-        names = _suitable_codecs(source, container, bool(encoding.bitrate))
+        names = _suitable_codecs(source, container, bool(encoding.bitrate or encoding.max_size))
     encoders = [find_encoder(name) for name in names]
     if any(encoder.name == "libx265" for encoder in encoders) and not _x265_takes(source):
         raise VideoHEError("x265 needs frames of {}x{} or more".format(*_SMALLEST_HEVC))
+    if encoding.pixel_format:
+        encoders = [each for each in encoders if takes_format(each, encoding.pixel_format)]
     plans = [_plan(source, container, encoding, encoder) for encoder in encoders]
-    return min(plans, key=lambda plan: len(plan.losses), default=None)
+    best = min(plans, key=lambda plan: len(plan.losses), default=None)
+    return best and replace(best, source=decoded, conversion=conversion)
+
+
+def takes_format(encoder: av.Codec, name: str) -> bool:
+    if encoder.canonical_name == "gif":  # which gets a palette of its own
+        return name == "pal8"
+    offered = _offered_formats(encoder)
+    return name in offered if offered else is_planar(name) or layout_of(name).is_quartered
+
+
+def _as_asked(source: VideoInfo, encoding: Encoding) -> VideoInfo:
+    """Return the source as if it had the pixel format asked for, whose limits are then no loss."""
+    assert encoding.pixel_format
+    layout = layout_of(encoding.pixel_format)
+    info = source.in_format(
+        encoding.pixel_format if is_planar(encoding.pixel_format) else layout.planar
+    )
+    if encoding.pixel_format.startswith("yuvj"):
+        return replace(info, color_range=FULL)
+    is_stretched = encoding.share or source.layout.chroma == "400" != layout.chroma
+    return replace(info, color_range=LIMITED) if is_stretched and info.color_range else info
 
 
 def _suitable_codecs(source: VideoInfo, container: Container, at_bitrate: bool) -> list[str]:
@@ -96,6 +140,9 @@ def _plan(
     wanted = _wanted_layout(source, codec)
     offered = _offered_formats(encoder) or [wanted.planar]
     chosen = "pal8" if codec == "gif" else nearest_format(wanted, source.format, offered)
+    if encoding.pixel_format:
+        chosen = encoding.pixel_format
+        wanted = layout_of(chosen)._replace(rgb=False)
     layout = layout_of(chosen)
     layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
     info = source.in_format(chosen if is_planar(av.VideoFormat(chosen)) else layout.planar)
@@ -119,7 +166,7 @@ def _plan(
         losses.append(f"non-square pixels (the picture is stretched to {width} across instead)")
     if codec not in _ANY_SIZE:
         info = _padded(info)
-    return VideoPlan(container, encoding, encoder.name, codec, chosen, info, tuple(losses))
+    return VideoPlan(container, encoding, encoder.name, codec, chosen, info, tuple(losses), source)
 
 
 def _offered_formats(encoder: av.Codec) -> list[str]:
@@ -135,6 +182,7 @@ def _wanted_layout(source: VideoInfo, codec: str) -> PixelLayout:
     layout = source.layout
     if codec != "ffv1":
         layout = layout._replace(depth=min(layout.depth, 10 if layout.rgb else 12))
+        layout = layout._replace(chroma="420") if layout.is_quartered else layout
     if codec not in _FULL_CHROMA and (layout.rgb or layout.chroma == "400"):
         layout = layout._replace(chroma="420")
     return layout._replace(rgb=False)

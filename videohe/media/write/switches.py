@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import av
 
-from videohe.media.info import BT2020, UNSPECIFIED, VideoInfo
+from videohe.matrices import BT2020, UNSPECIFIED
+from videohe.media.info import VideoInfo
 from videohe.media.read.conform import rotation_filters
 from videohe.media.scan import Scan
 from videohe.media.write.containers import Supports

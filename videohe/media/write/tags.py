@@ -12,29 +12,31 @@ from videohe.media.read.source import Source
 
 # These describe the old file or the old encoding, and would be false of the new.
 _STALE = re.compile(
-    r"major_brand|minor_version|compatible_brands|encoder|software|vendor_id|alpha_mode|"
-    r"stereo_mode|wmfsdk\w+|isvbr|deviceconformancetemplate|vbr peak|buffer average|"
+    r"major_brand|minor_version|compatible_brands|encoder(_settings)?|software|vendor_id|"
+    r"alpha_mode|stereo_mode|wmfsdk\w+|isvbr|deviceconformancetemplate|vbr peak|buffer average|"
     r"aspectratio[xy]|"
     r"(has|can|last)(keyframe|video|audio|metadata|cuepoint|seek|timestamp)\w*|metadatacreator|"
     r"(generation_)?uid|\w+_umid|operational_pattern_ul|(product|toolkit)_version_num|product_uid|"
     r"(duration|bps|number_of_\w+|_statistics_\w+)(-\w+)?",
     re.IGNORECASE,
 )
+_LOCATION = re.compile(r"location|gps|xyz|latitude|longitude|altitude|geo_?tag", re.IGNORECASE)
 UNSET_TIMECODE = "00:00:00:00"  # DV and MXF cannot be without one
 _LONGEST_NAME = 60  # characters, of a service or its provider; FFmpeg refuses over 255 bytes
 
 
-def fresh_tags(tags: Mapping[str, str], source: Source) -> dict[str, str]:
+def fresh_tags(tags: Mapping[str, str], source: Source, location: bool = True) -> dict[str, str]:
     """Return the tags that still hold for the output."""
     return {
         key: value
         for key, value in tags.items()
         if not _STALE.fullmatch(key) and not (key.lower() == "timecode" and source.excerpt.start)
+        if location or not _LOCATION.search(key)
     }
 
 
-def file_tags(source: Source, muxer: str) -> dict[str, str]:
-    tags = fresh_tags(source.tags, source)
+def file_tags(source: Source, muxer: str, location: bool) -> dict[str, str]:
+    tags = fresh_tags(source.tags, source, location)
     if muxer == "avi" and "creation_time" in tags:  # FFmpeg reads IDIT, but writes only ICRD
         tags.setdefault("date", tags["creation_time"])
     if muxer == "mxf":  # which takes it for the whole file

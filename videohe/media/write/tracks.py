@@ -14,7 +14,7 @@ Stream = Any  # an av.stream.Stream of any type
 
 _LAYOUTS = ("mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1")
 _MOST_CHANNELS = {"wmav2": 2, "ac3": 6}
-_BITS_PER_CHANNEL = 96_000
+BITS_PER_CHANNEL = 96_000
 
 
 class Track(Protocol):
@@ -56,19 +56,22 @@ class OpaqueCopy:
 
 
 class AudioTranscoder:
-    """Audio, encoded again."""
+    """Audio, encoded again. At a given `bitrate`, it has at most two channels."""
 
     stream: Stream
 
-    def __init__(self, output: OutputContainer, source: Stream, encoder: str) -> None:
+    def __init__(
+        self, output: OutputContainer, source: Stream, encoder: str, bitrate: int | None = None
+    ) -> None:
         self._decoder = source.codec_context
         own = self._decoder.sample_rate or 48000
         fixed = encoder == "pcm_s24le" or (encoder == "wmav2" and own > 48000)
         rates = [48000] if fixed else av.Codec(encoder, "w").audio_rates or [own]
         channels = min(self._decoder.channels or 2, _MOST_CHANNELS.get(encoder, len(_LAYOUTS)))
+        channels = min(channels, 2) if bitrate else channels
         rate = min((rate for rate in rates if rate >= own), default=max(rates))
         self.stream = output.add_stream(encoder, rate, layout=_LAYOUTS[channels - 1])
-        self.stream.codec_context.bit_rate = _BITS_PER_CHANNEL * channels
+        self.stream.codec_context.bit_rate = bitrate or BITS_PER_CHANNEL * channels
         if encoder == "flac" and self._decoder.format and self._decoder.format.bits > 16:
             self.stream.codec_context.format = "s32"
         self._kind: object = None

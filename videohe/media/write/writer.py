@@ -17,6 +17,11 @@ from videohe.media.write.matroska import set_display_size, write_display_size
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
 from videohe.media.write.tracks import Stream
 
+# FFmpeg keeps the tag `encoder` for itself.
+_CREDIT_TAGS = {"mp4": "encoding_tool"} | dict.fromkeys(
+    ("matroska", "webm", "nut", "flv", "asf"), "encoder_settings"
+)
+
 
 class Writer:
     """Writes to one of FFmpeg's URLs, such as `file:out.mp4`, `pipe:1` or `rtmp://host/app`.
@@ -47,6 +52,8 @@ class Writer:
             self.output = av.open(
                 url, "w", muxer, container_options=options, io_open=io_open, **ANY_TAGS
             )
+        if plan.credit and muxer in _CREDIT_TAGS:
+            self.output.metadata[_CREDIT_TAGS[muxer]] = plan.credit
 
     def add_video(self, threads: int = 0) -> Stream:
         self.video = VideoEncoder(self.output, self.plan, threads)

@@ -53,7 +53,15 @@ class LetterboxDetector:
         return tuple(one or other for one, other in zip(bars, clean, strict=True))
 
     def _bars(self, planes: Planes, margins: Margins, dark: int) -> Margins:
-        luma, (top, bottom, left, right) = planes.luma, margins
+        """A bar's edge runs from the frame's side, or from another bar, to the opposite one.
+
+        So where a dark margin is no bar, such as the sky around a planet, edges are tried again.
+        """
+        bars = self._with_edges(planes.luma, margins, margins, dark)
+        return bars if bars == margins else self._with_edges(planes.luma, margins, bars, dark)
+
+    def _with_edges(self, luma: Pixels, margins: Margins, ends: Margins, dark: int) -> Margins:
+        top, bottom, left, right = ends
         rows = luma[:, left : luma.shape[1] - right]
         columns = luma[top : luma.shape[0] - bottom].T
         sides = (rows, rows[::-1], columns, columns[::-1])

@@ -3,23 +3,28 @@
 import asyncio
 import io
 from contextlib import closing, suppress
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
 from PIL import Image
 from starlette.exceptions import HTTPException
 
+from videohe.encoding import Encoding
 from videohe.enhancer import enhance_image
 from videohe.errors import VideoHEError
+from videohe.jobs.still_conversion import TONE_MAP_ALONE, StillConverter, is_hdr, through_engines
 from videohe.jobs.workers import Workers
 from videohe.media.compat import reason
-from videohe.media.filters import FilterChain
 from videohe.media.limits import UPLOAD, UPLOADED_STILL
-from videohe.media.read.conform import Conformer, rotation_filters
+from videohe.media.read.conform import Conformer, is_sideways, rotation_filters
 from videohe.media.read.source import Excerpt, Source
-from videohe.media.stills.formats import is_still
+from videohe.media.stills.deep import Packer
+from videohe.media.stills.formats import PNG, is_still
 from videohe.media.stills.reading import read_still
-from videohe.media.stills.still import eight_bit, upright
+from videohe.media.stills.still import Picture, Still, Tags, eight_bit
+from videohe.media.stills.writing import encode_still
+from videohe.picture.engine import Engine
 from videohe.service.jobs.disk import Disk
 from videohe.service.jobs.records import JobRecord
 from videohe.service.jobs.worker import at_low_priority
@@ -27,7 +32,6 @@ from videohe.settings import Settings
 
 _SIDE = 1280  # pixels; the longer side of a preview, at most
 _TIMEOUT = 60  # seconds in which a frame must be decoded
-_TO_SDR = ":out_transfer=bt709:out_primaries=bt709"
 
 
 class Previews:
@@ -43,7 +47,9 @@ class Previews:
             if not record.frame.exists():
                 await self._decode(record)
             async with self._rendering:
-                return await asyncio.to_thread(_render, record.frame, settings)
+                return await asyncio.to_thread(
+                    _render, record.frame, settings, is_still(record.upload)
+                )
         except TimeoutError:
             raise HTTPException(409, f"no preview: no frame came within {_TIMEOUT} s") from None
         except (VideoHEError, OSError) as error:
@@ -65,28 +71,42 @@ class Previews:
             self._disk.measure(record)
 
 
-def _render(frame: Path, settings: Settings | None) -> bytes:
-    with Image.open(frame, formats=["PNG"]) as image:
-        pixels = np.asarray(image)
-    if settings:
-        pixels, _ = enhance_image(pixels, settings)
-    Image.fromarray(pixels).save(jpeg := io.BytesIO(), "JPEG", quality=90)
+def _render(frame: Path, settings: Settings | None, of_still: bool) -> bytes:
+    """Enhance the frame as its job would. A JPEG holds no HDR, so what is left is tone-mapped."""
+    picture = read_still(frame, UPLOADED_STILL, lambda _: None).pictures[0]
+    as_array = of_still or not is_hdr(picture)
+    if settings and as_array:
+        if settings.sdr:
+            picture = StillConverter(Encoding(), True, ()).convert(picture)
+        colour, _ = enhance_image(picture.colour, replace(settings, sdr=False))
+        picture = replace(picture, colour=colour)
+    pixels = picture.colour
+    if is_hdr(picture):
+        engines = [Engine(settings)] if settings and not as_array else []
+        pixels = through_engines(picture, [*engines, Engine(TONE_MAP_ALONE)])
+    Image.fromarray(eight_bit(pixels)).save(jpeg := io.BytesIO(), "JPEG", quality=90)
     return jpeg.getvalue()
 
 
 def _frame_as_png(upload: Path) -> bytes:
-    image = _from_still(upload) if is_still(upload) else _from_video(upload)
-    image.thumbnail((_SIDE, _SIDE))
-    image.save(png := io.BytesIO(), "PNG", compress_level=1)
+    """HDR keeps its 16 bits and its tags."""
+    picture = _from_still(upload) if is_still(upload) else _from_video(upload)
+    height, width = picture.colour.shape[:2]
+    sar = picture.tags.sar or Fraction(1)
+    side = min(round(max(width * max(sar, 1), height / min(sar, 1), 2)), _SIDE)
+    picture = StillConverter(Encoding(scale=f"{side}x{side}"), False, ()).convert(picture)
+    if is_hdr(picture):
+        plain = Picture(picture.colour, None, Tags(cicp=picture.tags.cicp))
+        return encode_still(Still([plain], PNG, lossless=True), PNG, lambda _: None)
+    Image.fromarray(eight_bit(picture.colour)).save(png := io.BytesIO(), "PNG", compress_level=1)
     return png.getvalue()
 
 
-def _from_still(path: Path) -> Image.Image:
-    picture = read_still(path, UPLOADED_STILL, lambda _: None, first_only=True).pictures[0]
-    return Image.fromarray(eight_bit(upright(picture.colour, picture.tags.orientation)))
+def _from_still(path: Path) -> Picture:
+    return read_still(path, UPLOADED_STILL, lambda _: None, first_only=True).pictures[0].upright()
 
 
-def _from_video(path: Path) -> Image.Image:
+def _from_video(path: Path) -> Picture:
     """Take the middle, since a video often begins with black or a title."""
     with closing(Source.open(path, UPLOAD)) as start:
         if start.length:
@@ -94,17 +114,17 @@ def _from_video(path: Path) -> Image.Image:
                 suppress(VideoHEError),  # it is cut short, or one frame lasts to the end
                 closing(Source.open(path, UPLOAD, Excerpt(start.length / 2))) as middle,
             ):
-                return _as_displayed(middle)
-        return _as_displayed(start)
+                return _next_picture(middle)
+        return _next_picture(start)
 
 
-def _as_displayed(source: Source) -> Image.Image:
-    """Return the next frame with square pixels, upright, and in SDR."""
+def _next_picture(source: Source) -> Picture:
+    """Return the next frame upright, in RGB."""
     info = source.info
     frame = next(source.frames(Conformer(info, info.planar())))
-    width = info.width * float(info.sar or 1)
-    scale = min(1.0, _SIDE / max(width, info.height))
-    size = f"{max(round(width * scale), 1)}:{max(round(info.height * scale), 1)}"
-    filters = [f"scale={size}{_TO_SDR * info.hdr}", "format=rgb24"]
-    (shown,) = FilterChain(frame, filters + rotation_filters(info.display_matrix)).run(frame)
-    return Image.fromarray(shown.to_ndarray())
+    pixels = Packer(frame, 3, info.hdr, rotation_filters(info.display_matrix)).pack(frame)
+    sar = info.sar or Fraction(1)
+    cicp = (info.color_primaries, info.color_trc) if info.hdr else None
+    return Picture(
+        pixels, None, Tags(sar=1 / sar if is_sideways(info.display_matrix) else sar, cicp=cicp)
+    )

@@ -19,7 +19,7 @@ from videohe.media.limits import UPLOAD, UPLOADED_STILL
 from videohe.media.stills.formats import BY_SUFFIX, OTHER_SUFFIXES, is_still
 from videohe.media.write.containers import CONTAINERS
 from videohe.service.parameters import JobRequest
-from videohe.settings import Settings
+from videohe.settings import MODES, Settings
 
 State = Literal["queued", "running", "done", "failed"]
 Outcome = dict[str, Any]  # the fields of a `JobRecord` that change when its job ends
@@ -44,6 +44,7 @@ class JobStatus(BaseModel):
     audio_codec: str | None = Field(description="Of the result's first audio stream, if any.")
     error: str | None = Field(description="Once the job has failed.")
     settings: dict[str, Any] = Field(description="Every picture setting of the job.")
+    share: bool = Field(description="The result is a copy to share.")
     upload: str = Field(description="A label that a job shares with its reruns.")
     has_original: bool = Field(description="The upload can be fetched, previewed and rerun.")
     expires_in: float | None = Field(description="Once it is finished: seconds until it is gone.")
@@ -147,6 +148,7 @@ class JobRecord:
             audio_codec=audio_codec,
             error=self.error,
             settings=self._all_settings(),
+            share=bool(self.encoding.get("share")),
             upload=self.upload_id,
             has_original=self.has_original,
             expires_in=self.expires_in,
@@ -224,8 +226,8 @@ class JobRecord:
         return self.suffix
 
     def _all_settings(self) -> dict[str, Any]:
-        """A setting that is newer than the record stays off, whatever its mode now says."""
-        return asdict(Settings()) | self.settings
+        """A setting that is newer than the record is as the record's own mode has it."""
+        return asdict(Settings()) | MODES.get(self.settings.get("mode", ""), {}) | self.settings
 
 
 def _known(values: dict[str, Any], kind: type[Settings | Encoding]) -> dict[str, Any]:

@@ -65,13 +65,16 @@ export class FileCard {
     const { choice } = this.#context;
     const jobs = this.#ownRow.isLeaving ? [] : this.#jobs; // one may arrive after Cancel
     const usable = jobs.filter(({ has_original }) => has_original);
-    const chosen = usable.findLast(({ settings }) => sameSettings(settings, choice.values));
+    const alike = usable.filter(({ settings }) => sameSettings(settings, choice.values));
+    const shared = alike.findLast(({ share }) => share);
+    const chosen = alike.findLast(({ share }) => !share) ?? shared;
     const shown = this.#isOpen && usable.length > 0;
     this.#refreshRows(jobs, shown, chosen);
     Object.assign(this.#part(".toggle"), { disabled: !usable.length, ariaExpanded: `${shown}` });
     if (shown) {
-      this.#review ??= new Review(this.#part(".review"), this.#context, () => this.#enhance());
-      this.#review.show(usable, chosen, this.#allJobs.find(isCopy));
+      const actions = { enhance: () => this.#enhance(), share: () => this.#share() };
+      this.#review ??= new Review(this.#part(".review"), this.#context, actions);
+      this.#review.show(usable, chosen, this.#allJobs.find(isCopy), shared);
     } else {
       this.#review?.close();
       this.#review = null;
@@ -102,7 +105,8 @@ export class FileCard {
       const row = this.#rows.get(job.id) ?? this.#addRow(job);
       const [selected, selectable] = [isShown && job === chosen, job.has_original];
       const isOther = selectable && !sameSettings(job.settings, choice.values);
-      row.label(job.settings.mode, choice.flagsOf(job.settings), { selected, selectable });
+      const { settings, share } = job;
+      row.label(settings.mode, choice.flagsOf(settings), { selected, selectable, share });
       row.show(job, { reachable: !trouble, underOtherPicture: isShown && isOther });
     }
     this.#ownRow.element.hidden = jobs.length > 0;
@@ -127,8 +131,14 @@ export class FileCard {
     const earlier = this.#jobs;
     await this.#attempt(async () => {
       await jobs.rerun(earlier.find((job) => job.has_original), this.#query(choice.values));
-      for (const job of earlier) if (!isFinished(job)) await jobs.remove(job);
+      for (const job of earlier) if (!isFinished(job) && !job.share) await jobs.remove(job);
     });
+  }
+
+  #share() {
+    const { choice, jobs } = this.#context;
+    const query = { ...choice.values, keep_original: true, share: true };
+    return this.#attempt(() => jobs.rerun(this.#jobs.find((job) => job.has_original), query));
   }
 
   /** The card and the playable copy go with the last job. */

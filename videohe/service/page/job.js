@@ -35,13 +35,14 @@ export class JobRow {
   }
 
   /** Name the settings by their mode and any further flags. */
-  label(mode, flags, { selected, selectable }) {
+  label(mode, flags, { selected, selectable, share }) {
     const button = this.#part(".select");
     write(button, capitalized(mode));
-    write(this.#part("a"), `Download ${capitalized(mode)}`);
+    write(this.#part("a"), share ? "Download the copy to share" : `Download ${capitalized(mode)}`);
     Object.assign(button, { hidden: false, disabled: !selectable, ariaPressed: `${selected}` });
     this.#part("a").classList.toggle("primary", selected);
-    write(this.#part("code"), flags.filter((flag) => !flag.startsWith("--mode ")).join(" "));
+    const further = flags.filter((flag) => !flag.startsWith("--mode "));
+    write(this.#part("code"), [...further, ...(share ? ["--share"] : [])].join(" "));
   }
 
   /** Under a picture with other settings, Download would mislead, so Show takes its place. */

@@ -1,8 +1,8 @@
 // A browser plays few formats, so some files need a playable copy: a job that changes nothing in
 // the picture. It is hidden from the list, and serves only the comparison.
 
-// WebM cannot hold the sound that browsers lack, such as AC-3, so that is converted.
-const ENCODING = { format: "webm", preset: "ultrafast" };
+// Every browser plays a copy to share. Its sound is AAC, whatever the original's was.
+const ENCODING = { format: "mp4", share: true, preset: "ultrafast" };
 const PLAYED_AUDIO = ["aac", "flac", "mp3", "opus", "vorbis"];
 // The menu cannot give this smoothing, so it tells a copy from the user's own jobs.
 const MARK = { strength: 0, smoothing: 0.001 };

@@ -3,7 +3,7 @@
 
 import { sameSettings } from "./choice.js";
 import { capitalized, fromTemplate, make, write } from "./dom.js";
-import { urlOf } from "./jobs.js";
+import { isFinished, urlOf } from "./jobs.js";
 import { copyQuery, hasUnplayableAudio } from "./playable.js";
 import { Player } from "./player.js";
 
@@ -17,34 +17,41 @@ export class Review {
   #unplayable = new Set(); // URLs
   #failedOnce = new Set(); // URLs that failed to load although the service was there
   #askedFor = null; // the result for which a playable copy was last asked
+  #sharedFor = null; // the result for which a copy to share was last asked
+  #share;
   #last;
 
-  constructor(parent, context, enhance) {
+  /** `actions` has enhance() and share(), which return promises. */
+  constructor(parent, context, actions) {
     this.#context = context;
+    this.#share = actions.share;
     parent.append(this.#element);
-    const button = this.#part(".enhance");
-    button.onclick = () => {
-      if (button.ariaDisabled) return;
-      button.ariaDisabled = "true"; // `disabled` would take its focus away
-      enhance().finally(() => (button.ariaDisabled = null));
-    };
+    for (const [name, action] of Object.entries(actions)) {
+      const button = this.#part(`.${name}`);
+      button.onclick = () => {
+        if (button.ariaDisabled) return;
+        button.ariaDisabled = "true"; // `disabled` would take its focus away
+        action().finally(() => (button.ariaDisabled = null));
+      };
+    }
     this.#player = new Player(this.#element, (url) => this.#onFailure(url));
     for (const mode of Object.keys(context.setup.modes)) this.#addTile(mode);
   }
 
-  /** `jobs` all have the original. `chosen` is the one with the menu's settings, if any. */
-  show(jobs, chosen, copy) {
-    this.#last = [jobs, chosen, copy];
+  /**
+   * `jobs` all have the original. `chosen` is the one with the menu's settings, if any, and `shared`
+   * is the copy to share with those settings. `copy` is the original's playable copy.
+   */
+  show(jobs, chosen, copy, shared) {
+    this.#last = [jobs, chosen, copy, shared];
     const { choice, jobs: { trouble } } = this.#context;
-    const [button, hidden] = [this.#part(".enhance"), Boolean(chosen || trouble)];
-    if (hidden && button === document.activeElement) {
-      this.#tiles.get(choice.values.mode).focus({ preventScroll: true });
-    }
-    button.hidden = hidden;
-    write(button, `Enhance as ${capitalized(choice.values.mode)}`);
+    this.#offer(".enhance", !(trouble || (chosen && !chosen.share)));
+    this.#offer(".share", !(trouble || shared));
+    write(this.#part(".enhance"), `Enhance as ${capitalized(choice.values.mode)}`);
     if (trouble) return this.#forgetFailures();
     this.#showTiles(jobs);
-    const view = (chosen?.report && this.#result(chosen, copy)) || this.#preview(jobs[0], chosen);
+    const result = (job) => job?.report && this.#result(job, copy);
+    const view = result(chosen) || result(shared) || this.#preview(jobs[0], chosen, shared);
     this.#player.show(view);
     write(this.#part(".note"), view.note ?? "");
   }
@@ -56,6 +63,14 @@ export class Review {
   close() {
     this.#player.close();
     this.#element.remove();
+  }
+
+  #offer(selector, isOffered) {
+    const button = this.#part(selector);
+    if (!isOffered && button === document.activeElement) {
+      this.#tiles.get(this.#context.choice.values.mode).focus({ preventScroll: true });
+    }
+    button.hidden = !isOffered;
   }
 
   #result(job, copy) {
@@ -82,12 +97,16 @@ export class Review {
     return { ...view, before, note };
   }
 
-  #preview(job, chosen) {
+  #preview(job, chosen, shared) {
     const before = this.#playable(urlOf(job, "frame"));
     const after = before && this.#playable(urlOf(job, "preview", this.#context.choice.values));
     let note = "There is no preview of this file.";
     if (after) note = "A preview of one frame, until the whole file is enhanced.";
     if (chosen?.report) note = "This browser cannot show the result itself. Download it instead.";
+    if (chosen?.report && !shared) this.#askToShare(chosen);
+    if (chosen?.report && shared && !isFinished(shared)) {
+      note = "This browser cannot show the result itself. A copy to share is being made.";
+    }
     return { before, after, label: "Preview", note };
   }
 
@@ -121,6 +140,12 @@ export class Review {
     this.#askedFor = job.id;
     const query = copyQuery(this.#context.setup);
     this.#context.jobs.rerun(job, query).catch(() => {}); // the result still plays alone
+  }
+
+  #askToShare(job) {
+    if (this.#sharedFor === job.id) return; // or a copy that is removed would come back
+    this.#sharedFor = job.id;
+    this.#share();
   }
 
   #addTile(mode) {

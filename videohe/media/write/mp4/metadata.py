@@ -58,6 +58,13 @@ def with_metadata(
     return merged(moov, [(b"udta", udta)] * bool(udta) + boxes)
 
 
+def with_software(moov: bytes, name: str) -> bytes:
+    """Name the program that made a QuickTime movie, where FFmpeg names itself."""
+    text = _bytes(name)
+    box = (b"\xa9swr", struct.pack(">2H", len(text), _UNDETERMINED) + text)
+    return merged(moov, [(b"udta", merged(find(moov, b"udta"), [box]))])
+
+
 def user_data(data: bytes) -> list[Box]:
     """Return those of a source's user data, or of its iTunes items, that hold for the output."""
     return [box for box in children(data) if box[0] not in _STALE and b"iTunSMPB" not in box[1]]

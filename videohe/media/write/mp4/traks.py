@@ -29,6 +29,7 @@ class Origin(NamedTuple):
         copied: Its samples are the source's.
         extras: Boxes for its sample entry.
         language: Its code in ISO 639-2.
+        keeps_notes: The source's private notes on the track are copied.
     """
 
     trak: bytes = b""
@@ -36,6 +37,7 @@ class Origin(NamedTuple):
     is_data: bool = False
     extras: tuple[Box, ...] = ()
     language: str = ""
+    keeps_notes: bool = True
 
 
 def with_tracks_described(moov: bytes, origins: Mapping[int, Origin]) -> bytes:
@@ -48,7 +50,7 @@ def with_tracks_described(moov: bytes, origins: Mapping[int, Origin]) -> bytes:
         trak = _with_language(_with_format(trak, origin), origin.language)
         for header in ((b"tkhd",), (b"mdia", b"mdhd")):
             trak = isobmff.with_dates(trak, origin.trak, *header)
-        return _with_notes(trak, origin.trak, new_ids)
+        return _with_notes(trak, origin.trak, new_ids) if origin.keeps_notes else trak
 
     return edited(moov, (b"trak",), describe)
 

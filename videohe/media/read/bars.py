@@ -1,0 +1,81 @@
+"""Finds the black or grey bars that a video has in every frame, so that they can be cut off."""
+
+from collections.abc import Iterable
+
+import av
+import numpy as np
+
+from videohe.media.frames import planes_of
+from videohe.planes import Box, Pixels, Planes
+
+# These are in 8-bit codes.
+_LIGHTEST = 160  # of a grey bar
+_TINT = 5  # of its chroma
+_DRIFT = 2.5  # of a line's mean from the outermost line's
+_SPECK = 24  # of any one pixel, as noise and ringing reach
+_STEP = 4  # of picture from the bar, at its edge
+
+_BLUR = 3  # lines over which scaling and coding smear that edge
+_STRAIGHT = 0.75  # the share of the edge along which picture must show in some frame
+_THINNEST = 2  # lines
+
+
+def find_picture(frames: Iterable[av.VideoFrame], within: Box) -> Box:
+    """Return the part of a box that is picture in any of the planar frames.
+
+    It takes no more frames once no side can have a bar.
+    """
+    height, width = within.bottom - within.top, within.right - within.left
+    sides = [_Side(size // 2) for size in (height, height, width, width)]
+    for frame in frames:
+        planes = planes_of(frame).crop(within)
+        views = zip(*map(_from_each_side, (planes.luma, *planes.chroma)), strict=True)
+        ends = [sides[2:], sides[2:], sides[:2], sides[:2]]
+        seen = [side.narrow(planes, *view) for side, view in zip(sides, views, strict=True)]
+        for side, lines, (first, last) in zip(sides, seen, ends, strict=True):
+            side.look_for_edge(lines[:, first.depth : lines.shape[1] - last.depth])
+        if all(side.depth < _THINNEST for side in sides):
+            break
+    top, bottom, left, right = (side.bar for side in sides)
+    return Box(within.top + top, within.bottom - bottom, within.left + left, within.right - right)
+
+
+class _Side:
+    """One side of the frame. Its planes are viewed so that their first line is the outermost.
+
+    Attributes:
+        depth: The lines that have been plain in every frame so far.
+    """
+
+    def __init__(self, deepest: int) -> None:
+        self.depth = deepest
+        self._edge = -1  # the depth at which a straight edge was last seen
+
+    @property
+    def bar(self) -> int:
+        """A night sky is plain too, but only a bar ends in a straight edge."""
+        has_edge = 0 <= self._edge - self.depth <= _BLUR
+        return self.depth if has_edge and self.depth >= _THINNEST else 0
+
+    def narrow(self, planes: Planes, luma: Pixels, *chroma: Pixels) -> Pixels:
+        """Take in a frame. Return how its lines just inside the bar differ from the bar."""
+        unit = 1 << planes.coding.depth - 8
+        level = float(luma[0].mean())
+        is_grey = all(abs(plane[0].mean() / unit - 128) <= _TINT for plane in chroma)
+        if not is_grey or level > _LIGHTEST * unit:
+            self.depth = 0
+        lines = luma[: self.depth]
+        is_picture = np.abs(lines.mean(axis=1, dtype=np.float32) - level) > _DRIFT * unit
+        is_picture |= lines.max(axis=1) > level + _SPECK * unit
+        is_picture |= lines.min(axis=1) < level - _SPECK * unit
+        if is_picture.any():
+            self.depth = int(is_picture.argmax())
+        return np.abs(luma[self.depth : self.depth + _BLUR + 1] - level) / unit
+
+    def look_for_edge(self, lines: Pixels) -> None:
+        if lines.size and (lines > _STEP).any(axis=0).mean() >= _STRAIGHT:
+            self._edge = self.depth
+
+
+def _from_each_side(plane: Pixels) -> tuple[Pixels, ...]:
+    return plane, plane[::-1], plane.T, plane.T[::-1]
