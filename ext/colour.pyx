@@ -17,4 +17,5 @@ from videohe._ext.pixels import cpu_level, dither_pattern
 include "colour/dispatch.pxi"
 include "colour/picture.pxi"
 include "colour/transform.pxi"
+include "colour/sites.pxi"
 include "colour/measure.pxi"

@@ -14,6 +14,9 @@ cdef extern from "colour/kernels/kernels.h" nogil:
         void (*read_doubled)(float *, const void *, int, int) nogil
         void (*write_codes)(void *, const float *, const float *, int, int) nogil
         void (*average_rows)(float *, const float *, const float *, int) nogil
+        void (*read_means)(float *, const void *, const void *, int, int) nogil
+        void (*subtract_curve)(float *, const float *, const float *, int) nogil
+        void (*apply_curve)(float *, const void *, const float *, const float *, int, int) nogil
         void (*blend_rows)(float *, const float *, const float *, float) nogil
         void (*keep_greatest)(Batch *, const Batch *) nogil
         void (*backlight)(Batch *, const float *, float) nogil

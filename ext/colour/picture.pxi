@@ -60,6 +60,21 @@ cdef inline int chroma_row(const Picture *p, int y) noexcept nogil:
     return y >> p.halved_down
 
 
+cdef inline (int, int) luma_rows(const Picture *p, int row) noexcept nogil:
+    """Return the two rows of luma under a row of chroma, or the only one twice."""
+    cdef int y, upper = -1, lower = -1, first = row << p.halved_down
+    for y in range(max(first - 1, 0), min(first + 3, p.height)):
+        if chroma_row(p, y) == row:
+            upper, lower = y if upper < 0 else upper, y
+    return upper, lower
+
+
+cdef check_alike(const Picture *a, const Picture *b):
+    if (a.height != b.height or a.width != b.width or a.coloured != b.coloured
+            or a.halved_across != b.halved_across or a.halved_down != b.halved_down):
+        raise ValueError("the pictures differ in size")
+
+
 cdef void read_batch(const ColourKernels *kernels, Batch *batch, const Picture *p, int y,
                      int left) noexcept nogil:
     """Fill a batch with codes. Beyond the end of the row, it repeats the last pixel."""

@@ -8,7 +8,7 @@ ctypedef struct Step:
     const float *numbers
 
 cdef const float[:, ::1] THRESHOLDS = np.tile(
-    dither_pattern().astype(np.float32), BATCH // DITHER_PERIOD
+    dither_pattern().astype(np.float32), 2 * BATCH // DITHER_PERIOD
 )
 # How many numbers the kernel of each step reads.
 cdef dict NUMBERS = {"matrix": 12, "power": 1, "table": TABLE_ENTRIES, "system_gamma": 4,
@@ -80,10 +80,9 @@ cdef class Transform:
         """
         cdef Picture src = picture_of(source), dst = picture_of(target, True)
         cdef int row, part
-        if (not src.height == dst.height == self.height or not src.width == dst.width == self.width
-                or src.coloured != dst.coloured or src.halved_across != dst.halved_across
-                or src.halved_down != dst.halved_down):
-            raise ValueError("the pictures differ in size")
+        check_alike(&src, &dst)
+        if (src.height, src.width) != (self.height, self.width):
+            raise ValueError("the picture has another size")
         with nogil:
             for row in range(max(top, 0), min(bottom, halved(src.height, src.halved_down))):
                 for part in range(batches_in(self.width)):
@@ -95,18 +94,17 @@ cdef class Transform:
         cdef Batch[4] memory
         cdef Batch *batches = aligned(memory)
         cdef float *mean = batches[2].channel[0]
-        cdef int y, plane, done = 0, count = min(<int>BATCH, self.width - left)
-        cdef int first = row << src.halved_down
-        for y in range(max(first - 1, 0), min(first + 3, src.height)):
-            if chroma_row(src, y) == row:
-                read_batch(&self.kernels, &batches[done], src, y, left)
-                self.run(&batches[done], y, left)
-                self.kernels.write_codes(address(dst, 0, y, left), batches[done].channel[0],
-                                         thresholds(y), count, dst.top_code)
-                done += 1
+        cdef int upper, lower, i, y, plane, count = min(<int>BATCH, self.width - left)
+        upper, lower = luma_rows(src, row)
+        for i in range(1 + (lower > upper)):
+            y = lower if i else upper
+            read_batch(&self.kernels, &batches[i], src, y, left)
+            self.run(&batches[i], y, left)
+            self.kernels.write_codes(address(dst, 0, y, left), batches[i].channel[0],
+                                     thresholds(y), count, dst.top_code)
         for plane in range(1, 3 if src.coloured else 1):
             self.kernels.average_rows(mean, batches[0].channel[plane],
-                                      batches[done - 1].channel[plane], src.halved_across)
+                                      batches[lower > upper].channel[plane], src.halved_across)
             self.kernels.write_codes(address(dst, plane, row, left >> src.halved_across), mean,
                                      thresholds(row), halved(count, src.halved_across),
                                      dst.top_code)

@@ -10,7 +10,7 @@ enum {
     /* Pixels of one row that go through the steps together. They stay in the first cache, and the
      * usual widths are multiples of it. A fixed count spares every loop the code for a remainder. */
     BATCH = 320,
-    TABLE_STEPS = 1024, /* a table has one entry more */
+    TABLE_STEPS = 1 << 14, /* so many that the nearest will do; a table has one entry more */
 };
 
 typedef struct {
@@ -28,6 +28,13 @@ typedef struct {
     void (*write_codes)(void *dst, const float *src, const float *thresholds, int count, int top);
     /* The mean of two rows, and with `halves` also of each two neighbours. */
     void (*average_rows)(float *dst, const float *upper, const float *lower, int halves);
+    /* The rounded mean of each two by two codes. */
+    void (*read_means)(float *dst, const void *upper, const void *lower, int count, int wide);
+    /* A curve has an entry for each code up to `top`. This subtracts the entry for each mean. */
+    void (*subtract_curve)(float *values, const float *means, const float *curve, int top);
+    /* For each of `count` pairs of codes: the curve at each code, plus the pair's offset. */
+    void (*apply_curve)(float *dst, const void *src, const float *offsets, const float *curve,
+                        int count, int top);
     void (*blend_rows)(float *dst, const float *upper, const float *lower, float lower_share);
     void (*keep_greatest)(Batch *greatest, const Batch *);
     /* `light` has the backlight behind each pixel. */

@@ -1,6 +1,6 @@
 /* Between rows of codes and batches of floats. */
-#include "../../pixels/kernels/common.h"
 #include "kernels.h"
+#include "power.h"
 
 INLINE void read_loop(float *restrict dst, const void *restrict src, int count, int copies, int wide)
 {
@@ -23,7 +23,7 @@ INLINE void write_loop(void *restrict dst, const float *restrict src,
                        const float *restrict thresholds, int count, float top, int wide)
 {
     for (ptrdiff_t x = 0; x < count; x++)
-        store(dst, x, (int)least(most(src[x] + thresholds[x], 0), top), wide);
+        store(dst, x, (int)within(src[x] + thresholds[x], 0, top), wide);
 }
 
 static void write_codes(void *dst, const float *src, const float *thresholds, int count, int top)
@@ -32,6 +32,44 @@ static void write_codes(void *dst, const float *src, const float *thresholds, in
         write_loop(dst, src, thresholds, count, (float)top, 1);
     else
         write_loop(dst, src, thresholds, count, (float)top, 0);
+}
+
+INLINE void means_loop(float *restrict dst, const void *upper, const void *lower, int count,
+                       int wide)
+{
+    for (ptrdiff_t x = 0; x < count; x++) {
+        const Pair above = load_pair(upper, x, wide), below = load_pair(lower, x, wide);
+        dst[x] = (float)((above.first + above.second + below.first + below.second + 2) >> 2);
+    }
+}
+
+static void read_means(float *dst, const void *upper, const void *lower, int count, int wide)
+{
+    wide ? means_loop(dst, upper, lower, count, 1) : means_loop(dst, upper, lower, count, 0);
+}
+
+static void subtract_curve(float *restrict values, const float *restrict means,
+                           const float *restrict curve, int top)
+{
+    for (int x = 0; x < BATCH; x++)
+        values[x] -= curve[MIN((int)means[x], top)];
+}
+
+INLINE void curve_loop(float *restrict dst, const void *restrict src, const float *restrict offsets,
+                       const float *restrict curve, int count, int top, int wide)
+{
+    for (ptrdiff_t x = 0; x < count; x++)
+        for (ptrdiff_t pixel = 2 * x; pixel < 2 * x + 2; pixel++)
+            dst[pixel] = curve[MIN(load(src, pixel, wide), top)] + offsets[x];
+}
+
+static void apply_curve(float *dst, const void *src, const float *offsets, const float *curve,
+                        int count, int top)
+{
+    if (top > 255)
+        curve_loop(dst, src, offsets, curve, count, top, 1);
+    else
+        curve_loop(dst, src, offsets, curve, count, 255, 0);
 }
 
 static void blend_rows(float *restrict dst, const float *upper, const float *lower,

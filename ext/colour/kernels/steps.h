@@ -4,6 +4,7 @@
 #include "power.h"
 
 #define NEARLY_BLACK 1e-9f /* keeps divisions finite */
+#define BLACK_STOPS 80 /* below 1; that is far above the denormal floats, which are slow */
 
 typedef struct {
     float r, g, b;
@@ -26,7 +27,10 @@ INLINE float weighted(Rgb colour, const float *weights)
     return weights[0] * colour.r + weights[1] * colour.g + weights[2] * colour.b;
 }
 
-INLINE float within_unit(float value) { return least(most(value, 0), 1); }
+INLINE int nearest_step(float value, float steps)
+{
+    return (int)(within(value, 0, 1) * steps + 0.5f);
+}
 
 /* Numbers: three rows, each of three weights and an offset. */
 static void matrix(Batch *restrict batch, const float *restrict rows)
@@ -42,11 +46,12 @@ static void matrix(Batch *restrict batch, const float *restrict rows)
 /* Numbers: the exponent. The three channels share a loop, so that their long chains overlap. */
 static void power(Batch *restrict batch, const float *restrict exponent)
 {
+    const float black = antilogarithm(LOG_OF_ONE - BLACK_STOPS * STOP / most(*exponent, 1));
     for (int x = 0; x < BATCH; x++) {
         const Rgb colour = pixel(batch, x);
-        batch->channel[0][x] = raised(colour.r, *exponent, 0);
-        batch->channel[1][x] = raised(colour.g, *exponent, 0);
-        batch->channel[2][x] = raised(colour.b, *exponent, 0);
+        batch->channel[0][x] = raised(within(colour.r, black, 1), *exponent);
+        batch->channel[1][x] = raised(within(colour.g, black, 1), *exponent);
+        batch->channel[2][x] = raised(within(colour.b, black, 1), *exponent);
     }
 }
 
@@ -54,12 +59,8 @@ static void power(Batch *restrict batch, const float *restrict exponent)
 static void table(Batch *restrict batch, const float *restrict entries)
 {
     for (int c = 0; c < 3; c++)
-        for (int x = 0; x < BATCH; x++) {
-            const float place = within_unit(batch->channel[c][x]) * TABLE_STEPS;
-            const int below = clamp((int)place, 0, TABLE_STEPS - 1);
-            const float rise = entries[below + 1] - entries[below];
-            batch->channel[c][x] = entries[below] + (place - (float)below) * rise;
-        }
+        for (int x = 0; x < BATCH; x++)
+            batch->channel[c][x] = entries[nearest_step(batch->channel[c][x], TABLE_STEPS)];
 }
 
 /* Numbers: the three weights of luminance, and the gamma. */
@@ -67,8 +68,8 @@ static void system_gamma(Batch *restrict batch, const float *restrict numbers)
 {
     for (int x = 0; x < BATCH; x++) {
         const Rgb colour = pixel(batch, x);
-        const float luminance = most(weighted(colour, numbers), NEARLY_BLACK);
-        put_scaled(batch, x, colour, raised(luminance, numbers[3] - 1, 16), 0);
+        const float luminance = within(weighted(colour, numbers), NEARLY_BLACK, 1);
+        put_scaled(batch, x, colour, raised(luminance, numbers[3] - 1), 0);
     }
 }
 
@@ -104,16 +105,15 @@ static void quantize(Batch *restrict batch, const float *restrict steps)
     const float step = 1 / *steps;
     for (int c = 0; c < 3; c++)
         for (int x = 0; x < BATCH; x++)
-            batch->channel[c][x] =
-                step * (float)(int)(within_unit(batch->channel[c][x]) * *steps + 0.5f);
+            batch->channel[c][x] = step * (float)nearest_step(batch->channel[c][x], *steps);
 }
 
 static void backlight(Batch *restrict batch, const float *restrict light, float leak)
 {
     for (int x = 0; x < BATCH; x++) {
         const Rgb wanted = pixel(batch, x);
-        const Rgb passed = {least(most(wanted.r, 0), light[x]), least(most(wanted.g, 0), light[x]),
-                            least(most(wanted.b, 0), light[x])};
+        const Rgb passed = {within(wanted.r, 0, light[x]), within(wanted.g, 0, light[x]),
+                            within(wanted.b, 0, light[x])};
         put_scaled(batch, x, passed, 1 - leak, leak * light[x]);
     }
 }

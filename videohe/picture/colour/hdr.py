@@ -1,6 +1,7 @@
 """PQ and HLG to light and back, as BT.2100 defines them, and from HDR's light to SDR."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,20 +50,28 @@ def _light_to_hlg(light: Floats) -> Floats:
 
 _EVEN = np.linspace(0, 1, TABLE_ENTRIES)
 _ROOT = 4  # tables of light are indexed by this root of it, which gives the shadows enough entries
-_TO_LIGHT = {PQ: _pq_to_light(_EVEN), HLG: _hlg_to_light(_EVEN)}
-_TO_SIGNAL = {PQ: _light_to_pq(_EVEN**_ROOT), HLG: _light_to_hlg(_EVEN**_ROOT)}
+
+
+@cache
+def _decoding(transfer: int) -> Step:
+    return steps.table((_pq_to_light if transfer == PQ else _hlg_to_light)(_EVEN))
+
+
+@cache
+def _encoding(transfer: int) -> Step:
+    return steps.table((_light_to_pq if transfer == PQ else _light_to_hlg)(_EVEN**_ROOT))
 
 
 def to_nits(coding: Coding) -> list[Step]:
     """Return the steps from an HDR signal to the light of its own channels."""
     ootf = [steps.system_gamma(gamut_of(coding), _HLG_GAMMA)] * (coding.transfer == HLG)
-    return [steps.table(_TO_LIGHT[coding.transfer]), *ootf, steps.gain(TOP_NITS[coding.transfer])]
+    return [_decoding(coding.transfer), *ootf, steps.gain(TOP_NITS[coding.transfer])]
 
 
 def from_nits(coding: Coding) -> list[Step]:
     """Return the steps that undo `to_nits`."""
     ootf = [steps.system_gamma(gamut_of(coding), 1 / _HLG_GAMMA)] * (coding.transfer == HLG)
-    encode = [steps.power(1 / _ROOT), steps.table(_TO_SIGNAL[coding.transfer])]
+    encode = [steps.power(1 / _ROOT), _encoding(coding.transfer)]
     return [steps.gain(1 / TOP_NITS[coding.transfer]), *ootf, *encode]
 
 

@@ -37,7 +37,7 @@ def power(exponent: float) -> Step:
 
 
 def table(entries: Floats) -> Step:
-    """Clip to the range from 0 to 1, and look up in `TABLE_ENTRIES` even steps."""
+    """Clip to the range from 0 to 1, and look up the nearest of `TABLE_ENTRIES` even steps."""
     return Step("table", entries)
 
 
@@ -78,6 +78,11 @@ def backlight(grid: Singles, leak: float) -> Step:
     The grid's outer points lie on the edges of the picture. A transform may have one such step.
     """
     return Step("backlight", np.array([leak]), grid)
+
+
+def at_full_light(step: Step) -> Step:
+    """Return the step as it is where the backlight, if it has one, is brightest."""
+    return step if step.grid is None else step._replace(grid=step.grid.max(keepdims=True))
 
 
 def merged(steps: Iterable[Step]) -> list[Step]:

@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from videohe._ext.colour import Transform, greatest_in_cells, sample_codes
-from videohe.picture.colour.steps import Step, matrix, merged
+from videohe._ext.colour import Transform, greatest_in_cells, sample_codes, transform_sites
+from videohe.picture.colour.steps import Step, at_full_light, matrix, merged
 from videohe.picture.slices import in_slices
 from videohe.planes import Coding, Planes, Singles
 
@@ -18,6 +18,22 @@ def transform(steps: Sequence[Step], source: Planes, target: Planes) -> None:
     whole = merged([_decoding(source), *steps, _to_codes(target.coding)])
     work = partial(Transform(whole, *source.size).on_planes, source, target)
     in_slices(work, len(source.chroma[0] if source.chroma else source.luma), source.luma.size)
+
+
+def transform_by_sites(steps: Sequence[Step], source: Planes, target: Planes) -> None:
+    """As `transform`, but once for each chroma sample where pixels share one.
+
+    It suits steps that pass the detail in a colour much as they pass that in a grey.
+    """
+    if not source.chroma or 2 * source.chroma[0].shape[1] != source.size[1]:
+        transform(steps, source, target)
+        return
+    whole = merged([_decoding(source), *steps, _to_codes(target.coding)])
+    lit = [at_full_light(step) for step in whole]
+    curve = transformed(lit, _greys(source.coding.depth))[0, 0]
+    rows, columns = source.chroma[0].shape
+    work = partial(transform_sites, Transform(whole, rows, columns), curve, source, target)
+    in_slices(work, rows, source.luma.size)
 
 
 def transformed(steps: Sequence[Step], colours: Singles) -> Singles:
@@ -35,6 +51,14 @@ def sampled(picture: Planes, most: Sequence[int] = _SAMPLES) -> Singles:
 def brightest_in_cells(picture: Planes, rows: int, columns: int) -> Singles:
     """Return the greatest value of each channel in each cell of a grid. Every pixel counts."""
     return greatest_in_cells(picture, Transform([_decoding(picture)], *picture.size), rows, columns)
+
+
+@lru_cache(maxsize=4)
+def _greys(depth: int) -> Singles:
+    """Return Y, Cb and Cr of a row that has every code of luma."""
+    codes = np.full((3, 1, 1 << depth), 1 << (depth - 1), np.float32)
+    codes[0] = np.arange(1 << depth)
+    return codes
 
 
 def _decoding(picture: Planes) -> Step:

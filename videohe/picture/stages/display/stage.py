@@ -4,7 +4,13 @@ import numpy as np
 
 from videohe.picture.colour import hdr, steps
 from videohe.picture.colour.steps import Step
-from videohe.picture.colour.transform import brightest_in_cells, sampled, transform, transformed
+from videohe.picture.colour.transform import (
+    brightest_in_cells,
+    sampled,
+    transform,
+    transform_by_sites,
+    transformed,
+)
 from videohe.picture.stage import FrameContext, Stage
 from videohe.picture.stages.display.backlight import CELLS, Backlight, drive_for
 from videohe.picture.stages.display.figures import DisplayState
@@ -39,10 +45,12 @@ class Display(Stage):
         assert frame.settings.display
         optics = Optics(frame.settings.display, frame.settings.ambient, source.coding)
         frame.display = state = self._state_for(source, optics, frame)
-        if source.coding.hdr and not target.coding.hdr:
-            transform(self._tone_mapped(state, frame), source, target)
-        else:
+        if not source.coding.hdr:
+            transform_by_sites([*state.to_nits(), *optics.to_signal()], source, target)
+        elif target.coding.hdr:
             transform([*state.to_nits(), *optics.to_signal()], source, target)
+        else:
+            transform(self._tone_mapped(state, frame), source, target)
 
     def _state_for(self, source: Planes, optics: Optics, frame: FrameContext) -> DisplayState:
         panel, samples, peak = optics.panel, sampled(source), 1.0
