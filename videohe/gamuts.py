@@ -34,7 +34,7 @@ class Gamut(NamedTuple):
 
     def to(self, other: "Gamut") -> Floats:
         """Return the matrix that gives the same light in the other's channels."""
-        return np.asarray(np.linalg.solve(_to_xyz(other), _to_xyz(self)), np.float64)
+        return _from_xyz(other) @ _to_xyz(self)
 
 
 GAMUTS = {
@@ -70,3 +70,8 @@ def _to_xyz(gamut: Gamut) -> Floats:
     primaries, white = columns[:, :3], columns[:, 3] / gamut.white[1]
     matrix: Floats = primaries * np.linalg.solve(primaries, white)
     return matrix
+
+
+@lru_cache(maxsize=32)
+def _from_xyz(gamut: Gamut) -> Floats:
+    return np.asarray(np.linalg.inv(_to_xyz(gamut)), np.float64)

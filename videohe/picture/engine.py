@@ -17,7 +17,7 @@ from videohe.picture.analysis.code_range import spread_range
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.arrays import ArrayAdapter, Route
 from videohe.picture.chain import Chain, copy_at_depth, stages_for
-from videohe.picture.colour.hdr import ToneMapping
+from videohe.picture.colour.tone_mapping import ToneMapping
 from videohe.picture.colour.transform import transform
 from videohe.picture.look_ahead import LookAhead, ReadyFrame
 from videohe.picture.result import FrameResult
@@ -91,7 +91,7 @@ class Engine:
             self._analyzer = FrameAnalyzer(self._exact)
             self._histogram_counter = applier_for(self.settings, source.coding, self._exact)
         stats, picture = self._analyzer.analyze(source, self._time, self.settings)
-        if not self._is_auto:
+        if not self._is_auto and Contrast in self._stages:
             stats.counts = self._histogram_counter.count(picture.crop(stats.box))
         return stats
 

@@ -14,7 +14,7 @@ from videohe.planes import Coding, Planes, Singles
 from videohe.settings import Settings
 
 if TYPE_CHECKING:
-    from videohe.picture.colour.hdr import ToneMapping
+    from videohe.picture.colour.tone_mapping import ToneMapping
     from videohe.picture.stages.contrast.curves import FrameCurves
     from videohe.picture.stages.display.figures import DisplayState
     from videohe.picture.stages.grade.model import Grade

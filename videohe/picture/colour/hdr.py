@@ -1,17 +1,14 @@
-"""PQ and HLG to light and back, as BT.2100 defines them, and from HDR's light to SDR."""
+"""PQ and HLG to light and back, as BT.2100 defines them."""
 
-import math
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from videohe._ext.colour import TABLE_ENTRIES
-from videohe.gamuts import GAMUTS, Gamut, gamut_of
+from videohe.gamuts import gamut_of
 from videohe.picture.colour import steps
 from videohe.picture.colour.steps import Step
-from videohe.picture.smoothing import FrameWeight
-from videohe.planes import HLG, PQ, Coding, Floats, Singles
+from videohe.planes import HLG, PQ, Coding, Floats
 
 SDR_GAMMA = 2.4  # BT.1886
 WHITE_NITS = 203  # where HDR puts the white of SDR, by BT.2408
@@ -21,9 +18,6 @@ _HLG_GAMMA = 1.2
 _HLG_A, _HLG_B, _HLG_C = 0.17883277, 0.28466892, 0.55991073
 _PQ_M1, _PQ_M2 = 2610 / 16384, 2523 / 32
 _PQ_C1, _PQ_C2, _PQ_C3 = 3424 / 4096, 2413 / 128, 2392 / 128
-
-_SDR_KNEE = 0.25  # of white; shadows and mid-tones below it are left as they are
-_ABOVE_PEAK = 0.0005  # the share of the pixels that may clip, so that a glint dims no scene
 
 
 def _pq_to_light(signal: Floats) -> Floats:
@@ -73,58 +67,3 @@ def from_nits(coding: Coding) -> list[Step]:
     ootf = [steps.system_gamma(gamut_of(coding), 1 / _HLG_GAMMA)] * (coding.transfer == HLG)
     encode = [steps.power(1 / _ROOT), _encoding(coding.transfer)]
     return [steps.gain(1 / TOP_NITS[coding.transfer]), *ootf, *encode]
-
-
-def to_gamut(source: Gamut, target: Gamut, white_nits: float) -> list[Step]:
-    """Return the steps from nits to light in other channels, as a share of some white."""
-    return [steps.matrix(source.to(target) / white_nits), steps.into_gamut(target)]
-
-
-def to_sdr_light(source: Gamut, white_nits: float = WHITE_NITS) -> list[Step]:
-    return to_gamut(source, GAMUTS["bt709"], white_nits)
-
-
-def to_sdr_signal(peak: float) -> list[Step]:
-    """Return the steps that follow `to_sdr_light`, for a scene with this peak."""
-    return [steps.knee(_SDR_KNEE, peak), steps.power(1 / SDR_GAMMA)]
-
-
-class ToneMapping(NamedTuple):
-    """From one HDR signal to SDR for a scene with this peak, and back."""
-
-    coding: Coding
-    peak: float
-
-    @property
-    def to_sdr(self) -> list[Step]:
-        to_light = [*to_nits(self.coding), *to_sdr_light(gamut_of(self.coding))]
-        return [*to_light, *to_sdr_signal(self.peak)]
-
-    @property
-    def to_hdr(self) -> list[Step]:
-        """These undo `to_sdr`, for all colours that it does not clip."""
-        to_light = [steps.power(SDR_GAMMA), steps.inverse_knee(_SDR_KNEE, self.peak)]
-        nits = WHITE_NITS * GAMUTS["bt709"].to(gamut_of(self.coding))
-        return [*to_light, steps.matrix(nits), *from_nits(self.coding)]
-
-
-class ScenePeak:
-    """Follows the greatest channel of a scene's highlights, as a multiple of white."""
-
-    def __init__(self) -> None:
-        self._log_peak: float | None = None
-
-    def follow(self, light: Singles, weight: FrameWeight) -> float:
-        """Take samples of the next frame, and return the peak to use for it, which is 1 or more."""
-        measured = math.log(max(nearly_greatest(light, _ABOVE_PEAK), 1))
-        if self._log_peak is None:
-            self._log_peak = measured
-        self._log_peak += weight.alpha() * (measured - self._log_peak)
-        return math.exp(self._log_peak)
-
-
-def nearly_greatest(colours: Singles, share: float) -> float:
-    """Return the value that the greatest channel exceeds in only this share of the pixels."""
-    greatest = colours.max(axis=0).ravel()
-    rank = greatest.size - 1 - int(share * greatest.size)
-    return float(np.partition(greatest, rank)[rank])

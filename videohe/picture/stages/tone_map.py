@@ -3,7 +3,7 @@
 from functools import partial
 
 from videohe.gamuts import gamut_of
-from videohe.picture.colour import hdr
+from videohe.picture.colour import hdr, tone_mapping
 from videohe.picture.colour.transform import sampled, transform, transformed
 from videohe.picture.stage import FrameContext, Stage
 from videohe.planes import Coding, Planes
@@ -23,7 +23,7 @@ class ToneMap(Stage):
 
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
-        self._peak = hdr.ScenePeak()
+        self._highlights = tone_mapping.HighlightTracker()
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
@@ -39,9 +39,9 @@ class ToneMap(Stage):
         samples = sampled(frame.source)
         for preview in frame.previews:
             samples = preview(samples)
-        to_light = [*hdr.to_nits(frame.coding), *hdr.to_sdr_light(gamut_of(frame.coding))]
-        peak = self._peak.follow(transformed(to_light, samples), frame.weight)
-        frame.tone_map = hdr.ToneMapping(frame.coding, peak)
+        to_light = [*hdr.to_nits(frame.coding), *tone_mapping.to_sdr_light(gamut_of(frame.coding))]
+        highlights = self._highlights.follow(transformed(to_light, samples), frame.weight)
+        frame.tone_map = tone_mapping.ToneMapping(frame.coding, highlights)
         frame.previews.append(partial(transformed, frame.tone_map.to_sdr))
 
     def is_active(self, frame: FrameContext) -> bool:

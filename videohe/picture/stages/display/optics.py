@@ -9,7 +9,7 @@ import numpy as np
 
 from videohe.gamuts import D65, Gamut, gamut_of
 from videohe.panels import Panel
-from videohe.picture.colour import hdr, steps
+from videohe.picture.colour import hdr, steps, tone_mapping
 from videohe.picture.colour.hdr import SDR_GAMMA
 from videohe.picture.colour.steps import Step
 from videohe.planes import Coding, Singles
@@ -85,4 +85,4 @@ class Optics:
 
     def to_sdr_light(self) -> list[Step]:
         """From `to_nits` to light for tone mapping. The eye adapts to white in that room."""
-        return hdr.to_sdr_light(gamut_of(self.coding), hdr.WHITE_NITS + self.room_nits)
+        return tone_mapping.to_sdr_light(gamut_of(self.coding), hdr.WHITE_NITS + self.room_nits)

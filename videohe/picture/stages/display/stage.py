@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from videohe.picture.colour import hdr, steps
+from videohe.picture.colour import steps, tone_mapping
 from videohe.picture.colour.steps import Step
 from videohe.picture.colour.transform import (
     brightest_in_cells,
@@ -27,8 +27,8 @@ class Display(Stage):
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
         self._backlight = Backlight()
-        # For HDR: the peak that the panel is given, and the one that it shows.
-        self._given_peak, self._shown_peak = hdr.ScenePeak(), hdr.ScenePeak()
+        # For HDR: the highlights that the panel is given, and those that it shows.
+        self._given, self._shown = tone_mapping.HighlightTracker(), tone_mapping.HighlightTracker()
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
@@ -56,7 +56,7 @@ class Display(Stage):
         panel, samples, peak = optics.panel, sampled(source), 1.0
         if source.coding.hdr:
             wanted = transformed(optics.to_wanted_light(), samples)
-            peak = self._given_peak.follow(wanted, frame.weight)
+            peak = self._given.follow(wanted, frame.weight).peak
         to_light = [*optics.to_drive(peak), steps.power(optics.gamma)]
         if panel.kind == "oled":
             demand = round(float(transformed(to_light, samples).mean()), 6)
@@ -65,7 +65,8 @@ class Display(Stage):
             cells = brightest_in_cells(source, CELLS * panel.rows, CELLS * panel.columns)
             drive = drive_for(transformed(to_light, cells).max(axis=0))
         elif panel.kind == "dimming":
-            need = hdr.nearly_greatest(transformed(to_light, samples), _CLIPPED)
+            asked = transformed(to_light, samples).max(axis=0)
+            need = tone_mapping.nearly_greatest(asked, _CLIPPED)
             drive = np.full((1, 1), need, np.float32)
         else:
             drive = np.ones((1, 1), np.float32)
@@ -75,5 +76,5 @@ class Display(Stage):
 
     def _tone_mapped(self, state: DisplayState, frame: FrameContext) -> list[Step]:
         to_light = [*state.to_nits(), *state.optics.to_sdr_light()]
-        peak = self._shown_peak.follow(transformed(to_light, state.samples), frame.weight)
-        return [*to_light, *hdr.to_sdr_signal(peak)]
+        shown = self._shown.follow(transformed(to_light, state.samples), frame.weight)
+        return [*to_light, *tone_mapping.to_sdr_signal(shown)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from videohe._ext.pixels import apply_grade, convert_depth
-from videohe.picture.colour.hdr import ToneMapping
+from videohe.picture.colour.tone_mapping import ToneMapping
 from videohe.picture.colour.transform import transform
 from videohe.picture.scratch import Scratch
 from videohe.picture.stages.grade.model import Grade
