@@ -1,4 +1,5 @@
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import av
@@ -174,3 +175,78 @@ def test_a_result_that_the_caller_holds_is_never_written_again():
     for held, pixels in kept:
         now = planes_of(held).luma if isinstance(held, av.VideoFrame) else np.asarray(held)
         assert (now.reshape(len(pixels), -1)[:, : pixels.shape[1]] == pixels).all()
+
+
+@pytest.mark.parametrize("channels", [None, 1, 3, 4])
+def test_floats_come_back_as_floats_with_the_look_of_integers(channels):
+    image = np.dstack([COLOUR, grey("rocket")])[..., :channels] if channels else grey("coffee")
+    floats = image / np.float32(255)
+    result = Enhancer().process(floats)
+    assert (result.shape, result.dtype) == (floats.shape, np.float32)
+    assert apart(result * 255, Enhancer().process(image)) < 1 < apart(result * 255, image)
+    assert (result[..., 3:] == floats[..., 3:]).all() or not channels
+
+
+def test_one_channel_is_grey():
+    image, out = grey("coffee"), np.empty((*COLOUR.shape[:2], 1), np.uint8)
+    assert Enhancer().process(image[..., None], out=out) is out
+    assert (out[..., 0] == Enhancer().process(image)).all()
+
+
+@pytest.mark.parametrize("value", [255, np.nan])
+def test_floats_on_another_scale_are_refused(value):
+    with pytest.raises(UsageError, match="must run from 0 to 1"):
+        Enhancer().process(np.full((8, 8), value, np.float32))
+
+
+def test_last_tells_what_was_found_and_done():
+    random, enhancer = np.random.default_rng(0), Enhancer(Settings(mode="night"))
+    assert enhancer.last is None
+    cuts = []
+    for _ in range(6):
+        dark = to_bytes(grey("coffee") / 6 + random.normal(0, 2, COLOUR.shape[:2]))
+        result = enhancer.process(np.pad(dark, ((40, 40), (0, 0))))[40:-40]
+        cuts.append(enhancer.last.cut)
+    last = enhancer.last
+    assert cuts == [True, *[False] * 5]
+    assert last.bars == (40, 40, 0, 0)
+    assert last.noise == pytest.approx(2, rel=0.25)
+    assert (last.lift, last.noise_reduction, last.dehaze) == pytest.approx((1, 0.9, 0))
+    assert 255 * last.histogram @ last.curve == pytest.approx(result.mean(), rel=0.05)
+    assert result.mean() > 4 * dark.mean()
+
+
+@pytest.mark.parametrize("as_frames", [False, True])
+def test_new_settings_fade_in(as_frames):
+    image = grey("coffee") // 5
+
+    def mean(enhancer):
+        if not as_frames:
+            return enhancer.process(image).mean()
+        frame = av.VideoFrame.from_ndarray(image, "gray")
+        return enhancer.process(frame).to_ndarray().mean()
+
+    enhancer, night = Enhancer(), Settings(mode="night")
+    means = [mean(enhancer)]
+    enhancer.settings = night
+    for _ in range(12):
+        means.append(mean(enhancer))
+        assert not enhancer.last.cut
+    assert means[-1] == pytest.approx(mean(Enhancer(night)), abs=0.5)
+    assert np.diff(means).max() < (means[-1] - means[0]) / 8
+
+
+def test_assigning_equal_settings_changes_nothing():
+    frames, enhancer = pan("coffee", 12, step=8), Enhancer()
+    for expected, frame in zip(live(frames), frames, strict=True):
+        enhancer.settings = Settings()
+        assert (enhancer.process(frame) == expected).all()
+
+
+def test_threads_that_share_an_enhancer_spoil_no_frame():
+    settings = Settings(mode="night", smoothing=0)
+    images = [to_bytes(photo(name) / 4) for name in ("coffee", "rocket")]
+    expected = [Enhancer(settings).process(image) for image in images]
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(Enhancer(settings).process, images * 12))
+    assert max(map(apart, results, expected * 12)) == 0

@@ -16,7 +16,7 @@ enhance = videohe.vapoursynth.enhance
 
 FORMATS = "YUV420P8 YUV422P10 YUV444P16 YUV440P8 YUV411P8 YUV410P8 RGB24 RGB30 RGB48"
 FPS = 10
-BLOCK, AHEAD = 30, 5  # frames, at this rate and the default smoothing
+BLOCK, AHEAD = 30, 4  # frames, at this rate and the default smoothing
 
 
 def clip_of(images, kind=vs.GRAY8, reads=None):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from videohe.jobs.batch.records import BatchProgress, Outcome
     from videohe.jobs.file import enhance
     from videohe.jobs.report import Progress, Report
+    from videohe.picture.info import FrameInfo
     from videohe.reception import Reception
     from videohe.settings import Settings
 
@@ -26,6 +27,7 @@ __all__ = [
     "BatchProgress",
     "Encoding",
     "Enhancer",
+    "FrameInfo",
     "Outcome",
     "Progress",
     "Reception",
@@ -44,6 +46,7 @@ _HOMES = {
     "BatchProgress": "videohe.jobs.batch.records",
     "Encoding": "videohe.encoding",
     "Enhancer": "videohe.enhancer",
+    "FrameInfo": "videohe.picture.info",
     "Outcome": "videohe.jobs.batch.records",
     "Progress": "videohe.jobs.report",
     "Reception": "videohe.reception",

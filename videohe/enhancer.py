@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
+from threading import Lock
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -12,6 +14,7 @@ from videohe.errors import UsageError
 from videohe.methods import choose_method
 from videohe.picture.arrays import checked
 from videohe.picture.engine import Engine
+from videohe.picture.info import FrameInfo
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels
 from videohe.settings import Settings
@@ -21,22 +24,52 @@ if TYPE_CHECKING:  # arrays never load PyAV, after which `cv2.imshow` can hang
 
     from videohe.frames import FrameAdapter
 
+    Picture = av.VideoFrame | Pixels
+
+_FADE_SECONDS = 0.3  # from the picture of one set of settings to that of the next
+_MAX_FADE_FRAMES = 40  # bounds that where time stands still
+
 
 class Enhancer:
-    """Enhances the frames of one video, in order, from the past alone. One thread at a time."""
+    """Enhances the frames of one video, in order, from the past alone.
+
+    Threads may share one. Their frames are then taken one at a time.
+    """
 
     def __init__(self, settings: Settings | None = None) -> None:
         check_kind("settings", settings, Settings)
-        self._engine = Engine(settings or Settings())
-        self._frames: FrameAdapter | None = None
+        self._settings = settings or Settings()
+        self._lock = Lock()
+        self.reset()
 
     @property
     def settings(self) -> Settings:
-        return self._engine.settings
+        """They may be assigned in mid-stream. The picture then fades to the new look in 0.3 s."""
+        return self._settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        check_kind("settings", settings, Settings)
+        self._settings = settings or Settings()
+
+    @property
+    def last(self) -> FrameInfo | None:
+        """What was found in the latest frame and done to it, or None before the first.
+
+        Read it before you reuse that frame's memory, since the noise may be measured only now.
+        """
+        with self._lock:
+            if not (result := self._current.last):
+                return None
+            # To new settings, their first frame looks like a cut.
+            return replace(result.info, cut=self._cut)
 
     def reset(self) -> None:
-        """Forget the earlier frames, as after a seek."""
-        self._engine, self._frames = Engine(self.settings), None
+        """Forget the earlier frames, as after a seek. New settings then apply at once."""
+        with self._lock:
+            self._current, self._cut = _Processor(self._settings), False
+            self._fading_out: _Processor | None = None
+            self._faded = 0.0
 
     @overload
     def process(self, frame: av.VideoFrame, time: float | None = None) -> av.VideoFrame: ...
@@ -64,27 +97,85 @@ class Enhancer:
         With the setting `sdr`, a frame that is tagged PQ or HLG comes back as BT.709.
 
         Args:
-            frame: An `av.VideoFrame`, or a full-range uint8 or uint16 array: HxW or HxWx3/4.
+            frame: An `av.VideoFrame`, or an array as `equalize` takes it.
             time: In seconds. Without it, the frame's own time, or else 1/30 s after the last.
             out: An array like `frame` to fill and return.
             order: `rgb`, or `bgr` for OpenCV's arrays.
         """
+        with self._lock:
+            if self._settings is not self._current.settings and not self._fading_out:
+                self._take_new_settings()
+            if self._fading_out:
+                return self._crossfade(self._fading_out, frame, time, out, order)
+            enhanced, result = self._current.run(frame, time, out, order)
+            self._cut = result.cut
+            return enhanced
+
+    def _take_new_settings(self) -> None:
+        old, settings = self._current, self._settings
+        if settings == old.settings:
+            old.settings = settings
+            return
+        self._current = _Processor(settings)
+        self._current.engine.time = old.engine.time
+        if old.last and settings.smoothing:
+            self._fading_out, self._faded = old, 0.0
+
+    def _crossfade(
+        self, old: _Processor, frame: Picture, time: float | None, out: Pixels | None, order: str
+    ) -> Picture:
+        earlier = old.engine.time
+        outgoing, before = old.run(frame, time, None, order)  # first, since `out` may be `frame`
+        enhanced, after = self._current.run(frame, time, out, order)
+        self._faded += max((before.time - earlier) / _FADE_SECONDS, 1 / _MAX_FADE_FRAMES)
+        self._cut = before.cut
+        if self._faded >= 1 or before.cut or before.after.coding.hdr != after.after.coding.hdr:
+            self._fading_out = None
+            return enhanced
+        for new, past in zip(_samples(enhanced), _samples(outgoing), strict=True):
+            mixed = past + np.float32(self._faded) * np.subtract(new, past, dtype=np.float32)
+            new[...] = mixed if new.dtype.kind == "f" else np.rint(mixed)
+        return enhanced
+
+
+class _Processor:
+    """The engine for one set of settings, which takes both frames and arrays."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.engine = settings, Engine(settings)
+        self.last: FrameResult | None = None
+        self._frames: FrameAdapter | None = None
+
+    def run(
+        self, frame: Picture, time: float | None, out: Pixels | None, order: str
+    ) -> tuple[Picture, FrameResult]:
         if isinstance(frame, np.ndarray) or not _is_frame(frame):
-            return self._engine.process_array(frame, time, out, order)[0]
+            array, self.last = self.engine.process_array(frame, time, out, order)
+            return array, self.last
         if out is not None:
             raise UsageError("out is for arrays; a frame comes back as a new frame")
         if not self._frames:
             from videohe.frames import FrameAdapter
 
-            self._frames = FrameAdapter(self._engine)
-        return self._frames.run(frame, time)
+            self._frames = FrameAdapter(self.engine)
+        enhanced = self._frames.run(frame, time)
+        self.last = self._frames.last
+        return enhanced, self.last
+
+
+def _samples(picture: Picture) -> tuple[Pixels, ...]:
+    if isinstance(picture, np.ndarray):
+        return (picture,)
+    from videohe.media.frames import samples_of
+
+    return samples_of(picture)
 
 
 def equalize(image: Pixels, method: str = "auto", *, order: str = "rgb") -> Pixels:
     """Return a still enhanced from its exact histogram, as the method's paper defines it.
 
     Args:
-        image: A full-range uint8 or uint16 array: HxW, or HxWx3/4.
+        image: Full-range uint8 or uint16, or float32 from 0 to 1. HxW, or HxWx1, 3 or 4.
         method: `NAME` or `NAME:key=value,...`.
         order: `rgb`, or `bgr` for OpenCV's arrays.
     """
@@ -101,7 +192,7 @@ def enhance_image(image: Pixels, settings: Settings) -> tuple[Pixels, FrameResul
 
 def _equalize(image: Pixels, method: str, order: str) -> tuple[Pixels, FrameResult]:
     chosen, _ = choose_method(method)
-    if chosen.scope == "lightness" and checked(image).ndim == 3 and image.itemsize == 1:
+    if chosen.scope == "lightness" and checked(image).shape[2:] > (1,) and image.itemsize == 1:
         # Rounding to 8-bit YCbCr would move the valleys of the histogram of lightness.
         deep, result = _equalize(image * np.uint16(257), method, order)
         return np.rint(deep / np.float32(257)).astype(np.uint8), result

@@ -28,6 +28,7 @@ class FrameAdapter:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._pool = engine, FramePool()
+        self.last: FrameResult
 
     def run(self, frame: av.VideoFrame, time: float | None) -> av.VideoFrame:
         if not frame.width or not frame.height:
@@ -36,7 +37,9 @@ class FrameAdapter:
         needs_tags = engine.settings.sdr and frame.color_trc in HDR_TRANSFERS  # arrays have none
         if name in PACKED_RGB and not needs_tags:
             result = self._pool.blank_like(frame)
-            engine.process_array(packed_rgb(frame), time, packed_rgb(result), name[:3])
+            _, self.last = engine.process_array(
+                packed_rgb(frame), time, packed_rgb(result), name[:3]
+            )
             return result
         if is_planar(name) or (engine.takes_packed and is_packed_yuv(frame)):
             return self._run_in_own_planes(frame, time)
@@ -44,7 +47,8 @@ class FrameAdapter:
 
     def _run_in_own_planes(self, frame: av.VideoFrame, time: float | None) -> av.VideoFrame:
         result, source = self._pool.blank_like(frame), planes_of(frame)
-        _render(self._engine, frame, source, result, self._engine.analyze(source, time))
+        stats = self._engine.analyze(source, time)
+        _, self.last = _render(self._engine, frame, source, result, stats)
         return result
 
 

@@ -179,7 +179,7 @@ _STANDARD = {name: float(each.default) for name, each in CONTROLS.items() if eac
 MODES = {
     "standard": _STANDARD,
     "cinema": _STANDARD | {"strength": 0.5, "smoothing": 2.5},
-    "vivid": _STANDARD | {"local": 1.0},
+    "vivid": _STANDARD | {"local": 1.0, "saturation": 1.5},
     "night": _STANDARD | {"lift": 1.0, "noise_reduction": 0.9, "deband": 1.0},
     "fog": _STANDARD | {"dehaze": 1.0, "deband": 1.0},
     "underwater": _STANDARD | {"white_balance": 1.0, "deband": 1.0},

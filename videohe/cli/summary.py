@@ -10,6 +10,16 @@ from videohe.media.stills.pattern import is_numbered
 from videohe.settings import CORRECTIONS, Settings
 
 _FAULTS = {"night": "dark", "fog": "hazy", "underwater": "blue or green"}
+_DONE = {
+    "lift": "brightened",
+    "dehaze": "dehazed",
+    "white_balance": "white-balanced",
+    "shadows": "shadows lifted",
+    "deflicker": "deflickered",
+    "noise_reduction": "denoised",
+    "deband": "debanded",
+    "sharpen": "sharpened",
+}
 
 
 def summary(report: Report, settings: Settings) -> str:
@@ -33,12 +43,21 @@ def summary(report: Report, settings: Settings) -> str:
         parts.append("it stays HDR, which --sdr would tone-map")
     if report.display:
         parts.append(_display(report.display))
-    if settings.lift > 0:
-        parts.append("dark scenes are lifted, so the mean brightness moves on purpose")
+    if report.corrections:
+        parts.append(_corrections(report.corrections))
+    if report.noisy and not (settings.noise_reduction or settings.denoise):
+        parts.append("it looks noisy, which --noise-reduction 1 would help")
     if report.suggested_mode and not any(getattr(settings, name) for name in CORRECTIONS):
         mode = report.suggested_mode
         parts.append(f"it looks {_FAULTS[mode]}, which --mode {mode} would help")
     return "; ".join(parts)
+
+
+def _corrections(shares: dict[str, float]) -> str:
+    return ", ".join(
+        _DONE[name] + ("" if share >= 0.95 else f" ({max(share, 0.01):.0%} of frames)")
+        for name, share in shares.items()
+    )
 
 
 def _display(figures: dict[str, Any]) -> str:

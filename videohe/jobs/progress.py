@@ -1,17 +1,15 @@
 """Counts what a job has written, for its progress, its statistics and its report."""
 
 import time
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from videohe.jobs.findings import Findings
 from videohe.jobs.report import Progress, Report
 from videohe.jobs.stats import StatsFile
 from videohe.picture.result import FrameResult
 from videohe.picture.stages.display.figures import DisplayFigures
-
-_SAMPLED = 25  # one frame in so many is looked at for faults
 
 
 class ProgressTracker:
@@ -27,16 +25,15 @@ class ProgressTracker:
         self.written = Progress(frames=0, seconds=0.0, fraction=None, elapsed=0.0)
         self.stats: StatsFile | None = None
         self.display: DisplayFigures | None = None
+        self.findings = Findings()
         self._began = time.monotonic()
         self._backlight: float | None = None  # summed over frames
-        self._suggestions: Counter[str | None] = Counter()
 
     def add(self, analysis: FrameResult, seconds: float, length: float | None) -> Progress:
         """Count a frame that ends at `seconds` of `length`."""
         if self.stats:
             self.stats.add(analysis)
-        if self.written.frames % _SAMPLED == 0:
-            self._suggestions[analysis.suggested_mode] += 1
+        self.findings.add(analysis)
         if analysis.backlight is not None:
             self._backlight = (self._backlight or 0.0) + analysis.backlight
         if figures := analysis.display:
@@ -73,7 +70,9 @@ class ProgressTracker:
             dropped=dropped,
             source_bytes=_size_of(source),
             output_bytes=_size_of(output),
-            suggested_mode=next((mode for mode, _ in self._suggestions.most_common(1)), None),
+            suggested_mode=self.findings.suggested_mode,
+            corrections=self.findings.corrections,
+            noisy=self.findings.noisy,
         )
 
 

@@ -88,6 +88,8 @@ class Report:
         excerpt: A start or a duration was given, so the output may be only a part of the source.
         interlaced: The output still has the source's fields.
         hdr: The output is PQ or HLG.
+        corrections: By the name of each correction that acted, the share of the frames it acted on.
+        noisy: Most of the source has noise that is plain to see.
     """
 
     source: Path | str
@@ -108,6 +110,8 @@ class Report:
     excerpt: bool = False
     interlaced: bool = False
     hdr: bool = False
+    corrections: dict[str, float] = field(default_factory=dict, hash=False)
+    noisy: bool = False
 
     @property
     def fps(self) -> float:

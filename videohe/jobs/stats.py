@@ -7,10 +7,12 @@ from pathlib import Path
 
 from videohe.errors import UsageError
 from videohe.jobs.outputs import PendingFile
+from videohe.picture.info import AMOUNTS, Bars
 from videohe.picture.result import FrameResult
 
 _COLUMNS = ("frame", "time", "mean_in", "mean_out", "cut", "points", "backlight")
 _OF_DISPLAY = ("power", "peak_nits", "black_nits", "clipped", "out_of_gamut", "blooming")
+_BARS = tuple(f"bar_{side}" for side in Bars._fields)
 
 
 class StatsFile:
@@ -20,7 +22,7 @@ class StatsFile:
         with pending.explaining():
             self._file = pending.temporary.open("w", newline="", encoding="utf-8")
             self._rows = csv.writer(self._file)
-            self._rows.writerow((*_COLUMNS, *_OF_DISPLAY))
+            self._rows.writerow((*_COLUMNS, *_OF_DISPLAY, "noise", *_BARS, *AMOUNTS))
 
     def add(self, analysis: FrameResult) -> None:
         display = analysis.display
@@ -33,6 +35,9 @@ class StatsFile:
             " ".join(f"{point:.2f}" for point in analysis.points),
             "" if analysis.backlight is None else f"{analysis.backlight:.4f}",
             *(f"{getattr(display, name):.6g}" if display else "" for name in _OF_DISPLAY),
+            f"{analysis.noise:.2f}",
+            *analysis.bars,
+            *(f"{analysis.frame.amounts.get(name, 0):.3f}" for name in AMOUNTS),
         )
         self._frames += 1
         with self.pending.explaining():

@@ -121,6 +121,16 @@ def packed_rgb(frame: av.VideoFrame) -> Pixels:
     return view_of(frame.planes[0], f"u{components[0].bits // 8}", len(components))
 
 
+def samples_of(frame: av.VideoFrame) -> tuple[Pixels, ...]:
+    """Return views of all the samples, or none if the format packs them into bit fields."""
+    if frame.format.name in PACKED_RGB:
+        return (packed_rgb(frame),)
+    if not (is_planar(frame.format) or is_packed_yuv(frame)):
+        return ()
+    planes = planes_of(frame)
+    return planes.memory if isinstance(planes, Packed) else (planes.luma, *planes.chroma)
+
+
 def view_of(plane: VideoPlane, sample: str, channels: int = 0) -> Pixels:
     """Return a plane as HxW, or as HxWxC. `sample` is NumPy's name, such as `u1` or `>u2`."""
     size, stride = int(sample[-1]), plane.line_size

@@ -151,3 +151,9 @@ def _below(histogram: Floats | Levels) -> Floats:
     below = np.zeros(len(histogram) + 1)
     np.add.accumulate(histogram, out=below[1:])
     return below
+
+
+def looked_up(curve: Floats, shares: Floats) -> Floats:
+    """Return what a curve makes of values that run from 0 to 1, on the same scale."""
+    last = len(curve) - 1
+    return np.interp(shares * last, identity(len(curve)), curve) / last

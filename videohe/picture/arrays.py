@@ -19,6 +19,7 @@ Route = Literal["packed", "planar", "deep"]
 
 _ORDERS = ("rgb", "bgr")
 _CODINGS = {1: Coding(8), 2: Coding(16)}  # by the size of a sample
+_WHITE, _OVERSHOOT = 65535, 0.5  # of floats
 _MAX_PIXELS = 500_000_000  # histograms have 32 bits, and one pixel may add 8 to a bin
 
 
@@ -26,14 +27,14 @@ def checked(image: object) -> Pixels:
     """Return the image as the kernels take it: copied only if its rows are not contiguous."""
     if not isinstance(image, np.ndarray):
         raise UsageError(f"an image must be a NumPy array, not {type(image).__name__}")
-    if image.dtype.kind != "u" or image.itemsize > 2:
-        raise UsageError(f"an image must be uint8 or uint16, not {image.dtype}")
-    if not image.size or not (image.ndim == 2 or image.shape[2:] in ((3,), (4,))):
-        raise UsageError(f"an image must be HxW, HxWx3 or HxWx4, not of shape {image.shape}")
+    if (kind := f"{image.dtype.kind}{image.itemsize}") not in ("u1", "u2", "f4"):
+        raise UsageError(f"an image must be uint8, uint16 or float32, not {image.dtype}")
+    if not image.size or not (image.ndim == 2 or image.shape[2:] in ((1,), (3,), (4,))):
+        raise UsageError(f"an image must be HxW, HxWx1, HxWx3 or HxWx4, not of shape {image.shape}")
     if image.shape[0] * image.shape[1] > _MAX_PIXELS:
         raise UsageError(f"an image may have {_MAX_PIXELS:,} pixels, not shape {image.shape}")
     image = np.asarray(image)  # a subclass, such as a matrix, indexes by rules of its own
-    return image if _kernels_take(image) else image.astype(f"u{image.itemsize}", order="C")
+    return image if _kernels_take(image) else image.astype(kind, order="C")
 
 
 def _kernels_take(image: Pixels) -> bool:
@@ -49,6 +50,15 @@ def _check_out(out: object, image: Pixels) -> None:
         raise UsageError(
             f"out is {out.dtype} {out.shape}, but the image is {image.dtype} {image.shape}"
         )
+
+
+def _as_codes(floats: Pixels) -> Pixels:
+    """Return floats from 0 to 1 as 16-bit codes. A filter's overshoot is clipped."""
+    low, high = floats.min(), floats.max()
+    if not -_OVERSHOOT <= low <= high <= 1 + _OVERSHOOT:
+        raise UsageError(f"a float32 image must run from 0 to 1, not from {low:g} to {high:g}")
+    codes: Pixels = np.rint(floats.clip(0, 1) * _WHITE).astype(np.uint16)
+    return codes
 
 
 def planes_for(image: Pixels, order: str, route: Route) -> Planes:
@@ -88,6 +98,15 @@ class ArrayAdapter:
         return out, self._fill(step, source, out, order)
 
     def _fill(self, step: Step, source: Pixels, out: Pixels, order: str) -> FrameResult:
+        if source.shape[2:] == (1,):
+            source, out = source[..., 0], out[..., 0]
+        if source.dtype.kind == "f":
+            codes = _as_codes(source)
+            enhanced, result = self.run(step, codes, None, order)
+            np.divide(enhanced, np.float32(_WHITE), out=out)
+            if source.shape[2:] == (4,):
+                out[..., 3] = source[..., 3]
+            return result
         if self._format != (source.shape, source.itemsize):
             before = planes_for(source, order, self._route)
             after = planes_for(out, order, self._route)

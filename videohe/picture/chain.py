@@ -14,7 +14,7 @@ from videohe.picture.stage import FrameContext, Stage
 from videohe.picture.stages.contrast.stage import Contrast
 from videohe.picture.stages.deband import Deband
 from videohe.picture.stages.deflicker import Deflicker
-from videohe.picture.stages.denoise import Denoise
+from videohe.picture.stages.denoise.stage import Denoise
 from videohe.picture.stages.display.stage import Display
 from videohe.picture.stages.grade.stage import Grading
 from videohe.picture.stages.sharpen import Sharpen

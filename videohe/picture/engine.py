@@ -38,6 +38,7 @@ class Engine:
     Attributes:
         takes_packed: The settings need only the sweep, which can work on `Packed` pictures.
         rgb_route: How arrays reach the chain. They have no tags, so they are never tone-mapped.
+        time: Of the frame that was analyzed last, in seconds.
     """
 
     def __init__(self, settings: Settings, exact: bool = False, *, stills: bool = False) -> None:
@@ -53,7 +54,7 @@ class Engine:
         if is_sweep:
             self.rgb_route = "packed"
         self._arrays = ArrayAdapter(self.rgb_route)
-        self._time = -DEFAULT_FRAME_SECONDS
+        self.time = -DEFAULT_FRAME_SECONDS
         # These differ while frames of an earlier format are waiting in the look-ahead.
         self._analyzed_format: Format | None = None
         self._rendered_format: Format | None = None
@@ -85,12 +86,12 @@ class Engine:
         """Measure the next picture. Without a time, it comes 1/30 s after the last."""
         if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
             raise wrong("time", "a number of seconds", time)
-        self._time = self._time + DEFAULT_FRAME_SECONDS if time is None else float(time)
+        self.time = self.time + DEFAULT_FRAME_SECONDS if time is None else float(time)
         if source.format != self._analyzed_format:
             self._analyzed_format = source.format
             self._analyzer = FrameAnalyzer(self._exact)
             self._histogram_counter = applier_for(self.settings, source.coding, self._exact)
-        stats, picture = self._analyzer.analyze(source, self._time, self.settings)
+        stats, picture = self._analyzer.analyze(source, self.time, self.settings)
         if not self._is_auto and Contrast in self._stages:
             stats.counts = self._histogram_counter.count(picture.crop(stats.box))
         return stats

@@ -10,9 +10,7 @@ from videohe.picture.stages.contrast.stage import AHEAD_SECONDS
 from videohe.settings import Settings
 
 Item = TypeVar("Item")
-ReadyFrame = tuple[
-    Item, FrameStats, list[FrameStats]
-]  # a frame to render, and those that follow it
+ReadyFrame = tuple[Item, FrameStats, list[FrameStats]]  # a frame to render, and those after it
 
 _MAX_PIXELS = 20 * 1920 * 1080  # bounds the memory held for the contrast's look-ahead
 _MAX_FRAMES = 40  # bounds it when timestamps lie very close together
@@ -23,9 +21,9 @@ class LookAhead(Generic[Item]):
 
     def __init__(self, settings: Settings) -> None:
         self._deflickers = deflicker.Deflicker.is_on(settings)
-        self._seconds = min(AHEAD_SECONDS, settings.smoothing)
+        self.seconds = min(AHEAD_SECONDS, settings.smoothing)
         if self._deflickers:
-            self._seconds = deflicker.RADIUS
+            self.seconds = deflicker.RADIUS
         self._held: deque[tuple[Item, FrameStats]] = deque()
 
     def push(self, item: Item, stats: FrameStats) -> list[ReadyFrame[Item]]:
@@ -43,7 +41,7 @@ class LookAhead(Generic[Item]):
     def _has_waited_enough(self) -> bool:
         """Say whether the oldest frame has all the followers that it will get."""
         (_, oldest), (_, newest), count = self._held[0], self._held[-1], len(self._held)
-        is_far = newest.time - oldest.time >= self._seconds
+        is_far = newest.time - oldest.time >= self.seconds
         if self._deflickers:  # whatever the frame size, or large frames would keep their flicker
             return count > deflicker.MAX_FRAMES or (is_far and count > deflicker.MIN_FRAMES)
         return is_far or count > min(_MAX_PIXELS // math.prod(newest.format.size), _MAX_FRAMES)

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from videohe._ext.pixels import histogram, rgb_thumbnail
 from videohe.methods import steps
 from videohe.packed import unpacked
+from videohe.picture.analysis.noise import NoiseMeter
 from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.info import Bars, FrameInfo
 from videohe.picture.stage import FrameContext
 from videohe.picture.stages.display.figures import DisplayFigures
 from videohe.picture.stages.grade.model import THUMBNAIL
@@ -52,8 +56,7 @@ class FrameResult:
         """The mode for a fault that the frame clearly has."""
         if self.before.coding.hdr:
             return None
-        picture = unpacked(self.before.crop(self.stats.box))
-        return suggest_mode(rgb_thumbnail(picture, *THUMBNAIL))
+        return suggest_mode(rgb_thumbnail(self._picture, *THUMBNAIL))
 
     @property
     def histogram(self) -> Floats:
@@ -63,12 +66,48 @@ class FrameResult:
 
     @property
     def curve(self) -> Floats:
-        """The output, 0 to 1, at even steps from black to white; for tiles, their mean."""
-        if not self.frame.curves:
-            return steps.identity(2)
-        curves = self.frame.curves.tables
-        curve: Floats = curves.mean(axis=(0, 1)) / (curves.shape[-1] - 1)
-        return curve
+        """Where all the stages together take a grey, from 0 to 1, at the histogram's steps."""
+        levels = np.linspace(0, 1, len(self.histogram))
+        for curve in self.frame.tone_curves:
+            levels = curve(levels)
+        return levels
+
+    @property
+    def bars(self) -> Bars:
+        box, whole = self.stats.box, self.before.whole
+        return Bars(box.top, whole.bottom - box.bottom, box.left, whole.right - box.right)
+
+    @property
+    def noise(self) -> float:
+        """In 8-bit codes. Unless noise reduction has measured it, this one frame must tell it."""
+        if self.frame.noise is not None:
+            return self.frame.noise
+        return self.measure_noise(NoiseMeter(is_luma=True))
+
+    def measure_noise(self, meter: NoiseMeter) -> float:
+        """Give the source to a meter, which may know earlier frames, and return its reading."""
+        picture = self._picture
+        luma = picture.luma[:: 1 + picture.interlaced]
+        if luma.strides[1] != luma.itemsize:  # as in YUYV
+            luma = luma.copy()
+        return meter.update(luma, picture.coding).deviation
+
+    @property
+    def info(self) -> FrameInfo:
+        return FrameInfo(
+            time=self.time,
+            cut=self.cut,
+            bars=self.bars,
+            noise=self.noise,
+            histogram=self.histogram.copy(),
+            curve=self.curve,
+            points=tuple(map(float, self.point_shares)),
+            **self.frame.amounts,
+        )
+
+    @property
+    def _picture(self) -> Planes:
+        return unpacked(self.before.crop(self.stats.box))
 
     @property
     def points(self) -> tuple[float, ...]:

@@ -4,6 +4,7 @@ A lag is the time constant of such an average, as a multiple of the `smoothing` 
 """
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 from videohe._ext.curves import blend, signature_distance
@@ -29,10 +30,10 @@ class FrameWeight(NamedTuple):
     """How much one frame counts against those before it.
 
     Attributes:
-    elapsed: The time since the last frame, as a lag. It is 0 while the scene stands still.
-    scene_score: 0 within a shot, and 1 at a scene change, where all averages start again.
-    catch_up: A further weight, which keeps the averages near the present exposure.
-    masked: The weight by which a curve could move unnoticed, as the exposure changes.
+        elapsed: The time since the last frame, as a lag. It is 0 while the scene stands still.
+        scene_score: 0 within a shot, and 1 at a scene change, where all averages start again.
+        catch_up: A further weight, which keeps the averages near the present exposure.
+        masked: The weight by which a curve could move unnoticed, as the exposure changes.
     """
 
     elapsed: float
@@ -72,6 +73,21 @@ class ExposureAverage:
     def gain_to(self, log_exposure: float) -> float:
         """Return how many times brighter a frame is exposed than the average."""
         return gain_between(self.log_exposure, log_exposure)
+
+
+class RunningMedian:
+    """The median of the last few values. The first value stands in for those before it."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._values: deque[float] = deque(maxlen=length)
+
+    def add(self, value: float) -> float:
+        self._values.extend([value] * (1 if self._values else self._length))
+        return sorted(self._values)[self._length // 2]
+
+    def clear(self) -> None:
+        self._values.clear()
 
 
 class Smoother:

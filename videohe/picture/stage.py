@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 from videohe._ext.pixels import WORKING_BITS
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.smoothing import FrameWeight, Smoother
-from videohe.planes import Coding, Planes, Singles
+from videohe.planes import Coding, Floats, Planes, Singles
 from videohe.settings import Settings
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ class FrameContext:
 
     # What the stages before the grade will do to the picture, as functions on an RGB thumbnail.
     previews: list[Callable[[Singles], Singles]] = field(default_factory=list)
+    # What the stages have done to greys, as functions on levels from 0 (black) to 1 (white).
+    tone_curves: list[Callable[[Floats], Floats]] = field(default_factory=list)
     is_changed: bool = False  # an earlier stage has been applied to this frame
     amounts: dict[str, float] = field(default_factory=dict)  # what was done, by setting, to 1
     noise: float | None = None  # the deviation of the source's luma noise, in 8-bit codes

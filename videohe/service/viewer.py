@@ -4,11 +4,10 @@ from typing import Any, NamedTuple
 
 import av
 
-from videohe.frames import enhance_frame
+from videohe.enhancer import Enhancer
 from videohe.media.limits import Limits
 from videohe.media.live.jpeg import JpegReader, JpegWriter
-from videohe.picture.engine import Engine
-from videohe.settings import Settings
+from videohe.settings import CONTROLS, Settings
 
 LIVE = Limits(pixels=1920 * 1080, untrusted=True)
 
@@ -21,21 +20,29 @@ class Enhanced(NamedTuple):
 class Viewer:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings  # may be replaced from another thread
-        self._engine = Engine(settings)
+        self._enhancer = Enhancer(settings)
         self._reader, self._writer = JpegReader(LIVE), JpegWriter()
 
     def enhance_jpeg(self, jpeg: bytes, time: float) -> Enhanced:
         return self.enhance(self._reader.read(jpeg), time)
 
     def enhance(self, frame: av.VideoFrame, time: float) -> Enhanced:
-        if self._engine.settings != self.settings:
-            self._engine = Engine(self.settings)
-        result, analysis = enhance_frame(self._engine, frame, time)
+        before, self._enhancer.settings = self._enhancer.settings, self.settings
+        if _choices(before) != _choices(self._enhancer.settings):
+            self._enhancer.reset()  # a slider fades, but a click shows its effect at once
+        result, last = self._enhancer.process(frame, time), self._enhancer.last
+        assert last
         facts = {
             "width": frame.width,
             "height": frame.height,
-            "histogram": analysis.histogram.round(5).tolist(),
-            "curve": analysis.curve.round(4).tolist(),
-            "points": [round(float(share), 4) for share in analysis.point_shares],
+            "histogram": last.histogram.round(5).tolist(),
+            "curve": last.curve.round(4).tolist(),
+            "points": [round(share, 4) for share in last.points],
         }
         return Enhanced(facts, self._writer.write(result))
+
+
+def _choices(settings: Settings) -> list[object]:
+    """Return the settings that are not numbers."""
+    values = (getattr(settings, name) for name in CONTROLS)
+    return [value for value in values if not isinstance(value, float)]

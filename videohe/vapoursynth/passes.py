@@ -4,6 +4,7 @@ A filter may not wait for a frame. So a request is a chain of small nodes: each 
 fetch the next few source frames, feeds them to the pass, and asks again if that was not enough.
 """
 
+import math
 from collections import deque
 from concurrent.futures import Future
 from threading import Lock
@@ -21,8 +22,10 @@ _KEPT_PIXELS, _KEPT_FRAMES = 8 * 1920 * 1080, (4, 64)  # of results, for request
 
 
 class Pass:
-    """Attributes:
-    fed: The number of the source frame that it needs next.
+    """One run of an engine over the clip.
+
+    Attributes:
+        fed: The number of the source frame that it needs next.
     """
 
     def __init__(self, settings: Settings, fps: float, frames: range, kept: int) -> None:
@@ -30,6 +33,8 @@ class Pass:
         self._end, self._fps = frames.stop, fps
         self._engine = Engine(settings)
         self._queue = LookAhead[SourceFrame](settings)
+        # The frames that a result waits for. The one more allows for rounding in their times.
+        self.ahead = math.ceil(self._queue.seconds * fps) + 1
         self._recent: deque[Future[vs.VideoFrame]] = deque(maxlen=kept)
         self._wanted: dict[int, Future[vs.VideoFrame]] = {}
         self._failure: Exception | None = None
@@ -86,7 +91,7 @@ class Passes:
         with self._lock:
             chosen, result = self._claim(start, n)
             self._latest.append(chosen)
-        return self._advance(chosen, result)
+        return self._advance(chosen, n, result)
 
     def _claim(self, start: int, n: int) -> tuple[Pass, Future[vs.VideoFrame]]:
         for each in sorted(self._latest, key=lambda each: -each.fed):
@@ -99,11 +104,12 @@ class Passes:
         assert result
         return new, result
 
-    def _advance(self, chosen: Pass, result: Future[vs.VideoFrame]) -> vs.VideoNode:
+    def _advance(self, chosen: Pass, wanted: int, result: Future[vs.VideoFrame]) -> vs.VideoNode:
         blank, first = self._blank, chosen.fed  # read first: the pass may move on meanwhile
         if result.done():
             return blank.std.ModifyFrame(blank, lambda n, f: result.result())
-        numbers = range(first, min(first + _BATCH, len(self._clip)))
+        last = max(min(first + _BATCH - 1, wanted + chosen.ahead), first)
+        numbers = range(first, min(last + 1, len(self._clip)))
 
         def feed(n: int, f: list[vs.VideoFrame]) -> vs.VideoFrame:
             for number, frame in zip(numbers, f[1:], strict=True):
@@ -111,4 +117,4 @@ class Passes:
             return f[0]
 
         fed = blank.std.ModifyFrame([blank, *(self._clip[number] for number in numbers)], feed)
-        return blank.std.FrameEval(lambda n, f: self._advance(chosen, result), fed)
+        return blank.std.FrameEval(lambda n, f: self._advance(chosen, wanted, result), fed)

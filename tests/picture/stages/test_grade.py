@@ -150,6 +150,45 @@ def test_restore_takes_a_bare_road_for_no_haze():
 
 
 def test_a_cut_from_black_to_a_dark_scene_is_settled_on_its_second_frame():
-    graded = {"mode": "night", "noise_reduction": 0}  # which does more with two frames than with one
+    graded = {
+        "mode": "night",
+        "noise_reduction": 0,
+    }  # which does more with two frames than with one
     result = live([bad("night") * 0] * 5 + [bad("night")] * 2, **graded)
     assert apart(result[-1], enhanced(bad("night"), **graded)) < 0.5
+
+
+@pytest.mark.parametrize("mode", ["fog", "underwater", "restore"])
+@pytest.mark.parametrize("level", [128, 235])
+def test_a_plain_card_keeps_its_level(mode, level):
+    assert apart(enhanced(np.full((HEIGHT, WIDTH, 3), level, np.uint8), mode=mode), level) < 2
+
+
+def test_a_scene_with_lamps_stays_a_night_and_an_underexposed_one_becomes_day():
+    underexposed = bad("night")
+    street = underexposed.copy()
+    street[20:32, 40:300:9] = street[20:32, 41:300:9] = street[60:80, 200:230] = 250
+    night, day = (enhanced(image, mode="night")[100:].mean() for image in (street, underexposed))
+    assert 1.5 * underexposed.mean() < night < 0.8 * day
+
+
+def test_night_keeps_a_hall_with_nothing_in_it_black():
+    hall = np.full((HEIGHT, WIDTH, 3), 2, np.uint8)
+    hall[60:160, 130:250] = bad("night")[60:160, 130:250]
+    hall[::7, ::9] = np.minimum(hall[::7, ::9], 3)
+    assert enhanced(hall, mode="night")[:50].mean() < 6
+
+
+def test_fog_is_removed_behind_a_dashboard():
+    view = bad("fog")
+    through_windscreen = view.copy()
+    through_windscreen[170:] = good("coffee")[170:] // 8
+    open_air, inside = (enhanced(i, mode="fog")[:150].std() for i in (view, through_windscreen))
+    assert inside - view[:150].std() > 0.7 * (open_air - view[:150].std())
+
+
+def test_restore_removes_warm_haze():
+    clear = good("coffee")
+    distance = np.linspace(0.3, 0.7, HEIGHT)[:, None, None]
+    smog = to_bytes(clear * distance + np.array([225, 200, 165]) * (1 - distance))
+    assert apart(enhanced(smog, mode="restore"), clear) < 0.7 * apart(smog, clear)

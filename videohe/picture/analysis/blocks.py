@@ -19,8 +19,9 @@ def places_in(plane: Pixels, count: int, turn: int = 0) -> NDArray[np.intc]:
     room = np.array(plane.shape) - BLOCK + 1
     count = min(count, max(plane.size // (2 * BLOCK), 1))
     first = turn % 1024 * count
-    return (np.arange(first, first + count)[:, None] * _STEPS % 1 * room).astype(np.intc)
+    shares = np.arange(first, first + count)[:, None] * _STEPS % 1
+    return np.asarray(shares * room, np.intc)
 
 
 def holds_block(plane: Pixels) -> bool:
-    return min(plane.shape) >= BLOCK
+    return all(side >= BLOCK for side in plane.shape)

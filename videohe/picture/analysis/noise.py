@@ -55,6 +55,13 @@ class Noise(NamedTuple):
         """In 8-bit codes."""
         return float(np.sqrt(self.spectrum.mean())) / CODE
 
+    def toward(self, other: "Noise", weight: float) -> "Noise":
+        return Noise(
+            self.spectrum + np.float32(weight) * (other.spectrum - self.spectrum),
+            self.by_level + np.float32(weight) * (other.by_level - self.by_level),
+            self.lasting + weight * (other.lasting - self.lasting),
+        )
+
 
 NO_NOISE = Noise(np.full(64, _TINY, np.float32), np.ones(LEVELS, np.float32), 0.0)
 
@@ -80,9 +87,7 @@ class NoiseMeter:
             blocks = take_blocks(plane, coding.depth, places, like=before)
             found = _noise_of(power_spectra(blocks), power_spectra(blocks - before), self._is_luma)
             alpha = max(1 / frame, _ALPHA)  # so the first frame's guess is dropped at once
-            self.noise = Noise(
-                *(a + alpha * (b - a) for a, b in zip(self.noise, found, strict=True))
-            )
+            self.noise = self.noise.toward(found, alpha)
         self._earlier = None
         if frame + 1 < _SETTLING or (frame + 1) % _EVERY == 0:
             places = places_in(plane, _BLOCKS, frame)
@@ -100,7 +105,8 @@ def measure_noise(plane: Pixels, coding: Coding, is_luma: bool = True) -> Noise:
 
 def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
     """Take the spectra of blocks, and those of their differences from the frame before."""
-    means, energy = np.sqrt(power[:, 0]) / 8, power[:, 1:].sum(axis=1)
+    means: Singles = np.sqrt(power[:, 0] / np.float32(64))
+    energy = power[:, 1:].sum(axis=1)
     usable = (means > _CLIPPED) & (means < 255 * CODE - _CLIPPED)
     # A block that is perfectly flat is a graphic, unless most of the picture is like that.
     if 2 * np.count_nonzero(energy > 1) > len(energy):
@@ -111,7 +117,7 @@ def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
     by_level, lasting = NO_NOISE.by_level, 0.0
     evidence = [power[:, _FINE].sum(axis=1)]
     if change is not None:
-        change = change[usable] / 2  # a difference holds the noise of both frames
+        change = change[usable] / np.float32(2)  # a difference holds the noise of both frames
         evidence.append(change.sum(axis=1))
     if is_luma and len(means) >= 16 * _GROUPS:
         by_level = _by_level(means, np.array(evidence))
@@ -133,7 +139,9 @@ def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
         # A codec drops the finest noise everywhere, and most of the rest in the very blocks that
         # were picked. So the other blocks have more than was measured.
         whiteness = fresh[FREQUENCY >= 9].mean() / (fresh[_MIDDLE].mean() + _TINY)
-        spectrum *= 1 + (_UNSEEN_LUMA if is_luma else _UNSEEN_CHROMA) * ramp(whiteness, *_CODED)
+        spectrum *= 1 + (_UNSEEN_LUMA if is_luma else _UNSEEN_CHROMA) * ramp(
+            float(whiteness), *_CODED
+        )
     # Texture is strongest at the lowest frequencies, and noise is never that lopsided.
     spectrum = np.minimum(spectrum, 40 * spectrum[FREQUENCY == 5].mean())
     spectrum[0] = spectrum[FREQUENCY == 1].mean()  # a block's mean tells nothing of its own noise

@@ -75,7 +75,8 @@ def _ramp(cells: Cells, off: float, on: float) -> Cells:
 
 
 def _reduced(cells: Cells) -> Cells:
-    return cleanup.reduce_plane(cells.view(np.uint16))[0].view(np.int16)
+    means: Cells = cleanup.reduce_plane(cells.view(np.uint16))[0].view(np.int16)
+    return means
 
 
 def _enlarged(coarse: Cells, like: Cells) -> Cells:

@@ -5,6 +5,7 @@ The trend is a straight line and not a mean, so fades are kept. It ends at a sce
 
 import math
 from collections import deque
+from functools import partial
 
 import numpy as np
 
@@ -60,17 +61,18 @@ class Deflicker(Stage):
         assert self._curve is not None
         apply_curve(source.luma, target.luma, self._curve, source.coding)
         compensate_chroma(source, target, Saturation())
+        frame.tone_curves.append(partial(steps.looked_up, self._curve))
 
     def _curve_for(self, frame: FrameContext) -> Floats | None:
         """Return the frame's tone curve, or None if it would change nothing."""
         samples, index, radius = self._window(frame)
         if len(samples) < 4:
             return None
-        self._confidence = max(
-            _confidence(samples), self._confidence * (1 - _RELEASE) - 0.01
-        )  # so it reaches 0
+        released = self._confidence * (1 - _RELEASE) - 0.01  # the fixed part lets it reach 0
+        self._confidence = max(_confidence(samples), released)
         if not (amount := frame.settings.deflicker * frame.settings.strength * self._confidence):
             return None
+        frame.amounts["deflicker"] = amount
         own, trend = samples[index], _trend(samples, index, radius)
         levels = np.maximum(own[_QUANTILE_LEVELS], 1e-3)
         # A light in one part of the frame moves the quantiles too, but is no flicker. Where there

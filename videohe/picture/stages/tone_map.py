@@ -2,11 +2,13 @@
 
 from functools import partial
 
+import numpy as np
+
 from videohe.gamuts import gamut_of
 from videohe.picture.colour import hdr, tone_mapping
 from videohe.picture.colour.transform import sampled, transform, transformed
 from videohe.picture.stage import FrameContext, Stage
-from videohe.planes import Coding, Planes
+from videohe.planes import Coding, Floats, Planes
 from videohe.settings import CORRECTIONS, Settings
 
 _NEEDED_BY = ("sdr", "temperature", "tint", *CORRECTIONS)
@@ -53,3 +55,9 @@ class ToneMap(Stage):
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.tone_map
         transform(frame.tone_map.to_sdr, source, target)
+        frame.tone_curves.append(partial(_on_greys, frame.tone_map))
+
+
+def _on_greys(tone_map: hdr.ToneMapping, levels: Floats) -> Floats:
+    greys = np.tile(levels.astype(np.float32), (3, 1, 1))
+    return np.asarray(transformed(tone_map.to_sdr, greys)[1, 0], float)

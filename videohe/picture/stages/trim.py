@@ -51,6 +51,7 @@ class Trim(Stage):
             transform(_hdr_exposure(source.coding, settings), source, target)
         else:
             curve = _exposure_curve(_signal_gain(settings))
+            frame.tone_curves.append(lambda levels: np.interp(levels, _SIGNAL, curve))
             apply_curve(source.luma, target.luma, curve * (len(curve) - 1), source.coding)
             compensate_chroma(source, target, Saturation())
 

@@ -14,10 +14,10 @@ from videohe._ext.pixels import (
     histogram,
 )
 from videohe.methods import choose_method, steps
-from videohe.picture.stages.contrast.grain import measure_grain
 from videohe.picture.ramps import ramp
 from videohe.picture.slices import in_slices
 from videohe.picture.stages.contrast.curves import FrameCurves
+from videohe.picture.stages.contrast.grain import measure_grain
 from videohe.picture.stages.contrast.wavelet import wavelet_denoiser
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import Settings

@@ -28,6 +28,9 @@ class FrameCurves(NamedTuple):
     points: list[float]  # the partition points, from 0 (black) to 1 (white)
     mean: float  # the frame's mean level
 
+    def on_greys(self, levels: Floats) -> Floats:
+        return steps.looked_up(self.tables.mean(axis=(0, 1)), levels)
+
 
 class CurveMaker:
     def __init__(self, settings: Settings) -> None:

@@ -42,6 +42,7 @@ class Contrast(Stage):
         assert self._maker
         frame.curves = self._maker.curves(self._window(source, frame), frame, source.coding.hdr)
         self._applier.apply(source, target, frame.curves)
+        frame.tone_curves.append(frame.curves.on_greys)
         if source.coding.hdr:  # no pixel may pass the peak that came in, at the target's depth
             peak = int(source.luma.max()) << target.coding.depth >> source.coding.depth
             np.minimum(target.luma, peak, out=target.luma)

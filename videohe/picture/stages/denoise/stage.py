@@ -1,4 +1,4 @@
-"""Decides how strongly to reduce noise, from what is measured and from the gain that will follow."""
+"""Decides how strongly to reduce noise, from its measure and from the gain that will follow."""
 
 import math
 from typing import Self
@@ -18,6 +18,7 @@ from videohe.settings import Settings
 # the first pair nothing is done. `selective` goes by the second.
 _VISIBLE, _CLEARLY_VISIBLE = (0.45, 0.7), (2.0, 3.5)
 _MAGNIFIED = (1.5, 6.0)  # the grade's gain, over which a codec's own errors come into view
+_LOW_GAIN = (3.0, 1.5)
 _CODEC_VARIANCE = 0.25  # in the source's codes, squared
 # Those errors are blocks and blotches, so most of their variance is at low frequencies.
 _CODEC_SPECTRUM = (1 / (1 + (FREQUENCY / 2) ** 2)).astype(np.float32)
@@ -70,7 +71,8 @@ class Denoise(Stage):
         # Texture passes for noise at the lowest frequencies, which the median leaves out.
         fine = float(np.sqrt(np.median(self._noises[0].spectrum))) / CODE * frame.gain
         lax, strict = ramp(seen, *_VISIBLE), ramp((seen * fine) ** 0.5, *_CLEARLY_VISIBLE)
-        need = lax + frame.settings.selective * (strict - lax)
+        # Footage that needs a strong gain is known to be poor, so there is no grain to respect.
+        need = lax + frame.settings.selective * ramp(frame.gain, *_LOW_GAIN) * (strict - lax)
         if amount := noise_reduction(frame.settings) * need:
             frame.amounts["noise_reduction"] = amount
         else:

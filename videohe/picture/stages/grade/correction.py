@@ -3,7 +3,7 @@
 import numpy as np
 
 from videohe.picture.ramps import ramp
-from videohe.picture.stages.grade.model import Grade
+from videohe.picture.stages.grade.model import GRADE_SETTINGS, Grade
 from videohe.planes import Singles
 from videohe.settings import Settings
 
@@ -11,7 +11,7 @@ CLIPPED = 0.94
 
 
 class Correction:
-    """Measures one fault on a thumbnail, and adds its remedy to a grade. It keeps no history."""
+    """Measures one fault on a thumbnail, and adds its remedy to a grade."""
 
     setting: str  # the field of `Settings` that holds its amount
     mode: str | None = None  # to suggest when the fault is plain
@@ -19,6 +19,9 @@ class Correction:
     def __init__(self, settings: Settings, strength: float) -> None:
         self.amount: float = getattr(settings, self.setting) * strength
         self.selective = settings.selective
+
+    def forget(self) -> None:
+        """Drop whatever was kept of earlier measurements, since the scene is now another."""
 
     def correct(self, grade: Grade, picture: Singles) -> float:
         """Change the grade. Return how sure it is, from 0 to 1, that the picture has the fault."""
@@ -31,6 +34,11 @@ class Correction:
         has said that the fault is there, and the lax one is enough.
         """
         return self.amount * (strict + (1 - self.selective) * max(lax - strict, 0))
+
+    def record(self, grade: Grade, amount: float, gain: float) -> None:
+        """Note the amount in the grade, unless the gain that it led to is too small to see."""
+        index = GRADE_SETTINGS.index(self.setting)
+        grade.amounts[index] = max(grade.amounts[index], amount * ramp(gain, 1.02, 1.1))
 
 
 def has_detail(span: float) -> float:

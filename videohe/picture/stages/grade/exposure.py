@@ -3,9 +3,11 @@
 import numpy as np
 
 from videohe.picture.ramps import ramp
-from videohe.picture.stages.grade.correction import Correction, quantiles
+from videohe.picture.smoothing import RunningMedian
+from videohe.picture.stages.grade.correction import Correction
 from videohe.picture.stages.grade.model import Grade, gain_for, luma_of, rational_gain
 from videohe.planes import Singles
+from videohe.settings import Settings
 
 # The mean to aim for. Footage with nothing bright in it was underexposed, and gets the mean of
 # daylight. Footage with lamps in it shows a night, and should still look like one.
@@ -16,6 +18,9 @@ _HIGHLIGHT = 0.86  # how far up the brightest few percent may otherwise go
 # A lit doorway is too large for that, and is known by how far it stands above the mean.
 _SMALL_LAMPS, _OVER_TENTH = (0.2, 0.32), (1.55, 2.0)
 _LARGE_LAMPS, _OVER_MEAN = (0.3, 0.55), (3.0, 4.5)
+# A torch or a car that passes does not turn the scene into a night. So lamps count only if most of
+# this many measurements found them, which is eight seconds' worth.
+_LAMP_MEASUREMENTS = 96
 _LAMP = 0.8  # luma from which a cell is a light, and no part of the scene's exposure
 _GAINS = np.geomspace(1, 24, 24, dtype=np.float32)
 _SIGNAL = (0.012, 0.03)  # the 95th percentile; below these, it is a capped lens or a title
@@ -33,6 +38,13 @@ _MAX_BLACK, _MAX_TINT = 0.04, 0.015
 class Exposure(Correction):
     setting, mode = "lift", "night"
 
+    def __init__(self, settings: Settings, strength: float) -> None:
+        super().__init__(settings, strength)
+        self._lamps = RunningMedian(_LAMP_MEASUREMENTS)
+
+    def forget(self) -> None:
+        self._lamps.clear()
+
     def correct(self, grade: Grade, picture: Singles) -> float:
         cells = grade.applied(picture).reshape(3, -1)
         luma = luma_of(cells)
@@ -41,10 +53,9 @@ class Exposure(Correction):
         mean, bright = float(scene.mean()), float(scene[len(scene) * 97 // 100])
         tenth, upper, top = (float(ordered[int(len(luma) * q)]) for q in (0.9, 0.95, 0.997))
         has_signal = ramp(upper, *_SIGNAL)
-        has_lamps = max(
-            ramp(top, *_SMALL_LAMPS) * ramp(top / (tenth + 0.01), *_OVER_TENTH),
-            ramp(top, *_LARGE_LAMPS) * ramp(top / (mean + 0.01), *_OVER_MEAN),
-        )
+        small = ramp(top, *_SMALL_LAMPS) * ramp(top / (tenth + 0.01), *_OVER_TENTH)
+        large = ramp(top, *_LARGE_LAMPS) * ramp(top / (mean + 0.01), *_OVER_MEAN)
+        has_lamps = self._lamps.add(max(small, large))
         confidence = has_signal * ramp(mean, *_DARK) * ramp(bright, *_NO_HIGHLIGHTS)
         confidence *= 1 - has_lamps * ramp(mean, *_DUSK)
         if amount := self.amount_for(confidence, has_signal * ramp(mean, *_DIM)):
@@ -58,6 +69,7 @@ class Exposure(Correction):
             # The gain magnifies the errors in colour too, and most of all in the deepest shadows.
             grade.saturation = 1 - 0.1 * ramp(gain, 2, 8)
             grade.shadow_desaturation = 0.7 * ramp(gain, 3, 10)
+            self.record(grade, amount, gain)
         return confidence
 
 
@@ -69,7 +81,7 @@ def _black_point(cells: Singles, luma: Singles, ordered: Singles, mean: float) -
     emptiness = ramp(ordered[len(luma) // 3] - level, *_EMPTY)
     black = max(min(_TAKEN * level, _MAX_BLACK, mean / 3), emptiness * min(level, _NOISE_FLOOR))
     # A strong tint is the colour of a thing, and not of the sensor's black.
-    tint = darkest - level
+    tint = darkest - np.float32(level)
     point: Singles = black + tint * ramp(np.abs(tint).max(), 2 * _MAX_TINT, _MAX_TINT)
     return point
 

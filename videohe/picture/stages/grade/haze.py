@@ -59,6 +59,7 @@ class Haze(Correction):
             grade.airlight[:] = airlight * (1 + tint)
             grade.inverse_transmission = np.reciprocal(transmission, dtype=np.float32)
             grade.levelling = max(grade.levelling, amount * ramp(floor, 0.02, 0.15))
+            self.record(grade, amount, float(grade.inverse_transmission.mean()))
         return confidence
 
 

@@ -7,15 +7,17 @@ With x as R'G'B' from 0 to 1, and rational_gain(x, g) = g x / (1 + (g - 1) x):
     x = exposure_ratio * rational_gain(x, gain * max(shadow_base + shadow_slope * luma, 1))
 """
 
+from copy import copy
 from dataclasses import dataclass, field, fields
 from functools import cache
 
 import numpy as np
 
-from videohe.planes import Singles
+from videohe.planes import Floats, Singles
 
 THUMBNAIL = (60, 96)  # cells, whatever the frame's size, so that the look does not depend on it
 LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+GRADE_SETTINGS = ("lift", "dehaze", "white_balance", "shadows")
 _MAPS = ("inverse_transmission", "shadow_slope", "shadow_base")
 _UNSEEN = 2e-3  # half an 8-bit code
 
@@ -44,6 +46,8 @@ class Grade:
     shadow_desaturation: float = 0.0  # the share of its colour that black loses
     noise_gain: float = 1.0  # the formula's mean slope on the picture that it was measured on
     levelling: float = 0.0  # 0 to 1: how far this sets black and white, so that `auto` need not
+    # How much of each of GRADE_SETTINGS is in it, from 0 to 1. They only serve to tell the user.
+    amounts: Singles = field(default_factory=lambda: np.zeros(len(GRADE_SETTINGS), np.float32))
     # The frame's exposure, over that of the frames on which the rest was measured.
     exposure_ratio: float = 1.0
 
@@ -92,6 +96,14 @@ class Grade:
         """Return a thumbnail after the formula above, which is near to what the kernel does."""
         lift = np.maximum(self.shadow_base + self.shadow_slope * luma_of(picture), 1)
         return rational_gain(self.before_gain(picture), self.gain[:, None, None] * lift)
+
+    def on_greys(self, levels: Floats) -> Floats:
+        """Return the luma that greys get, with each map at its mean."""
+        even = copy(self)
+        for name in _MAPS:
+            setattr(even, name, _one_cell(getattr(self, name).mean()))
+        greys = np.tile(levels.astype(np.float32) / self.exposure_ratio, (3, 1, 1))
+        return np.asarray(luma_of(even.applied(greys))[0] * self.exposure_ratio, float).clip(0, 1)
 
 
 @cache

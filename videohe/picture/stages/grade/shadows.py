@@ -33,6 +33,7 @@ class Shadows(Correction):
             gains = 1 + (gain - 1) * np.clip((_BRIGHT - luma) / (_BRIGHT - start), 0, 1)
             grade.shadow_slope, grade.shadow_base = _guided(gains, luma_of(picture))
             grade.hue_preservation = max(grade.hue_preservation, 0.6 * ramp(gain, 1, 1.5))
+            self.record(grade, amount, gain)
         return confidence
 
 

@@ -12,7 +12,7 @@ from videohe.picture.stages.grade.correction import Correction
 from videohe.picture.stages.grade.exposure import Exposure
 from videohe.picture.stages.grade.fade_in import FadeInGate
 from videohe.picture.stages.grade.haze import Haze
-from videohe.picture.stages.grade.model import THUMBNAIL, Grade, luma_of
+from videohe.picture.stages.grade.model import GRADE_SETTINGS, THUMBNAIL, Grade, luma_of
 from videohe.picture.stages.grade.shadows import Shadows
 from videohe.picture.stages.grade.white_balance import Illuminant, WaterCast
 from videohe.planes import Planes, Singles
@@ -42,6 +42,7 @@ class Grading(Stage):
         # The same for the latest measurement, toward which the averages move.
         self._wanted, self._wanted_log_gain = Grade(), 0.0
         self._measured_at, self._measured_log_exposure = -1.0, 0.0
+        self._corrections: list[Correction] = []
         self._fade_in = FadeInGate()
         self._applier = GradeApplier()
 
@@ -64,6 +65,7 @@ class Grading(Stage):
             ratio = min(self._exposure.gain_to(frame.log_exposure), _MAX_EXPOSURE_RATIO)
             frame.grade = replace(self._grade, exposure_ratio=ratio)
             frame.gain *= frame.grade.noise_gain
+            frame.amounts.update(zip(GRADE_SETTINGS, self._grade.amounts.tolist(), strict=True))
         frame.log_exposure += self._log_gain
 
     def is_active(self, frame: FrameContext) -> bool:
@@ -75,6 +77,8 @@ class Grading(Stage):
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
         self._applier.apply(source, target, frame.grade, frame.tone_map)
+        if not source.coding.hdr:  # where the grade acts on the tone-mapped picture
+            frame.tone_curves.append(frame.grade.on_greys)
 
     def _is_due(self, time: float, weight: FrameWeight) -> bool:
         """Say whether this frame should be measured."""
@@ -86,7 +90,10 @@ class Grading(Stage):
         for preview in frame.previews:
             picture = preview(picture)
         self._wanted = Grade()
-        for correction in _corrections_for(frame.settings):
+        self._corrections = self._corrections or _corrections_for(frame.settings)
+        for correction in self._corrections:
+            if frame.weight.scene_score or frame.weight.catch_up:
+                correction.forget()
             correction.correct(self._wanted, picture)
         probes = (picture, self._wanted.applied(picture), self._wanted.applied(picture + _PROBE))
         before, after, raised = (float(luma_of(each).mean()) for each in probes)

@@ -42,6 +42,7 @@ class WaterCast(Correction):
             grade.gain *= gain**amount
             grade.levelling = amount
             grade.red_limit = (1 - min(2 * amount, 1)) ** 2
+            self.record(grade, amount, float(grade.matrix[0, :3].sum() * grade.gain[0]))
         return confidence
 
 
@@ -106,5 +107,7 @@ class Illuminant(Correction):
             level = float(luma_of(grey))
             amount *= ramp(np.abs(grey / level - 1).max(), 1.5 * _MAX_CAST, _MAX_CAST)
             # About half of the cast stays, since the eye too adapts only in part.
-            grade.gain *= np.array([gain_for(each, level) for each in grey]) ** (0.6 * amount)
+            gains = np.array([gain_for(each, level) for each in grey]) ** (0.6 * amount)
+            grade.gain *= gains
+            self.record(grade, amount, gains.max() / gains.min())
         return 0.0  # a mild cast cannot be told from intent
