@@ -183,7 +183,8 @@ def test_floats_come_back_as_floats_with_the_look_of_integers(channels):
     floats = image / np.float32(255)
     result = Enhancer().process(floats)
     assert (result.shape, result.dtype) == (floats.shape, np.float32)
-    assert apart(result * 255, Enhancer().process(image)) < 1 < apart(result * 255, image)
+    assert apart(result * 65535, Enhancer().process(image * np.uint16(257))) < 0.01
+    assert apart(result * 255, image) > 1
     assert (result[..., 3:] == floats[..., 3:]).all() or not channels
 
 

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.ext.arrays import codings, guarded, halvings, picture, plane, randoms, shapes
+from tests.ext.arrays import codings, guarded, halvings, picture, randoms, shapes
 from videohe._ext import pixels
 from videohe.picture.stages.grade.model import Grade
-from videohe.planes import Coding
 
 pytestmark = pytest.mark.usefixtures("cpu_level")
 

@@ -10,6 +10,7 @@ from videohe.media.live.jpeg import JpegReader, JpegWriter
 from videohe.settings import CONTROLS, Settings
 
 LIVE = Limits(pixels=1920 * 1080, untrusted=True)
+_SLIDER_MOVE = 0.3  # the most that counts as one, as a share of the slider's range
 
 
 class Enhanced(NamedTuple):
@@ -28,8 +29,8 @@ class Viewer:
 
     def enhance(self, frame: av.VideoFrame, time: float) -> Enhanced:
         before, self._enhancer.settings = self._enhancer.settings, self.settings
-        if _choices(before) != _choices(self._enhancer.settings):
-            self._enhancer.reset()  # a slider fades, but a click shows its effect at once
+        if not _is_slider_move(before, self._enhancer.settings):
+            self._enhancer.reset()  # so that a choice acts wholly on the next frame
         result, last = self._enhancer.process(frame, time), self._enhancer.last
         assert last
         facts = {
@@ -42,7 +43,11 @@ class Viewer:
         return Enhanced(facts, self._writer.write(result))
 
 
-def _choices(settings: Settings) -> list[object]:
-    """Return the settings that are not numbers."""
-    values = (getattr(settings, name) for name in CONTROLS)
-    return [value for value in values if not isinstance(value, float)]
+def _is_slider_move(before: Settings, after: Settings) -> bool:
+    """Such a small change is faded in, or the picture would jump as its averages began anew."""
+    for name, control in CONTROLS.items():
+        old, new, (low, high) = getattr(before, name), getattr(after, name), control.limits
+        is_near = isinstance(old, float) and abs(new - old) <= _SLIDER_MOVE * (high - low)
+        if old != new and not is_near:
+            return False
+    return True

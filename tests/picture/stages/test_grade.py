@@ -72,8 +72,8 @@ def test_a_lamp_or_a_red_fish_that_passes_moves_nothing_else(fault, colour):
     frames = [bad(fault) for _ in range(40)]
     for i, frame in enumerate(frames[5:35]):
         frame[170:200, 11 * i : 11 * i + 50] = colour
-    result = live(frames, 10, mode=fault)[:, :160]
-    assert max(apart(frame, result[0]) for frame in result) < 0.5
+    result, without = (live(f, 10, mode=fault)[:, :160] for f in (frames, [bad(fault)] * 40))
+    assert max(map(apart, result, without)) < 0.5
 
 
 @every_fault
@@ -191,4 +191,5 @@ def test_restore_removes_warm_haze():
     clear = good("coffee")
     distance = np.linspace(0.3, 0.7, HEIGHT)[:, None, None]
     smog = to_bytes(clear * distance + np.array([225, 200, 165]) * (1 - distance))
-    assert apart(enhanced(smog, mode="restore"), clear) < 0.7 * apart(smog, clear)
+    restored, standard = (enhanced(smog, mode=mode) for mode in ("restore", "standard"))
+    assert apart(restored, clear) < 0.85 * apart(standard, clear)

@@ -59,7 +59,9 @@ def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: 
 
     # The wide blur spans the broadest bands, but fails near an edge. There the narrow one serves.
     narrow, wide = _blurred(means), _enlarged(_blurred(_blurred(_reduced(means))), means)
-    by_wide = _blurred(nearness(wide))
+    # An edge leaks into the wide blur from two of its cells away, and would get a faint halo.
+    edgeless = cleanup.reduce_plane(nearness(narrow).view(np.uint16))[1].view(np.int16)
+    by_wide = _enlarged(-_dilated(_dilated(-edgeless)), means)
     goal = narrow + (np.clip(wide - narrow, -255, 255) * by_wide >> 7)
     roughness = _enlarged(_reduced(steps), means)
     smoothness = _ramp(roughness, *(share * _STEPS_IN_CELL * code / 2 for share in _SMOOTH))
