@@ -58,6 +58,6 @@ class ToneMap(Stage):
         frame.tone_curves.append(partial(_on_greys, frame.tone_map))
 
 
-def _on_greys(tone_map: hdr.ToneMapping, levels: Floats) -> Floats:
+def _on_greys(tone_map: tone_mapping.ToneMapping, levels: Floats) -> Floats:
     greys = np.tile(levels.astype(np.float32), (3, 1, 1))
     return np.asarray(transformed(tone_map.to_sdr, greys)[1, 0], float)
