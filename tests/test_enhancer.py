@@ -213,7 +213,8 @@ def test_last_tells_what_was_found_and_done():
     assert last.bars == (40, 40, 0, 0)
     assert last.noise == pytest.approx(2, rel=0.25)
     assert (last.lift, last.noise_reduction, last.dehaze) == pytest.approx((1, 0.9, 0))
-    assert 255 * last.histogram @ last.curve == pytest.approx(result.mean(), rel=0.05)
+    levels = np.interp(np.linspace(0, 255, len(last.histogram)), range(256), 255 * last.curve)
+    assert last.histogram @ levels == pytest.approx(result.mean(), rel=0.05)
     assert result.mean() > 4 * dark.mean()
 
 

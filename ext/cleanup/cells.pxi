@@ -83,3 +83,41 @@ def mix_cells(source, target, codes, weights):
             share.move_to(y)
             goal.kernels.mix_rows(row(&dst, y), row(&src, y), goal.pair, share.pair, lower,
                                   src.width)
+
+
+cdef inline int16_t combine(int16_t before, int16_t own, int16_t after,
+                            bint greatest) noexcept nogil:
+    return max(before, own, after) if greatest else <int16_t>(before + 2 * own + after + 2 >> 2)
+
+
+cdef inline object filtered_3x3(const int16_t[:, ::1] cells, bint greatest):
+    """Combine each cell with its neighbours, first down and then across. Edges are repeated."""
+    cdef Py_ssize_t rows = cells.shape[0], columns = cells.shape[1], y, x
+    result = np.empty((rows, columns), np.int16)
+    cdef int16_t[:, ::1] filtered = result
+    cdef int16_t[::1] scratch = np.empty(columns + 2, np.int16)
+    cdef int16_t *line = &scratch[1]
+    cdef int16_t *output
+    cdef const int16_t *above
+    cdef const int16_t *own
+    cdef const int16_t *below
+    with nogil:
+        for y in range(rows if columns else 0):
+            above, below = &cells[max(y - 1, 0), 0], &cells[min(y + 1, rows - 1), 0]
+            own, output = &cells[y, 0], &filtered[y, 0]
+            for x in range(columns):
+                line[x] = combine(above[x], own[x], below[x], greatest)
+            scratch[0], line[columns] = line[0], line[columns - 1]
+            for x in range(columns):
+                output[x] = combine(line[x - 1], line[x], line[x + 1], greatest)
+    return result
+
+
+def blur_cells(cells):
+    """Return a map of int16 cells, blurred by 1 2 1 in both directions."""
+    return filtered_3x3(cells, False)
+
+
+def dilate_cells(cells):
+    """Return a map of int16 cells, each raised to the greatest of itself and its neighbours."""
+    return filtered_3x3(cells, True)

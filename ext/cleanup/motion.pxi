@@ -9,6 +9,8 @@ cdef enum:
 REFERENCE_MARGIN = MARGIN
 cdef int[4][2] WAYS = [[0, -1], [0, 1], [-1, 0], [1, 0]]  # of a diamond search, as [down, across]
 cdef double MAX_FRACTION = 0.75  # of a sample, by which least squares may correct the search
+# A block whose distance is within this many deviations of the noise can find no better match.
+cdef double GOOD_MATCH = MOTION_BLOCK * MOTION_BLOCK * 0.95
 cdef double CUBIC = -0.65  # the kernel's parameter; -0.5 would blur a little more with every frame
 
 
@@ -47,13 +49,15 @@ ctypedef struct Search:
     ptrdiff_t stride
     const Plane *reference
     int y, x, cost  # the corner of the best match so far, and its distance
+    int tried_y, tried_x  # the last corner that was tried; neighbours often propose the same
 
 
 cdef inline void try_match(Search *s, int y, int x, int penalty) noexcept nogil:
     y = within_reach(y, s.reference.height, MOTION_BLOCK)
     x = within_reach(x, s.reference.width, MOTION_BLOCK)
-    if y == s.y and x == s.x:
+    if (y == s.y and x == s.x) or (y == s.tried_y and x == s.tried_x):
         return
+    s.tried_y, s.tried_x = y, x
     cdef int cost = s.kernels.block_distance(s.block, s.stride, row(s.reference, y) + x,
                                              s.reference.stride)
     if cost + penalty < s.cost:
@@ -97,7 +101,7 @@ def find_motion(source, reference, const float[:, :, ::1] earlier, float[:, :, :
     if min(src.height, src.width) < MOTION_BLOCK or vectors.shape[2] != 2 or any(
             earlier.shape[i] != vectors.shape[i] for i in range(3)):
         raise ValueError("needs a whole block, and two fields of vectors")
-    cdef Search s = Search(&kernels, NULL, src.stride, &ref, 0, 0, 0)
+    cdef Search s = Search(&kernels, NULL, src.stride, &ref, 0, 0, 0, 0, 0)
     cdef const float *candidates[4]
     cdef double dy, dx
     noise = min(max(noise, 0.0), <double>WORKING_TOP)
@@ -106,7 +110,7 @@ def find_motion(source, reference, const float[:, :, ::1] earlier, float[:, :, :
             for across in range(columns):
                 y = min(down * MOTION_BLOCK, src.height - MOTION_BLOCK)
                 x = min(across * MOTION_BLOCK, src.width - MOTION_BLOCK)
-                s.block, s.y, s.x, s.cost = row(&src, y) + x, INT_MAX, 0, INT_MAX
+                s.block, s.y, s.tried_y, s.cost = row(&src, y) + x, INT_MAX, INT_MAX, INT_MAX
                 try_match(&s, y, x, 0)
                 vectors[down, across, 0] = vectors[down, across, 1] = 0
                 candidates[0] = &earlier[down, across, 0]
@@ -116,7 +120,8 @@ def find_motion(source, reference, const float[:, :, ::1] earlier, float[:, :, :
                 for i in range(4):
                     try_match(&s, y + lrint(candidates[i][0]), x + lrint(candidates[i][1]),
                               <int>(4 * noise) if s.y == y and s.x == x else 0)
-                refine(&s, <int>(6 * noise))
+                if s.cost > GOOD_MATCH * noise:
+                    refine(&s, <int>(6 * noise))
                 dy, dx = fraction_of(&s, noise)
                 vectors[down, across, 0], vectors[down, across, 1] = s.y - y + dy, s.x - x + dx
 

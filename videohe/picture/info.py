@@ -24,8 +24,8 @@ class FrameInfo:
         cut: The frame begins a new shot. The first frame does too.
         bars: These were left as they came.
         noise: The standard deviation of the source's luma noise, in 8-bit codes.
-        histogram: The source's share of pixels at each of 256 even steps from black to white.
-        curve: Where the whole chain takes a grey at each of those steps, from 0 to 1. Of a
+        histogram: The source's share of pixels at even steps from black to white.
+        curve: Where the whole chain takes a grey at each of 256 such steps, from 0 to 1. Of a
             correction that differs from place to place, it shows the mean.
         points: The method's partition points, from 0 (black) to 1 (white).
     """

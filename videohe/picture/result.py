@@ -66,8 +66,8 @@ class FrameResult:
 
     @property
     def curve(self) -> Floats:
-        """Where all the stages together take a grey, from 0 to 1, at the histogram's steps."""
-        levels = np.linspace(0, 1, len(self.histogram))
+        """Where all the stages together take a grey, from 0 to 1, at 256 even steps."""
+        levels = np.linspace(0, 1, 256)
         for curve in self.frame.tone_curves:
             levels = curve(levels)
         return levels

@@ -12,6 +12,7 @@ _BLACK = 1  # the same for a clean bar, which can then be told from a dark pictu
 _DEEPEST = 0.4  # of the frame; upright phone video in 16:9 has bars of 0.34
 _BLUR = 3  # lines over which scaling and coding smear a bar's edge
 _TIMEOUT = 0.5  # seconds that bars must stay changed within a shot before they are believed
+_INTERVAL = 0.12  # seconds between looks while there are no bars; a dark picture makes them slow
 
 Margins = tuple[int, ...]  # top, bottom, left, right
 
@@ -20,14 +21,16 @@ class LetterboxDetector:
     def __init__(self) -> None:
         self._margins: Margins = (0, 0, 0, 0)
         self._proposed: Margins = self._margins
-        self._proposed_at = 0.0
+        self._proposed_at, self._looked_at = 0.0, -_INTERVAL
 
     def box(self, planes: Planes) -> Box:
         """Return the picture's box. It starts on lines at which chroma can be cut with it."""
         return _box(planes.luma.shape, self._margins, planes.interlaced)
 
     def update(self, planes: Planes, time: float, cut: bool) -> None:
-        found = self._find(planes)
+        if not (cut or any(self._margins)) and 0 <= time - self._looked_at < _INTERVAL:
+            return
+        found, self._looked_at = self._find(planes), time
         if found != self._proposed:
             self._proposed, self._proposed_at = found, time
         if cut or abs(time - self._proposed_at) >= _TIMEOUT:

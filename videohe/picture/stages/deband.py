@@ -7,7 +7,7 @@ smooth, and if none of its pixels is further from the blur than a band's step wo
 import numpy as np
 from numpy.typing import NDArray
 
-from videohe._ext import cleanup
+from videohe._ext.cleanup import add_cells, blur_cells, dilate_cells, mix_cells, reduce_plane
 from videohe.picture.analysis.noise import CODE
 from videohe.picture.ramps import ramp
 from videohe.picture.stage import FrameContext, Stage
@@ -50,23 +50,23 @@ class Deband(Stage):
 
 
 def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: float) -> None:
-    means, lows, highs, steps = cleanup.reduce_plane(source, code // 2).view(np.int16)
+    means, lows, highs, steps = reduce_plane(source, code // 2).view(np.int16)
 
     def nearness(blur: Cells) -> Cells:
         """A cell's neighbours count too, since the enlarged map reaches into them."""
-        furthest = _dilated(np.maximum(highs - blur, blur - lows))
+        furthest = dilate_cells(np.maximum(highs - blur, blur - lows))
         return _ramp(furthest, distance, 0.6 * distance)
 
     # The wide blur spans the broadest bands, but fails near an edge. There the narrow one serves.
-    narrow, wide = _blurred(means), _enlarged(_blurred(_blurred(_reduced(means))), means)
+    narrow, wide = blur_cells(means), _enlarged(blur_cells(blur_cells(_reduced(means))), means)
     # An edge leaks into the wide blur from two of its cells away, and would get a faint halo.
-    edgeless = cleanup.reduce_plane(nearness(narrow).view(np.uint16))[1].view(np.int16)
-    by_wide = _enlarged(-_dilated(_dilated(-edgeless)), means)
+    edgeless = reduce_plane(nearness(narrow).view(np.uint16))[1].view(np.int16)
+    by_wide = _enlarged(-dilate_cells(dilate_cells(-edgeless)), means)
     goal = narrow + (np.clip(wide - narrow, -255, 255) * by_wide >> 7)
     roughness = _enlarged(_reduced(steps), means)
     smoothness = _ramp(roughness, *(share * _STEPS_IN_CELL * code / 2 for share in _SMOOTH))
     weights = np.minimum(nearness(goal), smoothness) * np.int16(256 * weight)
-    cleanup.mix_cells(source, target, goal, weights)
+    mix_cells(source, target, goal, weights)
 
 
 def _ramp(cells: Cells, off: float, on: float) -> Cells:
@@ -77,26 +77,11 @@ def _ramp(cells: Cells, off: float, on: float) -> Cells:
 
 
 def _reduced(cells: Cells) -> Cells:
-    means: Cells = cleanup.reduce_plane(cells.view(np.uint16))[0].view(np.int16)
+    means: Cells = reduce_plane(cells.view(np.uint16))[0].view(np.int16)
     return means
 
 
 def _enlarged(coarse: Cells, like: Cells) -> Cells:
     cells = np.zeros_like(like)
-    cleanup.add_cells(cells.view(np.uint16), coarse)
+    add_cells(cells.view(np.uint16), coarse)
     return cells
-
-
-def _blurred(cells: Cells) -> Cells:
-    """Blur by 1 2 1 in both directions. Halving at each addition stays within 16 bits."""
-    p = np.pad(cells, 1, "edge")
-    p = (p[:-2] + p[2:] + 1 >> 1) + p[1:-1] >> 1
-    blurred: Cells = (p[:, :-2] + p[:, 2:] + 1 >> 1) + p[:, 1:-1] >> 1
-    return blurred
-
-
-def _dilated(cells: Cells) -> Cells:
-    p = np.pad(cells, 1, "edge")
-    p = np.maximum(np.maximum(p[:-2], p[2:]), p[1:-1])
-    dilated: Cells = np.maximum(np.maximum(p[:, :-2], p[:, 2:]), p[:, 1:-1])
-    return dilated

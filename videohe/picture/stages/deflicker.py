@@ -4,6 +4,7 @@ The trend is a straight line and not a mean, so fades are kept. It ends at a sce
 """
 
 import math
+import statistics
 from collections import deque
 from functools import partial
 
@@ -96,7 +97,7 @@ class Deflicker(Stage):
         }
         samples, index = np.array([*self._past, *self._coming.values()]), len(self._past)
         self._past.append(self._coming[stats.time])
-        interval = float(np.median(np.diff(samples[:, _TIME]))) if len(samples) > 1 else 0.0
+        interval = _median(np.diff(samples[:, _TIME])) if len(samples) > 1 else 0.0
         radius = max(RADIUS, MIN_FRAMES * interval) * (1 if frame.ahead else 2)
         near = np.abs(samples[:, _TIME] - stats.time) <= radius
         return samples[near], int(near[:index].sum()), radius
@@ -107,10 +108,15 @@ def _sample(stats: FrameStats) -> Floats:
     return np.array([stats.time, stats.mean, stats.log_exposure, *levels])
 
 
+def _median(values: Floats) -> float:
+    """For so few values, NumPy's own takes ten times as long."""
+    return statistics.median(map(float, values.tolist()))
+
+
 def _confidence(samples: Floats) -> float:
     """Return how clearly these frames flicker, from 0 to 1."""
     means, log_exposures = samples[:, _MEAN], samples[:, _LOG_EXPOSURE]
-    roughness = np.median(np.abs(np.diff(means, 2)))
+    roughness = _median(np.abs(np.diff(means, 2)))
     changes = np.diff(log_exposures * means.mean())  # in levels
     swing = min(changes.clip(min=0).sum(), -changes.clip(max=0).sum())
     # A flash or a fade through black also goes to and fro, but much further than flicker does.
@@ -129,7 +135,7 @@ def _local_light(samples: Floats) -> float:
 def _trend(samples: Floats, index: int, radius: float) -> Floats:
     """Fit a line to each column by weighted least squares, and read it at the frame `index`."""
     times, means = (samples[:, _TIME] - samples[index, _TIME]) / radius, samples[:, _MEAN] + 1
-    is_flash = np.abs(np.log(means / np.median(means))) > 2 * np.log(_MAX_GAIN)
+    is_flash = np.abs(np.log(means / _median(means))) > 2 * np.log(_MAX_GAIN)
     weights = (1.02 - times**2) * np.where(is_flash, 1e-3, 1)  # near frames count most
     weights /= weights.sum()
     centre = weights @ times
