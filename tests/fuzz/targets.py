@@ -29,6 +29,8 @@ from videohe.media.stills.writing import check_fits, default_format, encode_stil
 from videohe.media.urls import Url
 from videohe.media.write.matroska import set_display_size
 from videohe.media.write.mp4 import faststart, metadata, mov_text, traks
+from videohe.edid import parse_edid
+from videohe.panels import panel_of
 from videohe.service.parameters import JOB, read_job_request
 
 # FFmpeg fills these structures, so a file chooses their contents but not their sizes.
@@ -158,7 +160,7 @@ def _playlist(text):
 # These only read text: none opens what it names.
 TEXT_PARSERS = {
     "method": lambda text: [Settings(method=name) for name in values.listed([text])],
-    "panel": lambda text: Settings(panel=text),
+    "panel": panel_of,
     "number": lambda text: values.number_of("it", text, percent=True),
     "count": lambda text: values.number_of("it", text, whole=True),
     "time": lambda text: checked_excerpt(values.seconds_of("--start", text)),

@@ -86,9 +86,9 @@ def _settings_flags(
 
 
 picture_flags = _settings_flags("settings", Settings)
-# For `compare`, which makes settings for many modes and methods from one set of flags.
+# For `compare`, which makes settings for many modes, methods and panels from one set of flags.
 tone_flags = _settings_flags(
     "settings_with",
     functools.partial(functools.partial, Settings),
-    ("mode", "method", "split"),
+    ("mode", "method", "panel", "split"),
 )

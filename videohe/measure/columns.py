@@ -16,9 +16,10 @@ class Column(NamedTuple):
     heading: str
     digits: int
     about: str
+    scale: float = 1  # from the figure to what is printed
 
     def text(self, figures: Figures) -> str:
-        value = figures.get(self.key, math.nan)
+        value = self.scale * figures.get(self.key, math.nan)
         return "-" if math.isnan(value) else f"{value:z.{self.digits}f}"
 
 

@@ -8,7 +8,6 @@ from functools import partial
 from timeit import timeit
 from typing import NamedTuple
 
-import av
 import numpy as np
 
 from videohe import metrics
@@ -16,16 +15,14 @@ from videohe.enhancer import Enhancer, enhance_image
 from videohe.frames import enhance_ahead
 from videohe.measure import columns
 from videohe.measure.columns import COLUMNS, Column, Figures
-from videohe.measure.sample import Clips, Stills, spread
+from videohe.measure.displays.trial import Trial
+from videohe.measure.sample import SCENES, Clips, Stills, measured_frames, spread
 from videohe.measure.views import View, luma_codes
-from videohe.media.info import VideoInfo
 from videohe.media.stills.still import eight_bit
-from videohe.picture.result import FrameResult
-from videohe.planes import Floats, Pixels
+from videohe.panels import room_name
+from videohe.planes import Floats
 from videohe.settings import Settings
 
-SCENES = 4  # pictures that the page shows
-MEASURED_FRAMES = 12  # frames that get every metric; AMBE and flicker see all
 _TIMING_SECONDS = 0.1
 _TIMING_RUNS = 5
 
@@ -57,7 +54,10 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """`modes` has each mode on the default method, when the user has named nothing to compare."""
+    """`modes` has each mode on the default method, when the user has named nothing to compare.
+
+    `displays` has a row for each panel. With several, no methods are compared.
+    """
 
     source: str
     sample: Stills | Clips
@@ -65,6 +65,11 @@ class Comparison:
     results: list[Result]
     modes: list[Result]
     verdict: Verdict | None
+    displays: list[list[Trial]]
+
+    @property
+    def room(self) -> str:
+        return room_name(self.displays[0][0].screen.settings.ambient)
 
     @property
     def gallery(self) -> list[Result]:
@@ -74,13 +79,19 @@ class Comparison:
 
     @property
     def columns(self) -> list[Column]:
-        return [column for column in COLUMNS if column.key in self.results[0].figures]
+        return [
+            column
+            for column in COLUMNS
+            if column.key in (self.results or [self.original])[0].figures
+        ]
 
     @property
     def notes(self) -> list[str]:
         if isinstance(self.sample, Stills):
             return self.sample.notes
-        measured = len(_measured(self.sample))
+        if not self.results:
+            return self.sample.notes[:-1]  # the last is about speed
+        measured = len(measured_frames(self.sample))
         return [
             *self.sample.notes,
             f"AMBE and flicker use every frame; the other figures use {measured}.",
@@ -91,7 +102,7 @@ class Comparison:
         """The names of the pictures that the views show."""
         if isinstance(self.sample, Stills):
             return [name for name, _ in spread(self.sample.images, SCENES)]
-        return [f"{frame.time:.2f} s" for frame in spread(_measured(self.sample), SCENES)]
+        return [f"{frame.time:.2f} s" for frame in spread(measured_frames(self.sample), SCENES)]
 
 
 def measure(sample: Stills | Clips, settings: Settings) -> Result:
@@ -127,7 +138,7 @@ def _on_stills(sample: Stills, settings: Settings) -> Result:
 
 def _on_clips(sample: Clips, settings: Settings) -> Result:
     result, figures, shifts = Result(settings), [], list[float]()
-    measured = _measured(sample)
+    measured = measured_frames(sample)
     shown = spread(measured, SCENES)
     for run in sample.runs:
         sources, outputs = [], []
@@ -141,7 +152,7 @@ def _on_clips(sample: Clips, settings: Settings) -> Result:
                 figures.append(change | {"rgb_brightness_error": error})
                 result.suggestions.append(analysis.suggested_mode)
             if frame in shown:
-                result.views.append(_view_of_frame(rgb, analysis, sample.info))
+                result.views.append(View.of_frame(enhanced, analysis, sample.info))
         before, after = (np.array([y.mean() for y in lumas]) for lumas in (sources, outputs))
         result.brightness.append(after)
         shifts.extend(abs(after - before))
@@ -150,19 +161,6 @@ def _on_clips(sample: Clips, settings: Settings) -> Result:
     whole = {"ambe": float(np.mean(shifts)), "milliseconds": 1e3 * seconds}
     result.figures = columns.average(figures) | whole
     return result
-
-
-def _measured(sample: Clips) -> list[av.VideoFrame]:
-    return spread([frame for run in sample.runs for frame in run], MEASURED_FRAMES)
-
-
-def _view_of_frame(rgb: Pixels, analysis: FrameResult, info: VideoInfo) -> View:
-    """Show the frame as a player would: turned, mirrored and with its pixels' shape."""
-    a, b, _, c, d, *_ = info.display_matrix or (1, 0, 0, 0, 1)
-    shape = float(info.sar or 1)
-    if abs(b) > abs(a):
-        rgb, a, d, shape = rgb.swapaxes(0, 1), c, b, 1 / shape
-    return View.of(rgb[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], analysis, shape)
 
 
 def _fastest(work: Callable[[], object]) -> float:

@@ -36,6 +36,8 @@ MOST_FRAMES = 240
 MOST_NUMBERED = 60
 EXCERPTS = 4
 FRAME_PIXELS = 640 * 360
+SCENES = 4  # pictures that the page shows
+MEASURED_FRAMES = 12  # frames that get every metric; AMBE and flicker see all
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ def spread(items: Sequence[T], most: int) -> list[T]:
     """Return the middle item of each of up to `most` equal stretches."""
     count = min(most, len(items))
     return [items[(2 * i + 1) * len(items) // (2 * count)] for i in range(count)]
+
+
+def measured_frames(sample: Clips) -> list[av.VideoFrame]:
+    return spread([frame for run in sample.runs for frame in run], MEASURED_FRAMES)
 
 
 def _one_still(path: Path) -> Stills:

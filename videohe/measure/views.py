@@ -3,11 +3,15 @@
 import io
 from dataclasses import dataclass
 
+import av
 import numpy as np
 from PIL import Image
 
+from videohe.enhancer import Enhancer
+from videohe.media.info import VideoInfo
 from videohe.picture.result import FrameResult
 from videohe.planes import Coding, Floats, Pixels, Planes
+from videohe.settings import Settings
 
 _PREVIEW = (720, 540)
 _QUALITY = 82
@@ -35,6 +39,18 @@ class View:
         joint = np.bincount(pairs, minlength=256 * 256).reshape(256, 256) / pairs.size
         histograms = (joint.sum(axis=1), joint.sum(axis=0))
         return cls(*_preview(picture, sar), histograms, _curve(joint), analysis.points)
+
+    @classmethod
+    def of_frame(cls, frame: av.VideoFrame, analysis: FrameResult, info: VideoInfo) -> "View":
+        """Show it as a player would: in SDR, turned, mirrored and with its pixels' shape."""
+        if analysis.after.coding.hdr:
+            frame = Enhancer(Settings(method="none", sdr=True)).process(frame)
+        rgb = frame.to_ndarray(format="rgb24")
+        a, b, _, c, d, *_ = info.display_matrix or (1, 0, 0, 0, 1)
+        shape = float(info.sar or 1)
+        if abs(b) > abs(a):
+            rgb, a, d, shape = rgb.swapaxes(0, 1), c, b, 1 / shape
+        return cls.of(rgb[:: -1 if d < 0 else 1, :: -1 if a < 0 else 1], analysis, shape)
 
 
 def luma_codes(planes: Planes) -> Pixels:

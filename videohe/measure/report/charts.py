@@ -10,6 +10,7 @@ from videohe.planes import Floats
 
 _BOX = 256
 _GAP = 0.03  # between excerpts, as a share of the width
+_MARGIN = 0.03  # keeps a line at full power clear of the frame
 _LEAST_SPAN = 8  # levels, so that a steady mean looks steady
 
 
@@ -45,18 +46,23 @@ def timeline(before: Sequence[Floats], after: Sequence[Floats]) -> Timeline:
     means = np.concatenate([*before, *after])
     margin = max(_LEAST_SPAN - np.ptp(means), 1) / 2
     low, high = max(int(means.min() - margin), 0), min(int(means.max() + margin) + 1, 255)
-    width = (1 + _GAP) / len(before)
+    return Timeline(_runs(before, low, high), _runs(after, low, high), low, high)
 
-    def lines(runs: Sequence[Floats]) -> str:
-        return "".join(
-            _line(
-                _BOX * np.linspace(i * width, (i + 1) * width - _GAP, len(run)),
-                _BOX * (run - low) / (high - low),
-            )
-            for i, run in enumerate(runs)
+
+def power(runs: Sequence[Floats]) -> str:
+    """Return the line of a display's power, from none to full. A lone picture fills the width."""
+    return _runs([np.resize(run, max(len(run), 2)) for run in runs], -_MARGIN, 1 + _MARGIN)
+
+
+def _runs(runs: Sequence[Floats], low: float, high: float) -> str:
+    width = (1 + _GAP) / len(runs)
+    return "".join(
+        _line(
+            _BOX * np.linspace(i * width, (i + 1) * width - _GAP, len(run)),
+            _BOX * (run - low) / (high - low),
         )
-
-    return Timeline(lines(before), lines(after), low, high)
+        for i, run in enumerate(runs)
+    )
 
 
 def _line(xs: Iterable[float], ys: Iterable[float]) -> str:

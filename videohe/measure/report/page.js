@@ -26,7 +26,7 @@ for (const heading of all("th[scope=col]")) {
     const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of all("th[aria-sort]")) other.removeAttribute("aria-sort");
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const rows = all("tbody tr").sort((a, b) => sign * order(a, b, heading.cellIndex));
-    document.querySelector("tbody").append(...rows);
+    const rows = all("#methods tbody tr").sort((a, b) => sign * order(a, b, heading.cellIndex));
+    document.querySelector("#methods tbody").append(...rows);
   };
 }

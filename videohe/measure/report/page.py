@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from videohe import __version__
 from videohe.measure.compare import Comparison
+from videohe.measure.displays import trial
 from videohe.measure.report import charts
 from videohe.measure.sample import Clips
 from videohe.methods import choose_method
@@ -29,6 +30,7 @@ def as_page(comparison: Comparison) -> bytes:
         name=Path(comparison.source).resolve().name,
         spans=[(run[0].time, run[-1].time) for run in runs],
         charts=charts,
+        display_columns=trial.COLUMNS,
         version=__version__,
     )
     return page.encode(errors="replace")  # a file's name need not be UTF-8

@@ -4,11 +4,27 @@ import json
 import math
 from itertools import chain
 
+from videohe.errors import only_printable
 from videohe.measure.compare import Comparison, Result
+from videohe.measure.displays import trial
 
 
 def as_table(comparison: Comparison) -> str:
-    """Return the table of the modes, if there is one, and that of the methods, aligned alike."""
+    displays = [_of_displays(comparison)] if comparison.displays else []
+    methods = [_of_methods(comparison)] if comparison.results else []
+    return "\n\n".join(displays + methods)
+
+
+def _of_displays(comparison: Comparison) -> str:
+    rows = [[f"Room: {comparison.room}", *(column.heading for column in trial.COLUMNS)]]
+    for each in chain(*comparison.displays):
+        name = only_printable(f"{each.screen.panel}: {each.screen.picture}")
+        rows.append([name, *(column.text(each.figures) for column in trial.COLUMNS)])
+    return _aligned([rows])
+
+
+def _of_methods(comparison: Comparison) -> str:
+    """Return the table of the modes, if there is one, and that of the methods."""
     columns = comparison.columns
 
     def table(heading: str, named: list[tuple[str, Result]]) -> list[list[str]]:
@@ -20,6 +36,10 @@ def as_table(comparison: Comparison) -> str:
     tables = [table("Method", [(r.name, r) for r in comparison.results])]
     if comparison.modes:
         tables.insert(0, table("Mode", [(r.settings.mode, r) for r in comparison.modes]))
+    return _aligned(tables)
+
+
+def _aligned(tables: list[list[list[str]]]) -> str:
     first, *widths = (max(map(len, cells)) for cells in zip(*chain(*tables), strict=True))
 
     def line(row: list[str]) -> str:
@@ -47,6 +67,11 @@ def as_json(comparison: Comparison) -> str:
             "original": figures(comparison.original),
             "modes": rows(comparison.modes),
             "methods": rows(comparison.results),
+            "displays": [
+                {"panel": each.screen.panel, "picture": each.screen.picture}
+                | each.display._asdict()
+                for each in chain(*comparison.displays)
+            ],
             "recommended": comparison.verdict and comparison.verdict._asdict(),
         }
     )

@@ -1,0 +1,1 @@
+"""Compares emulated displays, each with and without enhancement."""
