@@ -74,11 +74,12 @@ FLAGS = {
     "verbose v",
     "lut": f"{PICTURE} output o points start duration overwrite quiet q verbose v",
     "methods": "json",
+    "displays": "json",
     "cameras": "json",
 }
 NAMES = [
     (MODES, "standard cinema vivid night fog underwater webcam restore"),
-    (PANELS, "none lcd dimming zones oled"),
+    (PANELS, "none lcd dimming zones oled laptop monitor tv miniled phone projector custom"),
     (
         METHODS,
         "auto ghe che bbhe dsihe mmbebhe rmshe rsihe bhepl dqhepl edqhepl dhe bpdhe bpdfhe mmbedhe "

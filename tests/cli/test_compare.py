@@ -3,10 +3,12 @@ import json
 import os
 import shlex
 
+import av
 import numpy as np
 import pytest
 from PIL import Image
 
+from tests.edids import edid
 from tests.measure.inputs import blinking, scene, still, video
 from tests.tools import videohe
 from videohe import equalize, metrics
@@ -148,3 +150,42 @@ def test_the_page_of_a_video_shows_brightness_over_time_and_fits_a_phone(tmp_pat
     assert lines.nth(2).bounding_box() != lines.nth(3).bounding_box()
     assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [64] * 8
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_displays_are_compared_with_and_without_enhancement(tmp_path, page):
+    source = video(tmp_path / "a.mp4", [scene() // 5] * 4)
+    (own := tmp_path / "<b>Mine, too.bin").write_bytes(edid(luminances=(82, 82, 81)))
+    flags = ["--panel", "laptop,phone", "--panel", own, "--mode", "night", "--ambient", "shade"]
+    done = videohe("compare", source, *flags, "--json", "-o", tmp_path / "report.html")
+    rows = {(row["panel"], row["picture"]): row for row in json.loads(done.stdout)["displays"]}
+    assert [*rows] == [
+        (p, x) for p in ("laptop", "phone", str(own)) for x in ("source", "enhanced")
+    ]
+    assert rows["phone", "enhanced"]["power"] > 5 * rows["phone", "source"]["power"]
+    assert rows["laptop", "source"]["black_nits"] > 0.02 * 10_000 / np.pi
+    page.goto((tmp_path / "report.html").as_uri())
+    captions = page.locator("#displays figcaption:visible").all_inner_texts()
+    assert captions == [" ".join(key) for key in rows]
+    assert page.locator("#figures tbody tr").count() == page.locator("#power .line").count() == 6
+
+
+def test_with_one_display_methods_are_still_compared_on_it(tmp_path):
+    flags = ["--panel", "dimming", "--method", "auto,ghe"]
+    tables = videohe("compare", still(tmp_path / "a.png"), *flags).stdout.split("\n\n")
+    displays, methods = ([row.split("  ")[0] for row in each.splitlines()] for each in tables)
+    assert displays[1:] == [f"dimming: {x}" for x in ("source", "standard, auto", "standard, ghe")]
+    assert methods == ["Method", "original", "auto", "ghe"]
+
+
+def test_the_grid_has_every_frame_upright_under_a_label(tmp_path):
+    source = video(tmp_path / "a.mp4", [scene(height=480, width=640) // 5] * 3, rotation=90)
+    flags = ["--panel", "oled,laptop", "--lift", "1", "--ambient", "shade"]
+    videohe("compare", source, *flags, "-o", tmp_path / "grid.mp4")
+    with av.open(tmp_path / "grid.mp4") as file:
+        frames = list(file.decode(video=0))
+    assert [frame.time for frame in frames] == pytest.approx([0, 0.1, 0.2])
+    cells = np.hsplit(frames[-1].to_ndarray(format="gray"), 4)
+    assert {cell[28:].shape for cell in cells} == {(640, 480)}
+    assert all(cell[:26].max() > 150 > 10 > np.median(cell[:26]) for cell in cells)
+    oled, lifted, laptop, _ = (cell[28:].mean() for cell in cells)
+    assert lifted - 5 > oled < laptop - 5

@@ -8,6 +8,7 @@ import numpy as np
 import tifffile
 from PIL import Image
 
+from tests import edids
 from tests.boxes import add_box, box
 from tests.clips import make_clip
 from tests.fuzz.targets import TEXT_PARSERS
@@ -176,4 +177,11 @@ def text(folder):
         yield from (bytes([index]) + each.encode() for each in examples[name])
 
 
-SEEDS = {make.__name__: make for make in (png, jpeg, tiff, heif, mp4, streams, text)}
+def edid(folder):
+    yield edids.edid()
+    yield edids.edid(luminances=(115, 109, 7))
+    yield edids.edid(luminances=(96, 96, 81), bits=6)
+    yield edids.edid(luminances=(139, 80, 0)).hex(" ").encode()
+
+
+SEEDS = {make.__name__: make for make in (png, jpeg, tiff, heif, mp4, streams, edid, text)}

@@ -8,9 +8,13 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
+import numpy as np
+
 from tests.clips import make_clip
-from videohe import Settings, VideoHEError
+from tests.edids import HEADER, summed
+from videohe import Enhancer, Settings, VideoHEError
 from videohe.cli import ffmpeg_flags, values
+from videohe.edid import parse_edid
 from videohe.encoding import parse_bitrate
 from videohe.jobs.arguments import checked_excerpt
 from videohe.media import ebml, isobmff, side_data
@@ -29,7 +33,6 @@ from videohe.media.stills.writing import check_fits, default_format, encode_stil
 from videohe.media.urls import Url
 from videohe.media.write.matroska import set_display_size
 from videohe.media.write.mp4 import faststart, metadata, mov_text, traks
-from videohe.edid import parse_edid
 from videohe.panels import panel_of
 from videohe.service.parameters import JOB, read_job_request
 
@@ -142,6 +145,21 @@ def _side_data(data):
     traks.video_boxes(b"", parts["AMBIENT_VIEWING_ENVIRONMENT"], keeps_colours=False)
 
 
+def edid(data, folder):
+    """Mend the checksums of a binary one. Whatever is read must be a panel that can be shown."""
+    if data.startswith(HEADER):
+        data = b"".join(summed(data[at : at + 128]) for at in range(0, len(data), 128))
+    try:
+        found = parse_edid(data)
+    except VideoHEError as error:
+        say(str(error))
+        raise
+    try:
+        Enhancer(Settings(method="none", panel=found.spec)).process(np.eye(4, dtype=np.uint8))
+    except VideoHEError as error:
+        raise AssertionError(found.spec) from error
+
+
 def _pattern(text):
     if pattern := Pattern.of(Path(text)):
         assert "7" in pattern.at(7).name
@@ -187,5 +205,6 @@ TARGETS = {
     "heif": still,
     "mp4": mp4,
     "streams": streams,
+    "edid": edid,
     "text": text,
 }

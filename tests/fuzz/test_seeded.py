@@ -9,7 +9,16 @@ from tests.fuzz.seeds import SEEDS
 from tests.fuzz.targets import TARGETS
 from videohe import VideoHEError
 
-RUNS = {"png": 250, "jpeg": 150, "tiff": 150, "heif": 80, "mp4": 250, "streams": 400, "text": 3000}
+RUNS = {
+    "png": 250,
+    "jpeg": 150,
+    "tiff": 150,
+    "heif": 80,
+    "mp4": 250,
+    "streams": 400,
+    "edid": 400,
+    "text": 3000,
+}
 EXTREMES = [b"\0", b"\1", b"\x80", b"\xff", b"\x7f\xff\xff\xff", b"\xff" * 4, bytes(4), b"9" * 4]
 
 

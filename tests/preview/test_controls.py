@@ -41,6 +41,12 @@ def test_methods_and_panels_go_round():
     assert after("p", panel="Zones:rows=4").panel == "oled"
 
 
+def test_the_room_gets_brighter_and_then_dark_again():
+    assert [after("i" * n).ambient for n in range(1, 6)] == [100, 500, 10_000, 50_000, 0]
+    assert after("i", ambient=300).ambient == 500
+    assert after("p", panel="projector").panel == "none"
+
+
 def test_what_clashes_with_the_other_settings_is_passed_over():
     assert after("mm", method="clahe") == Settings(mode="night", method="clahe")
     assert after("n", mode="vivid", method="bpwche").method == "dsihe-wavelet"

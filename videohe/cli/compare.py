@@ -129,7 +129,7 @@ def _write_grid(
         keys = ("width", "height", "frames", "seconds")
         print(json.dumps({"output": str(output)} | {key: getattr(report, key) for key in keys}))
     if not quiet:
-        say(f"Wrote {output}: {report.frames} frames of {report.width}x{report.height}")
+        say(f"Wrote {output}: {report.width}x{report.height}, {report.seconds:.1f} s")
 
 
 def _report(

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from videohe.cli.console import showing_log
 from videohe.settings import CONTROLS, Control, Settings
 
 Command = Callable[..., None]
@@ -85,7 +86,12 @@ def _settings_flags(
     return flag_group(argument, build, flags)
 
 
-picture_flags = _settings_flags("settings", Settings)
+def _settings(**values: Any) -> Settings:
+    with showing_log(verbose=False):  # an EDID file may bring a warning
+        return Settings(**values)
+
+
+picture_flags = _settings_flags("settings", _settings)
 # For `compare`, which makes settings for many modes, methods and panels from one set of flags.
 tone_flags = _settings_flags(
     "settings_with",

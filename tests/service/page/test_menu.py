@@ -114,3 +114,13 @@ def test_the_menu_follows_the_services_groups_and_ranges(tab, service):
     tab.get_by_label("For a TV").check()
     tab.reload()
     expect(tab.locator("#command")).to_contain_text("--warmth -0.05 --room 5000 --tv")
+
+
+def test_the_room_is_chosen_by_name(tab, service):
+    tab.goto(service.url)
+    unfold(tab)
+    tab.get_by_label("Panel").select_option("phone")
+    tab.get_by_label("Room light").select_option(label="sun")
+    tab.reload()
+    expect(tab.locator("#command")).to_contain_text("--panel phone --ambient 50000")
+    expect(tab.locator("#ambient option:checked")).to_have_text("sun")
