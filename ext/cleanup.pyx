@@ -6,7 +6,7 @@ the same however it is divided. Every loop runs without the GIL.
 """
 
 from libc.limits cimport INT_MAX
-from libc.math cimport floor, lrint
+from libc.math cimport lrint
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t
 from libc.string cimport memcpy

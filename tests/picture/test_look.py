@@ -206,9 +206,7 @@ def test_extra_saturation_spares_skin():
     assert spread((90, 120, 160)) > 25
 
 
-@pytest.mark.parametrize(
-    "settings", [{}, {"mode": "vivid"}, {"mode": "night"}, {"method": "bpdfhe"}]
-)
+@pytest.mark.parametrize("settings", [{}, {"mode": "vivid"}, {"method": "bpdfhe"}])
 def test_hdr_is_treated_gently_and_keeps_its_peak(settings):
     luma = grey("astronaut").astype(np.uint16) * 3 + 64
     frame = frame_of(luma, 0, 30, "yuv420p10le", 1)

@@ -59,10 +59,10 @@ def test_the_look_is_the_same_at_any_size(fault):
 
 @every_fault
 def test_a_cut_resets_every_estimate_and_bars_steer_none(fault):
-    first, second = (np.pad(bad(fault, n), ((40, 40), (0, 0), (0, 0))) for n in PHOTOS[1::-1])
+    first, second = (np.pad(bad(fault, n), ((48, 48), (0, 0), (0, 0))) for n in PHOTOS[1::-1])
     result = live([first] * 10 + [second], mode=fault)[-1]
-    assert not result[:40].any()
-    assert apart(result[40:-40], enhanced(bad(fault), mode=fault)) < 0.5
+    assert not result[:48].any()  # three periods of the dither, so that its pattern is the same
+    assert apart(result[48:-48], enhanced(bad(fault), mode=fault)) < 0.1
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from videohe.planes import Box, Floats, Format
 
 
@@ -27,6 +29,11 @@ class FrameStats:
     flash: bool = False  # the brightness has changed suddenly, and may yet come back
     may_be_flash: bool = False  # this is a scene change that a later frame can still undo
     undoes_cut: bool = False  # the shot before the last scene change has come back
+
+    @property
+    def log_mean(self) -> float:
+        """The mean logarithm of the thumbnail's levels, which a small light hardly moves."""
+        return float(np.log(self.signature[: -len(self.cdf)] + 0.1).mean())
 
     @property
     def cdf(self) -> Floats:

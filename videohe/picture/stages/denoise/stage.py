@@ -1,6 +1,5 @@
 """Decides how strongly to reduce noise, from its measure and from the gain that will follow."""
 
-import math
 from typing import Self
 
 import numpy as np
@@ -25,7 +24,7 @@ _CODEC_SPECTRUM = (1 / (1 + (FREQUENCY / 2) ** 2)).astype(np.float32)
 _CODEC_SPECTRUM *= _CODEC_VARIANCE / _CODEC_SPECTRUM.mean()
 # A gain shows every speck that the filter lets through, so the threshold rises with it.
 _GAINS, _THRESHOLDS = (2, 10), (12, 48)
-# After a larger step in the mean's logarithm, as at the end of a fade, the history would show as a
+# After a larger step in `FrameStats.log_mean`, as at the end of a fade, the history would show as a
 # faint copy of the picture.
 _MAX_STEP = 0.15
 
@@ -58,7 +57,7 @@ class Denoise(Stage):
             self._shot, self._fields = shot, []
             self._meters = [NoiseMeter(is_luma=index == 0) for index in range(len(planes))]
         deflickered = frame.log_exposure - frame.stats.log_exposure
-        before, self._log_mean = self._log_mean, math.log(frame.stats.mean + 0.1) + deflickered
+        before, self._log_mean = self._log_mean, frame.stats.log_mean + deflickered
         if abs(self._log_mean - before) > _MAX_STEP:
             self._fields = []
         for meter, plane in zip(self._meters, planes, strict=True):
