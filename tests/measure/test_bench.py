@@ -75,6 +75,11 @@ def test_a_stage_is_timed_on_frames_that_need_it(name):
     assert timed_frame(*row).amounts[name.replace(" ", "_")] > 0.5
 
 
+def test_tone_mapping_is_timed_on_hdr():
+    (row,) = (each.ours["tone mapping"] for each in stages.CONTESTS if "tone mapping" in each.ours)
+    assert timed_frame(*row).tone_map.highlights.peak > 1
+
+
 def test_a_rate_is_held_only_if_slow_frames_hold_it():
     spiky = Timing("videohe", fps=500, ratio=1, median_ms=1, p99_ms=20)
     assert spiky.holds == [24, 30]

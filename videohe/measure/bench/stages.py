@@ -15,6 +15,11 @@ from videohe.media.frames import planes_of
 from videohe.settings import Settings
 
 _ROUNDS = 3  # the ffmpeg command runs once in each, and the others share the seconds
+_TONE_MAPPING = (  # FFmpeg's usual recipe
+    "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc:range=tv,"
+    "zscale=t=linear:npl=100,format=gbrpf32le,zscale=p=bt709,tonemap=hable:desat=0,"
+    "zscale=t=bt709:m=bt709:r=tv,format=yuv420p10le"
+)
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,20 @@ CONTESTS = (
             "underwater": (_without_clean_up("underwater"), "blue-green"),
             "night": (_without_clean_up("night"), "dark"),
             "restore": (_without_clean_up("restore"), "dark"),
+        },
+        {},
+    ),
+    Contest(
+        "Tone mapping of 10-bit PQ",
+        {"tone mapping": (Settings(method="none", sdr=True), "PQ")},
+        {"zscale and tonemap": (_TONE_MAPPING, "PQ")},
+        reference="FFmpeg zscale and tonemap",
+    ),
+    Contest(
+        "Emulated displays",
+        {
+            name: (Settings(method="none", panel=name, ambient=500), "whole")
+            for name in ("laptop", "tv", "phone", "miniled")
         },
         {},
     ),

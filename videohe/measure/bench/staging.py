@@ -6,7 +6,9 @@ from typing import NamedTuple
 import av
 import numpy as np
 
+from videohe.matrices import BT2020
 from videohe.media.frames import blank_like, planes_of
+from videohe.planes import PQ
 
 
 class Fault(NamedTuple):
@@ -38,8 +40,17 @@ def with_fault(frames: Sequence[av.VideoFrame], name: str) -> Sequence[av.VideoF
     """Take 8-bit frames. Under the name "whole" they stay as they are."""
     if name == "whole":
         return frames
+    if name == "PQ":
+        return [_as_pq(frame) for frame in frames]
     random = np.random.default_rng(0)
     return [_spoiled(frame, FAULTS[name], random) for frame in frames]
+
+
+def _as_pq(frame: av.VideoFrame) -> av.VideoFrame:
+    """Any picture will do for timing, so its codes are only given ten bits and HDR's tags."""
+    deep = frame.reformat(format="yuv420p10le")
+    deep.color_trc, deep.color_primaries, deep.colorspace = PQ, BT2020, BT2020
+    return deep
 
 
 def _spoiled(frame: av.VideoFrame, fault: Fault, random: np.random.Generator) -> av.VideoFrame:
