@@ -44,6 +44,9 @@ if __name__ == "__main__":
         [tile(picture, f"--mode {mode}", mode=mode) for mode, picture in RESCUES.items()],
     )
     save("modes.jpg", modes(ASTRONAUT, "cinema", "standard"), modes(ROCKET, "standard", "vivid"))
+    presets, rooms = ("laptop", "tv", "miniled", "phone"), ("dark", "office", "sun")
+    shown = ([tile(ASTRONAUT, f"{p}, {r}", panel=p, ambient=r) for p in presets] for r in rooms)
+    save("displays.jpg", *shown)
     lamps = np.clip((ROCKET - 105.0) * 3.2, 0, 255).astype(np.uint8)
     panels = ("lcd:contrast=300", "zones:contrast=300", "oled")
     save("panels.jpg", [tile(lamps, panel, strength=0, panel=panel) for panel in panels])
