@@ -21,8 +21,20 @@ ROCKET, ASTRONAUT = frames("demo.mp4", 30, 90)
 RESCUES = dict(zip(("night", "fog", "underwater"), frames("faults.mp4", 30, 90, 150), strict=True))
 
 
-def tile(picture: np.ndarray, label: str, **settings: object) -> np.ndarray:
-    image = Image.fromarray(Enhancer(Settings(**settings)).process(picture)).resize((480, 270))
+def noisy(picture: np.ndarray, seed: int) -> np.ndarray:
+    """Return the picture at the size of a tile, with the noise of a small sensor."""
+    small = np.asarray(Image.fromarray(picture).resize((480, 270)))
+    noise = np.random.default_rng(seed).normal(0, 16, small.shape)
+    return np.rint(small + noise).clip(0, 255).astype(np.uint8)
+
+
+NOISY = [noisy(picture, n) for n, picture in enumerate(frames("demo.mp4", *range(79, 91)))]
+
+
+def tile(picture: np.ndarray, label: str, *earlier: np.ndarray, **settings: object) -> np.ndarray:
+    enhancer = Enhancer(Settings(**settings))
+    *_, enhanced = (enhancer.process(frame) for frame in (*earlier, picture))
+    image = Image.fromarray(enhanced).resize((480, 270))
     font = ImageFont.load_default(18)
     ImageDraw.Draw(image).text((10, 8), label, "white", font, stroke_width=2, stroke_fill="black")
     return np.asarray(image)
@@ -40,8 +52,11 @@ def save(name: str, *rows: list[np.ndarray]) -> None:
 if __name__ == "__main__":
     save(
         "rescues.jpg",
-        [tile(picture, "staged fault", strength=0) for picture in RESCUES.values()],
-        [tile(picture, f"--mode {mode}", mode=mode) for mode, picture in RESCUES.items()],
+        [tile(picture, "before", strength=0) for picture in (NOISY[-1], *RESCUES.values())],
+        [
+            tile(NOISY[-1], "--noise-reduction 1", *NOISY[:-1], noise_reduction=1),
+            *(tile(picture, f"--mode {mode}", mode=mode) for mode, picture in RESCUES.items()),
+        ],
     )
     save("modes.jpg", modes(ASTRONAUT, "cinema", "standard"), modes(ROCKET, "standard", "vivid"))
     presets, rooms = ("laptop", "tv", "miniled", "phone"), ("dark", "office", "sun")

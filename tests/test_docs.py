@@ -4,7 +4,9 @@ import re
 import shlex
 import subprocess
 import sys
+import textwrap
 
+import numpy as np
 import pytest
 import typer
 
@@ -12,6 +14,7 @@ import videohe
 from tests.clips import ffmpeg
 from tests.tools import COMMAND, ROOT
 from videohe.cli import app
+from videohe.picture import chain, stage
 from videohe.settings import MODES
 
 PAGES = {
@@ -68,6 +71,41 @@ def test_the_table_of_modes(mode):
     assert MODES["standard"] | numbers == MODES[mode]
 
 
+def test_the_stage_that_the_architecture_shows_works(monkeypatch):
+    text = PAGES["docs/architecture.md"]
+    code = textwrap.dedent(re.search(r"```python\n(.*?) *```", text, re.S)[1])
+    names = vars(stage).copy()
+    exec(code, names)
+    monkeypatch.setattr(chain, "STAGES", (*chain.STAGES, names["Fade"]))
+    monkeypatch.setattr(videohe.Settings, "fade", 0.5, raising=False)
+    faded = videohe.Enhancer(videohe.Settings(method="none")).process(np.zeros((8, 8), np.uint8))
+    assert faded.mean() == pytest.approx(255 / 4, abs=0.1)
+
+
+RECIPES = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", PAGES["docs/recipes.md"], re.M | re.S))
+
+
+@pytest.mark.parametrize("title", [title for title in RECIPES if "webcam" not in title])
+def test_a_recipe_runs_as_printed(title, tmp_path):
+    """A webcam needs a camera, so that recipe is only parsed."""
+    (tmp_path / "stills").mkdir()
+    for name in ("party.mov", "tape.avi", "dive.mp4", "clip.mp4", "stills/IMG_%04d.JPG"):
+        if name in RECIPES[title]:
+            small = ["-t", "0.1", "-vf", "scale=160:-2"]
+            ffmpeg("-i", ROOT / "samples/faults.mp4", *small, tmp_path / name)
+    runs = [[*COMMAND, *command] for command in commands_in(RECIPES[title])]
+    runs += [[sys.executable, "-c", code] for code in blocks(RECIPES[title], "python")]
+    assert runs
+    run_each(runs, tmp_path)
+
+
+def run_each(commands, folder):
+    for command in commands:
+        before = set(folder.rglob("*"))
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        assert set(folder.rglob("*")) > before
+
+
 def test_the_readme_runs_as_printed(tmp_path):
     """On small copies of the samples. The window, the service and bench have their own tests."""
     (tmp_path / "samples").mkdir()
@@ -76,8 +114,5 @@ def test_the_readme_runs_as_printed(tmp_path):
     readme = PAGES["README.md"]
     runs = [[*COMMAND, *c] for c in commands_in(readme) if c[0] in ("enhance", "compare")]
     runs += [[sys.executable, "-c", code] for code in blocks(readme, "python")]
-    assert len(runs) == 4
-    for command in runs:
-        before = set(tmp_path.rglob("*"))
-        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-        assert set(tmp_path.rglob("*")) > before
+    assert len(runs) == 5
+    run_each(runs, tmp_path)
