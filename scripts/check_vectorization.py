@@ -1,6 +1,6 @@
-"""Shows which row kernels Clang vectorizes for 64-bit ARM, and fails if one is left scalar.
+"""Shows which kernels Clang vectorizes for 64-bit ARM, and fails if one is left scalar.
 
-A kernel of the table in kernels.h passes if Clang reports every innermost loop of it as
+A kernel of a table under ext/*/kernels passes if Clang reports every innermost loop of it as
 vectorized, if the NEON level gives it a function named *_neon, or if it is listed as scalar here.
 """
 
@@ -13,33 +13,39 @@ from collections import defaultdict
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-KERNELS = ROOT / "ext/pixels/kernels"
 
 # Kernels that no compiler could vectorize for NEON, with the reason.
 SCALAR = {
-    "count8": "counting is a scatter",
-    "count16": "counting is a scatter",
-    "count_pairs": "counting is a scatter",
-    "lookup16": "NEON has no gather, and the table is too large for tbl",
+    "pixels.count8": "counting is a scatter",
+    "pixels.count16": "counting is a scatter",
+    "pixels.count_pairs": "counting is a scatter",
+    "pixels.lookup16": "NEON has no gather, and the table is too large for tbl",
+    "colour.apply_curve": "NEON has no gather, and the table is too large for tbl",
+    "colour.subtract_curve": "NEON has no gather, and the table is too large for tbl",
 }
 
 # For each function, its innermost loops: where each one is, and whether it was vectorized.
 Loops = dict[str, list[tuple[str, bool]]]
 
 
-def clang(*options: str) -> str:
-    """Run Clang on the NEON level, with the flags that setup.py builds it with."""
+def compile_for_arm(source: Path) -> tuple[str, str]:
+    """Return Clang's assembly and its remarks on loops, with the flags that setup.py gives."""
     flags = re.findall(r"^GNU_FLAGS = (\[.*?\])", (ROOT / "setup.py").read_text(), re.M | re.S)[0]
-    command = ["clang", "--target=aarch64-linux-gnu", "-isystem/usr/aarch64-linux-gnu/include"]
-    command += [*ast.literal_eval(flags), *options, str(KERNELS / "level_neon.c"), "-o", "-"]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        record = Path(folder, "remarks.yaml")
+        command = ["clang", "--target=aarch64-linux-gnu", "-isystem/usr/aarch64-linux-gnu/include"]
+        command += [*ast.literal_eval(flags), "-gline-tables-only", "-S", str(source), "-o", "-"]
+        command += ["-foptimization-record-passes=loop-vectorize"]
+        command += [f"-foptimization-record-file={record}"]
+        assembly = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+        return assembly, record.read_text()
 
 
-def read_table() -> dict[str, str]:
-    """Return the function that serves each kernel. A later assignment replaces an earlier one."""
-    declared = re.findall(r"\(\*(\w+)\)\(", (KERNELS / "kernels.h").read_text())
-    assigned = dict(re.findall(r"kernels->(\w+) = (\w+);", clang("-E")))
-    return {name: assigned[name] for name in declared}
+def read_table(folder: Path) -> dict[str, str]:
+    """Return the function that serves each kernel. The NEON level replaces the plain C."""
+    sources = [folder / "portable.h", *folder.glob("level_neon.c")]
+    text = "".join(source.read_text() for source in sources)
+    return dict(re.findall(r"^ +(?:kernels->|\.)(\w+) = (\w+)[;,]$", text, re.M))
 
 
 def read_loops(remarks: str) -> Loops:
@@ -76,26 +82,23 @@ def judge(kernel: str, function: str, loops: list[tuple[str, bool]]) -> tuple[bo
     return bool(loops) and not missed, verdict
 
 
+def judge_family(folder: Path) -> dict[str, tuple[bool, str]]:
+    assembly, remarks = compile_for_arm(folder / "level_c.c")
+    loops, verdicts = read_loops(remarks), {}
+    for name, function in read_table(folder).items():
+        kernel = f"{folder.parent.name}.{name}"
+        own = [loop for callee in with_callees(function, assembly) for loop in loops[callee]]
+        verdicts[kernel] = judge(kernel, function, own)
+    return verdicts
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        record = Path(folder, "remarks.yaml")
-        assembly = clang(
-            "-S",
-            "-gline-tables-only",
-            "-foptimization-record-passes=loop-vectorize",
-            f"-foptimization-record-file={record}",
-        )
-        loops = read_loops(record.read_text())
-    table = read_table()
-    failures = sorted(SCALAR.keys() - table.keys())
-    for kernel in failures:
-        print(f"FAIL {kernel:<16} is listed as scalar, but is not in the table")
-    for kernel, function in table.items():
-        own = [loop for name in with_callees(function, assembly) for loop in loops[name]]
-        passed, verdict = judge(kernel, function, own)
-        print(f"{'ok' if passed else 'FAIL':<4} {kernel:<16} {verdict}")
-        if not passed:
-            failures.append(kernel)
+    verdicts = dict.fromkeys(SCALAR, (False, "is listed as scalar, but is in no table"))
+    for folder in sorted(ROOT.glob("ext/*/kernels")):
+        verdicts |= judge_family(folder)
+    for kernel, (passed, verdict) in sorted(verdicts.items()):
+        print(f"{'ok' if passed else 'FAIL':<4} {kernel:<24} {verdict}")
+    failures = [kernel for kernel, (passed, _) in verdicts.items() if not passed]
     sys.exit(f"not vectorized for NEON: {', '.join(failures)}" if failures else 0)
 
 

@@ -51,11 +51,12 @@ INLINE int16_t between(int16_t a, int16_t b, int16_t share)
 static void enlarge_row(int16_t *restrict row, const int16_t *restrict cells, int count)
 {
     enum { EIGHTH = 32768 / 8 }; /* the samples lie 1/8 and 3/8 of a cell from its centre */
+    const ptrdiff_t one = opaque_one();
     for (ptrdiff_t i = 0; i < count; i++) {
-        row[CELL * i] = between(cells[i], cells[i - 1], 3 * EIGHTH);
-        row[CELL * i + 1] = between(cells[i], cells[i - 1], EIGHTH);
-        row[CELL * i + 2] = between(cells[i], cells[i + 1], EIGHTH);
-        row[CELL * i + 3] = between(cells[i], cells[i + 1], 3 * EIGHTH);
+        row[CELL * i] = between(cells[i], cells[i - one], 3 * EIGHTH);
+        row[CELL * i + 1] = between(cells[i], cells[i - one], EIGHTH);
+        row[CELL * i + 2] = between(cells[i], cells[i + one], EIGHTH);
+        row[CELL * i + 3] = between(cells[i], cells[i + one], 3 * EIGHTH);
     }
 }
 

@@ -73,7 +73,9 @@ static void power_spectra(Lanes *blocks)
     for (int column = 0; column < BLOCK; column++)
         transform_line(blocks + column, BLOCK, 0);
     forward_rows(blocks);
-    for (int k = 0; k < COEFFICIENTS; k++)
+    for (int k = 0; k < COEFFICIENTS; k++) {
+        AS_A_LOOP
         for (int lane = 0; lane < LANES; lane++)
             blocks[k][lane] *= blocks[k][lane];
+    }
 }

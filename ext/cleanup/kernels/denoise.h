@@ -172,6 +172,7 @@ static void filter_blocks(const BlockRow *row, const NoiseModel *model)
     for (ptrdiff_t first = 0; first < row->count; first += LANES) {
         transform_blocks(source, row->source, row, first);
         transform_blocks(reference, row->reference, row, first);
+        INDEPENDENT
         for (int lane = 0; lane < LANES; lane++) {
             const int mean = (int)source[0][lane] / COEFFICIENTS;
             const int level = mean / ((WORKING_TOP + 1) / NOISE_LEVELS);

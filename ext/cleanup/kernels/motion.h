@@ -30,12 +30,13 @@ static void block_moments(Moments *moments, const uint16_t *block, ptrdiff_t str
                           const uint16_t *reference, ptrdiff_t reference_stride)
 {
     enum { SAMPLES = MOTION_BLOCK * MOTION_BLOCK };
+    const ptrdiff_t one = opaque_one();
     int16_t across[SAMPLES], down[SAMPLES], error[SAMPLES];
     for (int y = 0; y < MOTION_BLOCK; y++, block += stride, reference += reference_stride) {
         AS_A_LOOP
         for (int x = 0; x < MOTION_BLOCK; x++) {
             const int i = y * MOTION_BLOCK + x;
-            across[i] = coarse_difference(reference[x + 1], reference[x - 1]);
+            across[i] = coarse_difference(reference[x + one], reference[x - one]);
             down[i] =
                 coarse_difference(reference[x + reference_stride], reference[x - reference_stride]);
             error[i] = coarse_difference(block[x], reference[x]);

@@ -55,14 +55,15 @@ static void sharpen_row(uint16_t *restrict dst, const uint16_t *restrict src,
     const int16_t start = (int16_t)clamp(9 * noise / 2, 1, 8192);
     const int16_t span = (int16_t)clamp(3 * noise, 1, 8192);
     const int16_t slope = (int16_t)(32767 / span);
+    const ptrdiff_t one = opaque_one(), two = 2 * one, three = 3 * one;
     INDEPENDENT
     for (ptrdiff_t x = 0; x < width; x++) {
-        const int16_t low = least_of_five(l[x - 2], l[x - 1], l[x], l[x + 1], l[x + 2]);
-        const int16_t high = greatest_of_five(h[x - 2], h[x - 1], h[x], h[x + 1], h[x + 2]);
+        const int16_t low = least_of_five(l[x - two], l[x - one], l[x], l[x + one], l[x + two]);
+        const int16_t high = greatest_of_five(h[x - two], h[x - one], h[x], h[x + one], h[x + two]);
         const int16_t band =
-            light_blur(a[x], (int16_t)(a[x - 1] + a[x + 1])) -
-            heavy_blur(b[x], (int16_t)(b[x - 1] + b[x + 1]), (int16_t)(b[x - 2] + b[x + 2]),
-                       (int16_t)(b[x - 3] + b[x + 3]));
+            light_blur(a[x], (int16_t)(a[x - one] + a[x + one])) -
+            heavy_blur(b[x], (int16_t)(b[x - one] + b[x + one]), (int16_t)(b[x - two] + b[x + two]),
+                       (int16_t)(b[x - three] + b[x + three]));
         const int16_t excess = min16(max16((int16_t)(high - low - start), 0), span);
         const int16_t own_gain = share_of((int16_t)gain, (int16_t)(excess * slope));
         const int16_t wide_band = (int16_t)(min16(max16(band, -4095), 4095) * 8);

@@ -58,9 +58,11 @@ static void power(Batch *restrict batch, const float *restrict exponent)
 /* Numbers: the results for TABLE_STEPS + 1 even steps from 0 to 1. */
 static void table(Batch *restrict batch, const float *restrict entries)
 {
-    for (int c = 0; c < 3; c++)
+    for (int c = 0; c < 3; c++) {
+        INDEPENDENT
         for (int x = 0; x < BATCH; x++)
             batch->channel[c][x] = entries[nearest_step(batch->channel[c][x], TABLE_STEPS)];
+    }
 }
 
 /* Numbers: the three weights of luminance, and the gamma. */

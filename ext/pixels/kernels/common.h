@@ -33,6 +33,17 @@
 #define AS_A_LOOP INDEPENDENT
 #endif
 
+/* Returns 1, as the distance to a neighbour. If Clang knows that, it keeps each sample in a register
+ * for the next turns of the loop, and then cannot vectorize it. */
+INLINE ptrdiff_t opaque_one(void)
+{
+    ptrdiff_t one = 1;
+#if defined(__clang__)
+    __asm__("" : "+r"(one));
+#endif
+    return one;
+}
+
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 

@@ -23,6 +23,19 @@ static void lookup8_neon(uint8_t *dst, const uint8_t *src, int width, const uint
     lookup8(dst + x, src + x, width - x, table);
 }
 
+static void dithered_lookup8_neon(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds,
+                                  int width, const FineTable *table)
+{
+    uint8_t fractions[LOOKUP_RUN];
+    for (ptrdiff_t start = 0; start < width; start += LOOKUP_RUN) {
+        const int count = (int)MIN(width - start, LOOKUP_RUN);
+        lookup8_neon(fractions, src + start, count, table->fraction);
+        lookup8_neon(dst + start, src + start, count, table->whole);
+        for (ptrdiff_t x = 0; x < count; x++)
+            dst[start + x] += (uint8_t)(fractions[x] + thresholds[start + x]) >> DITHER_BITS;
+    }
+}
+
 static void polyline8_neon(uint8_t *dst, const uint8_t *src, const uint8_t *thresholds, int width,
                            const Polyline *line, const Coding *coding)
 {
@@ -44,6 +57,36 @@ static void polyline8_neon(uint8_t *dst, const uint8_t *src, const uint8_t *thre
     polyline8(dst + x, src + x, thresholds + x, width - x, line, coding);
 }
 
+static void polyline16_neon(uint16_t *dst, const uint16_t *src, const uint8_t *thresholds,
+                            int width, const Polyline *line, const Coding *coding)
+{
+    const uint8x16x2_t starts = vld1q_u8_x2((const uint8_t *)line->start);
+    const uint8x16x2_t rises = vld1q_u8_x2((const uint8_t *)line->rise);
+    const uint16x8_t white = vdupq_n_u16((uint16_t)coding->white);
+    const uint16x8_t padding = vdupq_n_u16((uint16_t)((1 << coding->padding) - 1));
+    /* A negative count shifts to the right. */
+    const int16x8_t up = vdupq_n_s16((int16_t)(16 - coding->depth)), down = vnegq_s16(up);
+    const int16x8_t to_dither =
+        vdupq_n_s16((int16_t)(16 - coding->depth + coding->padding - DITHER_BITS));
+    int x = 0;
+    for (; x + 8 <= width; x += 8) {
+        const uint16x8_t codes = vld1q_u16(src + x), wide = vshlq_u16(codes, up);
+        const uint8x16_t both_bytes = /* of the segment's word in each table */
+            vreinterpretq_u8_u16(vmlaq_n_u16(vdupq_n_u16(0x0100), vshrq_n_u16(wide, 12), 0x0202));
+        const uint16x8_t start = vreinterpretq_u16_u8(vqtbl2q_u8(starts, both_bytes));
+        const uint16x8_t rise = vreinterpretq_u16_u8(vqtbl2q_u8(rises, both_bytes));
+        const uint16x8_t along = vandq_u16(wide, vdupq_n_u16(4095));
+        const uint32x4_t low = vmull_u16(vget_low_u16(along), vget_low_u16(rise));
+        const uint16x8_t risen =
+            vshrn_high_n_u32(vshrn_n_u32(low, 12), vmull_high_u16(along, rise), 12);
+        const uint16x8_t dither = vshlq_u16(vmovl_u8(vld1_u8(thresholds + x)), to_dither);
+        const uint16x8_t value = vqaddq_u16(vqaddq_u16(start, risen), dither);
+        const uint16x8_t code = vbicq_u16(vminq_u16(vshlq_u16(value, down), white), padding);
+        vst1q_u16(dst + x, vbslq_u16(vcgeq_u16(codes, white), codes, code));
+    }
+    polyline16(dst + x, src + x, thresholds + x, width - x, line, coding);
+}
+
 /* NEON has no gather, so the pairs are fetched singly and blended four at a time. */
 static void fetch_offsets_neon(int32_t *offsets, const int16_t *pairs, const uint16_t *indices,
                                const int16_t *weights, int width)
@@ -63,9 +106,10 @@ static void fetch_offsets_neon(int32_t *offsets, const int16_t *pairs, const uin
 
 void init_kernels_neon(Kernels *kernels)
 {
-    init_portable(kernels);
     kernels->lookup8 = lookup8_neon;
+    kernels->dithered_lookup8 = dithered_lookup8_neon;
     kernels->polyline8 = polyline8_neon;
+    kernels->polyline16 = polyline16_neon;
     kernels->fetch_offsets = fetch_offsets_neon;
 }
 #endif

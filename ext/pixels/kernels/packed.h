@@ -35,16 +35,31 @@ static void rgb_luma(uint8_t *luma, const uint8_t *rgb, int width, int channels,
     BY_CHANNELS(channels, rgb_luma_loop, luma, rgb, width, red, blue);
 }
 
+INLINE void site_rgb_at(Sites s, ptrdiff_t x, const uint8_t *upper, const uint8_t *lower,
+                        ptrdiff_t left, ptrdiff_t right)
+{
+    const int red = upper[left] + upper[right] + lower[left] + lower[right];
+    const int blue = upper[left + 2] + upper[right + 2] + lower[left + 2] + lower[right + 2];
+    const int luma = s.before[x];
+    s.red[x] = (int16_t)(red - luma);
+    s.blue[x] = (int16_t)(blue - luma);
+}
+
+INLINE void site_rgb_loop(Sites s, const uint8_t *upper, const uint8_t *lower, int width,
+                          int channels)
+{
+    const ptrdiff_t pairs = width / 2, last = (ptrdiff_t)(width - 1) * channels;
+    INDEPENDENT
+    for (ptrdiff_t x = 0; x < pairs; x++)
+        site_rgb_at(s, x, upper, lower, 2 * x * channels, (2 * x + 1) * channels);
+    if (width % 2)
+        site_rgb_at(s, pairs, upper, lower, last, last);
+}
+
 static void site_rgb(const Sites *sites, const uint8_t *upper, const uint8_t *lower, int width,
                      int channels)
 {
-    const Sites s = *sites;
-    for (ptrdiff_t x = 0; 2 * x < width; x++) {
-        const ptrdiff_t left = 2 * x * channels, right = MIN(2 * x + 1, width - 1) * channels;
-        s.red[x] = upper[left] + upper[right] + lower[left] + lower[right] - s.before[x];
-        s.blue[x] =
-            upper[left + 2] + upper[right + 2] + lower[left + 2] + lower[right + 2] - s.before[x];
-    }
+    BY_CHANNELS(channels, site_rgb_loop, *sites, upper, lower, width);
 }
 
 /* Each channel's distance from the luma is chroma by another name. */

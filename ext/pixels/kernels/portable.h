@@ -10,7 +10,7 @@
 #include "statistics.h"
 #include "tiles.h"
 
-static void init_portable(Kernels *kernels)
+static inline void init_portable(Kernels *kernels)
 {
     kernels->lookup8 = lookup8;
     kernels->lookup16 = lookup16;
