@@ -1,42 +1,16 @@
-/* Runs every kernel of one CPU level on fixed data and prints a digest of what each wrote.
- * Any level, from any compiler, on any CPU, must print the same. */
-#include "kernels.h"
-
-#include <stdio.h>
-#include <string.h>
+#include "checkasm.h"
+#include "pixels/kernels/kernels.h"
 
 enum { MAX_WIDTH = 200, ROW = 8 * MAX_WIDTH + 64, ROWS = 8, TABLE = 2 * 65536 + 2 };
 
 static Kernels k;
 static uint16_t in[ROWS][ROW], table[TABLE];
-static uint32_t out[4 * 65536], seed = 1;
+static uint32_t out[4 * 65536];
 static uint8_t thresholds[ROW];
 static void *const planes[] = {out, out + ROW, out + 2 * ROW};
 
-static uint16_t next(void) { return (uint16_t)((seed = seed * 1664525 + 1013904223) >> 16); }
-
-static void fill(uint16_t *row, int count, int mask, int extreme)
-{
-    for (int i = 0; i < count; i++)
-        row[i] = (extreme ? -(next() & 1) : next()) & mask;
-}
-
-static void report(const char *name, int words)
-{
-    uint32_t digest = 0;
-    for (int i = 0; i < words; i++)
-        digest = digest * 31 + out[i];
-    printf("%s %08x\n", name, digest);
-    memset(out, 0, words * sizeof *out);
-}
-
-#define CHECK(name, ...) (k.name(__VA_ARGS__), report(#name, 3 * ROW))
-
-static void fill_floats(float *row, float low, float high, int extreme)
-{
-    for (int i = 0; i < ROW; i++)
-        row[i] = low + (high - low) * (extreme ? next() & 1 : next() / 65536.f);
-}
+#define REPORT(name, words) report(name, out, (words) * sizeof *out)
+#define CHECK(name, ...) (k.name(__VA_ARGS__), REPORT(#name, 3 * ROW))
 
 static int16_t *words(int row) { return (int16_t *)in[row] + 1; }
 
@@ -45,9 +19,9 @@ static void check_counting(int width, const Coding *c)
     const uint8_t *bytes = (uint8_t *)in[0] + 5;
     CHECK(count8, out, bytes, width);
     k.count_pairs(out, bytes, width & ~15);
-    report("count_pairs", 65536);
+    REPORT("count_pairs", 65536);
     k.count16(out, in[0], width, (1 << c->depth) - 1);
-    report("count16", 4 << c->depth);
+    REPORT("count16", 4 << c->depth);
     CHECK(to_levels, planes[0], in[0], width, c);
     CHECK(weigh_detail, planes[0], bytes, width);
     CHECK(add_columns, out, bytes, width);
@@ -153,15 +127,15 @@ static void check_grade(int width, const Coding *c, int extreme)
                .neutral = 8192.5f, .black = 1024.5f, .span = span};
     for (int i = 0; i < 16; i++)
         g.from_ycc[i / 4][i % 4] = (next() / 32768.f - 0.9f) / (i % 4 == 3 ? 1 : top);
-    fill_floats(maps[0], 1, 3, extreme);
-    fill_floats(maps[1], -3 / top, 1 / top, extreme);
-    fill_floats(maps[2], 0.5f, 4, extreme);
+    fill_floats(maps[0], ROW, 1, 3, extreme);
+    fill_floats(maps[1], ROW, -3 / top, 1 / top, extreme);
+    fill_floats(maps[2], ROW, 0.5f, 4, extreme);
     CHECK(blend_rows, planes[0], maps[0], maps[1], width, 0.3f);
     for (int halved = 0; halved < 2; halved++) {
         CHECK(grade_sites, &rows, width, halved, &g, c);
         for (int row = 0; row < 4; row++)
             memcpy(out + row * MAX_WIDTH, f[row], width * sizeof(float));
-        report("grade_sites", 4 * MAX_WIDTH);
+        REPORT("grade_sites", 4 * MAX_WIDTH);
         CHECK(grade_luma, planes[0], in[0], &rows, width, halved, span, c, &written);
     }
 }
@@ -202,23 +176,30 @@ static void check(int width, int depth, int limited, int extreme)
     check_tiles(width, &c, extreme);
 }
 
-int main(int argc, char **argv)
+int check_level(int (*init)(Kernels *, const char *), const char *level)
 {
-    static const int depths[] = {8, 9, 10, 12, 16};
-#ifdef EMULATE_AVX512
-    init_kernels_c(&k);
-    init_kernels_avx512(&k);
-#else
-    if (argc != 2 || !init_kernels(&k, argv[1]))
+    static const int depths[] = {8, 9, 10, 12, WORKING_DEPTH, 16};
+    if (!init(&k, level))
         return 1;
-#endif
+    start_checks();
     fill(table, TABLE, 0xffff, 0);
     for (int x = 0; x < ROW; x++)
         thresholds[x] =
             x < DITHER_PERIOD ? next() % (1 << DITHER_BITS) : thresholds[x - DITHER_PERIOD];
     for (int width = 1; width <= MAX_WIDTH; width += 1 + width / 8)
-        for (int i = 0; i < 5; i++)
+        for (int i = 0; i < COUNT(depths); i++)
             for (int variant = 0; variant < 4; variant++)
                 check(width, depths[i], variant & 1, variant >> 1);
-    return 0;
+    return finish_checks();
 }
+
+#ifdef EMULATE_AVX512
+int init_kernels(Kernels *kernels, const char *level)
+{
+    init_kernels_c(kernels);
+    init_kernels_avx512(kernels);
+    return 1;
+}
+#endif
+
+int main(int argc, char **argv) { return argc != 2 || check_level(init_kernels, argv[1]); }
