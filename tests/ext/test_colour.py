@@ -1,15 +1,9 @@
 """The colour transforms: their precision, every shape of picture, and every CPU level."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from tests.ext.test_cpu_levels import build, digests, kernels_that_differ, on_x86
-from tests.tools import ROOT, need
 from videohe._ext.colour import Transform
-from videohe._ext.pixels import cpu_levels
 from videohe.picture.colour import steps
 from videohe.picture.colour.transform import (
     brightest_in_cells,
@@ -19,34 +13,8 @@ from videohe.picture.colour.transform import (
 )
 from videohe.planes import Coding, Planes
 
-KERNELS = ROOT / "ext/colour/kernels"
-SOURCES = [Path(__file__).with_name("checkasm_colour.c"), *sorted(KERNELS.glob("*.c"))]
 SHAPES = [(1, 1), (2, 2), (3, 5), (6, 641), (7, 640), (8, 1282)]
 HALVINGS = {"grey": None, "444": (0, 0), "422": (0, 1), "420": (1, 1)}
-
-
-@pytest.fixture(scope="module")
-def plain(tmp_path_factory):
-    return digests(build(tmp_path_factory.mktemp("plain"), "cc", "-O0", sources=SOURCES), "c")
-
-
-def test_no_kernel_is_left_out(plain):
-    declared = re.findall(r"^    \.(\w+) =", (KERNELS / "portable.h").read_text(), re.M)
-    assert set(declared) == {line.split()[0] for line in plain}
-    assert len(set(plain)) == len(plain)
-
-
-@pytest.mark.parametrize("compiler", ["cc", "clang"])
-def test_the_levels_of_this_cpu(tmp_path, plain, compiler):
-    program = build(tmp_path, compiler, sources=SOURCES)
-    for level in cpu_levels():
-        assert not kernels_that_differ(digests(program, level), plain), level
-
-
-@on_x86
-def test_neon_under_qemu(tmp_path, plain):
-    program = build(tmp_path, "aarch64-linux-gnu-gcc", "-static", sources=SOURCES)
-    assert not kernels_that_differ(digests(need("qemu-aarch64"), program, "neon"), plain)
 
 
 def row_of(values):

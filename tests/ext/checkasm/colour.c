@@ -12,8 +12,12 @@ static float table[1 << 16], thresholds[2 * BATCH];
 
 static void fill_batch(Batch *batch, float low, float high, int extreme)
 {
-    for (int c = 0; c < 3; c++)
+    static const float odd_values[] = {0, -0.0f, 1, 1e-30f, -1e6f, 1e6f};
+    for (int c = 0; c < 3; c++) {
         fill_floats(batch->channel[c], BATCH, low, high, extreme);
+        for (int x = 5; x < BATCH; x += 16)
+            batch->channel[c][x] = odd_values[next() % COUNT(odd_values)];
+    }
 }
 
 static void check_rows(int count, int depth, int extreme)
@@ -46,7 +50,7 @@ static void check_steps(float low, float high, int extreme)
     CHECK(keep_greatest, &out, &in);
     CHECK_STEP(backlight, light, 0.001f);
     CHECK_STEP(matrix, rows);
-    CHECK_STEP(power, NUMBERS(2.4f));
+    CHECK_STEP(power, NUMBERS(4));
     CHECK_STEP(power, NUMBERS(1 / 2.4f));
     CHECK_STEP(table, table);
     CHECK_STEP(system_gamma, NUMBERS(0.2627f, 0.678f, 0.0593f, 1.2f));
