@@ -11,14 +11,13 @@ from videohe import Enhancer, Settings
 HERE = Path(__file__).parent
 
 
-def frames(name: str, *indices: int) -> list[np.ndarray]:
+def decoded(name: str) -> list[av.VideoFrame]:
     with av.open(HERE / name) as file:
-        decoded = list(file.decode(video=0))
-    return [decoded[index].to_ndarray(format="rgb24") for index in indices]
+        return list(file.decode(video=0))
 
 
-ROCKET, ASTRONAUT = frames("demo.mp4", 30, 90)
-RESCUES = dict(zip(("night", "fog", "underwater"), frames("faults.mp4", 30, 90, 150), strict=True))
+DEMO, FAULTS = decoded("demo.mp4"), decoded("faults.mp4")
+ROCKET, ASTRONAUT = (DEMO[index].to_ndarray(format="rgb24") for index in (30, 90))
 
 
 def noisy(picture: np.ndarray, seed: int) -> np.ndarray:
@@ -28,13 +27,26 @@ def noisy(picture: np.ndarray, seed: int) -> np.ndarray:
     return np.rint(small + noise).clip(0, 255).astype(np.uint8)
 
 
-NOISY = [noisy(picture, n) for n, picture in enumerate(frames("demo.mp4", *range(79, 91)))]
+def rescue(mode: str, index: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return tiles of a frame before and after. The mode has seen the half second before it."""
+    enhancer = Enhancer(Settings(mode=mode))
+    *_, result = map(enhancer.process, FAULTS[index - 15 : index + 1])
+    before, after = (frame.to_ndarray(format="rgb24") for frame in (FAULTS[index], result))
+    return labelled(before, "before"), labelled(after, f"--mode {mode}")
 
 
-def tile(picture: np.ndarray, label: str, *earlier: np.ndarray, **settings: object) -> np.ndarray:
-    enhancer = Enhancer(Settings(**settings))
-    *_, enhanced = (enhancer.process(frame) for frame in (*earlier, picture))
-    image = Image.fromarray(enhanced).resize((480, 270))
+def noise_reduction() -> tuple[np.ndarray, np.ndarray]:
+    sources = [noisy(DEMO[index].to_ndarray(format="rgb24"), index) for index in range(75, 91)]
+    *_, result = map(Enhancer(Settings(noise_reduction=1)).process, sources)
+    return labelled(sources[-1], "before"), labelled(result, "--noise-reduction 1")
+
+
+def tile(picture: np.ndarray, label: str, **settings: object) -> np.ndarray:
+    return labelled(Enhancer(Settings(**settings)).process(picture), label)
+
+
+def labelled(picture: np.ndarray, label: str) -> np.ndarray:
+    image = Image.fromarray(picture).resize((480, 270))
     font = ImageFont.load_default(18)
     ImageDraw.Draw(image).text((10, 8), label, "white", font, stroke_width=2, stroke_fill="black")
     return np.asarray(image)
@@ -50,14 +62,8 @@ def save(name: str, *rows: list[np.ndarray]) -> None:
 
 
 if __name__ == "__main__":
-    save(
-        "rescues.jpg",
-        [tile(picture, "before", strength=0) for picture in (NOISY[-1], *RESCUES.values())],
-        [
-            tile(NOISY[-1], "--noise-reduction 1", *NOISY[:-1], noise_reduction=1),
-            *(tile(picture, f"--mode {mode}", mode=mode) for mode, picture in RESCUES.items()),
-        ],
-    )
+    pairs = noise_reduction(), rescue("night", 50), rescue("fog", 90), rescue("underwater", 150)
+    save("rescues.jpg", *map(list, zip(*pairs, strict=True)))
     save("modes.jpg", modes(ASTRONAUT, "cinema", "standard"), modes(ROCKET, "standard", "vivid"))
     presets, rooms = ("laptop", "tv", "miniled", "phone"), ("dark", "office", "sun")
     shown = ([tile(ASTRONAUT, f"{p}, {r}", panel=p, ambient=r) for p in presets] for r in rooms)
