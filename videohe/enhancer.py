@@ -27,7 +27,7 @@ if TYPE_CHECKING:  # arrays never load PyAV, after which `cv2.imshow` can hang
     Picture = av.VideoFrame | Pixels
 
 _FADE_SECONDS = 0.3  # from the picture of one set of settings to that of the next
-_MAX_FADE_FRAMES = 40  # bounds that where time stands still
+_FADE_FRAMES = (4, 40)  # bound that where time leaps or stands still
 
 
 class Enhancer:
@@ -127,7 +127,8 @@ class Enhancer:
         earlier = old.engine.time
         outgoing, before = old.run(frame, time, None, order)  # first, since `out` may be `frame`
         enhanced, after = self._current.run(frame, time, out, order)
-        self._faded += max((before.time - earlier) / _FADE_SECONDS, 1 / _MAX_FADE_FRAMES)
+        fewest, most = _FADE_FRAMES
+        self._faded += min(max((before.time - earlier) / _FADE_SECONDS, 1 / most), 1 / fewest)
         self._cut = before.cut
         if self._faded >= 1 or before.cut or before.after.coding.hdr != after.after.coding.hdr:
             self._fading_out = None

@@ -59,6 +59,26 @@ def test_each_viewer_has_their_own_settings_which_act_on_the_next_frame(service,
         assert ask(one, frame)["points"] == [pytest.approx(pixels_of(frame).mean() / 255, abs=0.01)]
 
 
+def test_the_curve_is_that_of_the_whole_chain(service, frame):
+    dark = jpeg_of((pixels_of(frame) / 8).astype(np.uint8))
+    with service.viewer("mode=night") as socket:
+        answer = ask(socket, dark)
+    levels = np.linspace(0, 255, len(answer["curve"]))
+    shown = 255 * np.interp(pixels_of(dark), levels, answer["curve"]).mean()
+    assert shown == pytest.approx(pixels_of(answer["enhanced"]).mean(), abs=4)
+    assert shown > 100
+
+
+def test_moving_a_slider_makes_no_jump_in_brightness(service, frame):
+    dark = jpeg_of((pixels_of(frame) / 8).astype(np.uint8))
+    with service.viewer("mode=night") as socket:
+        means = [pixels_of(ask(socket, dark)["enhanced"]).mean()]
+        ask(socket, settings(mode="night", lift=0.8))
+        means += [pixels_of(ask(socket, dark)["enhanced"]).mean() for _ in range(41)]
+    assert means[0] - means[-1] > 15
+    assert np.abs(np.diff(means)).max() < (means[0] - means[-1]) / 2
+
+
 def test_a_mode_replaces_the_numbers_that_the_service_was_started_with(serve):
     with serve(defaults=videohe.Settings(mode="night", local=0.5, panel="lcd")).viewer() as socket:
         kept = ask(socket, settings(strength=0.1))["settings"]

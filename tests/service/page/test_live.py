@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.clips import make_clip
+from tests.clips import ffmpeg, make_clip
 from tests.service.harness import in_thread, until
 from tests.service.page.browser import (
     assert_enhanced,
@@ -14,6 +14,8 @@ from tests.service.page.browser import (
     start_camera,
     unfold,
 )
+from tests.tools import ROOT
+from videohe import Settings
 from videohe.media.live.feed import Feed
 
 
@@ -88,3 +90,19 @@ def test_the_picture_returns_when_its_file_does(tab, serve, tmp_path):
         expect(tab.locator("#notice")).to_contain_text("clip.mp4: no such file")
         away.rename(clip)
         expect(tab.locator("#size")).to_have_text("96 \u00d7 64")  # which takes several frames
+
+
+# The height, from 0 to 1, of the highest mark in a column a quarter of the way across the scope.
+TOP_OF_SCOPE = """() => {
+  const { width, height } = scope;
+  const column = scope.getContext("2d").getImageData(width >> 2, 0, 1, height).data;
+  return 1 - column.findIndex((alpha, i) => i % 4 == 3 && alpha > 128) / 4 / height;
+}"""
+
+
+def test_the_curve_shows_the_whole_of_nights_lift(tab, serve, tmp_path):
+    ffmpeg("-i", ROOT / "samples/faults.mp4", "-t", "0.3", "-s", "160x90", tmp_path / "dark.mp4")
+    with Feed(str(tmp_path / "dark.mp4"), loop=True) as feed:
+        tab.goto(serve(feed=feed, defaults=Settings(mode="night")).url)
+        expect(tab.locator("#fps")).to_have_text(re.compile(r"\d+ fps"))
+        assert 0.7 < tab.evaluate(TOP_OF_SCOPE) <= 1
