@@ -1,7 +1,8 @@
-/* AVX-512: the plain C, sixteen floats at a time. */
+/* AVX-512: the plain C, sixteen floats at a time, and the curves by hand. */
 #include "kernels.h"
 
 #if ARCH_X86
+#include <immintrin.h>
 #include <string.h>
 
 #if defined(__clang__)
@@ -12,7 +13,14 @@
 
 #include "portable.h"
 
-void init_colour_avx512(ColourKernels *kernels) { *kernels = portable; }
+#include "avx512.h"
+
+void init_colour_avx512(ColourKernels *kernels)
+{
+    *kernels = portable;
+    kernels->subtract_curve = subtract_curve_avx512;
+    kernels->apply_curve = apply_curve_avx512;
+}
 
 #if defined(__clang__)
 #pragma clang attribute pop
