@@ -199,3 +199,12 @@ def test_without_a_window_one_line_points_to_serve(clip, stand_in, cause):
     assert done.returncode == 1
     assert cause in line
     assert "videohe serve" in line
+
+
+def test_the_display_and_the_room_change_while_it_plays(peers, stripes):
+    window = Window(peers, stripes, "--loop", "--method", "none", "--panel", "oled").find()
+    window.shows(lambda s: plain(s, 400) and plain(s, 560))
+    for key in "piiii":  # a laptop in the sun
+        window.press(key)
+    screen = window.shows(lambda s: plain(s, 400) and gain(s, 560) < 0.3)
+    assert screen[300, 560].min() > 190

@@ -11,6 +11,8 @@ from videohe.panels import ABOUT, PANELS
 from videohe.service.parameters import PICTURE
 from videohe.settings import CONTROLS, MODES, Settings
 
+_SYMBOLS = {"seconds": "s", "stops": "EV"}  # the words would not fit beside a slider's label
+
 
 def describe_menu(defaults: Settings) -> dict[str, Any]:
     methods = {
@@ -32,6 +34,7 @@ def _placement(name: str) -> dict[str, Any]:
     if name == "mode":
         return {}
     given = {key: getattr(CONTROLS[name], key) for key in ("group", "title", "unit", "names")}
+    given["unit"] = _SYMBOLS.get(given["unit"], given["unit"])
     return {key: value for key, value in given.items() if value}
 
 

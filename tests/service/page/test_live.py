@@ -106,3 +106,13 @@ def test_the_curve_shows_the_whole_of_nights_lift(tab, serve, tmp_path):
         tab.goto(serve(feed=feed, defaults=Settings(mode="night")).url)
         expect(tab.locator("#fps")).to_have_text(re.compile(r"\d+ fps"))
         assert 0.7 < tab.evaluate(TOP_OF_SCOPE) <= 1
+
+
+def test_the_display_and_the_room_change_while_it_plays(tab, service):
+    start_camera(tab, service.url)
+    unfold(tab)
+    tab.get_by_role("slider", name="Strength").press("Home")
+    until(lambda: difference(tab) < 1.5)
+    tab.get_by_label("Panel").select_option("laptop")
+    tab.get_by_label("Room light").select_option(label="sun")
+    until(lambda: difference(tab) > 40)

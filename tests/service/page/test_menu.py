@@ -37,6 +37,8 @@ def test_a_setting_that_the_method_cannot_take_is_turned_off(tab, service):
 
 def test_the_menu_has_every_mode_and_setting(tab, service):
     tab.goto(service.url)
+    expect(tab.locator("#menu summary")).to_have_text(["Picture", "Clean-up", "Display", "Output"])
+    expect(tab.locator("#smoothing")).to_have_attribute("aria-valuetext", "1.50\u00a0s")
     for mode, numbers in MODES.items():
         tab.get_by_role("radio", name=mode).check()
         for name, number in numbers.items():
