@@ -117,3 +117,26 @@ def test_macos_is_asked_to_flush_the_drives_cache(tmp_path, monkeypatch):
     with PendingFile(tmp_path / "a") as pending:
         pending.save(b"data", dated_like=None)
     assert asked == [51]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+@pytest.mark.parametrize("name", ["out.mp4", "out.mkv"])
+def test_a_full_disk_is_named_as_the_cause(clip, monkeypatch, name):
+    def on_a_full_disk(pending, enter=PendingFile.__enter__):
+        enter(pending).temporary.unlink()
+        pending.temporary.symlink_to("/dev/full")
+        return pending
+
+    monkeypatch.setattr(PendingFile, "__enter__", on_a_full_disk)
+    with pytest.raises(videohe.VideoHEError, match=rf"^cannot write .*{name}: the disk is full$"):
+        videohe.enhance(clip, clip.with_name(name))
+    assert list(clip.parent.iterdir()) == [clip]
+
+
+def test_a_folder_that_does_not_fit_on_the_disk_says_so(tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(Path, "mkdir", refuse)
+    with pytest.raises(videohe.VideoHEError, match=r"^cannot write in .*run: the disk is full$"):
+        outputs.make_folder(tmp_path / "run")

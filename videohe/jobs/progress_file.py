@@ -1,6 +1,5 @@
 """Carries a job's progress from a worker to the process that follows it."""
 
-import errno
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -59,5 +58,4 @@ def _explaining() -> Iterator[None]:
     except FileNotFoundError:
         raise VideoHEError(_STOPPED) from None
     except OSError as error:
-        cause = "the disk is full" if error.errno == errno.ENOSPC else reason(error)
-        raise VideoHEError(f"cannot write temporary files: {cause}") from None
+        raise VideoHEError(f"cannot write temporary files: {reason(error)}") from None

@@ -1,5 +1,6 @@
 """What differs between PyAV 18 and 19, and PyAV's errors in plain words."""
 
+import errno
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -24,5 +25,7 @@ def fraction(ratio: Any) -> Fraction:
 
 def reason(error: Exception) -> str:
     """Return an error's cause without its number, or the path or URL that came with it."""
+    if getattr(error, "errno", None) == errno.ENOSPC:
+        return "the disk is full"
     text = str(getattr(error, "strerror", None) or error)
     return text[:1].lower() + text[1:]

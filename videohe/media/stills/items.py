@@ -62,7 +62,7 @@ class Items:
             item = self.all[int.from_bytes(entry[4:at])]
             item.kind, item.name = entry[at + 2 : at + 6], entry[at + 6 :]
             for text in (item.kind, item.name):
-                text.decode()  # pi-heif crashes on names that are not UTF-8
+                text.decode()  # pillow-heif crashes on names that are not UTF-8
         if len(self.all) != int.from_bytes(box[4:start]):
             raise EOFError
 
