@@ -11,7 +11,7 @@ import pytest
 import videohe
 from tests.boxes import add_box, box
 from tests.clips import make_clip, probe
-from videohe.jobs import outputs, video
+from videohe.jobs import outputs, pipeline
 from videohe.jobs.outputs import PendingFile, default_output
 from videohe.media.write import writer
 from videohe.media.write.audit import Audit
@@ -30,15 +30,15 @@ def failing(error):
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot remove an open file")
 @pytest.mark.parametrize("suffix", [".mp4", ".mkv", ".ts", ".avi", ".gif"])
 def test_a_source_may_be_deleted_while_it_is_read(tmp_path, monkeypatch, suffix):
-    def delete_and_enhance(frames, settings):
+    def delete_and_enhance(*arguments, **options):
         source.unlink()
-        return enhance_ahead(frames, settings)
+        return enhance_ahead(*arguments, **options)
 
-    source, enhance_ahead = make_clip(tmp_path / f"in{suffix}"), video.enhance_ahead
+    source, enhance_ahead = make_clip(tmp_path / f"in{suffix}"), pipeline.enhance_ahead
     if suffix == ".mp4":
         add_box(source, [b"moov", b"udta"], MARKS)
     os.utime(source, (1e9, 1e9))
-    monkeypatch.setattr(video, "enhance_ahead", delete_and_enhance)
+    monkeypatch.setattr(pipeline, "enhance_ahead", delete_and_enhance)
     report = videohe.enhance(source)
     assert (len(probe(report.output).frames), report.warnings) == (25, ())
     assert report.output.stat().st_mtime == 1e9
