@@ -58,10 +58,14 @@ static void power(Batch *restrict batch, const float *restrict exponent)
 /* Numbers: the results for TABLE_STEPS + 1 even steps from 0 to 1. */
 static void table(Batch *restrict batch, const float *restrict entries)
 {
+    /* In one loop, each index would have to be moved out of its vector, which is slower. */
     for (int c = 0; c < 3; c++) {
+        unsigned nearest[BATCH];
+        for (int x = 0; x < BATCH; x++)
+            nearest[x] = (unsigned)nearest_step(batch->channel[c][x], TABLE_STEPS);
         INDEPENDENT
         for (int x = 0; x < BATCH; x++)
-            batch->channel[c][x] = entries[nearest_step(batch->channel[c][x], TABLE_STEPS)];
+            batch->channel[c][x] = entries[nearest[x]];
     }
 }
 

@@ -82,6 +82,16 @@ def test_a_lamp_does_not_make_the_rest_jump():
     assert np.abs(np.diff(levels)).max() < 1
 
 
+def test_4k_is_mapped_as_its_parts_would_be():
+    small = hdr_frame(NITS * 4, PQ).reformat(960, 540, "yuv420p10le")
+    large = small.reformat(3840, 1620)
+    part, whole = planes_of(small), planes_of(large)
+    for tiled, plane in zip((whole.luma, *whole.chroma), (part.luma, *part.chroma), strict=True):
+        tiled[...] = np.tile(plane, (3, 4))
+    wanted, found = (planes_of(processed(each, sdr=True)).luma / 4 for each in (small, large))
+    assert np.quantile(np.abs(found[:540, :960] - wanted), 0.99) <= 3
+
+
 def test_sdr_is_left_alone():
     frame = frame_of(grey("coffee"), pixel_format="yuv420p")
     assert (processed(frame, sdr=True).to_ndarray() == frame.to_ndarray()).all()

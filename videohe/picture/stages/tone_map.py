@@ -6,12 +6,15 @@ import numpy as np
 
 from videohe.gamuts import gamut_of
 from videohe.picture.colour import hdr, tone_mapping
-from videohe.picture.colour.transform import sampled, transform, transformed
+from videohe.picture.colour.transform import sampled, transform, transform_by_sites, transformed
 from videohe.picture.stage import FrameContext, Stage
 from videohe.planes import Coding, Floats, Planes
 from videohe.settings import CORRECTIONS, Settings
 
 _NEEDED_BY = ("sdr", "temperature", "tint", *CORRECTIONS)
+# From this size on, which takes in 4K cropped for cinema, colour is mapped once for each chroma
+# sample. That is off by a few codes on sharp edges, which only smaller pictures would show.
+_UHD_PIXELS = 6_000_000
 
 
 class ToneMap(Stage):
@@ -54,7 +57,8 @@ class ToneMap(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.tone_map
-        transform(frame.tone_map.to_sdr, source, target)
+        run = transform_by_sites if source.luma.size >= _UHD_PIXELS else transform
+        run(frame.tone_map.to_sdr, source, target)
         frame.tone_curves.append(partial(_on_greys, frame.tone_map))
 
 
