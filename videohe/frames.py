@@ -22,6 +22,18 @@ from videohe.picture.result import FrameResult
 from videohe.planes import HDR_TRANSFERS, Planes
 from videohe.settings import Settings
 
+TONE_MAP_ALONE = Settings(method="none", sdr=True)
+
+
+class SdrView:
+    """Shows a video's planar frames, unenhanced, where HDR cannot be shown."""
+
+    def __init__(self) -> None:
+        self._engine = Engine(TONE_MAP_ALONE)
+
+    def of(self, frame: av.VideoFrame) -> av.VideoFrame:
+        return enhance_frame(self._engine, frame)[0] if frame.color_trc in HDR_TRANSFERS else frame
+
 
 class FrameAdapter:
     """Runs an engine on frames of any format, each at once."""

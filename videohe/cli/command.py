@@ -9,10 +9,12 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from typer.core import TyperCommand, TyperGroup
 
 from videohe.cli.ffmpeg_flags import translate
+from videohe.cli.options import BATCHES, LIVE
 from videohe.cli.values import number_of
 from videohe.errors import UsageError
 
 _AMOUNTS = ("AMOUNT", "X")  # the metavars of flags for which 50% is 0.5
+_LAST_IN_HELP = (BATCHES, LIVE)  # most users never need these
 
 # Contexts and parameters are Any here: they are Click's in older Typers, and private in newer.
 
@@ -43,6 +45,7 @@ class Command(_PlainHelp, TyperCommand):
         for parameter in self.params:
             self._hide_type(parameter)
             _read_values(parameter, _kind_of(declared[str(parameter.name)].annotation))
+        self.params.sort(key=lambda each: getattr(each, "rich_help_panel", None) in _LAST_IN_HELP)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: list[Any] = [p for p in self.get_params(ctx) if p.param_type_name == "option"]

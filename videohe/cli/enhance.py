@@ -9,26 +9,27 @@ import typer
 
 import videohe
 from videohe.cli.console import say, showing_log
+from videohe.cli.encoding_options import encoding_flags
 from videohe.cli.live_options import VirtualCamera, reception_flags
 from videohe.cli.options import (
+    BATCHES,
     Json,
     Overwrite,
     Quiet,
     Start,
     Verbose,
-    flag_group,
     flags_under,
     picture_flags,
 )
 from videohe.cli.progress import progress_bar
 from videohe.cli.summary import summary
 from videohe.cli.values import seconds_of
-from videohe.encoding import DEINTERLACING, Encoding, parse_bitrate, parse_size
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.jobs.report import as_record
 from videohe.media.urls import is_url, redact
 from videohe.reception import Reception
-from videohe.settings import OUTPUT, Settings
+from videohe.settings import Settings
 
 EXAMPLES = """Examples:
 videohe enhance holiday.mp4
@@ -42,89 +43,7 @@ videohe enhance rtsp://camera.local/live -o porch.mp4
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
 
-_encoder = flags_under("Encoding")
-_output = flags_under(OUTPUT)
-_batch = flags_under("Batches")
-
-
-def _encoding(
-    share: Annotated[
-        bool,
-        _output(
-            "--share",
-            about="A copy that plays anywhere: SDR, progressive, at most 1080p, H.264 and AAC in "
-            "MP4, with no location. A still becomes a JPEG.",
-        ),
-    ] = False,
-    deinterlace: Annotated[
-        str,
-        _output(metavar="HOW", about=f"{', '.join(DEINTERLACING)}. auto goes by the pixels."),
-    ] = "off",
-    crop: Annotated[
-        str | None, _output(metavar="BOX", about="auto removes black or grey bars; or WxH+X+Y.")
-    ] = None,
-    scale: Annotated[
-        str | None, _output(metavar="SIZE", about="The shorter side, as in 720p; or fit in WxH.")
-    ] = None,
-    max_size: Annotated[
-        str | None, _output(metavar="BYTES", about="Stay under this size, such as 25MB.")
-    ] = None,
-    no_location: Annotated[
-        bool, _output("--no-location", about="Leave out where it was shot.")
-    ] = False,
-    low_latency: Annotated[
-        bool, _output("--low-latency", about="Hold at most 2 frames, for a player on a pipe.")
-    ] = False,
-    codec: Annotated[
-        str | None,
-        _encoder(metavar="NAME", about="h264, hevc, vp9, av1 or any of PyAV's encoders."),
-    ] = None,
-    preset: Annotated[
-        str | None, _encoder(metavar="NAME", about="ultrafast to veryslow; veryfast by default.")
-    ] = None,
-    crf: Annotated[
-        float | None, _encoder(metavar="N", about="Quality; lower is better. 18 for H.264.")
-    ] = None,
-    bitrate: Annotated[
-        str | None, _encoder(metavar="RATE", about="The video's bits a second: 8M, 800k.")
-    ] = None,
-    pixel_format: Annotated[
-        str | None, _encoder(metavar="NAME", about="Layout and depth: yuv420p, yuv422p10le.")
-    ] = None,
-    lossless: Annotated[
-        bool, _encoder("--lossless", about="FFV1 in .mkv; PNG for a JPEG.")
-    ] = False,
-    encoder_option: Annotated[
-        list[str] | None, _encoder(metavar="KEY=VALUE", about="Passed to the encoder; repeatable.")
-    ] = None,
-) -> Encoding:
-    options = {}
-    for pair in encoder_option or ():
-        key, equals, value = pair.partition("=")
-        if not key or not equals:
-            raise UsageError(f"--encoder-option takes KEY=VALUE, not {pair!r}")
-        options[key] = value
-    return Encoding(
-        codec=codec,
-        preset=preset,
-        crf=crf,
-        bitrate=None if bitrate is None else parse_bitrate(bitrate),
-        lossless=lossless,
-        options=options,
-        deinterlace=deinterlace,
-        crop=crop,
-        scale=scale,
-        pixel_format=pixel_format,
-        max_size=None if max_size is None else parse_size(max_size),
-        no_location=no_location,
-        share=share,
-        low_latency=low_latency,
-    )
-
-
-encoding_flags = flag_group("encoding", _encoding)
-
-
+_batch = flags_under(BATCHES)
 _Jobs = Annotated[
     int | None, _batch("--jobs", "-j", metavar="N", about="Files at once; one a core by default.")
 ]

@@ -13,6 +13,7 @@ _SAME = {
     **dict.fromkeys(("-b", "-b:v", "-vb"), "--bitrate"),
     "-crf:v": "--crf",
     "-preset:v": "--preset",
+    "-pix_fmt": "--pixel-format",
     "-video_size": "--size",
     "-framerate": "--fps",
 }

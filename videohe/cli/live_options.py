@@ -3,11 +3,11 @@
 import math
 from typing import Annotated
 
-from videohe.cli.options import flag_group, flags_under
+from videohe.cli.options import LIVE, flag_group, flags_under
 from videohe.cli.values import size_of
 from videohe.reception import Reception
 
-_live = flags_under("Cameras and streams")
+_live = flags_under(LIVE)
 
 VirtualCamera = Annotated[
     bool, _live("--virtual-camera", about="Offer the enhanced picture to call software.")

@@ -12,6 +12,8 @@ from videohe.settings import CONTROLS, Control, Settings
 
 Command = Callable[..., None]
 
+BATCHES, LIVE = "Batches", "Cameras and streams"  # headings in the help
+
 
 def flags_under(heading: str | None) -> Callable[..., Any]:
     """Return a maker of flags that `--help` lists together."""

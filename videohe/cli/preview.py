@@ -7,9 +7,11 @@ import typer
 
 from videohe.choices import one_of
 from videohe.cli.console import showing_log
+from videohe.cli.encoding_options import geometry_flags
 from videohe.cli.live_options import VirtualCamera, endless_reception_flags
 from videohe.cli.options import Quiet, Start, Verbose, picture_flags, plain_flag
 from videohe.cli.values import seconds_of
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
 from videohe.media.urls import is_url
 from videohe.preview.controls import VIEWS, Controls
@@ -23,9 +25,11 @@ videohe preview holiday.mp4 --loop --view side-by-side"""
 
 
 @endless_reception_flags
+@geometry_flags
 @picture_flags
 def preview(
     settings: Settings,
+    encoding: Encoding,
     reception: Reception,
     source: Annotated[
         str | None,
@@ -66,4 +70,5 @@ def preview(
             loop=loop,
             folder=Path(output),
             virtual_camera=virtual_camera,
+            encoding=encoding,
         )

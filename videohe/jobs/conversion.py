@@ -33,9 +33,11 @@ _PLACES, _RUN = 6, 16  # in a file: so many runs of so many frames, which is thr
 _MOST_INTERLACED = (1088, 31)  # lines, and frames a second
 
 
-def settings_for(settings: Settings, encoding: Encoding, *, holds_hdr: bool) -> Settings:
+def settings_for(settings: Settings, encoding: Encoding | None, *, holds_hdr: bool) -> Settings:
     """Turn tone mapping on if the output is to be SDR, whether by choice or by its nature."""
-    return replace(settings, sdr=True) if encoding.share or not holds_hdr else settings
+    return (
+        replace(settings, sdr=True) if not holds_hdr or (encoding and encoding.share) else settings
+    )
 
 
 def plan_conversion(job: Job, source: Source, warn: Callable[[str], None]) -> Conversion:

@@ -14,6 +14,7 @@ from videohe.encoding import size_in_words
 from videohe.errors import UsageError
 from videohe.frames import enhance_frame
 from videohe.jobs.conversion import planner_for, settings_for
+from videohe.jobs.credit import credit_for
 from videohe.jobs.frame_queue import FrameQueue
 from videohe.jobs.job import Job
 from videohe.jobs.live_output import LiveOutput, LiveSink, container_of
@@ -161,8 +162,9 @@ class LiveRunner(Runner[Frame]):
                     job.encoding,
                     self._warn,
                     job.overwrite,
-                    self._settings,
-                    self._length,
+                    info=self._enhanced_info,
+                    credit=credit_for(self._settings),
+                    seconds=self._length,
                 )
             on_failure.pop_all()
 

@@ -10,11 +10,11 @@ import av
 
 from videohe.encoding import Encoding
 from videohe.errors import UsageError, VideoHEError
-from videohe.jobs.credit import credit_for
 from videohe.jobs.destination import container_at, what_is_asked
 from videohe.jobs.max_size import with_bitrate_for
 from videohe.jobs.outputs import PendingFile
 from videohe.media.compat import fraction
+from videohe.media.info import VideoInfo
 from videohe.media.live.capture import Capture
 from videohe.media.live.connections import Frame
 from videohe.media.live.hls import HlsUploader
@@ -28,7 +28,6 @@ from videohe.media.write.containers import Container
 from videohe.media.write.tracks import AudioTranscoder
 from videohe.media.write.writer import Writer
 from videohe.reception import Reception
-from videohe.settings import Settings
 
 LiveOutput = Url | Location
 
@@ -47,7 +46,7 @@ class LiveSink:
 
     A recording has its name from the start, since it is worth having however it ends.
     Audio is encoded afresh, since a source may come back from an outage with another codec.
-    `settings` are those that enhance the frames, and `seconds` is the length to expect.
+    `info` describes frames that enhancing has changed, and `seconds` is the length to expect.
     """
 
     def __init__(
@@ -57,13 +56,14 @@ class LiveSink:
         encoding: Encoding,
         warn: Callable[[str], None] = lambda text: None,
         overwrite: bool = False,
-        settings: Settings | None = None,
+        *,
+        info: VideoInfo | None = None,
+        credit: str = "",
         seconds: float | None = None,
     ) -> None:
         reception, audio = capture.reception, capture.first.audio
         container = _with_network_options(container_of(output), reception)
-        is_tone_mapped = settings and settings.sdr and capture.info.hdr
-        info = capture.info.as_sdr() if is_tone_mapped else capture.info
+        info = info or capture.info
         plan = plan_live(info, container, encoding, streamed=isinstance(output, Url))
         if not plan:
             raise UsageError(f"{output} cannot hold {what_is_asked(encoding)}")
@@ -71,7 +71,7 @@ class LiveSink:
         if encoding.max_size:
             sound_bytes = (sound or 0) * (seconds or 0) / 8
             plan = with_bitrate_for(replace(plan, seconds=seconds), sound_bytes, bool(sound), _AIM)
-        plan = replace(plan, credit=credit_for(settings) if settings else "")
+        plan = replace(plan, credit=credit)
         self.plan, self._conformer = plan, Conformer(info, plan.info)
         self._zero: float | None = None  # the first picture's time
         self._uploader = self._audio = None

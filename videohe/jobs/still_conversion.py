@@ -9,7 +9,7 @@ import av
 import numpy as np
 
 from videohe.encoding import Encoding
-from videohe.frames import enhance_frame
+from videohe.frames import TONE_MAP_ALONE, enhance_frame
 from videohe.jobs.max_size import check_size
 from videohe.matrices import RGB, UNSPECIFIED
 from videohe.media.filters import FilterChain
@@ -26,10 +26,9 @@ from videohe.media.stills.still import Picture, Still, Warn, as_stored, eight_bi
 from videohe.media.stills.writing import encode_still
 from videohe.picture.engine import Engine
 from videohe.planes import HDR_TRANSFERS, Box, Pixels
-from videohe.settings import Settings
 
-TONE_MAP_ALONE = Settings(sdr=True, method="none")
 _QUALITIES = (5, 95)
+_SHARED_QUALITY = 85
 
 
 class StillConverter:
@@ -111,7 +110,8 @@ def encoded(still: Still, kind: Format, encoding: Encoding, name: object, warn: 
     """Return the still's file, at the best quality that `max_size` allows."""
     still = replace(still, lossless=still.lossless or encoding.lossless)
     if encoding.share:  # so that its 8 bits are no loss to warn of
-        still = replace(still, pictures=list(map(_in_eight_bits, still.pictures)))
+        pictures = list(map(_in_eight_bits, still.pictures))
+        still = replace(still, pictures=pictures, quality=_SHARED_QUALITY)
     data, limit = encode_still(still, kind, warn), encoding.max_size
     if limit and len(data) > limit and kind in (JPEG, WEBP, AVIF):
         (low, high), smallest = _QUALITIES, data

@@ -127,7 +127,9 @@ class VideoInfo:
         return abs(float(self.sar or 1) - 1) <= 0.01
 
     def as_sdr(self) -> "VideoInfo":
-        """Return these traits after tone mapping."""
+        """Return these traits after tone mapping, which leaves SDR as it is."""
+        if not self.hdr:
+            return self
         return replace(
             self,
             colorspace=RGB if self.layout.rgb else BT709,

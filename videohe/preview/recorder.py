@@ -71,8 +71,9 @@ class Recorder:
             queue.end()
 
     def _record(self, queue: FrameQueue, path: Path) -> str:
+        shown = self._capture.info.as_sdr()
         try:
-            with closing(LiveSink(path, self._capture, _QUICK)) as sink:
+            with closing(LiveSink(path, self._capture, _QUICK, info=shown)) as sink:
                 for frame in queue:
                     sink.write(frame)
         finally:

@@ -7,12 +7,16 @@ from pathlib import Path
 
 import av
 
+from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.frames import enhance_frame
+from videohe.frames import SdrView, enhance_frame
+from videohe.jobs.conversion import planner_for, settings_for
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import NOTICE
 from videohe.media.live.feed import Feed, LiveFrame
+from videohe.media.live.origin import origin_of
 from videohe.media.live.virtual_camera import VirtualCamera
+from videohe.media.read.source import Excerpt
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
 from videohe.planes import Pixels
@@ -23,6 +27,7 @@ from videohe.preview.overlay import RED, Card, figures_card, help_card, label_ca
 from videohe.preview.recorder import Recorder
 from videohe.preview.screen import LARGEST, Screen
 from videohe.reception import Reception
+from videohe.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -44,23 +49,29 @@ def preview(
     folder: Path = Path(),
     virtual_camera: bool = False,
     meter: Meter | None = None,
+    encoding: Encoding | None = None,
 ) -> None:
-    """Show a source until it ends, the window is closed, or `controls.quit` is set."""
-    meter = meter or Meter()
+    """Show a source until it ends, the window is closed, or `controls.quit` is set.
+
+    It is deinterlaced, cropped and scaled as `encoding` says.
+    """
+    meter, origin = meter or Meter(), source and origin_of(source)
+    plan = planner_for(origin, encoding or Encoding(), Excerpt(start), log.warning)
     with ExitStack() as cleanup:
         # First, so that OpenCV loads while the camera wakes.
         screen = cleanup.enter_context(closing(Screen(meter.note)))
-        feed = cleanup.enter_context(Feed(source, reception, start=start, loop=loop))
+        feed = cleanup.enter_context(Feed(source, reception, start=start, loop=loop, plan=plan))
         make_folder(folder)
         camera = None
         if virtual_camera:
-            camera = cleanup.enter_context(closing(VirtualCamera(feed.capture.info)))
+            camera = cleanup.enter_context(closing(VirtualCamera(feed.capture.info.as_sdr())))
         session = _Session(feed, screen, controls, meter, folder, camera)
         cleanup.enter_context(closing(session)).run()
 
 
 class _Session:
     _live: LiveFrame
+    _original: av.VideoFrame | None = None  # of `_live`, as it is shown
     _enhanced: av.VideoFrame
     _analysis: FrameResult
 
@@ -76,7 +87,7 @@ class _Session:
         self._feed, self._screen, self._controls = feed, screen, controls
         self._meter, self._camera = meter, camera
         self._reader = feed.reader()
-        self._engine = Engine(controls.settings)
+        self._engine, self._sdr = Engine(self._settings), SdrView()
         self._composer = Composer()
         self._recorder = Recorder(folder, feed.capture, self._announce)
         self._window_size = _first_size(feed.capture.info.width, feed.capture.info.height, controls)
@@ -102,13 +113,19 @@ class _Session:
                 self._enhance(newest)
                 changed = True
             if changed or time.monotonic() - self._drawn > _FIGURES_LAST:
-                if self._engine.settings != self._controls.settings:
+                if self._engine.settings != self._settings:
                     self._enhance(self._live)
                 self._draw()
         self._obey()  # which raises if the window failed
 
     def close(self) -> None:
         self._recorder.close()
+
+    @property
+    def _settings(self) -> Settings:
+        settings = self._controls.settings
+        is_hdr = self._feed.capture.info.hdr
+        return settings_for(settings, None, holds_hdr=False) if is_hdr else settings
 
     @property
     def _is_over(self) -> bool:
@@ -142,15 +159,19 @@ class _Session:
         self._recorder.put(self._enhanced)
 
     def _enhance(self, live: LiveFrame) -> None:
-        if self._engine.settings != self._controls.settings or live.seeks != self._seeks:
-            self._engine, self._figures = Engine(self._controls.settings), None
-        self._live, self._seeks = live, live.seeks
+        if self._engine.settings != self._settings or live.seeks != self._seeks:
+            self._engine, self._figures = Engine(self._settings), None
+        self._live, self._seeks, self._original = live, live.seeks, None
         self._enhanced, self._analysis = enhance_frame(self._engine, live.frame, live.time)
 
     def _draw(self, arrival: float | None = None) -> None:
         view, divider = self._controls.view, self._controls.divider
         canvas = self._screen.canvas(*self._window_size)
-        self._composer.paint(canvas, self._live.frame, self._enhanced, view, divider)
+        if view != "enhanced" and self._original is None:
+            self._original = self._sdr.of(self._live.frame)
+        self._composer.paint(
+            canvas, self._original or self._enhanced, self._enhanced, view, divider
+        )
         self._annotate(canvas)
         self._screen.show(canvas, arrival)
         self._drawn = time.monotonic()

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import av
 
 from videohe.errors import VideoHEError
+from videohe.frames import SdrView
 from videohe.media.live.feed import Feed, LiveFrame
 from videohe.media.live.jpeg import JpegPlanes, JpegWriter
 from videohe.service.viewer import LIVE
@@ -32,7 +33,7 @@ class SharedSource:
     def __init__(self, feed: Feed) -> None:
         self.name = feed.capture.name
         self._feed = feed
-        self._planes, self._writer = JpegPlanes(), JpegWriter()
+        self._sdr, self._planes, self._writer = SdrView(), JpegPlanes(), JpegWriter()
         self._preparing = Lock()
         self._newest: Original | None = None
         self._watchers = 0
@@ -72,7 +73,7 @@ class SharedSource:
             live = replace(live, number=numbers_before + live.number, time=time_before + live.time)
             with self._preparing:
                 if not self._newest or self._newest.live.number < live.number:
-                    frame = self._planes.of(live.frame, _fitted(live.frame))
+                    frame = self._planes.of(self._sdr.of(live.frame), _fitted(live.frame))
                     self._newest = Original(live, frame, self._writer.write(frame))
                 return self._newest
         if cause := f"{self.name}: has ended" if feed.ended else feed.capture.trouble:

@@ -19,7 +19,7 @@ import av
 from videohe.errors import VideoHEError
 from videohe.media.compat import reason
 from videohe.media.live.cameras import first_camera
-from videohe.media.live.capture import Capture
+from videohe.media.live.capture import Capture, Planner
 from videohe.media.live.origin import Origin, origin_of
 from videohe.media.live.waiting import join, wait_for
 from videohe.reception import Reception
@@ -60,6 +60,7 @@ class Feed:
         reception: By default, a lost stream is tried for ever.
         start: Seconds of a file to skip.
         loop: Repeat a file.
+        plan: Says how to deinterlace, crop and scale it.
 
     Attributes:
         capture: Has the source's `name` and `info`, and its `trouble` while it reconnects.
@@ -78,6 +79,7 @@ class Feed:
         *,
         start: float = 0.0,
         loop: bool = False,
+        plan: Planner | None = None,
     ) -> None:
         self.newest: LiveFrame | None = None
         self.ended = False
@@ -85,7 +87,7 @@ class Feed:
         self.on_audio: Callable[[av.AudioFrame], None] = lambda frame: None
         self._changed = Condition()
         self._stop = Event()
-        self._held = False
+        self._plan, self._held = plan, False
         self._jump = 0.0  # seconds that are yet to be sought
         self._seeks = 0
         origin = first_camera() if source is None else origin_of(source)
@@ -137,7 +139,7 @@ class Feed:
 
     def _run(self, origin: Origin, reception: Reception, start: float, loop: bool) -> None:
         try:
-            self.capture = Capture(origin, reception, self._stop, start=start)
+            self.capture = Capture(origin, reception, self._stop, start=start, plan=self._plan)
             for frame in self.capture.frames(loop=loop):
                 if self._seek_or_wait():
                     continue

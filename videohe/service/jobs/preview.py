@@ -13,7 +13,8 @@ from starlette.exceptions import HTTPException
 from videohe.encoding import Encoding
 from videohe.enhancer import enhance_image
 from videohe.errors import VideoHEError
-from videohe.jobs.still_conversion import TONE_MAP_ALONE, StillConverter, is_hdr, through_engines
+from videohe.frames import TONE_MAP_ALONE
+from videohe.jobs.still_conversion import StillConverter, is_hdr, through_engines
 from videohe.jobs.workers import Workers
 from videohe.media.compat import reason
 from videohe.media.limits import UPLOAD, UPLOADED_STILL
