@@ -13,6 +13,7 @@ from videohe.jobs.job import Job
 from videohe.media.compat import fraction
 from videohe.media.read.opening import open_input, packets_of
 from videohe.media.read.source import Source
+from videohe.media.write.codecs import find_encoder, takes_bitrate
 from videohe.media.write.mapping import StreamMapping, map_streams
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.tracks import BITS_PER_CHANNEL
@@ -64,6 +65,8 @@ def with_bitrate_for(
     """Give the video what `max_size` leaves beside other tracks, or `aim` times that."""
     limit, seconds = plan.encoding.max_size, _length(plan.seconds)
     assert limit
+    if not takes_bitrate(find_encoder(plan.encoder)):
+        raise UsageError(f"{plan.codec} cannot be held to a size")
     growth, padding = _TRANSPORT if plan.container.muxer == "mpegts" else (1, _PER_PACKET)
     packets = seconds * (float(plan.info.rate) + sounds * _AUDIO_PACKETS)
     fixed = _HEADERS + packets * padding + other_bytes
@@ -83,7 +86,7 @@ def with_bitrate_for(
 def check_size(size: int, limit: int | None, name: object) -> None:
     if limit and size > limit:
         sizes = f"{size_in_words(size)}, over the limit of {size_in_words(limit)}"
-        error = TooLargeError(f"{name}: the result came to {sizes}; scale it down or shorten it")
+        error = TooLargeError(f"{name}: the result came to {sizes}; scale it down")
         error.ratio = limit / size
         raise error
 

@@ -55,7 +55,7 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
             step = tracker.add(analysis, seconds, None)
             if progress:
                 progress(replace(step, fraction=len(pictures) / len(still.pictures)))
-        data = encoded(replace(still, pictures=pictures), kind, job.encoding, job.source, warn)
+        data = encoded(replace(still, pictures=pictures), kind, job, job.source, warn)
         _write(data, job.source_file, file, tracker.stats)
     report = tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
     return replace(report, hdr=is_hdr(first))

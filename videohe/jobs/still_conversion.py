@@ -10,6 +10,8 @@ import numpy as np
 
 from videohe.encoding import Encoding
 from videohe.frames import TONE_MAP_ALONE, enhance_frame
+from videohe.jobs.credit import credit_for
+from videohe.jobs.job import Job
 from videohe.jobs.max_size import check_size
 from videohe.matrices import RGB, UNSPECIFIED
 from videohe.media.filters import FilterChain
@@ -106,9 +108,10 @@ def info_of(picture: Picture, rate: Fraction = Fraction(1)) -> VideoInfo:
     )
 
 
-def encoded(still: Still, kind: Format, encoding: Encoding, name: object, warn: Warn) -> bytes:
+def encoded(still: Still, kind: Format, job: Job, name: object, warn: Warn) -> bytes:
     """Return the still's file, at the best quality that `max_size` allows."""
-    still = replace(still, lossless=still.lossless or encoding.lossless)
+    encoding, credit = job.encoding, credit_for(job.settings)
+    still = replace(still, lossless=still.lossless or encoding.lossless, credit=credit)
     if encoding.share:  # so that its 8 bits are no loss to warn of
         pictures = list(map(_in_eight_bits, still.pictures))
         still = replace(still, pictures=pictures, quality=_SHARED_QUALITY)

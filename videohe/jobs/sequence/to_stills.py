@@ -65,4 +65,4 @@ class StillsSink:
         still = enhanced[0].still
         check_fits(still, self._kind, str(self._pattern))
         losses: list[str] = []
-        return encoded(still, self._kind, self._job.encoding, self._pattern, losses.append), losses
+        return encoded(still, self._kind, self._job, self._pattern, losses.append), losses

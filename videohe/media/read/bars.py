@@ -6,17 +6,19 @@ import av
 import numpy as np
 
 from videohe.media.frames import planes_of
-from videohe.planes import Box, Pixels, Planes
+from videohe.planes import Box, Pixels
 
 # These are in 8-bit codes.
 _LIGHTEST = 160  # of a grey bar
 _TINT = 5  # of its chroma
 _DRIFT = 2.5  # of a line's mean from the outermost line's
 _SPECK = 24  # of any one pixel, as noise and ringing reach
-_STEP = 4  # of picture from the bar, at its edge
+_STEP = 3  # of picture from the bar, in a piece of a line
 
 _BLUR = 3  # lines over which scaling and coding smear that edge
 _STRAIGHT = 0.75  # the share of the edge along which picture must show in some frame
+_STAINED = 0.1  # the share of the bar beside that edge which may differ as much
+_PIECE = 8  # pixels, over which noise averages out
 _THINNEST = 2  # lines
 
 
@@ -31,9 +33,11 @@ def find_picture(frames: Iterable[av.VideoFrame], within: Box) -> Box:
         planes = planes_of(frame).crop(within)
         views = zip(*map(_from_each_side, (planes.luma, *planes.chroma)), strict=True)
         ends = [sides[2:], sides[2:], sides[:2], sides[:2]]
-        seen = [side.narrow(planes, *view) for side, view in zip(sides, views, strict=True)]
-        for side, lines, (first, last) in zip(sides, seen, ends, strict=True):
-            side.look_for_edge(lines[:, first.depth : lines.shape[1] - last.depth])
+        unit = 1 << planes.coding.depth - 8
+        for side, view in zip(sides, views, strict=True):
+            side.narrow(unit, *view)
+        for side, lines, (first, last) in zip(sides, _from_each_side(planes.luma), ends, strict=True):
+            side.look_for_edge(unit, lines[:, first.depth : lines.shape[1] - last.depth])
         if all(side.depth < _THINNEST for side in sides):
             break
     top, bottom, left, right = (side.bar for side in sides)
@@ -57,9 +61,8 @@ class _Side:
         has_edge = 0 <= self._edge - self.depth <= _BLUR
         return self.depth if has_edge and self.depth >= _THINNEST else 0
 
-    def narrow(self, planes: Planes, luma: Pixels, *chroma: Pixels) -> Pixels:
-        """Take in a frame. Return how its lines just inside the bar differ from the bar."""
-        unit = 1 << planes.coding.depth - 8
+    def narrow(self, unit: int, luma: Pixels, *chroma: Pixels) -> None:
+        """Take in a frame, in which an 8-bit code is worth `unit`."""
         level = float(luma[0].mean())
         is_grey = all(abs(plane[0].mean() / unit - 128) <= _TINT for plane in chroma)
         if not is_grey or level > _LIGHTEST * unit:
@@ -70,10 +73,18 @@ class _Side:
         is_picture |= lines.min(axis=1) < level - _SPECK * unit
         if is_picture.any():
             self.depth = int(is_picture.argmax())
-        return np.abs(luma[self.depth : self.depth + _BLUR + 1] - level) / unit
 
-    def look_for_edge(self, lines: Pixels) -> None:
-        if lines.size and (lines > _STEP).any(axis=0).mean() >= _STRAIGHT:
+    def look_for_edge(self, unit: int, luma: Pixels) -> None:
+        """An edge has picture along its inner side, and an even bar along its outer side."""
+        count = luma.shape[1] // _PIECE
+        if self.depth < _THINNEST or not count:
+            return
+        outer = max(self.depth - _BLUR - 1, 0)
+        lines = luma[[0, outer, *range(self.depth, min(self.depth + _BLUR + 1, len(luma)))]]
+        pieces = lines[:, : count * _PIECE].reshape(len(lines), count, _PIECE).mean(axis=2)
+        is_stained = np.abs(pieces[:2] - pieces[0].mean()) > _STEP * unit
+        is_step = np.abs(pieces[2:] - pieces[1]) > _STEP * unit
+        if is_stained.any(axis=0).mean() <= _STAINED and is_step.any(axis=0).mean() >= _STRAIGHT:
             self._edge = self.depth
 
 

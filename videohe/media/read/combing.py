@@ -16,26 +16,29 @@ from videohe.media.read.deinterlace import Weave
 from videohe.media.scan import Fields
 from videohe.planes import Pixels
 
-_MOVED = 8  # 8-bit codes by which a pixel must change to count as moving
+_MOVED = 6  # 8-bit codes by which a piece of a row must change to count as moving
+_PIECE = 4  # samples, over which noise averages out
 _NOISE = 2  # codes of a comb's tooth that are not counted
 _LEAST_MOVING = 0.001  # of the pixels; a stiller frame says nothing
 _CLEANER = 0.6  # a progressive frame combs this much less than either other weave
 _APART = 0.9  # fields one period apart comb this much less than those three apart
 _REPEATED = 0.15  # a repeated field changes this much less than the other one
+_LEAST_VOTES = 3  # frames that must agree before the flags are overruled
 _FILM_SHARE = 0.25  # of the frames. Pulldown repeats a field in two of five.
 _VIDEO_SHARE = 0.3  # of the frames. A programme may be partly film, and its video must not comb.
 
 
 def find_weave(runs: Iterable[Iterable[av.VideoFrame]], flagged: Fields) -> Weave:
-    """Judge by runs of consecutive frames. Where nothing moves, the flags decide."""
+    """Judge by runs of consecutive frames. Where little moves, the flags decide."""
     votes = Counter[str]()
     for run in runs:
         for this, following in pairwise(map(coarse_luma, run)):
             if this.shape == following.shape:
-                votes.update(_votes(this, following))
-    if not (decided := votes["prog"] + votes["tff"] + votes["bff"]):
-        return Weave(flagged)
+                votes.update(["pairs", *_votes(this, following)])
     order: Fields = "bff" if votes["bff"] > votes["tff"] else "tff"
+    if max(votes["prog"], votes[order]) < max(min(_LEAST_VOTES, votes["pairs"]), 1):
+        return Weave(flagged)
+    decided = votes["prog"] + votes["tff"] + votes["bff"]
     repeats = min(votes["top repeats"], votes["bottom repeats"])
     if votes[order] and 2 * repeats >= _FILM_SHARE * votes["moving"]:
         return Weave(order, film=True)
@@ -43,9 +46,9 @@ def find_weave(runs: Iterable[Iterable[av.VideoFrame]], flagged: Fields) -> Weav
 
 
 def _votes(this: Pixels, following: Pixels) -> list[str]:
-    change = np.abs(following - this)
-    is_moving = change > _MOVED
-    if is_moving.mean() < _LEAST_MOVING or len(this) < 4:
+    change = np.abs(_in_pieces(following - this).sum(axis=2))
+    is_moving = change > _MOVED * _PIECE
+    if len(this) < 4 or is_moving.sum() <= _LEAST_MOVING * is_moving.size:
         return []
     votes = ["moving"]
     top, bottom = (int(change[field::2][is_moving[field::2]].sum()) for field in (0, 1))
@@ -69,4 +72,9 @@ def _combing(top: Pixels, bottom: Pixels, where: Pixels) -> int:
     woven[1::2] = bottom[1::2]
     up, down = woven[1:-1] - woven[:-2], woven[1:-1] - woven[2:]
     teeth = np.maximum(np.minimum(up, down), -np.maximum(up, down)) - _NOISE
-    return int(teeth[where & (teeth > 0)].sum())
+    return int(_in_pieces(teeth)[where].clip(0).sum())
+
+
+def _in_pieces(rows: Pixels) -> Pixels:
+    count = rows.shape[1] // _PIECE
+    return rows[:, : count * _PIECE].reshape(len(rows), count, _PIECE)

@@ -18,7 +18,7 @@ from videohe.media.stills.context import (
     label_of,
 )
 from videohe.media.stills.formats import JPEG
-from videohe.media.stills.still import Part, Picture, Still
+from videohe.media.stills.still import OWN_CREDIT, Part, Picture, Still
 
 LONGEST_SEGMENT = 65500  # bytes
 
@@ -95,7 +95,7 @@ def read(data: bytes, context: ReadContext) -> Still:
 
 
 def encode(still: Still) -> bytes:
-    first, *rest = (_compress(picture, still.quality or _QUALITY) for picture in still.pictures)
+    first, *rest = (_compress(picture, still) for picture in still.pictures)
     return _indexed(first, rest) + b"".join(rest) if rest else first
 
 
@@ -172,7 +172,7 @@ def _picture(data: bytes, context: ReadContext, is_view: bool) -> Picture:
     for segment in _applications(data):
         body = segment.body
         if segment.marker == _COMMENT:
-            native.append(Part("comment", segment.whole))
+            native += [] if OWN_CREDIT.match(body) else [Part("comment", segment.whole)]
         elif (name := _look_up(body, _KEPT)) or (is_view and body.startswith(_MPF)):
             native.append(Part(name, segment.whole))
         elif body.strip(b"\0") and not body.startswith(_REWRITTEN + _HARMLESS):
@@ -200,14 +200,17 @@ def _check_supported(data: bytes) -> None:
         raise UnsupportedError("its height stated after its pixels")
 
 
-def _compress(picture: Picture, quality: int) -> bytes:
+def _compress(picture: Picture, still: Still) -> bytes:
     tags = picture.tags
-    options = pillow.tag_options(tags) | {"extra": b"".join(part.data for part in tags.native)}
+    # The source's own comment comes last, since that is the one which most programs show.
+    credit = _Segment(_COMMENT, 0, still.credit.encode()).whole if still.credit else b""
+    extra = b"".join([credit, *(part.data for part in tags.native)])
+    options = pillow.tag_options(tags) | {"extra": extra}
     data = pillow.save(
         [picture],
         JPEG,
         None,
-        quality=quality,
+        quality=still.quality or _QUALITY,
         subsampling="4:4:4",
         dpi=tags.dpi or (0, 0),
         **options,

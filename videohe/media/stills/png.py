@@ -14,12 +14,13 @@ from videohe.media.stills import pillow
 from videohe.media.stills.context import CREDENTIALS, ReadContext, UnsupportedError, label_of
 from videohe.media.stills.deep import decode_deep, frame_of
 from videohe.media.stills.formats import PNG
-from videohe.media.stills.still import Part, Picture, Still, Tags, cicp_of
+from videohe.media.stills.still import OWN_CREDIT, Part, Picture, Still, Tags, cicp_of
 
 Chunk = tuple[bytes, memoryview]
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _XMP = b"XML:com.adobe.xmp\0"
+_SOFTWARE = b"Software\0"
 _REWRITTEN = b"IHDR PLTE IDAT IEND tRNS iCCP eXIf pHYs acTL fcTL fdAT".split()
 _HARMLESS = b"sBIT hIST sPLT bKGD tIME iDOT".split()  # hints about the old pixels
 _KEPT = {
@@ -76,12 +77,15 @@ def encode(still: Still) -> bytes:
         data = _compress(first)
     # The encoder's guess at dpi is not wanted.
     header, *rest = (_chunk(kind, bytes(body)) for kind, body in _chunks(data) if kind != b"pHYs")
-    return b"".join([_SIGNATURE, header, *_tag_chunks(first.tags), *rest])
+    credit = _chunk(b"tEXt", _SOFTWARE + still.credit.encode()) if still.credit else b""
+    return b"".join([_SIGNATURE, header, credit, *_tag_chunks(first.tags), *rest])
 
 
 def _native(chunks: list[Chunk], context: ReadContext) -> Iterator[Part]:
     for kind, body in chunks:
         if kind in _REWRITTEN or kind in _HARMLESS or body[: len(_XMP)] == _XMP:
+            continue
+        if kind == b"tEXt" and OWN_CREDIT.match(body, len(_SOFTWARE)):
             continue
         name = f"{label_of(kind)} chunk"
         # A small last letter says that the chunk stays true when the pixels change.

@@ -1,5 +1,6 @@
 """What a still's file holds."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -25,6 +26,8 @@ _ROTATIONS = {
 }
 # The colour primaries and transfer functions that viewers show as sRGB, by their CICP numbers.
 _SRGB_LIKE = ({0, 1, 2, 5, 6, 7}, {0, 1, 2, 4, 5, 6, 7, 13, 14, 15})
+
+OWN_CREDIT = re.compile(rb"videohe \d\S* --mode ")  # it holds only for the file that it is in
 
 
 class Part(NamedTuple):
@@ -96,6 +99,7 @@ class Still:
     loops: int | None = None  # how often an animation plays; 0 is for ever
     stereo: bool = False
     quality: int | None = None  # up to 100, for a lossy format, instead of its usual one
+    credit: str = ""  # how videohe made it, for a JPEG's comment or a PNG's text
 
     @property
     def animated(self) -> bool:
