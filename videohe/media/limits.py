@@ -16,7 +16,7 @@ class Limits:
         pixels: The largest frame. The default holds 12K.
         threads: For the decoder and for the encoder; 0 means one a core.
         untrusted: The input comes from a stranger, so it must not lead to other files or URLs.
-        prompt: Decode each frame as it comes, without threads that hold frames back.
+        prompt: Decode each frame as it comes, without threads or a look at the next frame.
     """
 
     pixels: int = 90_000_000

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import av
@@ -135,14 +135,18 @@ class PtsSorter:
         return frame
 
 
-def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[tuple[av.VideoFrame, bool]]:
+def rising(
+    frames: Iterable[av.VideoFrame], step: int, *, prompt: bool = False
+) -> Iterator[tuple[av.VideoFrame, bool]]:
     """Fill in missing and repeated times, and durations. `step` is the usual frame's length.
 
-    Each frame comes with whether it is the last.
+    Each frame comes with whether it is the last. To be `prompt` is not to wait for the next frame,
+    and so to go by the stated durations, and never to know the last.
     """
     last: int | None = None
     expected = 0
-    for frame, following in pairwise(chain(frames, [None])):
+    pairs = zip(frames, repeat(None)) if prompt else pairwise(chain(frames, [None]))
+    for frame, following in pairs:
         assert frame is not None
         upcoming = following.pts if following else None
         if frame.pts is None or (last is not None and frame.pts <= last):
@@ -154,7 +158,7 @@ def rising(frames: Iterable[av.VideoFrame], step: int) -> Iterator[tuple[av.Vide
         elif frame.duration <= 0:
             frame.duration = step
         last, expected = frame.pts, frame.pts + frame.duration
-        yield frame, following is None
+        yield frame, following is None and not prompt
 
 
 def make_monotonic(packet: Packet, tick: Fraction, last_dts: int | None, step: int = 1) -> None:

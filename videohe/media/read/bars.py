@@ -36,7 +36,9 @@ def find_picture(frames: Iterable[av.VideoFrame], within: Box) -> Box:
         unit = 1 << planes.coding.depth - 8
         for side, view in zip(sides, views, strict=True):
             side.narrow(unit, *view)
-        for side, lines, (first, last) in zip(sides, _from_each_side(planes.luma), ends, strict=True):
+        for side, lines, (first, last) in zip(
+            sides, _from_each_side(planes.luma), ends, strict=True
+        ):
             side.look_for_edge(unit, lines[:, first.depth : lines.shape[1] - last.depth])
         if all(side.depth < _THINNEST for side in sides):
             break

@@ -86,8 +86,8 @@ class Decoder:
     def frames(self, packets: Iterable[Packet]) -> Iterator[Decoded]:
         self._scans.clear()
         sorter = PtsSorter()
-        frames = rising(sorter.sort(self._decode_all(packets, sorter)), self._step)
-        for frame, is_last in frames:
+        frames = sorter.sort(self._decode_all(packets, sorter))
+        for frame, is_last in rising(frames, self._step, prompt=self._limits.prompt):
             if is_last and self._damage.whole and self._end > (frame.pts or 0):
                 frame.duration = self._end - (frame.pts or 0)
             yield Decoded(frame, self._scans.popleft())

@@ -33,7 +33,8 @@ _SEARCH_OPTIONS = {
     "mpegts": {"scan_all_pmts": "1"},
     "flv": {"correct_ts_overflow": "0"},  # or all before a late track is taken to have wrapped
 }
-_BRIEF_SEARCH = {"analyzeduration": "500000"}  # microseconds, for a pipe's tracks and frame rate
+# A pipe's tracks must show within so many microseconds, and its headers give the frame rate.
+_BRIEF_SEARCH = {"analyzeduration": "500000", "fpsprobesize": "0"}
 _ENDLESS = 1 << 50
 _ROW_PADDING = 64 * MAX_SIDE  # pixels; decoders count the padding of their rows as picture
 

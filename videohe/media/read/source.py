@@ -118,7 +118,7 @@ class Source:
         self._recorded |= camcorder.header_tags(container, self.path)
         # Only the container may say so, as for ProRes or uncompressed video.
         self._has_unflagged_fields = self.info.interlaced and self._first[0].scan.fields == "prog"
-        if survey.may_change(self.video, self._first_packet):
+        if survey.may_change(self.video, self._first_packet) and (self.path or not limits.prompt):
             self._survey(limits if thorough else None)
 
     @classmethod
