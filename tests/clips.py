@@ -17,6 +17,9 @@ from tests.tools import need
 
 # A moving test card squeezed into the middle greys, so that there is contrast to gain.
 FLAT = "lutyuv=y=val/3+80"
+# Options that tag the same card as HLG, and that weave it from 50 moments a second.
+HLG = "-pix_fmt yuv420p10le -color_trc arib-std-b67 -color_primaries bt2020 -colorspace bt2020nc"
+WOVEN = "-vf tinterlace=interleave_top,setfield=tff"
 
 # Starting ffmpeg costs more than most tests do, so no clip is made twice and no file probed twice.
 _clips, _probes = {}, {}

@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 from videohe import Encoding, UsageError
-from videohe.encoding import parse_bitrate
+from videohe.encoding import parse_bitrate, parse_size
 
 
 @pytest.mark.parametrize(
@@ -20,6 +20,14 @@ from videohe.encoding import parse_bitrate
         ({"bitrate": 8e6, "crf": 0}, "bitrate and crf"),
         ({"bitrate": 8e6, "lossless": True}, "bitrate and lossless"),
         ({"options": ["g=1"]}, "encoder options"),
+        ({"deinterlace": "yes"}, "deinterlace"),
+        ({"crop": "1920x800"}, r"auto or WxH\+X\+Y"),
+        ({"crop": "0x0+0+0"}, "crop must be"),
+        ({"scale": "big"}, "such as 720p"),
+        ({"max_size": 10}, "max_size must be"),
+        ({"max_size": 10**6, "crf": 0}, "max_size and crf"),
+        ({"share": True, "lossless": True}, "share means"),
+        ({"share": True, "codec": "hevc"}, "share means"),
     ],
 )
 def test_refuses(arguments, cause):
@@ -46,3 +54,17 @@ def test_a_bitrate_is_spelt_as_people_do(text):
 def test_any_other_bitrate_is_shown_the_spelling(text):
     with pytest.raises(UsageError, match="such as 8M or 800k"):
         parse_bitrate(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "size"),
+    [("25MB", 25e6), ("1,5 gb", 1.5e9), ("400k", 4e5), ("10MiB", 10 << 20), ("5000", 5000)],
+)
+def test_a_size_is_spelt_as_people_do(text, size):
+    assert parse_size(text) == size
+
+
+@pytest.mark.parametrize("text", ["", "25", "-1MB", "25 megs", "nan", "9" * 500])
+def test_any_other_size_is_shown_the_spelling(text):
+    with pytest.raises(UsageError, match="such as 25MB"):
+        parse_size(text)

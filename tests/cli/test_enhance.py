@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from tests.clips import assert_same_timing, make_clip, probe
+from tests.clips import HLG, WOVEN, assert_same_timing, ffmpeg, make_clip, probe
 from tests.tools import COMMAND, heed_ctrl_c, videohe
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
@@ -139,3 +139,23 @@ def test_a_full_disk(clip):
     assert done.returncode == 1
     assert "cannot write" in line
     assert list(clip.parent.iterdir()) == [clip]
+
+
+def test_the_summary_names_the_flags_for_fields_and_hdr(run_main, tmp_path):
+    source = make_clip(tmp_path / "in.mkv", f"{WOVEN} {HLG} -c:v ffv1", rate=50, seconds=0.2)
+    _, (line,) = run_main("enhance", source)
+    assert "stays interlaced, which --deinterlace auto" in line
+    assert "stays HDR, which --sdr" in line
+    _, (line,) = run_main("enhance", source, "--sdr", "--deinterlace", "auto", "--overwrite")
+    assert "stays" not in line
+
+
+def test_the_summary_of_an_upright_excerpt(run_main, clip):
+    ffmpeg("-i", clip, "-c", "copy", "-metadata:s:v", "rotate=90", turned := clip.with_stem("90"))
+    _, (line,) = run_main("enhance", turned, "--duration", "0.2")
+    assert re.search(r"5 frames of 64x96 .*; [\d.]+ kB$", line)
+
+
+def test_the_help_has_its_flags_in_groups():
+    headings = re.findall(r"^\W+ ([A-Z][\w -]+?) [─-]{9}", videohe("enhance", "-h").stdout, re.M)
+    assert headings[:6] == ["Options", "Picture", "Clean-up", "Display", "Output", "Encoding"]

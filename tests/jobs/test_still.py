@@ -247,7 +247,9 @@ def test_a_formats_own_text_is_kept(tmp_path):
     text.add_text("Author", "N. N.")
     text.add(b"gAMA", struct.pack(">I", 100_000))
     linear = save(tmp_path / "a.png", pnginfo=text)
-    assert load(videohe.enhance(linear).output).info == {"Author": "N. N.", "gamma": 1}
+    credit = f"videohe {videohe.__version__} --mode standard"
+    expected = {"Author": "N. N.", "gamma": 1, "Software": credit}
+    assert load(videohe.enhance(linear).output).info == expected
     assert "gamma" in videohe.enhance(linear, tmp_path / "b.jpg").warnings[0]
     commented = save(tmp_path / "c.jpg", comment=b"at dusk")
     assert load(videohe.enhance(commented).output).info["comment"] == b"at dusk"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.clips import ffmpeg, pixels, probe
+from tests.clips import HLG, ffmpeg, make_clip, pixels, probe
 from tests.peers import H264, until
 from tests.preview.desktop import Window
 from tests.tools import videohe
@@ -208,3 +208,11 @@ def test_the_display_and_the_room_change_while_it_plays(peers, stripes):
         window.press(key)
     screen = window.shows(lambda s: plain(s, 400) and gain(s, 560) < 0.3)
     assert screen[300, 560].min() > 190
+
+
+def test_hdr_is_tone_mapped_on_both_sides_and_bars_are_cropped(peers, tmp_path):
+    white = f"-vf geq=180:128:128,pad=160:130:0:20 {HLG} -c:v ffv1"  # as SDR, it would be 191
+    source = make_clip(tmp_path / "hlg.mkv", white, size="160x90", seconds=0.2)
+    window = Window(peers, source, "--loop", "--crop", "auto", "--strength", "0").find()
+    assert "160x90" in window.greeting
+    window.shows(lambda screen: min(screen[300, 300, 1], screen[300, 700, 1]) > 225)

@@ -265,3 +265,12 @@ def test_schemathesis_finds_no_server_error(serve, tmp_path):
     run = subprocess.run([*program, *arguments], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     assert service.files(), "no request was good enough to make a job"
+
+
+def test_a_job_is_cropped_scaled_and_held_to_a_size(serve, clip):
+    service = serve()
+    answer = service.post("/v1/jobs?crop=64x64+16+0&scale=32p&max_size=20kB", clip.read_bytes())
+    report = service.outcome(f"/v1/jobs/{answer.json()['id']}")["report"]
+    assert (report["width"], report["height"]) == (32, 32)
+    assert report["output_bytes"] <= 20_000
+    assert refused(service.upload(b"", scale="big"), 400, "such as 720p")

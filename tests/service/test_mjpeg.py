@@ -6,7 +6,7 @@ import av
 import numpy as np
 import pytest
 
-from tests.clips import make_clip
+from tests.clips import HLG, make_clip
 from tests.service.harness import TIMEOUT, hear, refused, until
 from videohe.media.live.feed import Feed
 from videohe.service.auth import Access
@@ -61,3 +61,12 @@ def test_a_player_that_stops_reading_loses_its_place(serve, tmp_path):
 
 def test_without_a_source_it_says_so(service):
     assert refused(service.get(PATH), 409, "without a SOURCE")
+
+
+def test_an_hdr_source_is_tone_mapped(serve, tmp_path):
+    source = make_clip(tmp_path / "hlg.mkv", f"-vf geq=180:128:128 {HLG} -c:v ffv1", seconds=0.2)
+    with Feed(str(source), loop=True) as feed:
+        service = serve(feed=feed)
+        with av.open(f"{service.url}{PATH}?strength=0") as player:
+            shown = next(player.decode(video=0)).to_ndarray(format="gray")
+    assert shown.mean() > 225  # this is HLG's diffuse white, which as SDR would be 191

@@ -152,10 +152,13 @@ def test_display_p3_by_number_becomes_a_profile(assemble):
     assert np.allclose(in_srgb.getpixel((0, 0)), (215, 93, 31), atol=1)
 
 
-def test_hdr_colour_tags_go_into_a_png_or_are_named(assemble):
+def test_hdr_colour_tags_go_into_a_png_and_a_jpeg_is_tone_mapped(assemble):
     source = assemble(box(b"colr", b"nclx", struct.pack(">3HB", 9, 16, 6, 128)))
     assert b"cICP\x09\x10\x00\x01" in untouched(source).output.read_bytes()
-    assert "colour tags" in untouched(source, "b.jpg").warnings[0]
+    deep, mapped = untouched(source, "b.tif"), untouched(source, "b.jpg")
+    assert "colour tags" in deep.warnings[0]
+    assert (mapped.hdr, mapped.warnings) == (False, ())
+    assert np.abs(np.subtract(shown(mapped.output), shown(deep.output), dtype=float)).mean() > 5
 
 
 @pytest.mark.parametrize(

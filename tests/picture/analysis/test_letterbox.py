@@ -71,3 +71,10 @@ def test_a_lit_subject_in_the_dark_has_no_bars():
     rows, columns = np.ogrid[-1 : 1 : HEIGHT * 1j, -1 : 1 : WIDTH * 1j]
     spotlit = grey("astronaut") * (np.hypot(rows, columns) < 0.7)
     assert boxes([spotlit]) == [(0, HEIGHT, 0, WIDTH)]
+
+
+@pytest.mark.parametrize("radius", [30, 54, 90])
+def test_the_black_sky_beside_a_planet_is_no_bar(radius):
+    rows, columns = np.ogrid[:HEIGHT, :WIDTH]
+    planet = np.hypot(rows - HEIGHT / 2, columns - WIDTH / 2) < radius
+    assert boxes([to_bytes(60.0 * planet)]) == [(0, HEIGHT, 0, WIDTH)]

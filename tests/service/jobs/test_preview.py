@@ -1,10 +1,11 @@
-"""Previews need no job to have run, so these services have no workers."""
+"""Previews need no job to have run, so most of these services have no workers."""
 
 import numpy as np
+import pytest
 from PIL import Image
 
 import videohe
-from tests.clips import ffmpeg, make_clip
+from tests.clips import HLG, ffmpeg, make_clip
 from tests.service.harness import jpeg_of, pixels_of, refused
 from videohe.settings import MODES
 
@@ -37,3 +38,19 @@ def test_a_bad_file_has_no_preview(serve):
     service = serve(workers=0)
     job = service.submit(b"no video", "notes.mp4", keep_original="true")
     assert refused(service.get(f"{job}/preview"), 409, "no preview: notes.mp4: not a video file")
+
+
+@pytest.mark.parametrize("share", ["false", "true"])
+def test_a_dark_hlg_clip_is_previewed_as_it_comes_out(serve, tmp_path, share):
+    dark = f"-vf trim=end_frame=1,loop=4:1,setpts=N,lutyuv=y=val/2-10 {HLG} -c:v ffv1"
+    service = serve()
+    upload = make_clip(tmp_path / "dark.mkv", dark).read_bytes()
+    job = service.submit(upload, "dark.mkv", keep_original="true", mode="night", share=share)
+    assert service.outcome(job)["report"]["hdr"] == (share == "false")
+    result = service.submit(service.get(f"{job}/result").content, "a.mkv", keep_original="true")
+    before, preview, after = (
+        pixels_of(service.get(path).content).mean()
+        for path in (f"{job}/frame", f"{job}/preview?mode=night", f"{result}/frame")
+    )
+    assert preview > before + 20
+    assert after == pytest.approx(preview, abs=4)

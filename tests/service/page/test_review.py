@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.clips import make_clip
+from tests.clips import make_clip, probe
 from tests.service.harness import until
 from tests.service.page.browser import choose, drop, image, poll
 
@@ -67,3 +67,26 @@ def test_the_player_recovers_from_an_outage_that_the_list_did_not_notice(tab, se
     with tab.expect_event("requestfailed", lambda request: request.url.endswith("?again")):
         video.evaluate("video => video.src += '?again'")
     until(lambda: poll(tab) or video.evaluate("video => !video.error && video.readyState > 0"))
+
+
+def test_a_copy_to_share_is_offered(tab, service, tmp_path):
+    tab.goto(service.url)
+    drop(tab, make_clip(tmp_path / "trip.mp4", "-metadata location=+48.8577+002.2950/"))
+    expect(tab.get_by_role("link", name="Download Standard")).to_be_visible()
+    (offer := tab.get_by_role("button", name="Make a copy to share")).click()
+    with tab.expect_download() as saved:
+        tab.get_by_role("link", name="Download the copy to share").click()
+    assert saved.value.suggested_filename == "trip.standard.share.enhanced.mp4"
+    assert "location" not in probe(saved.value.path()).format["tags"]
+    expect(offer).to_be_hidden()
+
+
+def test_a_result_that_no_browser_plays_is_shown_by_a_copy_to_share(tab, service, tmp_path):
+    tab.goto(service.url)
+    drop(tab, make_clip(tmp_path / "master.mkv", "-c:v ffv1 -c:a ac3", sound=True))
+    expect(tab.get_by_role("link", name="Download the copy to share")).to_be_visible()
+    expect(tab.locator("video.before")).to_have_attribute("src", re.compile("/result$"))
+    tab.get_by_role("button", name="Play").click()
+    videos = tab.locator(".review video")
+    until(lambda: videos.evaluate_all(HEARD))
+    until(lambda: videos.evaluate_all("both => both.every(video => video.videoWidth == 96)"))
