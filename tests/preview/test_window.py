@@ -214,5 +214,4 @@ def test_hdr_is_tone_mapped_on_both_sides_and_bars_are_cropped(peers, tmp_path):
     white = f"-vf geq=180:128:128,pad=160:130:0:20 {HLG} -c:v ffv1"  # as SDR, it would be 191
     source = make_clip(tmp_path / "hlg.mkv", white, size="160x90", seconds=0.2)
     window = Window(peers, source, "--loop", "--crop", "auto", "--strength", "0").find()
-    assert "160x90" in window.greeting
-    window.shows(lambda screen: min(screen[300, 300, 1], screen[300, 700, 1]) > 225)
+    window.shows(lambda screen: screen[[300, 300, 470], [300, 700, 700], 1].min() > 225)

@@ -73,9 +73,9 @@ def test_in_a_still_noisy_scene_the_flags_decide(convert, tmp_path, flag, frames
     assert convert(make_clip(tmp_path / "in.mkv", still), deinterlace="auto").frames == frames
 
 
-@pytest.mark.parametrize(("how", "more"), [("auto", ""), ("film", ",format=yuv422p10le")])
+@pytest.mark.parametrize(("how", "more"), [("auto", ""), ("film", "format=yuv422p10le,")])
 def test_film_gets_its_frames_back(convert, tmp_path, film, how, more):
-    source = filtered(film, tmp_path / "in.mkv", f"telecine{more}")
+    source = filtered(film, tmp_path / "in.mkv", f"{more}telecine")
     report = convert(source, deinterlace=how, lossless=True)
     assert np.abs(pixels(report.output, SHAPE) - pixels(film, SHAPE)).max() <= 1
     assert probe(report.output).times == pytest.approx(np.arange(24) * 1.001 / 24, abs=0.002)

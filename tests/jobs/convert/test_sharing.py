@@ -8,7 +8,6 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 
 import videohe
-from tests.boxes import add_box, box
 from tests.clips import HLG, WOVEN, make_clip, pixels, probe
 from videohe import Encoding, Settings, UsageError, VideoHEError
 
@@ -40,8 +39,11 @@ def test_what_cannot_hold_hdr_is_tone_mapped_unasked(convert, tmp_path, name):
 
 def test_dolby_vision_profile_5_is_warned_of(convert, tmp_path):
     source = make_clip(tmp_path / "in.mp4", PQ, seconds=0.2)
-    entry = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"hev1"]
-    add_box(source, entry, box(b"dvcC", struct.pack(">BBH20x", 1, 0, 5 << 9 | 5)))
+    data = source.read_bytes()
+    at = data.rindex(b"btrt")  # a box that nothing needs, and large enough to hold the record
+    source.write_bytes(
+        data[:at] + struct.pack(">4sBBH8x", b"dvcC", 1, 0, 5 << 9 | 5) + data[at + 16 :]
+    )
     assert any("profile 5" in line for line in convert(source).warnings)
 
 

@@ -1,5 +1,7 @@
 """Previews need no job to have run, so most of these services have no workers."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -41,8 +43,9 @@ def test_a_bad_file_has_no_preview(serve):
 
 
 @pytest.mark.parametrize("share", ["false", "true"])
-def test_a_dark_hlg_clip_is_previewed_as_it_comes_out(serve, tmp_path, share):
-    dark = f"-vf trim=end_frame=1,loop=4:1,setpts=N,lutyuv=y=val/2-10 {HLG} -c:v ffv1"
+def test_a_dark_hlg_clip_is_previewed_as_it_comes_out(serve, tmp_path, monkeypatch, share):
+    monkeypatch.setattr("videohe.service.jobs.preview.Workers", ThreadPoolExecutor)
+    dark = f"-vf trim=end_frame=1,loop=4:1,setpts=N,hue=s=0.1,lutyuv=y=val/2-10 {HLG} -c:v ffv1"
     service = serve()
     upload = make_clip(tmp_path / "dark.mkv", dark).read_bytes()
     job = service.submit(upload, "dark.mkv", keep_original="true", mode="night", share=share)

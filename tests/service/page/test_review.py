@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.clips import make_clip, probe
+from tests.clips import HLG, make_clip, probe
 from tests.service.harness import until
 from tests.service.page.browser import choose, drop, image, poll
 
@@ -83,7 +83,7 @@ def test_a_copy_to_share_is_offered(tab, service, tmp_path):
 
 def test_a_result_that_no_browser_plays_is_shown_by_a_copy_to_share(tab, service, tmp_path):
     tab.goto(service.url)
-    drop(tab, make_clip(tmp_path / "master.mkv", "-c:v ffv1 -c:a ac3", sound=True))
+    drop(tab, make_clip(tmp_path / "hdr.mkv", f"{HLG} -c:v ffv1 -c:a ac3", sound=True))
     expect(tab.get_by_role("link", name="Download the copy to share")).to_be_visible()
     expect(tab.locator("video.before")).to_have_attribute("src", re.compile("/result$"))
     tab.get_by_role("button", name="Play").click()

@@ -58,7 +58,7 @@ class Deinterlacer:
         """Yield the frames that are ready after this one."""
         if (kind := (frame.width, frame.height, frame.format.name)) != self._kind:
             yield from self.flush()
-            self._kind, self._chain = kind, FilterChain(frame, self._filters(), self._rate)
+            self._kind, self._chain = kind, FilterChain(frame, self._filters(frame), self._rate)
             self._decimator = _Decimator(self._rate, self._origin) if self._ratio < 1 else None
         start, length = _span_of(frame)
         length = length or 1 / self._rate
@@ -80,7 +80,7 @@ class Deinterlacer:
             _set_span(whole, *self._spans.popleft(), self._tick)
             yield from self._decimator.push(whole) if self._decimator else [whole]
 
-    def _filters(self) -> list[str]:
+    def _filters(self, like: av.VideoFrame) -> list[str]:
         order, film = self._weave
         if order == "prog":
             return ["setfield=prog"]
@@ -88,7 +88,9 @@ class Deinterlacer:
             return [f"bwdif=mode=send_field:parity={order}:deint=all"]
         # An edit leaves fields that have no partner. The matcher flags those frames.
         orphans = f"bwdif=mode=send_frame:parity={order}:deint=interlaced"
-        return ["setfield=prog", f"{FIELD_MATCH}=order={order}:combmatch=full", orphans]
+        # Its test for combing misreads its own 8-bit copy if the frames are deeper.
+        combs = "full" if like.format.components[0].bits <= 8 else "none"
+        return ["setfield=prog", f"{FIELD_MATCH}=order={order}:combmatch={combs}", orphans]
 
 
 class _Decimator:

@@ -150,6 +150,8 @@ def _plan(
         info = replace(info, color_range=FULL)
     elif codec in _LIMITED_ONLY and info.color_range == FULL:
         info = replace(info, color_range=LIMITED)
+    if codec == "mjpeg" and not layout.rgb:  # which cannot state another matrix
+        info = replace(info, colorspace=BT470)
 
     losses = _picture_losses(source, wanted, layout, encoder)
     if not source.layout.rgb and (info.color_range == FULL) != (source.color_range == FULL):

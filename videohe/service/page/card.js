@@ -69,7 +69,7 @@ export class FileCard {
     const shared = alike.findLast(({ share }) => share);
     const chosen = alike.findLast(({ share }) => !share) ?? shared;
     const shown = this.#isOpen && usable.length > 0;
-    this.#refreshRows(jobs, shown, chosen);
+    this.#refreshRows(jobs, shown, chosen, shared);
     Object.assign(this.#part(".toggle"), { disabled: !usable.length, ariaExpanded: `${shown}` });
     if (shown) {
       const actions = { enhance: () => this.#enhance(), share: () => this.#share() };
@@ -94,7 +94,7 @@ export class FileCard {
     });
   }
 
-  #refreshRows(jobs, isShown, chosen) {
+  #refreshRows(jobs, isShown, chosen, shared) {
     const { choice, jobs: { trouble } } = this.#context;
     for (const [id, row] of this.#rows) {
       if (jobs.some((job) => job.id === id)) continue;
@@ -107,7 +107,8 @@ export class FileCard {
       const isOther = selectable && !sameSettings(job.settings, choice.values);
       const { settings, share } = job;
       row.label(settings.mode, choice.flagsOf(settings), { selected, selectable, share });
-      row.show(job, { reachable: !trouble, underOtherPicture: isShown && isOther });
+      const [underOtherPicture, offersCopy] = [isShown && isOther, selected && !shared];
+      row.show(job, { reachable: !trouble, underOtherPicture, offersCopy });
     }
     this.#ownRow.element.hidden = jobs.length > 0;
     if (!this.upload || this.#ownRow.isLeaving) return;
@@ -119,7 +120,7 @@ export class FileCard {
       if (!this.#isOpen) this.#context.toggle(this);
       this.#context.choice.setAll(job.settings);
     };
-    const row = new JobRow({ select, remove: () => this.#remove([job]) });
+    const row = new JobRow({ select, share: () => this.#share(), remove: () => this.#remove([job]) });
     this.#rows.set(job.id, row);
     this.#part(".rows").prepend(row.element);
     return row;

@@ -11,12 +11,17 @@ export class JobRow {
   #verb = "Cancel"; // what the last button says, unless it says Undo
   #removal = null; // its timer, while it can be undone
 
-  /** `actions` has remove(), which returns a promise, and may have select(), retry() and undone(). */
+  /** `actions` has remove(), and may have share(), select(), retry() and undone(). */
   constructor(actions) {
     this.#actions = actions;
     this.#part(".select").onclick = this.#part(".show").onclick = () => {
       actions.select();
       this.#part(".select").focus(); // Show has just given way to Download
+    };
+    this.#part(".share").onclick = ({ detail }) => {
+      if (detail > 1) return;
+      actions.share();
+      this.#part(".select").focus(); // the button goes when the copy's row comes
     };
     this.#part(".retry").onclick = () => {
       actions.retry();
@@ -46,13 +51,14 @@ export class JobRow {
   }
 
   /** Under a picture with other settings, Download would mislead, so Show takes its place. */
-  show(job, { reachable, underOtherPicture }) {
+  show(job, { reachable, underOtherPicture, offersCopy }) {
     if (job.state === "done") this.#done(job.report);
     else if (job.state === "failed") this.fail(job.error);
     else this.wait(job.state === "queued" ? "Queued" : "Enhancing", job.progress);
     const hasResult = job.state === "done" && reachable;
     const href = urlOf(job, "result", { mode_in_name: true });
     Object.assign(this.#part("a"), { href, hidden: !hasResult || underOtherPicture });
+    this.#part(".share").hidden = !hasResult || !offersCopy;
     this.#part(".show").hidden = !hasResult || !underOtherPicture;
     this.#part(".remove").hidden = !reachable && !this.isLeaving;
     write(this.#part(".expiry"), hasResult ? `Expires in ${duration(job.expires_in)}` : "");

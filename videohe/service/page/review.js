@@ -21,19 +21,16 @@ export class Review {
   #share;
   #last;
 
-  /** `actions` has enhance() and share(), which return promises. */
-  constructor(parent, context, actions) {
+  constructor(parent, context, { enhance, share }) {
     this.#context = context;
-    this.#share = actions.share;
+    this.#share = share;
     parent.append(this.#element);
-    for (const [name, action] of Object.entries(actions)) {
-      const button = this.#part(`.${name}`);
-      button.onclick = () => {
-        if (button.ariaDisabled) return;
-        button.ariaDisabled = "true"; // `disabled` would take its focus away
-        action().finally(() => (button.ariaDisabled = null));
-      };
-    }
+    const button = this.#part(".enhance");
+    button.onclick = () => {
+      if (button.ariaDisabled) return;
+      button.ariaDisabled = "true"; // `disabled` would take its focus away
+      enhance().finally(() => (button.ariaDisabled = null));
+    };
     this.#player = new Player(this.#element, (url) => this.#onFailure(url));
     for (const mode of Object.keys(context.setup.modes)) this.#addTile(mode);
   }
@@ -45,9 +42,12 @@ export class Review {
   show(jobs, chosen, copy, shared) {
     this.#last = [jobs, chosen, copy, shared];
     const { choice, jobs: { trouble } } = this.#context;
-    this.#offer(".enhance", !(trouble || (chosen && !chosen.share)));
-    this.#offer(".share", !(trouble || shared));
-    write(this.#part(".enhance"), `Enhance as ${capitalized(choice.values.mode)}`);
+    const [button, hidden] = [this.#part(".enhance"), Boolean(chosen || trouble)];
+    if (hidden && button === document.activeElement) {
+      this.#tiles.get(choice.values.mode).focus({ preventScroll: true });
+    }
+    button.hidden = hidden;
+    write(button, `Enhance as ${capitalized(choice.values.mode)}`);
     if (trouble) return this.#forgetFailures();
     this.#showTiles(jobs);
     const result = (job) => job?.report && this.#result(job, copy);
@@ -65,18 +65,10 @@ export class Review {
     this.#element.remove();
   }
 
-  #offer(selector, isOffered) {
-    const button = this.#part(selector);
-    if (!isOffered && button === document.activeElement) {
-      this.#tiles.get(this.#context.choice.values.mode).focus({ preventScroll: true });
-    }
-    button.hidden = !isOffered;
-  }
-
   #result(job, copy) {
     const [after, original] = [urlOf(job, "result"), urlOf(job, "original")];
     const video = !hasSuffix(job.report.output, [...this.#context.setup.stills, ".gif"]);
-    const view = { after, label: "Enhanced", video };
+    const view = { after, label: job.share ? "Copy to share" : "Enhanced", video };
     if (this.#unplayable.has(after)) return null;
     if (!video) {
       const before = this.#playable(original) ?? this.#playable(urlOf(job, "frame"));
