@@ -67,6 +67,7 @@ class StillConverter:
         pixels = upright(picture.packed(), tags.orientation)
         if box := conversion.crop:
             pixels = pixels[box.top : box.bottom, box.left : box.right]
+            tags = replace(tags, exif=exif.without_thumbnail(tags.exif))  # it shows what was cut
         if conversion.size:
             pixels, tags = _scaled(pixels, *conversion.size), replace(tags, sar=Fraction(1))
             tags = tags if info.has_square_pixels else replace(tags, dpi=None)

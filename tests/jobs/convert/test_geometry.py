@@ -1,12 +1,16 @@
 """Cropping, scaling, pixel formats, and the matrix of untagged video."""
 
+import subprocess
+
 import av
 import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
+from tests.boxes import exif_tags
 from tests.clips import ffmpeg, make_clip, pixels, probe
 from tests.scenes import grey, to_bytes
+from tests.tools import need
 from videohe import UsageError
 from videohe.media.read.bars import find_picture
 from videohe.planes import Box
@@ -159,3 +163,15 @@ def test_a_still_is_cropped_and_scaled_as_it_is_viewed(convert, tmp_path, scene)
     assert np.array_equal(cropped, np.rot90(to_bytes(scene), -1))
     report = convert(tmp_path / "a.png", "c.png", crop="auto", scale="45p")
     assert (report.width, report.height) == (45, 80)
+
+
+def test_a_crop_takes_the_thumbnail_with_it(convert, tmp_path):
+    Image.new("RGB", (64, 48)).save(source := tmp_path / "a.jpg")
+    Image.new("RGB", (16, 12)).save(small := tmp_path / "small.jpg")
+    tags = [f"-ThumbnailImage<={small}", "-Model=Camera"]
+    subprocess.run([need("exiftool"), "-q", *tags, source], check=True)
+    assert small.read_bytes() in convert(source, "whole.jpg").output.read_bytes()
+    cropped = convert(source, "cut.jpg", crop="32x32+0+0").output
+    assert small.read_bytes() not in cropped.read_bytes()
+    found = exif_tags(cropped)
+    assert (found["IFD0:Model"], "IFD1:ThumbnailImage" in found) == ("Camera", False)

@@ -78,6 +78,20 @@ def with_size(block: bytes, width: int, height: int) -> bytes:
     return _overwritten(block, own, {Base.ExifImageWidth: width, Base.ExifImageHeight: height})
 
 
+def without_thumbnail(block: bytes) -> bytes:
+    """Blank the thumbnail, and unlink its directory, which follows the main one. Nothing moves."""
+    main = entries(block)
+    link = max(main.values(), default=len(block)) + 12
+    own = entries(block, link) if number_at(block, link) else {}
+    if not own.keys() >= {Base.JpegIFOffset, Base.JpegIFByteCount}:
+        return block
+    start, size = (number_at(block, own[t] + 8) for t in (Base.JpegIFOffset, Base.JpegIFByteCount))
+    blanked = bytearray(block)
+    for part in (slice(start, start + size), slice(link, link + 4)):
+        blanked[part] = bytes(len(block[part]))
+    return bytes(blanked)
+
+
 def _overwritten(block: bytes, places: dict[int, int], numbers: Mapping[int, int]) -> bytes:
     for tag, number in numbers.items():
         with suppress(KeyError):

@@ -146,12 +146,7 @@ def _plan(
     layout = layout_of(chosen)
     layout = layout._replace(alpha=layout.alpha and (wanted.alpha or source.codec == "gif"))
     info = source.in_format(chosen if is_planar(av.VideoFormat(chosen)) else layout.planar)
-    if codec == "mjpeg" or (source.layout.rgb and (layout.rgb or codec == "ffv1")):
-        info = replace(info, color_range=FULL)
-    elif codec in _LIMITED_ONLY and info.color_range == FULL:
-        info = replace(info, color_range=LIMITED)
-    if codec == "mjpeg" and not layout.rgb:  # which cannot state another matrix
-        info = replace(info, colorspace=BT470)
+    info = _in_codecs_levels(info, codec, source.layout.rgb and (layout.rgb or codec == "ffv1"))
 
     losses = _picture_losses(source, wanted, layout, encoder)
     if not source.layout.rgb and (info.color_range == FULL) != (source.color_range == FULL):
@@ -169,6 +164,15 @@ def _plan(
     if codec not in _ANY_SIZE:
         info = _padded(info)
     return VideoPlan(container, encoding, encoder.name, codec, chosen, info, tuple(losses), source)
+
+
+def _in_codecs_levels(info: VideoInfo, codec: str, stands_for_rgb: bool) -> VideoInfo:
+    if codec == "mjpeg":  # which can state no other range or matrix
+        return replace(info, color_range=FULL, colorspace=BT470)
+    if stands_for_rgb:
+        return replace(info, color_range=FULL)
+    is_too_wide = codec in _LIMITED_ONLY and info.color_range == FULL
+    return replace(info, color_range=LIMITED) if is_too_wide else info
 
 
 def _offered_formats(encoder: av.Codec) -> list[str]:
