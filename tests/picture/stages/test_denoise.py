@@ -33,6 +33,19 @@ def test_clean_footage_passes_untouched():
     assert error(live(clean, **ALONE)[2:], clean[2:]) < 0.2
 
 
+@pytest.mark.parametrize(("copies", "first"), [(2, 0), (2, 1), (3, 0)])
+def test_frames_that_repeat_do_not_hide_the_noise(copies, first):
+    clean = grey("coffee", size=(128, 72))
+    frames = np.repeat(noisy([clean] * 10), copies, axis=0)[first:]
+    assert max(error(each, clean) for each in live(frames, **ALONE)[10:]) < 4.2
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_picture_that_stands_still_is_left_alone():
+    (image,) = noisy([grey("coffee", size=(128, 72))])
+    assert (live([image] * 8, **ALONE)[1:] == image).all()
+
+
 def test_a_lower_amount_keeps_some_grain():
     clean = [grey("rocket")] * 6
     full, half = (live(noisy(clean), **ALONE | {"noise_reduction": x})[-1] for x in (1, 0.5))

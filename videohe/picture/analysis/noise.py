@@ -20,7 +20,10 @@ LEVELS = 256  # steps of brightness in `Noise.by_level`
 
 _BLOCKS = 768
 _EVERY = 6  # frames from one measurement to the next, once a shot has settled
-_SETTLING = 4  # frames at the start of a shot that are all measured
+_SETTLING = 3  # measurements at the start of a shot, which follow each other at once
+# A frame with a smaller share of changed blocks repeats the one before, as where the frame rate was
+# raised. After more repeats in a row than _MAX_REPEATS, the picture really stands still.
+_REPEATED, _MAX_REPEATS = 0.05, 3
 _ALPHA = 0.3  # of a measurement, in the moving average
 _GROUPS = 4  # of blocks by their brightness
 _CLIPPED = 2 * CODE  # a block this near the first or last code has lost part of its noise
@@ -56,10 +59,12 @@ class Noise(NamedTuple):
         return float(np.sqrt(self.spectrum.mean())) / CODE
 
     def toward(self, other: "Noise", weight: float) -> "Noise":
+        """Both sides are weighted, since a difference could round a tiny variance to zero."""
+        kept, taken = np.float32(1 - weight), np.float32(weight)
         return Noise(
-            self.spectrum + np.float32(weight) * (other.spectrum - self.spectrum),
-            self.by_level + np.float32(weight) * (other.by_level - self.by_level),
-            self.lasting + weight * (other.lasting - self.lasting),
+            kept * self.spectrum + taken * other.spectrum,
+            kept * self.by_level + taken * other.by_level,
+            (1 - weight) * self.lasting + weight * other.lasting,
         )
 
 
@@ -72,7 +77,7 @@ class NoiseMeter:
     def __init__(self, is_luma: bool) -> None:
         self.noise = NO_NOISE
         self._is_luma = is_luma
-        self._frames = 0
+        self._frames = self._measurements = self._repeats = 0
         self._earlier: tuple[NDArray[np.intc], NDArray[np.int16]] | None = None
 
     def update(self, plane: Pixels, coding: Coding) -> Noise:
@@ -85,11 +90,19 @@ class NoiseMeter:
         elif self._earlier:
             places, before = self._earlier
             blocks = take_blocks(plane, coding.depth, places, like=before)
-            found = _noise_of(power_spectra(blocks), power_spectra(blocks - before), self._is_luma)
-            alpha = max(1 / frame, _ALPHA)  # so the first frame's guess is dropped at once
-            self.noise = self.noise.toward(found, alpha)
+            change = blocks - before
+            if change.any(axis=1).mean() < _REPEATED and self._repeats < _MAX_REPEATS:
+                # A repeat tells nothing of the noise, so the next frame is compared instead.
+                self._repeats += 1
+                if not self._measurements:  # until then, a picture that stands still is left alone
+                    self.noise = NO_NOISE
+                return self.noise
+            self._measurements, self._repeats = self._measurements + 1, 0
+            found = _noise_of(power_spectra(blocks), power_spectra(change), self._is_luma)
+            # The first measurement replaces the guess that was made from one frame.
+            self.noise = self.noise.toward(found, max(1 / self._measurements, _ALPHA))
         self._earlier = None
-        if frame + 1 < _SETTLING or (frame + 1) % _EVERY == 0:
+        if self._measurements < _SETTLING or (frame + 1) % _EVERY == 0:
             places = places_in(plane, _BLOCKS, frame)
             self._earlier = places, take_blocks(plane, coding.depth, places)
         return self.noise
@@ -139,9 +152,8 @@ def _noise_of(power: Singles, change: Singles | None, is_luma: bool) -> Noise:
         # A codec drops the finest noise everywhere, and most of the rest in the very blocks that
         # were picked. So the other blocks have more than was measured.
         whiteness = fresh[FREQUENCY >= 9].mean() / (fresh[_MIDDLE].mean() + _TINY)
-        spectrum *= 1 + (_UNSEEN_LUMA if is_luma else _UNSEEN_CHROMA) * ramp(
-            float(whiteness), *_CODED
-        )
+        unseen = _UNSEEN_LUMA if is_luma else _UNSEEN_CHROMA
+        spectrum *= 1 + unseen * ramp(float(whiteness), *_CODED)
     # Texture is strongest at the lowest frequencies, and noise is never that lopsided.
     spectrum = np.minimum(spectrum, 40 * spectrum[FREQUENCY == 5].mean())
     spectrum[0] = spectrum[FREQUENCY == 1].mean()  # a block's mean tells nothing of its own noise
