@@ -218,15 +218,15 @@ def test_last_tells_what_was_found_and_done():
     assert result.mean() > 4 * dark.mean()
 
 
-@pytest.mark.parametrize("as_frames", [False, True])
-def test_new_settings_fade_in(as_frames):
+@pytest.mark.parametrize("layout", [None, "gray", "bgr0"])
+def test_new_settings_fade_in(layout):
     image = grey("coffee") // 5
 
     def mean(enhancer):
-        if not as_frames:
+        if not layout:
             return enhancer.process(image).mean()
-        frame = av.VideoFrame.from_ndarray(image, "gray")
-        return enhancer.process(frame).to_ndarray().mean()
+        frame = av.VideoFrame.from_ndarray(image, "gray").reformat(format=layout)
+        return enhancer.process(frame).to_ndarray(format="gray").mean()
 
     enhancer, night = Enhancer(), Settings(mode="night")
     means = [mean(enhancer)]

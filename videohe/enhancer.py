@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from dataclasses import replace
 from threading import Lock
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, TypeGuard, cast, overload
 
 import numpy as np
 
@@ -124,13 +124,22 @@ class Enhancer:
     def _crossfade(
         self, old: _Processor, frame: Picture, time: float | None, out: Pixels | None, order: str
     ) -> Picture:
+        if _is_frame(frame) and out is None and not _samples(frame):
+            from videohe.media.frames import by_way_of_planar
+
+            def in_planes(planar: av.VideoFrame) -> av.VideoFrame:
+                return cast("av.VideoFrame", self._crossfade(old, planar, time, None, order))
+
+            return by_way_of_planar(in_planes, frame)
         earlier = old.engine.time
-        outgoing, before = old.run(frame, time, None, order)  # first, since `out` may be `frame`
-        enhanced, after = self._current.run(frame, time, out, order)
+        # The old settings go first, since `out` may be `frame`.
+        outgoing, old_result = old.run(frame, time, None, order)
+        enhanced, new_result = self._current.run(frame, time, out, order)
         fewest, most = _FADE_FRAMES
-        self._faded += min(max((before.time - earlier) / _FADE_SECONDS, 1 / most), 1 / fewest)
-        self._cut = before.cut
-        if self._faded >= 1 or before.cut or before.after.coding.hdr != after.after.coding.hdr:
+        self._faded += min(max((old_result.time - earlier) / _FADE_SECONDS, 1 / most), 1 / fewest)
+        self._cut = old_result.cut
+        can_mix = old_result.after.coding.hdr == new_result.after.coding.hdr
+        if self._faded >= 1 or old_result.cut or not can_mix:
             self._fading_out = None
             return enhanced
         for new, past in zip(_samples(enhanced), _samples(outgoing), strict=True):
@@ -202,5 +211,5 @@ def _equalize(image: Pixels, method: str, order: str) -> tuple[Pixels, FrameResu
     return Engine(settings, exact=True).process_array(image, 0, order=order)
 
 
-def _is_frame(frame: object) -> bool:
+def _is_frame(frame: object) -> TypeGuard[av.VideoFrame]:
     return "av" in sys.modules and isinstance(frame, sys.modules["av"].VideoFrame)
