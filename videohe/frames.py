@@ -46,8 +46,7 @@ class FrameAdapter:
         if not frame.width or not frame.height:
             raise UsageError("the frame has no pixels")
         engine, name, time = self._engine, frame.format.name, _time_of(frame, time)
-        needs_tags = engine.settings.sdr and frame.color_trc in HDR_TRANSFERS  # arrays have none
-        if name in PACKED_RGB and not needs_tags:
+        if name in PACKED_RGB and frame.color_trc not in HDR_TRANSFERS:  # an array has no tags
             result = self._pool.blank_like(frame)
             _, self.last = engine.process_array(
                 packed_rgb(frame), time, packed_rgb(result), name[:3]

@@ -130,6 +130,14 @@ def test_a_stop_of_exposure_doubles_the_light(transfer):
     assert np.median(result / NITS.clip(1e-3)) == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.parametrize("settings", [{"exposure": 1}, {"panel": "laptop"}])
+def test_packed_rgb_is_known_for_hdr(settings):
+    planar = hdr_frame(NITS / 2, PQ)
+    packed = planar.reformat(format="rgb48le")
+    one, other = (processed(f, **settings).to_ndarray(format="rgb24") for f in (planar, packed))
+    assert np.abs(one.astype(int) - other).mean() < 1
+
+
 @both
 def test_warmth_looks_as_it_does_in_sdr(transfer):
     frame = hdr_frame(NITS, transfer)
