@@ -83,3 +83,8 @@ def test_the_service_takes_no_file(tmp_path, monkeypatch):
         assert Settings(panel=name).display
         with pytest.raises(UsageError, match="unknown panel"):
             read_settings({"panel": name}, Settings())
+
+
+def test_a_mistyped_specification_is_not_taken_for_a_file():
+    with pytest.raises(UsageError, match="unknown panel"):
+        Settings(panel="lcd,gamma=2.2")

@@ -23,7 +23,9 @@ def edid_file(panel: object) -> tuple[Path, str] | None:
     name, _, overrides = panel.rpartition(":")
     if not name or "=" not in overrides or _is_file(panel):
         name, overrides = panel, ""
-    looks_like_a_path = any(mark in name for mark in "./\\") and name.isprintable()
+    # A dot after an equals sign is a number's, in a specification that has been mistyped.
+    start = name.partition("=")[0]
+    looks_like_a_path = any(mark in start for mark in "./\\") and name.isprintable()
     return (Path(name), overrides) if looks_like_a_path or _is_file(name) else None
 
 
