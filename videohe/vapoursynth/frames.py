@@ -4,7 +4,8 @@ import numpy as np
 import vapoursynth as vs
 
 from videohe._ext.pixels import merge_rgb, split_rgb
-from videohe.planes import BT709, UNSPECIFIED, Coding, Pixels, Planes
+from videohe.matrices import assumed_matrix
+from videohe.planes import BT709, HDR_TRANSFERS, UNSPECIFIED, Coding, Pixels, Planes
 
 # How the names of the properties begin that describe HDR.
 _OF_HDR = ("MasteringDisplay", "ContentLightLevel", "DolbyVision", "HDR10Plus")
@@ -73,8 +74,11 @@ def _coding(frame: vs.VideoFrame) -> Coding:
         limited = not _tag(frame, "_Range", 0)
     else:
         limited = bool(_tag(frame, "_ColorRange", not is_rgb))
-    tags = (_tag(frame, name, UNSPECIFIED) for name in ("_Transfer", "_Matrix", "_Primaries"))
-    return Coding.tagged(frame.format.bits_per_sample, limited, *tags)
+    names = ("_Transfer", "_Matrix", "_Primaries")
+    transfer, matrix, primaries = (_tag(frame, name, UNSPECIFIED) for name in names)
+    if matrix == UNSPECIFIED and not is_rgb:
+        matrix = assumed_matrix(frame.width, frame.height, transfer in HDR_TRANSFERS)
+    return Coding.tagged(frame.format.bits_per_sample, limited, transfer, matrix, primaries)
 
 
 def _tag(frame: vs.VideoFrame, name: str, default: int) -> int:
