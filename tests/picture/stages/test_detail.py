@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from tests.scenes import HEIGHT, WIDTH, apart, grey, photo, to_bytes
+from tests.scenes import HEIGHT, WIDTH, apart, frame_of, grey, photo, to_bytes
 from videohe import Enhancer, Settings
+from videohe.media.frames import planes_of
 
 
 def enhanced(image, **settings):
@@ -52,6 +53,18 @@ def test_sharpen_adds_no_noise():
 def test_a_stop_of_exposure_doubles_the_light(stops):
     light = (enhanced(np.full((16, 16), 60, np.uint8), exposure=stops).mean() / 60) ** 2.2
     assert light == pytest.approx(2**stops, rel=0.03)
+
+
+def test_a_lower_exposure_darkens_the_codes_above_white_too():
+    codes = np.tile(np.arange(64, 256, dtype=np.uint8), (16, 1))
+    frame = frame_of(codes, pixel_format="yuv420p", color_range=1)
+    result = planes_of(Enhancer(Settings(method="none", exposure=-1)).process(frame)).luma
+    assert result.mean(axis=0) == pytest.approx(16 + (codes[0] - 16.0) / 2 ** (1 / 2.2), abs=0.6)
+
+
+def test_grey_is_not_touched_by_the_colour_controls():
+    image = np.random.default_rng(0).integers(0, 65536, (32, 32), np.uint16)
+    assert (enhanced(image, temperature=1, tint=1) == image).all()
 
 
 def test_exposure_bends_the_highlights_and_does_not_clip_them():

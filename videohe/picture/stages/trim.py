@@ -39,21 +39,32 @@ class Trim(Stage):
         if frame.coding.transfer != PQ:  # which a gain on the light shifts, but does not stretch
             frame.gain *= _signal_gain(frame.settings)
 
+    def is_active(self, frame: FrameContext) -> bool:
+        return bool(frame.settings.exposure or frame.source.chroma)  # grey has no colour to shift
+
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         settings = frame.settings
         if source.chroma and (settings.temperature or settings.tint):
             balanced = self._balanced.like(source) if settings.exposure else target
             self._applier.apply(source, balanced, _balance(settings), frame.tone_map)
             source = balanced
-        if source is target:
-            return
-        if source.coding.hdr:
-            transform(_hdr_exposure(source.coding, settings), source, target)
-        else:
-            curve = _exposure_curve(_signal_gain(settings))
-            frame.tone_curves.append(lambda levels: np.interp(levels, _SIGNAL, curve))
-            apply_curve(source.luma, target.luma, curve * (len(curve) - 1), source.coding)
-            compensate_chroma(source, target, Saturation())
+        if settings.exposure:
+            _expose(source, target, frame)
+
+
+def _expose(source: Planes, target: Planes, frame: FrameContext) -> None:
+    gain = _signal_gain(frame.settings)
+    if source.coding.hdr:
+        transform(_hdr_exposure(source.coding, frame.settings), source, target)
+    elif gain <= 1:
+        # A curve would pass the codes above white through, and they would stand out as specks.
+        transform([steps.gain(gain)], source, target)
+        frame.tone_curves.append(lambda levels: gain * levels)
+    else:
+        curve = _brightening_curve(gain)
+        apply_curve(source.luma, target.luma, curve * (len(curve) - 1), source.coding)
+        compensate_chroma(source, target, Saturation())
+        frame.tone_curves.append(lambda levels: np.interp(levels, _SIGNAL, curve))
 
 
 def _signal_gain(settings: Settings) -> float:
@@ -73,10 +84,8 @@ def _balance(settings: Settings) -> Grade:
     return Grade(gain=np.exp(logs - LUMA @ logs))
 
 
-def _exposure_curve(gain: float) -> Floats:
+def _brightening_curve(gain: float) -> Floats:
     scaled = gain * _SIGNAL
-    if gain <= 1:
-        return scaled
     above = np.maximum(scaled - _KNEE, 0) / (1 - _KNEE)
     shoulder = above / (1 + above * (1 - 1 / above[-1]))
     curve: Floats = np.minimum(scaled, _KNEE) + (1 - _KNEE) * shoulder
