@@ -30,10 +30,12 @@ Figures = dict[str, float | str]
 
 
 class Edid(NamedTuple):
-    """Attributes:
-    figures: Parameters of the panel `custom`.
-    used: In words, what the EDID gave.
-    missing: In words, what it left out or stated implausibly.
+    """What an EDID says of its display.
+
+    Attributes:
+        figures: Parameters of the panel `custom`.
+        used: In words, what the EDID gave.
+        missing: In words, what it left out or stated implausibly.
     """
 
     figures: Figures
@@ -48,8 +50,9 @@ class Edid(NamedTuple):
     @property
     def note(self) -> str:
         used = f"used its {', '.join(self.used)}" if self.used else "nothing in it could be used"
-        missing = f"; defaults stand in for its {', '.join(self.missing)}" * bool(self.missing)
-        return used + missing
+        if not self.missing:
+            return used
+        return f"{used}; defaults stand in for its {', '.join(self.missing)}"
 
 
 def read_edid(path: Path) -> Edid:

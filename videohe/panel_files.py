@@ -41,4 +41,6 @@ def without_file(panel: object) -> object:
     edid = read_edid(path)
     if edid.missing:
         log.warning("%s: %s", path, edid.note)
-    return edid.spec + ("," if edid.figures else ":") + overrides if overrides else edid.spec
+    if not overrides:
+        return edid.spec
+    return edid.spec + ("," if edid.figures else ":") + overrides

@@ -1,6 +1,6 @@
 """What was found in one frame, and what was done to it: the public record of `Enhancer.last`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from videohe.planes import Floats
@@ -49,4 +49,4 @@ class FrameInfo:
 
 
 # The settings whose amounts are chosen for each frame, by what is measured in it.
-AMOUNTS = tuple(name for name in FrameInfo.__annotations__ if hasattr(FrameInfo, name))
+AMOUNTS = tuple(each.name for each in fields(FrameInfo) if each.default == 0)

@@ -56,14 +56,19 @@ def _encoding(transfer: int) -> Step:
     return steps.table((_light_to_pq if transfer == PQ else _light_to_hlg)(_EVEN**_ROOT))
 
 
+def _system_gamma(coding: Coding, gamma: float) -> list[Step]:
+    """HLG codes the light of the scene, and needs this step. PQ codes that of the display."""
+    return [steps.system_gamma(gamut_of(coding), gamma)] if coding.transfer == HLG else []
+
+
 def to_nits(coding: Coding) -> list[Step]:
     """Return the steps from an HDR signal to the light of its own channels."""
-    ootf = [steps.system_gamma(gamut_of(coding), _HLG_GAMMA)] * (coding.transfer == HLG)
+    ootf = _system_gamma(coding, _HLG_GAMMA)
     return [_decoding(coding.transfer), *ootf, steps.gain(TOP_NITS[coding.transfer])]
 
 
 def from_nits(coding: Coding) -> list[Step]:
     """Return the steps that undo `to_nits`."""
-    ootf = [steps.system_gamma(gamut_of(coding), 1 / _HLG_GAMMA)] * (coding.transfer == HLG)
+    ootf = _system_gamma(coding, 1 / _HLG_GAMMA)
     encode = [steps.power(1 / _ROOT), _encoding(coding.transfer)]
     return [steps.gain(1 / TOP_NITS[coding.transfer]), *ootf, *encode]

@@ -15,20 +15,21 @@ _SAMPLES = (90, 160)  # rows and columns of the pixels by which a picture is mea
 
 def transform(steps: Sequence[Step], source: Planes, target: Planes) -> None:
     """Fill `target`, which may have another depth and matrix. The result is dithered."""
-    whole = merged([_decoding(source), *steps, _to_codes(target.coding)])
+    whole = _between_codes(steps, source, target)
     work = partial(Transform(whole, *source.size).on_planes, source, target)
     in_slices(work, len(source.chroma[0] if source.chroma else source.luma), source.luma.size)
 
 
 def transform_by_sites(steps: Sequence[Step], source: Planes, target: Planes) -> None:
-    """As `transform`, but once for each chroma sample where pixels share one.
+    """As `transform`, but once for each site: the pixels that share a chroma sample.
 
     It suits steps that pass the detail in a colour much as they pass that in a grey.
     """
     if not source.chroma or 2 * source.chroma[0].shape[1] != source.size[1]:
         transform(steps, source, target)
         return
-    whole = merged([_decoding(source), *steps, _to_codes(target.coding)])
+    whole = _between_codes(steps, source, target)
+    # The luma's detail within a site follows this curve, which is what the steps do to greys.
     lit = [at_full_light(step) for step in whole]
     curve = transformed(lit, _greys(source.coding.depth))[0, 0]
     rows, columns = source.chroma[0].shape
@@ -51,6 +52,10 @@ def sampled(picture: Planes, most: Sequence[int] = _SAMPLES) -> Singles:
 def brightest_in_cells(picture: Planes, rows: int, columns: int) -> Singles:
     """Return the greatest value of each channel in each cell of a grid. Every pixel counts."""
     return greatest_in_cells(picture, Transform([_decoding(picture)], *picture.size), rows, columns)
+
+
+def _between_codes(steps: Sequence[Step], source: Planes, target: Planes) -> list[Step]:
+    return merged([_decoding(source), *steps, _to_codes(target.coding)])
 
 
 @lru_cache(maxsize=4)

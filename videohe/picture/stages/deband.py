@@ -21,7 +21,7 @@ Cells = NDArray[np.int16]
 _MAX_DISTANCE, _MIN_DISTANCE = 3.6, 1.0
 _SMOOTH = (0.42, 0.25)  # the share of neighbouring pixels that differ by a code or more
 _MAGNIFIED = (1.1, 1.5)  # the grade's gain, from which `selective` expects bands
-_STEPS_IN_CELL = 32
+_STEPS_IN_CELL = 32  # each of its 16 pixels is compared with two neighbours
 _FULL = 127  # the weight of a cell that moves all the way; times 256, the kernel's 15 bits
 
 
@@ -50,6 +50,7 @@ class Deband(Stage):
 
 
 def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: float) -> None:
+    """`code` is the size of the source's finest step. Like `distance`, it is in working codes."""
     means, lows, highs, steps = reduce_plane(source, code // 2).view(np.int16)
 
     def nearness(blur: Cells) -> Cells:

@@ -23,6 +23,8 @@ _MIDDLE, _FINE = (FREQUENCY == 2) | (FREQUENCY == 3), FREQUENCY >= 5
 _SOFT = (0.45, 0.25)  # the amplitude of the fine frequencies, over that of the middle ones
 _INTERVAL = 0.2  # seconds from one measurement to the next
 _MIN_NOISE = 0.4  # 8-bit codes; rounding and dither leave this much in any picture
+_DENOISED = 0.6  # the share of the noise that full noise reduction is taken to remove
+_UNSEEN = 0.01  # an amount this small is not worth a pass over the pixels
 
 
 class Sharpen(Stage):
@@ -47,14 +49,15 @@ class Sharpen(Stage):
 
     def is_active(self, frame: FrameContext) -> bool:
         amount = frame.settings.sharpen * frame.settings.strength * self._need
-        if amount > 0.01:
-            frame.amounts["sharpen"] = amount
-        return amount > 0.01
+        if amount <= _UNSEEN:
+            return False
+        frame.amounts["sharpen"] = amount
+        return True
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         # The noise was measured on the source, so allow for what the other stages did to it.
         stretch = frame.curves.saturation.stretch if frame.curves else 1
-        kept = 1 - 0.6 * frame.amounts.get("noise_reduction", 0)
+        kept = 1 - _DENOISED * frame.amounts.get("noise_reduction", 0)
         noise = min(max(self._noise * kept, _MIN_NOISE) * frame.gain * stretch, 255) * CODE
         gain, fields = _GAIN * frame.amounts["sharpen"], 1 + source.interlaced
         for field in range(min(fields, len(source.luma))):
@@ -70,8 +73,7 @@ def _measure(luma: Pixels, coding: Coding) -> tuple[float, float]:
     noise = measure_noise(luma, coding)
     power = cleanup.power_spectra(cleanup.take_blocks(luma, coding.depth, places_in(luma, _BLOCKS)))
     order = np.argsort(power[:, 1:].sum(axis=1), kind="stable")
-    edges = np.maximum(
-        power[order[-int(_EDGES * len(order)) - 1 :]].mean(axis=0) - noise.spectrum, 0
-    )
+    strongest = order[-int(_EDGES * len(order)) - 1 :]
+    edges = np.maximum(power[strongest].mean(axis=0) - noise.spectrum, 0)
     ratio = np.sqrt((edges[_FINE].sum() + CODE**2) / (edges[_MIDDLE].sum() + CODE**2))
     return ramp(ratio, *_SOFT), noise.deviation

@@ -17,7 +17,7 @@ from videohe.settings import Settings
 # the first pair nothing is done. `selective` goes by the second.
 _VISIBLE, _CLEARLY_VISIBLE = (0.45, 0.7), (2.0, 3.5)
 _MAGNIFIED = (1.5, 6.0)  # the grade's gain, over which a codec's own errors come into view
-_LOW_GAIN = (3.0, 1.5)
+_LOW_GAIN = (3.0, 1.5)  # the grade's gain, below which `selective` spares mild grain
 _CODEC_VARIANCE = 0.25  # in the source's codes, squared
 # Those errors are blocks and blotches, so most of their variance is at low frequencies.
 _CODEC_SPECTRUM = (1 / (1 + (FREQUENCY / 2) ** 2)).astype(np.float32)
@@ -38,10 +38,11 @@ def noise_reduction(settings: Settings) -> float:
 class Denoise(Stage):
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
-        self._shot: object = None  # the geometry for which the history holds
+        self._geometry: object = None  # for which the history holds
         self._log_mean = 0.0
         self._meters: list[NoiseMeter] = []
-        self._fields: list[FieldFilter] = []
+        self._noises: list[Noise] = []  # what is to be removed from each plane of this frame
+        self._fields: list[FieldFilter] = []  # these hold the history
 
     @staticmethod
     def is_on(settings: Settings) -> bool:
@@ -51,10 +52,10 @@ class Denoise(Stage):
         return self  # a reference that no longer matches is ignored, so there is nothing to undo
 
     def plan(self, frame: FrameContext) -> None:
-        source, shot = frame.source, (frame.stats.box, frame.source.interlaced)
+        source, geometry = frame.source, (frame.stats.box, frame.source.interlaced)
         planes = _fields_of(source)[0]
-        if frame.stats.starts_shot or shot != self._shot or not frame.settings.smoothing:
-            self._shot, self._fields = shot, []
+        if frame.stats.starts_shot or geometry != self._geometry or not frame.settings.smoothing:
+            self._geometry, self._fields = geometry, []
             self._meters = [NoiseMeter(is_luma=index == 0) for index in range(len(planes))]
         deflickered = frame.log_exposure - frame.stats.log_exposure
         before, self._log_mean = self._log_mean, frame.stats.log_mean + deflickered

@@ -23,8 +23,10 @@ _LEAST_POINTS = 72  # along a side of the grid of light, so that its straight pi
 
 
 class Backlight:
-    """Attributes:
-    drive: Of each zone.
+    """Follows the drive of the LEDs from frame to frame.
+
+    Attributes:
+        drive: Of each zone. It may pass 1, to make up for light that spreads away.
     """
 
     def __init__(self) -> None:
@@ -43,10 +45,9 @@ class Backlight:
         """Return the light on a grid whose outer points lie on the edges of the picture."""
         if self.drive.size == 1:
             return np.minimum(self.drive, 1)
-        points = (
-            zones * CELLS * -(-_LEAST_POINTS // (zones * CELLS)) for zones in self.drive.shape
-        )
-        return np.minimum(_spread(self.drive, *points), 1)
+        cells = (CELLS * zones for zones in self.drive.shape)
+        parts = (count * math.ceil(_LEAST_POINTS / count) for count in cells)
+        return np.minimum(_spread(self.drive, *parts), 1)
 
 
 def drive_for(needs: Singles) -> Singles:

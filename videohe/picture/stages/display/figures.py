@@ -101,7 +101,7 @@ class DisplayState:
         )
 
     def _backlight_at_samples(self) -> Singles:
-        """A panel that leaks everything shows its backlight."""
+        """Return the light behind each sample, which is what a panel that leaks it all shows."""
         shown = np.ones_like(self.samples)
         if self.backlight is not None:
             shown = transformed([steps.backlight(self.backlight, leak=1)], shown)

@@ -45,12 +45,12 @@ class Display(Stage):
         assert frame.settings.display
         optics = Optics(frame.settings.display, frame.settings.ambient, source.coding)
         frame.display = state = self._state_for(source, optics, frame)
-        if not source.coding.hdr:
-            transform_by_sites([*state.to_nits(), *optics.to_signal()], source, target)
-        elif target.coding.hdr:
-            transform([*state.to_nits(), *optics.to_signal()], source, target)
+        if source.coding.hdr and not target.coding.hdr:
+            shown = self._tone_mapped(state, frame)
         else:
-            transform(self._tone_mapped(state, frame), source, target)
+            shown = [*state.to_nits(), *optics.to_signal()]
+        run = transform if source.coding.hdr else transform_by_sites
+        run(shown, source, target)
 
     def _state_for(self, source: Planes, optics: Optics, frame: FrameContext) -> DisplayState:
         panel, samples, peak = optics.panel, sampled(source), 1.0

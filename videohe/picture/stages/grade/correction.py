@@ -7,7 +7,7 @@ from videohe.picture.stages.grade.model import GRADE_SETTINGS, Grade
 from videohe.planes import Singles
 from videohe.settings import Settings
 
-CLIPPED = 0.94
+CLIPPED = 0.94  # a channel from this level on may have burnt out
 
 
 class Correction:

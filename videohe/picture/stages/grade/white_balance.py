@@ -3,7 +3,13 @@
 import numpy as np
 
 from videohe.picture.ramps import ramp
-from videohe.picture.stages.grade.correction import Correction, has_detail, quantiles, unclipped
+from videohe.picture.stages.grade.correction import (
+    CLIPPED,
+    Correction,
+    has_detail,
+    quantiles,
+    unclipped,
+)
 from videohe.picture.stages.grade.model import Grade, gain_for, luma_of
 from videohe.planes import Singles
 
@@ -100,7 +106,7 @@ class Illuminant(Correction):
         cells = grade.applied(picture).reshape(3, -1)
         top, luma = cells.max(axis=0), luma_of(cells)
         saturation = 1 - cells.min(axis=0) / np.maximum(top, 0.02)
-        weights = np.clip(1 - saturation / _NEAR_GREY, 0, 0.5) * luma * luma * (top < 0.94)
+        weights = np.clip(1 - saturation / _NEAR_GREY, 0, 0.5) * luma * luma * (top < CLIPPED)
         evidence = ramp(np.mean(weights > 0.01), 0.05, 0.2)
         if amount := min(2 * self.amount_for(0, evidence), 1):
             grey = np.average(cells, axis=1, weights=weights).astype(np.float32)
