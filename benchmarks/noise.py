@@ -1,4 +1,4 @@
-"""Scores noise reduction beside FFmpeg's denoisers, on clips that are given noise.
+"""Scores noise reduction beside FFmpeg's hqdn3d, on clips that are given noise.
 
 usage: python benchmarks/noise.py CLIP...
 
@@ -23,7 +23,6 @@ PEERS = {
     "hqdn3d": [
         f"hqdn3d={level}:{level}:{1.5 * level}:{1.5 * level}" for level in (2, 4, 8, 16, 32)
     ],
-    "fftdnoiz": [f"fftdnoiz=sigma={level}:prev=1:next=1" for level in (2, 4, 8, 16, 30)],
 }
 Clip = np.ndarray  # [frame, row, column], with the chroma below the luma
 
