@@ -56,7 +56,7 @@ def test_an_automatic_crop_keeps_every_row_of_picture(convert, tmp_path):
     bars = "-vf format=yuv444p,pad=96:100:0:17,format=yuv444p -c:v ffv1"
     source = make_clip(tmp_path / "in.mkv", bars, seconds=0.2)
     report = convert(source, crop="auto", lossless=True)
-    assert np.array_equal(pixels(report.output, (66, 96)), pixels(source, (100, 96))[:, 16:82])
+    assert np.array_equal(pixels(report.output, (68, 96)), pixels(source, (100, 96))[:, 16:84])
 
 
 @pytest.fixture

@@ -91,11 +91,14 @@ def _whole(info: VideoInfo) -> Box:
 
 
 def _on_chroma_lines(box: Box, info: VideoInfo, keeps_fields: bool) -> Box:
-    """Widen a box to where chroma can be cut with it, in any format that it may be written in."""
-    rows = 4 if keeps_fields else 2
+    """Widen a box to where chroma can be cut with it, in any format that it may be written in.
+
+    The height is a multiple of four, so that the result can be coded as fields or as frames.
+    """
+    top = box.top - box.top % (4 if keeps_fields else 2)
     return Box(
-        box.top - box.top % rows,
-        min(box.bottom + -box.bottom % rows, info.height),
+        top,
+        min(box.bottom + (top - box.bottom) % 4, info.height),
         box.left - box.left % 2,
         min(box.right + -box.right % 2, info.width),
     )
