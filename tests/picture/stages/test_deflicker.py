@@ -67,3 +67,8 @@ def test_deflicker_keeps_a_clean_pan_a_cut_and_a_fade(run):
     result = run(frames, **DEFLICKER)
     assert max(map(apart, result, frames)) < 1
     assert not result[-1].any()
+
+
+def test_a_fast_pan_that_flickers_from_its_first_frame():
+    frames = shaken(pan("astronaut", 21, step=12), [1, *[1.06, 0.94] * 10])
+    assert roughness(from_file(frames, **DEFLICKER)) < roughness(frames) / 20

@@ -21,6 +21,7 @@ _DEAD_BAND = 0.15  # levels; noise and compression move the mean of a still pict
 class ExposureTracker:
     def __init__(self) -> None:
         self._scatter = 0.0  # by how much motion usually makes the log ratios differ
+        self._calm_frames = 0  # that have gone into that average
         self._pending = 0.0  # change that has not yet left the dead band
 
     def log_exposure(self, before: FrameStats, stats: FrameStats) -> float:
@@ -36,7 +37,10 @@ class ExposureTracker:
         max_step = max(shared_change, 0.0) + 1.5 * self._scatter * globality
         step = math.copysign(min(abs(median), max_step), median)
         step *= ramp(abs(median) / (self._scatter + 1e-9), *_BEYOND_MOTION)
-        if not (stats.flash or before.flash or stats.scene_score):
+        is_calm = not (stats.flash or before.flash or stats.scene_score)
+        self._calm_frames += is_calm
+        # A video that begins amid flicker may have no calm frames for seconds.
+        if is_calm or (self._calm_frames < 1 / _SCATTER_WEIGHT and not stats.scene_score):
             self._scatter += _SCATTER_WEIGHT * ((high - low) / 2 - self._scatter)
         dead_band, moved = _DEAD_BAND / max(stats.mean, 8), self._pending + step
         self._pending = min(max(moved, -dead_band), dead_band)
