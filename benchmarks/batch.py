@@ -52,7 +52,7 @@ def make_library(folder: Path, count: int) -> None:
         subprocess.run([*FFMPEG, *inputs, *outputs], check=True)
 
 
-def start_cluster(folder: Path, cleanup: ExitStack) -> tuple[str, list[int]]:
+def start_cluster(folder: Path, cleanup: ExitStack, count: int = 2) -> tuple[str, list[int]]:
     """Return the scheduler's address and the workers' process numbers."""
     file = folder / "scheduler.json"
 
@@ -64,7 +64,7 @@ def start_cluster(folder: Path, cleanup: ExitStack) -> tuple[str, list[int]]:
 
     start("scheduler", "--port", "0")
     options = ["--nthreads", "1", "--no-nanny", "--local-directory", folder]
-    workers = [start("worker", *options) for _ in range(2)]
+    workers = [start("worker", *options) for _ in range(count)]
     for _ in range(600):
         with suppress(OSError, ValueError):
             return json.loads(file.read_text())["address"], workers

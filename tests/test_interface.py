@@ -27,11 +27,11 @@ PICTURE = (
 CALLS = {
     "enhance": (
         "source output settings encoding",
-        "progress overwrite start duration stats reception virtual_camera",
+        "progress overwrite start duration stats reception virtual_camera chunk jobs executor",
     ),
     "enhance_many": (
         "sources output settings encoding",
-        "executor jobs overwrite progress start duration",
+        "executor jobs overwrite progress start duration chunk",
     ),
     "equalize": ("image method", "order"),
     "Enhancer": ("settings", ""),
@@ -64,7 +64,7 @@ RECORDS = {
 FLAGS = {
     "enhance": f"{PICTURE} output o start duration stats jobs j scheduler virtual-camera size fps "
     "timeout reconnect insecure codec preset crf bitrate lossless encoder-option overwrite quiet q "
-    "json verbose v",
+    "chunk json verbose v",
     "preview": f"{PICTURE} view start loop output o virtual-camera size fps timeout "
     "quiet q verbose v",
     "serve": f"{PICTURE} host port token allow-host tls-cert tls-key size fps timeout max-upload "

@@ -2,6 +2,8 @@
 
 import json
 import os
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,6 +40,7 @@ videohe enhance iphone.mov --share --max-size 25MB
 videohe enhance photo.jpg
 videohe enhance frames/%04d.png -o lapse.mp4 --fps 24
 videohe enhance recordings/ more/*.mov -o enhanced/
+videohe enhance film.mkv -o out.mkv --chunk 60
 videohe enhance film.mkv --start 10:00 --duration 5 --split
 videohe enhance rtsp://camera.local/live -o porch.mp4
 ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
@@ -45,10 +48,18 @@ ffmpeg -i tape.dv -f matroska - | videohe enhance - -o tape.mp4"""
 
 _batch = flags_under(BATCHES)
 _Jobs = Annotated[
-    int | None, _batch("--jobs", "-j", metavar="N", about="Files at once; one a core by default.")
+    int | None,
+    _batch("--jobs", "-j", metavar="N", about="Files or chunks at once; one a core by default."),
 ]
 _Scheduler = Annotated[
-    str | None, _batch(metavar="tcp://HOST:PORT", about="Run the files on this Dask cluster.")
+    str | None, _batch(metavar="tcp://HOST:PORT", about="Run them on this Dask cluster.")
+]
+_Chunk = Annotated[
+    str | None,
+    _batch(
+        metavar="SECONDS",
+        about="Encode a long video in chunks, several at once. The same command resumes it.",
+    ),
 ]
 
 
@@ -85,6 +96,7 @@ def enhance(
     ] = None,
     jobs: _Jobs = None,
     scheduler: _Scheduler = None,
+    chunk: _Chunk = None,
     virtual_camera: VirtualCamera = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
@@ -97,8 +109,10 @@ def enhance(
         "overwrite": overwrite,
         "start": seconds_of("--start", start),
         "duration": None if duration is None else seconds_of("--duration", duration),
+        "chunk": None if chunk is None else seconds_of("--chunk", chunk),
     }
-    if len(sources) > 1 or (jobs, scheduler) != (None, None) or _is_folder(source):
+    has_workers_for_files = (jobs, scheduler) != (None, None) and chunk is None
+    if len(sources) > 1 or has_workers_for_files or _is_folder(source):
         from videohe.cli.batch import run_batch
 
         for url in filter(is_url, [*sources, output]):
@@ -112,7 +126,11 @@ def enhance(
         return
     if as_json and (output or source) == "-":
         raise UsageError("--json and the video cannot both go to stdout")
-    with showing_log(verbose, quiet), progress_bar(Path(redact(source)).name, quiet) as progress:
+    with (
+        showing_log(verbose, quiet),
+        _cluster_at(scheduler, source) as cluster,
+        progress_bar(Path(redact(source)).name, quiet) as progress,
+    ):
         report = videohe.enhance(
             source,
             output,
@@ -122,12 +140,22 @@ def enhance(
             stats=stats,
             reception=reception,
             virtual_camera=virtual_camera,
+            jobs=jobs,
+            executor=cluster,
             **common,
         )
     if as_json:
         print(json.dumps(as_record(report)))
     if not quiet:
         say(summary(report, settings))
+
+
+def _cluster_at(scheduler: str | None, source: str) -> AbstractContextManager[Executor | None]:
+    if scheduler is None:
+        return nullcontext()
+    from videohe.jobs.cluster import connect
+
+    return connect(scheduler, [source])
 
 
 def _is_folder(source: str) -> bool:

@@ -12,7 +12,7 @@ from videohe.settings import CONTROLS, Control, Settings
 
 Command = Callable[..., None]
 
-BATCHES, LIVE = "Batches", "Cameras and streams"  # headings in the help
+BATCHES, LIVE = "Batches and chunks", "Cameras and streams"  # headings in the help
 
 
 def flags_under(heading: str | None) -> Callable[..., Any]:

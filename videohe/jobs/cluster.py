@@ -1,4 +1,4 @@
-"""A Dask cluster as an executor. Dask does the scheduling, and repeats a lost worker's files."""
+"""A Dask cluster as an executor. Dask does the scheduling, and repeats a lost worker's calls."""
 
 import logging
 import os
@@ -15,9 +15,9 @@ from typing import Any
 
 from videohe import __version__
 from videohe.errors import UsageError, VideoHEError, one_line
-from videohe.jobs.batch.many import LEAST_WINDOW, ExecutorLostError
+from videohe.jobs.batch.many import LEAST_WINDOW
 from videohe.jobs.report import NOTICE
-from videohe.jobs.workers import Worker
+from videohe.jobs.workers import ExecutorLostError, Worker
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,7 @@ class Cluster(Executor):
     """Sends calls as bytes, so that the scheduler needs no videohe.
 
     Attributes:
-        window: How many files keep the cluster busy.
+        window: How many files or chunks keep the cluster busy.
     """
 
     def __init__(self, client: Any) -> None:

@@ -3,21 +3,23 @@
 import logging
 import os
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
 from videohe.choices import check_kind, in_range, switch
 from videohe.encoding import Encoding
 from videohe.errors import UsageError
-from videohe.jobs.arguments import check_callback, checked_job
-from videohe.jobs.job import Job, is_spelt_as_folder
+from videohe.jobs.arguments import check_callback, check_workers, checked_job
+from videohe.jobs.job import Job, Placement, is_spelt_as_folder
 from videohe.jobs.max_size import TooLargeError
 from videohe.jobs.outputs import make_folder
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.video import VideoRunner
 from videohe.media.live.cameras import Camera
 from videohe.media.live.origin import check_reception, origin_of
-from videohe.media.read.opening import check_readable
+from videohe.media.read.opening import PIPE, check_readable
+from videohe.media.read.source import WHOLE
 from videohe.media.stills.formats import AVIF, BMP, HEIC, is_still
 from videohe.media.stills.pattern import Pattern, is_numbered, source_pattern
 from videohe.media.urls import Url, is_url
@@ -45,6 +47,9 @@ def enhance(
     stats: str | os.PathLike[str] | None = None,
     reception: Reception | None = None,
     virtual_camera: bool = False,
+    chunk: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
 ) -> Report:
     """Enhance a file, a camera or a stream, keeping its audio, subtitles, times and tags.
 
@@ -65,17 +70,24 @@ def enhance(
         stats: A CSV file to write, with each frame's means, cuts and partition points.
         reception: How a camera or a stream is received, and the frame rate of numbered stills.
         virtual_camera: Offer the picture to call software, instead of or besides `output`.
+        chunk: Encode a video file in chunks of about so many seconds, several at once. However
+            the job ends, finished chunks are kept, and the same call goes on from them.
+        jobs: How many chunks run at once; one a core by default, or all on an executor.
+        executor: Runs the chunks, on workers that see the same paths. It is not shut down.
 
     Raises:
         VideoHEError: For every expected failure.
-        KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`.
+        KeyboardInterrupt: After keeping what was done as `NAME.partial.EXT`, or as chunks.
     """
     check_kind("reception", reception, Reception)
     check_callback(progress)
+    check_workers(executor, jobs)
+    if chunk is None and (jobs or executor):
+        raise UsageError("jobs and executor run the chunks of a video, so give chunk too")
     virtual_camera = switch("virtual_camera", virtual_camera)
     if isinstance(source, int):
         source = f"{in_range('a camera number', source, 0, _MOST_CAMERAS):.0f}"
-    job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats)
+    job = checked_job(source, output, settings, encoding, overwrite, start, duration, stats, chunk)
     reception = reception or Reception()
     stills = source_pattern(job.source_file) if job.source_file and not is_url(source) else None
     if stills:
@@ -88,6 +100,7 @@ def enhance(
     if virtual_camera or is_url(output) or isinstance(origin, Camera | Url):
         from videohe.jobs.live import enhance_live  # a file need not wait for HTTP and TLS
 
+        _say_in_one_piece(job, "a camera or a stream cannot seek")
         sink = Url(str(output)) if is_url(output) else job.output
         return enhance_live(job, origin, sink, reception, virtual_camera, progress)
     check_reception(origin, reception)
@@ -97,17 +110,30 @@ def enhance(
             make_folder(Path(str(output)))  # as in a batch: `*.mp4` may match only one file
     if _is_video_to_stills(job):
         return _run_sequence(job, None, progress)
-    return run(job, progress)
+    return run(job, progress, Placement(executor, jobs))
 
 
-def run(job: Job, progress: OnProgress | None = None) -> Report:
+def run(job: Job, progress: OnProgress | None = None, placement: Placement | None = None) -> Report:
     if _is_still_job(job):
         from videohe.jobs.still import enhance_still  # a video need not wait for Pillow
 
         return enhance_still(job, progress)
     if not (job.source_file and job.source_file.is_file()):  # it cannot be read again
+        _say_in_one_piece(job, "a pipe cannot seek")
         return VideoRunner(job).run(progress)
+    if job.output == PIPE:
+        _say_in_one_piece(job, "chunks are kept beside an output file, and stdout is none")
+    elif job.chunking:
+        from videohe.jobs.chunks.run import run_in_chunks
+
+        report = _within_size(job, lambda job: run_in_chunks(job, progress, placement))
+        return replace(report, excerpt=job.excerpt != WHOLE)
     return _within_size(job, lambda job: VideoRunner(job).run(progress))
+
+
+def _say_in_one_piece(job: Job, cause: str) -> None:
+    if job.chunking:
+        log.warning("done in one piece, since %s", cause)
 
 
 def _within_size(job: Job, attempt: Callable[[Job], Report]) -> Report:
@@ -125,6 +151,7 @@ def _within_size(job: Job, attempt: Callable[[Job], Report]) -> Report:
 def _run_sequence(job: Job, stills: Pattern | None, progress: OnProgress | None) -> Report:
     from videohe.jobs.sequence.runner import SequenceRunner  # which needs Pillow too
 
+    _say_in_one_piece(job, "numbered stills are not split into chunks")
     if isinstance(job.output, Path) and job.output.suffix.lower() in CONTAINERS:
         return _within_size(job, lambda job: SequenceRunner(job, stills).run(progress))
     return SequenceRunner(job, stills).run(progress)

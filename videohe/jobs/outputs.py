@@ -80,9 +80,17 @@ class PendingFile:
     ```
     """
 
-    def __init__(self, path: Path, *, source: Path | None = None, overwrite: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        *,
+        source: Path | None = None,
+        overwrite: bool = False,
+        within: Path | None = None,
+    ) -> None:
+        """`within` is another folder for the hidden file, on the same file system."""
         self.path, self._source, self._overwrite = path, source, overwrite
-        self.temporary = path.parent / f".videohe-{os.urandom(6).hex()}.tmp"
+        self.temporary = (within or path.parent) / f".videohe-{os.urandom(6).hex()}.tmp"
         self._dates: tuple[int, int] | None = None  # of access and modification, in nanoseconds
 
     def __enter__(self) -> Self:

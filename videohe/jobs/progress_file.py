@@ -37,21 +37,21 @@ class ProgressFile:
 
     def writer(self) -> OnProgress:
         """Return a job's callback, having noted that the job has begun."""
-        with _explaining():
+        with explaining():
             self._marker.touch()
         write = at_intervals(_INTERVAL, self._write)
         write(Progress(frames=0, seconds=0.0, fraction=0.0, elapsed=0.0))
         return write
 
     def _write(self, step: Progress) -> None:
-        with _explaining():
+        with explaining():
             if not self.is_running:
                 raise VideoHEError(_STOPPED)
             self._path.write_text(json.dumps(asdict(step)))
 
 
 @contextmanager
-def _explaining() -> Iterator[None]:
+def explaining() -> Iterator[None]:
     """The folder is not named, since its name would mean nothing to the user."""
     try:
         yield

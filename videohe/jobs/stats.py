@@ -2,6 +2,7 @@
 
 import csv
 import os
+from collections.abc import Iterable
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -26,8 +27,7 @@ class StatsFile:
 
     def add(self, analysis: FrameResult) -> None:
         display = analysis.display
-        row = (
-            self._frames,
+        figures = (
             f"{analysis.time:.6f}",
             f"{analysis.mean_in:.3f}",
             f"{analysis.mean_out:.3f}",
@@ -39,9 +39,13 @@ class StatsFile:
             *analysis.bars,
             *(f"{analysis.frame.amounts.get(name, 0):.3f}" for name in AMOUNTS),
         )
-        self._frames += 1
+        self.add_row(figures)
+
+    def add_row(self, figures: Iterable[object]) -> None:
+        """Write the next frame's number, and its figures."""
         with self.pending.explaining():
-            self._rows.writerow(row)
+            self._rows.writerow((self._frames, *figures))
+        self._frames += 1
 
     def finish(self) -> None:
         with self.pending.explaining():
@@ -52,8 +56,12 @@ class StatsFile:
             self._file.close()
 
 
+def check_stats_path(path: Path, output: object) -> None:
+    if isinstance(output, Path) and os.path.realpath(path) == os.path.realpath(output):
+        raise UsageError(f"{output} cannot be both the output and its statistics")
+
+
 def open_stats(pending: PendingFile, output: object, cleanup: ExitStack) -> StatsFile:
     """Open a job's statistics. They are the caller's to publish."""
-    if isinstance(output, Path) and os.path.realpath(pending.path) == os.path.realpath(output):
-        raise UsageError(f"{output} cannot be both the output and its statistics")
+    check_stats_path(pending.path, output)
     return cleanup.enter_context(closing(StatsFile(cleanup.enter_context(pending))))

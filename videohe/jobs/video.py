@@ -1,10 +1,11 @@
 """A video file as a job's source, and a file or stdout that keeps all its streams as the sink."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 import av
 
@@ -14,10 +15,12 @@ from videohe.jobs.destination import choose_output, named_container
 from videohe.jobs.job import Job
 from videohe.jobs.pipeline import decoded_frames, enhanced_frames
 from videohe.jobs.prefetch import interruptibly, prefetched
+from videohe.jobs.progress import ProgressTracker
 from videohe.jobs.report import OnProgress, Progress, Report
 from videohe.jobs.runner import Runner
 from videohe.media.live.plan import without_delay
-from videohe.media.read.opening import name_of
+from videohe.media.read.conversion import Conversion
+from videohe.media.read.opening import Location, name_of
 from videohe.media.read.source import Source
 from videohe.media.write.captions import Captions
 from videohe.media.write.passthrough import Passthrough, with_muxer_options
@@ -33,19 +36,14 @@ class VideoRunner(Runner[av.VideoFrame]):
         self._captions = Captions()
 
     def open_source(self) -> Source:
-        job = self.job
-        return Source.open(job.source, job.limits, job.excerpt, self.stop, thorough=True)
+        return open_source(self.job, self.stop)
 
     def open(self) -> None:
         job = self.job
         named_container(job)  # wrong usage is refused before anything is read
         self._source = source = self.cleanup.enter_context(closing(interruptibly(self.open_source)))
         conversion = interruptibly(lambda: plan_conversion(job, source, self.warn))
-        self._output, plan = choose_output(job, source, self.warn, conversion)
-        plan = with_rate_control(job, source, plan)
-        plan = without_delay(plan) if job.encoding.low_latency else plan
-        self._plan = with_muxer_options(plan, source)
-        _log_plan(source, self._plan)
+        self._output, self._plan = plan_output(job, source, self.warn, conversion)
         writer = self.open_writer(self._output, self._plan, dated_like=source.path)
         self.open_stats(self._output)
         self._sink = Passthrough(source, writer, job.limits.threads)
@@ -75,10 +73,29 @@ class VideoRunner(Runner[av.VideoFrame]):
             self.warn(loss)
         self.check_size()
         self.publish(progress)
-        names, plan = (Path(self.job.source), Path(self._output)), self._plan
-        report = self.tracker.report(*names, plan.info.viewed_size, plan.codec, self.warn.told)
-        made = plan.conversion.result(plan.source)
-        return replace(report, interlaced=made.interlaced, hdr=made.hdr)
+        return report_of(self.job, Path(self._output), self._plan, self.tracker, self.warn.told)
+
+
+def open_source(job: Job, stop: Event | None = None) -> Source:
+    return Source.open(job.source, job.limits, job.excerpt, stop, thorough=True)
+
+
+def plan_output(
+    job: Job, source: Source, warn: Callable[[str], None], conversion: Conversion
+) -> tuple[Location, VideoPlan]:
+    output, plan = choose_output(job, source, warn, conversion)
+    plan = with_rate_control(job, source, plan)
+    plan = without_delay(plan) if job.encoding.low_latency else plan
+    _log_plan(source, plan)
+    return output, with_muxer_options(plan, source)
+
+
+def report_of(
+    job: Job, output: Path, plan: VideoPlan, tracker: ProgressTracker, warnings: list[str]
+) -> Report:
+    report = tracker.report(Path(job.source), output, plan.info.viewed_size, plan.codec, warnings)
+    made = plan.conversion.result(plan.source)
+    return replace(report, interlaced=made.interlaced, hdr=made.hdr)
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

@@ -31,6 +31,10 @@ class WorkerLostError(VideoHEError):
     """A worker gave no answer, which may be no fault of its call."""
 
 
+class ExecutorLostError(VideoHEError):
+    """The executor takes no more work."""
+
+
 class Worker:
     """One process, which starts at the first call and again after a crash."""
 

@@ -44,7 +44,8 @@ class DiscontinuityFixer:
         self._tracks: dict[int, _TrackClock] = {}
         self._played = self._joined_at = self._now = Fraction(0)
 
-    def fix(self, packet: Packet) -> None:
+    def fix(self, packet: Packet) -> int:
+        """Move a packet to the joined clock, and return by how many ticks."""
         tick = fraction(packet.time_base)
         if packet.dts is None:
             track = self._tracks.get(packet.stream_index)
@@ -54,7 +55,8 @@ class DiscontinuityFixer:
             offset = self._follow(packet.stream_index, packet.dts * tick, length)
         else:  # too sparse to show a jump: take the piece that puts it nearest to the others
             offset = min(self._offsets[-2:], key=lambda by: abs(packet.dts * tick + by - self._now))
-        shift(packet, round(offset / tick))
+        shift(packet, ticks := round(offset / tick))
+        return ticks
 
     def _follow(self, index: int, stated: Fraction, length: Fraction) -> Fraction:
         if index not in self._tracks:

@@ -92,6 +92,12 @@ def test_losing_a_worker_and_then_the_scheduler(dask, peers, clip, tmp_path, mon
     assert_same_timing(probe(clip), probe(there / "a.enhanced.mp4"))
     assert all((there / name).read_bytes() == (here / name).read_bytes() for name in tree(here))
 
+    flags = ["--chunk", "1", "--duration", "3", "--scheduler", dask.address]
+    assert videohe("enhance", kept.name, "-o", "parts.mp4", *flags, cwd=tmp_path).returncode == 0
+    assert probe(tmp_path / "parts.mp4").times == pytest.approx(
+        [n / 25 for n in range(75)], abs=0.05
+    )
+
     workers.remove(lost)
     batch = start_batch(peers, kept, "-o", tmp_path / "out", "--scheduler", dask.address)
     worker_on(kept, tmp_path / "out", *workers)

@@ -1,6 +1,7 @@
 """With --data, jobs outlast their workers and the service."""
 
 import os
+import shutil
 import sys
 import time
 from contextlib import suppress
@@ -11,7 +12,8 @@ import requests
 import videohe
 from tests.clips import make_clip, pixels
 from tests.service.harness import as_command, running_worker, slow_job, until, with_data
-from tests.service.jobs.test_store import sql
+from tests.service.jobs.test_store import data, sql  # noqa: F401 (a fixture)
+from videohe.jobs.chunks import encode
 from videohe.service.jobs.store import open_store
 from videohe.service.jobs.worker import LocalRunner
 
@@ -88,3 +90,23 @@ def test_a_job_that_keeps_killing_its_worker_fails_at_the_third_time(tmp_path, f
         crash()
         assert service.outcome(job)["error"] == "the worker crashed (killed)"
         assert service.outcome(following)["state"] == "done"
+
+
+def test_a_long_job_in_a_folder_of_version_1_goes_on_from_its_chunks(data, tmp_path, monkeypatch):  # noqa: F811
+    ((job,),) = sql(data, "SELECT id FROM jobs WHERE state = 'running'")
+    make_clip(data / "jobs" / job / "upload.mp4", "-g 10", rate=2, seconds=120)
+    killed, begun, run = shutil.copytree(data, tmp_path / "killed"), [], encode._ChunkEncoder.run
+
+    def noting(self, *arguments):
+        begun.append(self._chunk.number)
+        if begun == [0, 1, 2]:  # copy the files that a kill at this moment would leave
+            shutil.copytree(data / "jobs" / job, killed / "jobs" / job, dirs_exist_ok=True)
+        return run(self, *arguments)
+
+    monkeypatch.setattr(encode._ChunkEncoder, "run", noting)
+    for folder in (data, killed):
+        with with_data(folder) as service:
+            report = service.outcome(f"/v1/jobs/{job}")["report"]
+            assert (report["frames"], report["warnings"]) == (240, [])
+        assert not (folder / "jobs" / job / "chunks").exists()
+    assert begun == [0, 1, 2, 3, 2, 3]

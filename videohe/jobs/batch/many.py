@@ -3,25 +3,23 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from dataclasses import replace
-from numbers import Integral
 from pathlib import Path
 
-from videohe.choices import wrong
 from videohe.cores import usable_cores
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
-from videohe.jobs.arguments import check_callback, checked_job
+from videohe.jobs.arguments import check_callback, check_workers, checked_job
 from videohe.jobs.batch.inputs import JOINING, Entry, Name, find_entries
 from videohe.jobs.batch.names import obvious_output, refuse_collisions
 from videohe.jobs.batch.records import BatchProgress, Outcome, failure, skipped
 from videohe.jobs.batch.staging import StagedJob, sweep
-from videohe.jobs.job import Job
+from videohe.jobs.job import Job, Placement
 from videohe.jobs.report import Progress, Report
-from videohe.jobs.workers import Workers
+from videohe.jobs.workers import ExecutorLostError, Workers
 from videohe.media.limits import Limits
 from videohe.media.stills.formats import is_still
 from videohe.settings import Settings
@@ -30,10 +28,7 @@ log = logging.getLogger(__name__)
 
 LEAST_WINDOW = 64  # files handed to an executor of unknown size
 _GLANCE = 0.2  # seconds between looks at the running files
-
-
-class ExecutorLostError(VideoHEError):
-    """The executor takes no more work."""
+_MOST_LEADERS = 4096  # a thread is started only when it is needed
 
 
 def enhance_many(
@@ -48,6 +43,7 @@ def enhance_many(
     progress: Callable[[BatchProgress], object] | None = None,
     start: float = 0.0,
     duration: float | None = None,
+    chunk: float | None = None,
 ) -> list[Outcome]:
     """Enhance files and folders of videos and stills. One file's failure stops nothing else.
 
@@ -66,6 +62,8 @@ def enhance_many(
             An exception from it stops the batch; finished files stay.
         start: Seconds of each video to skip.
         duration: Seconds of each video to enhance; all by default.
+        chunk: Encode each video in chunks of about so many seconds, which all share the workers.
+            `jobs` then counts chunks. A later call goes on from those that are finished.
 
     Returns:
         One outcome a file: in the order of `sources`, and by name within a folder.
@@ -74,12 +72,9 @@ def enhance_many(
         UsageError: Before any work, for wrong arguments and for inputs whose outputs collide.
         VideoHEError: If `sources` hold nothing to enhance, or the executor stops taking work.
     """
-    if jobs is not None and (not isinstance(jobs, Integral) or isinstance(jobs, bool) or jobs < 1):
-        raise wrong("jobs", "a whole number from 1 up", jobs)
-    if executor is not None and not isinstance(executor, Executor):
-        raise wrong("executor", "a concurrent.futures.Executor", executor)
+    check_workers(executor, jobs)
     check_callback(progress)
-    job = checked_job(Path(), None, settings, encoding, overwrite, start, duration)
+    job = checked_job(Path(), None, settings, encoding, overwrite, start, duration, chunk=chunk)
     if isinstance(sources, str | bytes) or not isinstance(sources, Iterable):
         sources = [sources]
     entries = find_entries(sources, output)
@@ -108,6 +103,8 @@ class _Batch:
         self._job = replace(job, limits=Limits(threads=1), silent=True)
         self._waiting = deque(entry for entry in entries if not self._settle_at_once(entry))
         self._bytes, self._bytes_done = sum(entry.size for entry in self._waiting), 0
+        # A video in chunks has a thread here, which only hands them out and waits.
+        self._leaders = cleanup.enter_context(ThreadPoolExecutor(_MOST_LEADERS, "videohe-chunks"))
         cleanup.callback(self._abandon)  # runs after our own workers are gone
         if executor:
             self._executor, self._window = executor, jobs or max(2 * usable_cores(), LEAST_WINDOW)
@@ -135,8 +132,10 @@ class _Batch:
     def _work_here(self) -> None:
         """Share this machine's cores among the files that will run together."""
         cores = usable_cores()
-        self._window = max(min(self._jobs or cores, len(self._waiting) + len(self._running)), 1)
-        self._job = replace(self._job, limits=Limits(threads=max(cores // self._window, 1)))
+        self._window = self._jobs or cores
+        if not self._job.chunking:
+            self._window = max(min(self._window, len(self._waiting) + len(self._running)), 1)
+            self._job = replace(self._job, limits=Limits(threads=max(cores // self._window, 1)))
         self._executor = self._cleanup.enter_context(Workers(self._window))
 
     def _hand_out(self) -> None:
@@ -151,6 +150,10 @@ class _Batch:
                 self._submit(staged)
 
     def _submit(self, staged: StagedJob) -> None:
+        if self._job.chunking and not is_still(staged.entry.source):
+            placement = Placement(self._executor, self._window, takes_all=True)
+            self._running[self._leaders.submit(staged.work, placement)] = staged
+            return
         try:
             self._running[self._executor.submit(staged.work)] = staged
         except BrokenProcessPool:
@@ -166,6 +169,8 @@ class _Batch:
             self._finish(staged, staged.accept(future.result()))
         except BrokenProcessPool:
             self._take_back(staged)
+        except ExecutorLostError:
+            raise
         except Exception as error:
             self._finish(staged, staged.blame(error))
 

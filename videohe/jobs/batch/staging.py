@@ -18,8 +18,9 @@ from videohe.errors import VideoHEError, one_line
 from videohe.jobs.batch.inputs import Entry
 from videohe.jobs.batch.names import existing_output
 from videohe.jobs.batch.records import Outcome, failure, skipped
+from videohe.jobs.chunks.folder import folder_beside
 from videohe.jobs.file import run
-from videohe.jobs.job import Job
+from videohe.jobs.job import Job, Placement
 from videohe.jobs.outputs import OutputExistsError, PendingFile
 from videohe.jobs.progress_file import ProgressFile
 from videohe.jobs.report import Report
@@ -61,8 +62,11 @@ class StagedJob:
         with suppress(OSError):
             self._path.parent.rmdir()
 
-    def work(self) -> Report | Path:
-        """Return the report, or the output if it is there already."""
+    def work(self, placement: Placement | None = None) -> Report | Path:
+        """Return the report, or the output if it is there already.
+
+        With a `placement`, this runs where the batch does, and hands the video's chunks out.
+        """
         for needed, shown in [(self._source, self._source), (self._path, self._folder)]:
             if not os.path.exists(needed):
                 raise VideoHEError(f"the worker on {socket.gethostname()} cannot see {shown}")
@@ -71,8 +75,11 @@ class StagedJob:
             return output
         # A lost worker may have got as far as a whole file here.
         job = replace(self._job, source=self._source, output=self._path, overwrite=True)
+        if job.chunking:  # whose folder outlasts this one
+            folder = folder_beside(self._folder / self._source.name)
+            job = replace(job, chunking=replace(job.chunking, folder=folder))
         try:
-            return run(job, self.progress.writer())
+            return run(job, self.progress.writer(), placement)
         finally:
             if not self.progress.is_running:
                 self.close()  # which Windows kept the batch from doing while the output was open

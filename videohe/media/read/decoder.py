@@ -81,7 +81,7 @@ class Decoder:
         self._context.flags |= Flags.unaligned  # or a crop on the left is not applied
         if self._context.name == "hevc":  # or it drops all up to the next key frame
             self._context.flags |= Flags.output_corrupt
-        self._has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
+        self.has_a_frame_a_packet = self._context.codec.canonical_name in ("h264", "hevc", "av1")
 
     def frames(self, packets: Iterable[Packet]) -> Iterator[Decoded]:
         self._scans.clear()
@@ -91,6 +91,10 @@ class Decoder:
             if is_last and self._damage.whole and self._end > (frame.pts or 0):
                 frame.duration = self._end - (frame.pts or 0)
             yield Decoded(frame, self._scans.popleft())
+
+    def reset(self) -> None:
+        """Drop the frames that are held, as after a seek."""
+        self._context.flush_buffers()
 
     def _decode_all(self, packets: Iterable[Packet], sorter: PtsSorter) -> Iterator[av.VideoFrame]:
         sent = 0
@@ -106,7 +110,7 @@ class Decoder:
             sent += not packet.is_discard
             yield from self._decode(packet)
         yield from self._decode(None)
-        if self._has_a_frame_a_packet:
+        if self.has_a_frame_a_packet:
             self._damage.tally(sent, self.received)
 
     def _needs_whole_packets(self) -> bool:
@@ -130,7 +134,7 @@ class Decoder:
                 if getattr(frame, tag) == _UNSTATED[tag] or self._is_vp8:
                     setattr(frame, tag, value)
             self.received += 1
-            self._has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
+            self.has_a_frame_a_packet &= not frame.interlaced_frame  # or perhaps a field
             self._damage.patched += frame.is_corrupt
             self._scans.append(Scan(self._sar_of(frame), self._fields.read(frame)))
         return frames

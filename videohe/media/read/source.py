@@ -7,8 +7,9 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from threading import Event, Lock
+from typing import NamedTuple
 
 import av
 from av.container import InputContainer
@@ -65,6 +66,21 @@ class Excerpt:
 WHOLE = Excerpt()
 
 
+class ClockOffset(NamedTuple):
+    """From this byte of a broadcast on, its video's times are moved by so many ticks."""
+
+    position: int
+    ticks: int
+
+
+class SeekPoint(NamedTuple):
+    """A key frame that an earlier reading found, and how that reading joined the clock's pieces."""
+
+    timestamp: int
+    position: int
+    clock_offsets: tuple[ClockOffset, ...] = ()
+
+
 class Source:
     """Reads a container once, from front to back. The first frame is decoded at once.
 
@@ -74,6 +90,8 @@ class Source:
         origin: The time in the file that became 0.
         length: Seconds of video to expect, if the file says.
         early: Packets of other tracks that came before the first frame.
+        packet_count: The video's packets that have been read, and are meant to be shown.
+        clock_offsets: Those of a broadcast, as far as it has been read.
         stop: Set it, from any thread, to make the input end early.
     """
 
@@ -95,6 +113,8 @@ class Source:
         self.video = main_video(container, name)
         self.damage = DamageReport(container, self.video, frame_rate(self.video))
         self.early: list[Packet] = []
+        self.packet_count = 0
+        self.clock_offsets = [ClockOffset(0, 0)]
         self._late: list[str] = []  # kinds of track that began too late to be read
         self._has_unread_links = False  # of a chained Ogg, which FFmpeg may not follow
         self._deliver: Callable[[Packet], None] = self.early.append
@@ -107,6 +127,7 @@ class Source:
         self._decoder = Decoder(self.video, name, limits, self.damage)
         self._seek()
         self._first_packet = b""
+        self._unread = self._video_packets()
         self._frames = self._read()
         self._first = deque([self._first_frame()])
         self.first_time = self._first[0].frame.time or 0.0
@@ -166,6 +187,11 @@ class Source:
             return record[2] >> 1 == 5
         return DOLBY_VISION in self.info.extras and self.info.color_trc == UNSPECIFIED
 
+    @property
+    def has_a_frame_a_packet(self) -> bool:
+        """Whether, so far, counting the video's packets tells how many frames there should be."""
+        return self._decoder.has_a_frame_a_packet
+
     @cached_property
     def details(self) -> FileDetails:
         demuxer = self.container.format.name
@@ -183,9 +209,7 @@ class Source:
         A `weave` is undone first. `watch` then sees each frame before it is conformed, with the
         scan that it has afterwards.
         """
-        self._deliver = deliver
-        while self.early:
-            deliver(self.early.pop(0))
+        self._deliver_to(deliver)
         first = (self._first.popleft() for _ in range(len(self._first)))
         size, usual = (self.info.width, self.info.height), self.info.scan
         decoded = chain(first, self._frames)
@@ -194,6 +218,39 @@ class Source:
             sar = scan.sar if (frame.width, frame.height) == size else usual.sar
             watch(Decoded(frame, Scan(sar, usual.fields if is_unflagged else scan.fields)))
             yield conformer.conform(frame, scan.sar)
+
+    def undecoded(
+        self, deliver: Callable[[Packet], None] = lambda packet: None
+    ) -> Iterator[Packet]:
+        """Like `frames`, but yield the video's packets, after those that the opening decoded."""
+        self._deliver_to(deliver)
+        end = (self.excerpt.duration or math.inf) + _INTERLEAVING
+        for packet in self._unread:
+            if (self.time_of(packet) or 0) > end:
+                return
+            yield packet
+
+    def time_of(self, packet: Packet) -> float | None:
+        """Return when a packet of the video is shown, on the clock of the frames."""
+        stamp = packet.dts if packet.pts is None else packet.pts
+        tick, origin = self._clock
+        return None if stamp is None else stamp * tick - origin
+
+    def seek(self, point: SeekPoint) -> None:
+        """Have `frames` begin at a key frame, with the times that reading all the way would give.
+
+        The other tracks are no longer read.
+        """
+        self._first.clear()
+        self._frames.close()
+        if self._is_broadcast:  # in which one time may occur twice
+            self.container.seek(point.position, unsupported_byte_offset=True)
+        else:
+            self.container.seek(point.timestamp, stream=self.video)
+        self._decoder.reset()
+        self.damage.forget()
+        self._unread = dropwhile(lambda p: not p.is_keyframe, self._video_packets_from(point))
+        self._frames = self._read()
 
     def peek(self, count: int) -> list[av.VideoFrame]:
         """Return the first frames, which `frames` will still yield."""
@@ -220,6 +277,16 @@ class Source:
             self._reading.release()
         with suppress(ValueError):  # raised while that thread is inside
             self._frames.close()
+
+    @cached_property
+    def _clock(self) -> tuple[float, float]:
+        """The tick and the origin, as floats: fractions are too slow for every packet."""
+        return float(self._tick), float(self.origin)
+
+    def _deliver_to(self, deliver: Callable[[Packet], None]) -> None:
+        self._deliver = deliver
+        while self.early:
+            deliver(self.early.pop(0))
 
     def _deinterlaced(self, decoded: Iterator[Decoded], weave: Weave) -> Iterator[Decoded]:
         origin = self.origin - (self.video.start_time or 0) * self._tick
@@ -288,7 +355,7 @@ class Source:
     def _read(self) -> Generator[Decoded, None, None]:
         origin = round(self.origin / self._tick)
         end = round(self.excerpt.duration / self._tick) if self.excerpt.duration else math.inf
-        packets = self._video_packets()
+        packets = self._unread
         for frame, scan in self._decoder.frames(packets):
             assert frame.pts is not None
             frame.pts -= origin
@@ -306,14 +373,26 @@ class Source:
         for packet in self._packets():
             if packet.stream_index == index and is_header(packet):
                 packet.pts = packet.dts = None  # it takes no time
-            if self._is_broadcast:
-                fixer.fix(packet)
+            ticks = fixer.fix(packet) if self._is_broadcast else 0
             if packet.stream_index == index:
+                if ticks != self.clock_offsets[-1].ticks and packet.pos is not None:
+                    self.clock_offsets.append(ClockOffset(packet.pos, ticks))
+                self.packet_count += not packet.is_discard
                 if not self._first_packet:
                     self._first_packet = bytes(memoryview(packet)[:_HEADERS])
                 yield packet
             elif self._trim(packet):
                 self._deliver(packet)
+
+    def _video_packets_from(self, point: SeekPoint) -> Iterator[Packet]:
+        offsets, position, ticks = deque(point.clock_offsets), point.position, 0
+        for packet in self._packets():
+            if packet.stream_index == self.video.index:
+                position = packet.pos or position
+                while offsets and offsets[0].position <= position:
+                    ticks = offsets.popleft().ticks
+                shift(packet, ticks)
+                yield packet
 
     def _trim(self, packet: Packet) -> bool:
         """Move another track's packet to the video's clock. Return whether it is wanted."""

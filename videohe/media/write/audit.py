@@ -14,7 +14,6 @@ from videohe.errors import VideoHEError, only_printable
 from videohe.media import side_data
 from videohe.media.limits import DEFAULT
 from videohe.media.presentation import Presentation
-from videohe.media.read.decoder import Decoded
 from videohe.media.read.opening import lists_its_tracks
 from videohe.media.read.source import Source
 from videohe.media.write import tags
@@ -30,22 +29,21 @@ _ROUTINE_FLAGS = ("default", "attached_pic")
 
 
 class Audit:
-    """Sees the source's frames go by, and in the end compares the two files."""
+    """Compares a finished output with its source."""
 
     def __init__(self, source: Source, plan: VideoPlan) -> None:
         self._source, self._plan = source, plan
-        self._on_frames: set[str] = set()
 
-    def watch(self, decoded: Decoded) -> None:
-        self._on_frames |= side_data.names_of(decoded.frame)
+    def missing(self, path: Path | None, tracks: list[Stream], on_frames: set[str]) -> list[str]:
+        """`tracks` are the source's that were written, and `on_frames` names its side data.
 
-    def missing(self, path: Path | None, tracks: list[Stream]) -> list[str]:
-        """`tracks` are the source's that were written. A pipe, which has no path, is Matroska."""
+        A pipe, which has no path, is Matroska.
+        """
         source = self._source
         location = self._plan.encoding.keeps_location
-        held = self._on_frames | source.details.parts
+        held = on_frames | source.details.parts
         if not location:  # a camera's private notes went with it
-            held = self._on_frames - {side_data.CAMERA_DATA}
+            held = on_frames - {side_data.CAMERA_DATA}
         if self._plan.conversion.sdr:
             held -= {*side_data.OF_HDR, side_data.ICC_PROFILE}
         held -= {*source.info.extras, *self._plan.losses}  # named before the first frame

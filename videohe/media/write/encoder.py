@@ -1,5 +1,6 @@
 """Encodes enhanced frames as a plan says, with every tag of the source."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -95,6 +96,20 @@ class VideoEncoder:
         It takes a new encoder: a running one would apply it to the frames in its look-ahead.
         """
         return [] if scan == self._scan else self._restart(scan)
+
+    def adopt(self, packets: Iterable[Packet], moved: float) -> Iterator[Packet]:
+        """Continue the stream with the packets of another encoder, which had the same plan.
+
+        `moved` is that of its timestamper.
+        """
+        tick = self.timestamper.tick
+        for packet in self.timestamper.adopt(packets, moved):
+            packet.time_base = tick
+            # At a variable rate, an encoder may begin decoding before the last one ended.
+            if self._last_dts is not None and packet.dts <= self._last_dts:
+                make_monotonic(packet, tick, self._last_dts)
+            packet.stream, self._last_dts = self.stream, packet.dts
+            yield packet
 
     def _is_too_long_to_reorder(self, seconds: Fraction) -> bool:
         """Say whether a frame lasts so long that the next must not be encoded with it."""

@@ -23,7 +23,7 @@ from videohe.media.write.mapping import StreamMapping, map_streams, trak_of
 from videohe.media.write.mp4 import faststart, metadata, traks
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.silence import GapFiller, with_gaps_filled
-from videohe.media.write.switches import FixedTags, ScanSwitch
+from videohe.media.write.switches import FrameNotes, FrameWatch
 from videohe.media.write.tracks import Stream, Track
 from videohe.media.write.writer import Writer
 
@@ -54,6 +54,9 @@ class Passthrough:
 
     What is sure to be lost is warned of before the first frame, and the rest after the last.
     One thread may `write` frames while another has packets to `carry`.
+
+    Attributes:
+        notes: Of the frames that it was told to `expect`.
     """
 
     def __init__(self, source: Source, writer: Writer, threads: int = 0) -> None:
@@ -63,7 +66,7 @@ class Passthrough:
         self._labels: dict[int, str] = {}
         self._undecodable: Counter[str] = Counter()
         self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
-        self._switch, self._fixed = ScanSwitch(source.info, self._plan), FixedTags(source.info)
+        self._watch, self.notes = FrameWatch(source.info, self._plan), FrameNotes()
         self._audit = Audit(source, self._plan)
         plan, self._keeps_location = self._plan, self._plan.encoding.keeps_location
         self._mappings = map_streams(source, plan.container, plan.encoding, plan.audio_bitrate)
@@ -77,9 +80,7 @@ class Passthrough:
 
     def expect(self, decoded: Decoded) -> None:
         """Take note of a source's frame, whose enhanced picture will be written in its turn."""
-        self._scans.append(self._switch.choose(decoded.scan, decoded.frame.time or 0.0))
-        self._fixed.watch(decoded.frame)
-        self._audit.watch(decoded)
+        self._scans.append(self._watch.see(decoded, self.notes))
 
     def write(self, frame: av.VideoFrame) -> None:
         self._writer.write(frame, self._scans.popleft())
@@ -99,9 +100,10 @@ class Passthrough:
             with self._warning_on_failure("add the source's tags to"):
                 self._write_boxes(writer.path, origins)
         with self._warning_on_failure("check what is missing from"):
-            if missing := self._audit.missing(writer.path, [self._source.video, *written]):
+            tracks = [self._source.video, *written]
+            if missing := self._audit.missing(writer.path, tracks, self.notes.side_data):
                 self._warn(f"left out of {writer.name}: {'; '.join(missing)}")
-        for loss in (*self._switch.losses(), *self._fixed.losses()):
+        for loss in self._watch.losses(self.notes):
             self._warn(loss)
         for label, count in self._undecodable.items():
             self._warn(f"{label} is damaged: skipped {count} of its packets")

@@ -2,12 +2,16 @@
 
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Self
 
 import av
 
 from videohe.matrices import BT2020, UNSPECIFIED
+from videohe.media import side_data
 from videohe.media.info import VideoInfo
 from videohe.media.read.conform import rotation_filters
+from videohe.media.read.decoder import Decoded
 from videohe.media.scan import Scan
 from videohe.media.write.containers import Supports
 from videohe.media.write.plan import CODECS_WITH_SAR, VideoPlan
@@ -15,6 +19,50 @@ from videohe.planes import HDR_TRANSFERS
 
 _SETTLING = 2.0  # seconds; some sources flag their frames now one way and now the other
 _NAMES = {"prog": "progressive", "tff": "top field first", "bff": "bottom field first"}
+
+
+@dataclass
+class FrameNotes:
+    """What some of a source's frames were like. The notes of a video's parts add up.
+
+    Attributes:
+        other_sar: Frames whose pixel shape the output does not state.
+        other_fields: The same for their field order.
+        changed: What differs among them, though an output states it only once.
+        side_data: The names of what rode on them.
+    """
+
+    frames: int = 0
+    other_sar: int = 0
+    other_fields: int = 0
+    changed: set[str] = field(default_factory=set)
+    side_data: set[str] = field(default_factory=set)
+
+    def add(self, other: "FrameNotes") -> Self:
+        self.frames += other.frames
+        self.other_sar += other.other_sar
+        self.other_fields += other.other_fields
+        self.changed.update(other.changed)
+        self.side_data.update(other.side_data)
+        return self
+
+
+class FrameWatch:
+    """Sees a source's frames go by, in order."""
+
+    def __init__(self, source: VideoInfo, plan: VideoPlan) -> None:
+        self._switch, self._fixed = ScanSwitch(source, plan), FixedTags(source)
+
+    def see(self, decoded: Decoded, notes: FrameNotes) -> Scan:
+        """Take note of a frame, and return the scan that the encoder should state for it."""
+        notes.changed.update(self._fixed.changes(decoded.frame))
+        notes.side_data |= side_data.names_of(decoded.frame)
+        return self._switch.choose(decoded.scan, decoded.frame.time or 0.0, notes)
+
+    def losses(self, notes: FrameNotes) -> Iterator[str]:
+        yield from self._switch.losses(notes)
+        for what in sorted(notes.changed):
+            yield f"the {what} changes midway: all frames get the first one's"
 
 
 class ScanSwitch:
@@ -29,33 +77,33 @@ class ScanSwitch:
         self._ignores_fields = plan.codec == "ffv1" or source.interlaced != info.interlaced
         self._usual_sar, self._scan = source.sar, info.scan
         self._switched: float | None = None
-        self._frames = self._other_sar = self._other_fields = 0
+        self._has_begun = False
 
-    def choose(self, wanted: Scan, time: float) -> Scan:
+    def choose(self, wanted: Scan, time: float, notes: FrameNotes) -> Scan:
         sar, fields = self._scan
         if self._follows_sar:
             sar = wanted.sar
         else:
-            self._other_sar += abs(float(wanted.sar or 1) / float(self._usual_sar or 1) - 1) > 0.01
+            notes.other_sar += abs(float(wanted.sar or 1) / float(self._usual_sar or 1) - 1) > 0.01
         is_settled = self._switched is None or time - self._switched >= _SETTLING
         if self._follows_fields and wanted.fields != fields and (is_settled or fields == "prog"):
-            fields, self._switched = wanted.fields, time if self._frames else None
+            fields, self._switched = wanted.fields, time if self._has_begun else None
         is_harmless = self._ignores_fields or (self._follows_fields and wanted.fields == "prog")
-        self._other_fields += wanted.fields != fields and not is_harmless
-        self._frames += 1
-        self._scan = Scan(sar, fields)
+        notes.other_fields += wanted.fields != fields and not is_harmless
+        notes.frames += 1
+        self._scan, self._has_begun = Scan(sar, fields), True
         return self._scan
 
-    def losses(self) -> Iterator[str]:
-        if self._other_sar:
+    def losses(self, notes: FrameNotes) -> Iterator[str]:
+        if notes.other_sar:
             sar = self._usual_sar or 1
             yield (
-                f"the aspect ratio changes midway: {self._other_sar} of {self._frames} frames get "
+                f"the aspect ratio changes midway: {notes.other_sar} of {notes.frames} frames get "
                 f"the others' pixel shape, {sar.numerator}:{sar.denominator}"
             )
-        if self._other_fields:
+        if notes.other_fields:
             yield (
-                f"the interlacing changes midway: {self._other_fields} of {self._frames} frames "
+                f"the interlacing changes midway: {notes.other_fields} of {notes.frames} frames "
                 f"are marked {_NAMES[self._scan.fields]} like the others"
             )
 
@@ -66,19 +114,14 @@ class FixedTags:
     def __init__(self, source: VideoInfo) -> None:
         self._colours = _colours(source.color_trc, source.color_primaries)
         self._rotation = rotation_filters(source.display_matrix)
-        self._changed: set[str] = set()
 
-    def watch(self, frame: av.VideoFrame) -> None:
+    def changes(self, frame: av.VideoFrame) -> Iterator[str]:
         tags = (frame.color_trc, frame.color_primaries)
         if tags != (UNSPECIFIED, UNSPECIFIED) and _colours(*tags) != self._colours:
-            self._changed.add("HDR or wide-gamut tagging")
+            yield "HDR or wide-gamut tagging"
         matrix = frame.side_data.get("DISPLAYMATRIX")
         if matrix and rotation_filters(struct.unpack("9i", bytes(matrix))) != self._rotation:
-            self._changed.add("rotation")
-
-    def losses(self) -> Iterator[str]:
-        for what in sorted(self._changed):
-            yield f"the {what} changes midway: all frames get the first one's"
+            yield "rotation"
 
 
 def _colours(transfer: int, primaries: int) -> tuple[int, bool]:

@@ -1,11 +1,12 @@
 """Puts frames on the clock that the container and the encoder allow."""
 
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import av
 
 from videohe.media.compat import fraction
-from videohe.media.timestamps import Packet
+from videohe.media.timestamps import Packet, shift
 from videohe.media.write.containers import Supports
 from videohe.media.write.plan import VideoPlan
 
@@ -33,16 +34,20 @@ class Timestamper:
         self.moved = 0.0
         self._has_gaps = Supports.TIMES in plan.container.supports or plan.container.muxer == "avi"
         self._last: int | None = None
-        self._lead = Fraction(0)
+        self._lead: Fraction | None = None
+
+    def align_with(self, first: Fraction) -> None:
+        """Take the time of the video's first frame, so that a steady rate falls on whole ticks."""
+        self._lead = round(first / self.tick) - first / self.tick
 
     def stamp(self, frame: av.VideoFrame) -> None:
         assert frame.pts is not None
         scale = fraction(frame.time_base) / self.tick
-        exact = frame.pts * scale + self._lead
+        if self._lead is None:
+            self.align_with(frame.pts * fraction(frame.time_base))
+        exact = frame.pts * scale + (self._lead or 0)
         pts = round(exact)
-        if self._last is None:
-            self._lead = pts - exact  # from here on, a steady rate falls on whole ticks
-        else:
+        if self._last is not None:
             pts = max(pts, self._last + 1) if self._has_gaps else self._last + 1
             self.moved = max(self.moved, float(abs(pts - exact) * self.tick))
         frame.duration = max(1, round(frame.duration * scale))
@@ -50,6 +55,20 @@ class Timestamper:
 
     def restamp(self, packet: Packet) -> None:
         """Put an encoded packet on the container's clock, where it already is."""
+
+    def adopt(self, packets: Iterable[Packet], moved: float) -> Iterator[Packet]:
+        """Take the next part of the video, which another timestamper stamped.
+
+        Where the container only counts frames, the part is moved to follow the last without a gap.
+        """
+        ticks: int | None = None
+        for packet in packets:
+            if ticks is None:
+                ticks = 0 if self._has_gaps or self._last is None else self._last + 1 - packet.pts
+                self.moved = max(self.moved, moved + float(abs(ticks) * self.tick))
+            shift(packet, ticks)
+            self._last = packet.pts if self._last is None else max(self._last, packet.pts)
+            yield packet
 
 
 class CountingTimestamper(Timestamper):

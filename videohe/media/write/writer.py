@@ -70,6 +70,10 @@ class Writer:
         packets = self.video.switch(scan) if scan else []
         self._mux(packets + self.video.encode(frame))
 
+    def write_encoded(self, packet: Packet) -> None:
+        """Write a packet of the video, as `video.adopt` gives it."""
+        self._mux([packet])
+
     def mux(self, stream: Stream, packets: list[Packet]) -> None:
         """Write packets that are already encoded, with their times made to rise."""
         may_coincide = stream.type in ("subtitle", "data") or (

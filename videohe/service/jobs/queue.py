@@ -17,9 +17,8 @@ from pathlib import Path
 from starlette.exceptions import HTTPException
 
 from videohe.errors import VideoHEError
-from videohe.jobs.batch.many import ExecutorLostError
 from videohe.jobs.report import Progress
-from videohe.jobs.workers import WorkerLostError
+from videohe.jobs.workers import ExecutorLostError, WorkerLostError
 from videohe.media.compat import reason
 from videohe.service.jobs.disk import Disk, remove_folder
 from videohe.service.jobs.records import ID, JobRecord, Outcome, State
@@ -204,7 +203,8 @@ class JobQueue:
     async def _run(self, record: JobRecord) -> Outcome:
         folder, watch = record.new_attempt(), partial(self._watch, record)
         try:
-            report = await self._runner.run(record.job(folder), folder, watch, self._quotas.hang)
+            job = record.job(folder, resumable=self._store is not None)
+            report = await self._runner.run(job, folder, watch, self._quotas.hang)
             self._check_disk(record)
             return record.success(report)
         finally:

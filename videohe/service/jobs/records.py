@@ -14,7 +14,7 @@ from pydantic import BaseModel, Field
 
 from videohe.encoding import Encoding
 from videohe.errors import VideoHEError
-from videohe.jobs.job import Job
+from videohe.jobs.job import Chunking, Job
 from videohe.media.limits import UPLOAD, UPLOADED_STILL
 from videohe.media.stills.formats import BY_SUFFIX, OTHER_SUFFIXES, is_still
 from videohe.media.write.containers import CONTAINERS
@@ -29,6 +29,7 @@ ID = re.compile(r"[0-9a-f]{32}")
 # since Windows cannot remove it while the worker has a file open in it.
 WANTED = ".wanted"
 _ATTEMPT = "attempt-"
+_CHUNK_SECONDS = 30  # of video; a restart loses only the chunk that was being encoded
 
 
 class JobStatus(BaseModel):
@@ -129,6 +130,11 @@ class JobRecord:
         return self.folder / "frame.png"
 
     @property
+    def chunks(self) -> Path:
+        """The folder that keeps a long video's finished chunks from one attempt to the next."""
+        return self.folder / "chunks"
+
+    @property
     def has_original(self) -> bool:
         return self.keep_original and self.state != "failed"
 
@@ -160,15 +166,17 @@ class JobRecord:
         (attempt / WANTED).touch()
         return attempt
 
-    def job(self, attempt: Path) -> Job:
+    def job(self, attempt: Path, *, resumable: bool = False) -> Job:
         as_still = is_still(self.upload)
         suffix = self._checked_suffix(as_still)
+        chunking = Chunking(_CHUNK_SECONDS, self.chunks, is_asked_for=False)
         return Job(
             self.upload,
             attempt / f"upload.enhanced{suffix}" if suffix else attempt,
             Settings(**_known(self._all_settings(), Settings)),
             Encoding(**_known(self.encoding, Encoding)),
             overwrite=True,  # Dask repeats a lost worker's call, which may have left a whole file
+            chunking=chunking if resumable else None,
             limits=UPLOADED_STILL if as_still else UPLOAD,
             silent=True,
         )
@@ -205,7 +213,7 @@ class JobRecord:
 
     def remove_spare_files(self) -> None:
         """Leave only what the job's state calls for."""
-        needed = {self.result, self.upload} if self.finished is None else {self.result}
+        needed = {self.upload, self.chunks} if self.finished is None else {self.result}
         needed |= {self.upload, self.frame} if self.has_original else set()
         for path in set(self.folder.glob("*")) - needed:
             with suppress(OSError):  # Windows cannot remove an open file; it goes with the job

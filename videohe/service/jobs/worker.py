@@ -17,13 +17,12 @@ from typing import Any, Protocol
 import av
 
 from videohe.errors import VideoHEError, one_line
-from videohe.jobs.batch.many import ExecutorLostError
 from videohe.jobs.cluster import Cluster, connect
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
 from videohe.jobs.progress_file import ProgressFile
 from videohe.jobs.report import NOTICE, OnProgress, Progress, as_record
-from videohe.jobs.workers import WorkerLostError, Workers
+from videohe.jobs.workers import ExecutorLostError, WorkerLostError, Workers
 from videohe.media.write.containers import CONTAINERS
 from videohe.service.jobs.records import WANTED
 
