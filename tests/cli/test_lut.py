@@ -5,7 +5,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFilter
+from PIL.PngImagePlugin import PngInfo
 
 from tests.measure.inputs import still
 from tests.scenes import photo, to_bytes
@@ -25,6 +26,17 @@ def test_ffmpeg_makes_of_it_what_videohe_makes(tmp_path, mode, cast):
     original, own, theirs = (np.asarray(Image.open(path)) for path in paths)
     assert metrics.psnr(original, own) < 30
     assert metrics.psnr(theirs, own) > 40
+
+
+def test_an_hdr_still_gets_a_table_that_tone_maps(tmp_path):
+    tags, source = PngInfo(), tmp_path / "a.png"
+    tags.add(b"cICP", bytes([9, 16, 0, 1]))
+    Image.fromarray(to_bytes(photo("astronaut", size=(96, 54)))).save(source, pnginfo=tags)
+    videohe("lut", source, "--sdr", "--method", "none")
+    table = ImageFilter.Color3DLUT(33, np.loadtxt(source.with_suffix(".cube"), comments=("#", "L")))
+    own = enhance(source, None, Settings(sdr=True, method="none")).output
+    with Image.open(source) as before, Image.open(own) as after:
+        assert metrics.psnr(np.asarray(before.filter(table)), np.asarray(after)) > 35
 
 
 def test_the_file_is_one_plain_table_and_what_it_lacks_is_named(tmp_path):

@@ -56,7 +56,7 @@ def lut(
     length = None if duration is None else seconds_of("--duration", duration)
     excerpt = checked_excerpt(seconds_of("--start", start), length)
     with showing_log(verbose, quiet):
-        pictures = pictures_of(source, excerpt)
+        pictures = pictures_of(source, excerpt, settings.sdr)
         output = output or source.with_suffix(".cube")
         with PendingFile(output, source=source, overwrite=overwrite) as file:
             made = make_lut(pictures, settings, points)
@@ -67,7 +67,7 @@ def lut(
     if flags := ", --".join(left_out(settings)).replace("_", "-"):
         say(f"warning: left out, since a LUT cannot hold it: --{flags}")
     if made.hdr:
-        say("warning: the video is HDR, so apply the LUT to its own PQ or HLG signal")
+        say("warning: the input is HDR, so apply the LUT to its own PQ or HLG signal")
     if not quiet:
         basis = f"the median for {made.pictures} frames" if made.pictures > 1 else "for one picture"
         match = "exactly" if math.isinf(made.psnr) else f"to {made.psnr:.0f} dB PSNR"

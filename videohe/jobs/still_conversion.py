@@ -80,11 +80,15 @@ def is_hdr(picture: Picture) -> bool:
     return bool(picture.tags.cicp and picture.tags.cicp[1] in HDR_TRANSFERS)
 
 
-def through_engines(picture: Picture, engines: Iterable[Engine]) -> Pixels:
-    """Enhance a picture as a video's frame, since an array cannot say that it is HDR."""
+def as_frame(picture: Picture) -> av.VideoFrame:
+    """Return the picture as a video's frame, since an array cannot say that it is HDR."""
     info = info_of(replace(picture, alpha=None))
     planar = info.in_format("yuv444p16le")
-    frame = Conformer(info, planar).conform(frame_of(np.atleast_3d(picture.colour)))
+    return Conformer(info, planar).conform(frame_of(np.atleast_3d(picture.colour)))
+
+
+def through_engines(picture: Picture, engines: Iterable[Engine]) -> Pixels:
+    frame = as_frame(picture)
     for engine in engines:
         frame, _ = enhance_frame(engine, frame)
     return np.ascontiguousarray(Packer(frame, 3, picture.colour.itemsize == 2).pack(frame))

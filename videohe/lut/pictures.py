@@ -8,6 +8,7 @@ from pathlib import Path
 import av
 
 from videohe.errors import VideoHEError
+from videohe.jobs.still_conversion import as_frame, is_hdr
 from videohe.measure.sample import spread
 from videohe.media.limits import DEFAULT
 from videohe.media.read.conform import Conformer
@@ -24,25 +25,31 @@ MOST_PICTURES = 15
 _SEEK_FROM = 1500  # frames; fewer are decoded sooner than sought
 
 
-def pictures_of(path: Path, excerpt: Excerpt) -> Iterator[Pixels | av.VideoFrame]:
+def pictures_of(
+    path: Path, excerpt: Excerpt, sdr: bool = False
+) -> Iterator[Pixels | av.VideoFrame]:
+    """With `sdr`, an HDR still comes as a frame, which has the tags that tone mapping needs."""
     if not (pattern := source_pattern(path)):
         check_readable(path)
         if not is_still(path):
             return _frames(path, excerpt)
     if excerpt != WHOLE:
         log.warning("start and duration are for video, and are ignored")
-    return _stills(path, [*pattern.find()[0].values()]) if pattern else iter([_still(path)])
+    if pattern:
+        return _stills(path, [*pattern.find()[0].values()], sdr)
+    return iter([_still(path, sdr)])
 
 
-def _still(path: Path) -> Pixels:
-    return read_still(path, DEFAULT, lambda loss: None, first_only=True).pictures[0].colour
+def _still(path: Path, sdr: bool) -> Pixels | av.VideoFrame:
+    picture = read_still(path, DEFAULT, lambda loss: None, first_only=True).pictures[0]
+    return as_frame(picture) if sdr and is_hdr(picture) else picture.colour
 
 
-def _stills(pattern: Path, paths: list[Path]) -> Iterator[Pixels]:
+def _stills(pattern: Path, paths: list[Path], sdr: bool) -> Iterator[Pixels | av.VideoFrame]:
     read = 0
     for path in spread(paths, MOST_PICTURES):
         try:
-            yield _still(path)
+            yield _still(path, sdr)
             read += 1
         except VideoHEError as error:
             log.warning("skipped %s", error)
