@@ -238,6 +238,16 @@ def test_new_settings_fade_in(layout):
     assert np.diff(means).max() < (means[-1] - means[0]) / 8
 
 
+@pytest.mark.parametrize(("name", "transfer"), [("gbrp", 2), ("yuv411p", 2), ("bgra", 16)])
+def test_strength_0_is_exact_in_a_format_that_is_converted(name, transfer):
+    frame = av.VideoFrame.from_ndarray(to_bytes(photo("coffee")), "rgb24").reformat(format=name)
+    frame.color_trc, frame.pts, frame.time_base = transfer, 7, Fraction(1, 25)
+    result = Enhancer(Settings(strength=0)).process(frame)
+    assert (result.format.name, result.color_trc, result.time) == (name, transfer, frame.time)
+    assert result.planes[0].buffer_ptr != frame.planes[0].buffer_ptr
+    assert np.array_equal(result.to_ndarray(format="rgb24"), frame.to_ndarray(format="rgb24"))
+
+
 def test_assigning_equal_settings_changes_nothing():
     frames, enhancer = pan("coffee", 12, step=8), Enhancer()
     for expected, frame in zip(live(frames), frames, strict=True):

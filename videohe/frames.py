@@ -10,6 +10,7 @@ from videohe.media.frames import (
     FramePool,
     blank_like,
     by_way_of_planar,
+    copy_pixels,
     is_packed_yuv,
     is_planar,
     packed_rgb,
@@ -54,7 +55,12 @@ class FrameAdapter:
             return result
         if is_planar(name) or (engine.takes_packed and is_packed_yuv(frame)):
             return self._run_in_own_planes(frame, time)
-        return by_way_of_planar(lambda planar: self._run_in_own_planes(planar, time), frame)
+        result = by_way_of_planar(lambda planar: self._run_in_own_planes(planar, time), frame)
+        # The way there and back rounds, which must not show where nothing was asked for.
+        is_asked = engine.settings.strength or engine.settings.display
+        if not is_asked and (result.format.name, result.color_trc) == (name, frame.color_trc):
+            copy_pixels(frame, result)
+        return result
 
     def _run_in_own_planes(self, frame: av.VideoFrame, time: float | None) -> av.VideoFrame:
         result, source = self._pool.blank_like(frame), planes_of(frame)

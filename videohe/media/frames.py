@@ -143,6 +143,20 @@ def view_of(plane: VideoPlane, sample: str, channels: int = 0) -> Pixels:
     return np.ndarray(shape, sample, memoryview(plane), top, strides)
 
 
+def copy_pixels(source: av.VideoFrame, target: av.VideoFrame) -> None:
+    """Copy between frames of one size and format, whichever that is but for a palette."""
+    for planes in zip(source.planes, target.planes, strict=True):
+        length = min(abs(plane.line_size) for plane in planes)
+        theirs, mine = (_rows_of(plane)[:, :length] for plane in planes)
+        mine[...] = theirs
+
+
+def _rows_of(plane: VideoPlane) -> Pixels:
+    """Return the bytes of each row, with its padding."""
+    rows = np.frombuffer(memoryview(plane), np.uint8).reshape(plane.height, -1)
+    return rows[::-1] if plane.line_size < 0 else rows
+
+
 def by_way_of_planar(
     change: Callable[[av.VideoFrame], av.VideoFrame], frame: av.VideoFrame
 ) -> av.VideoFrame:
