@@ -5,7 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tests.scenes import apart, from_file, grey, live, pan, to_bytes
+from tests.scenes import apart, frame_of, from_file, grey, live, pan, to_bytes
+from videohe import Enhancer, Settings
+from videohe.media.frames import planes_of
 
 both_ways = pytest.mark.parametrize("run", [live, from_file])
 DEFLICKER = {"method": "none", "deflicker": 1}
@@ -72,3 +74,13 @@ def test_deflicker_keeps_a_clean_pan_a_cut_and_a_fade(run):
 def test_a_fast_pan_that_flickers_from_its_first_frame():
     frames = shaken(pan("astronaut", 21, step=12), [1, *[1.06, 0.94] * 10])
     assert roughness(from_file(frames, **DEFLICKER)) < roughness(frames) / 20
+
+
+def test_codes_above_white_are_steadied_with_the_rest():
+    enhancer = Enhancer(Settings(**DEFLICKER))
+    for index, image in enumerate(shaken([grey("coffee")] * 12, [1, 1.15] * 6)):
+        image[:16, :16], image[:16, 16:32] = 235, 237
+        result = planes_of(enhancer.process(frame_of(image, index, 30, "yuv420p", 1))).luma
+    white, above = result[:16, :16].mean(), result[:16, 16:32].mean()
+    assert white < 228
+    assert above == pytest.approx(white + 2, abs=0.5)

@@ -16,7 +16,7 @@ from videohe.methods.auto import LEVELS
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.ramps import ramp
 from videohe.picture.stage import FrameContext, Stage
-from videohe.planes import Floats, Planes, Saturation
+from videohe.planes import Coding, Floats, Planes, Saturation
 from videohe.settings import Settings
 
 RADIUS = 0.6  # seconds to either side of a frame; with no look-ahead, twice that into the past
@@ -60,7 +60,8 @@ class Deflicker(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert self._curve is not None
-        apply_curve(source.luma, target.luma, self._curve, source.coding)
+        curve = _over_all_codes(self._curve, source.coding)
+        apply_curve(source.luma, target.luma, curve, Coding(source.coding.depth))
         compensate_chroma(source, target, Saturation())
         frame.tone_curves.append(partial(steps.looked_up, self._curve))
 
@@ -101,6 +102,15 @@ class Deflicker(Stage):
         radius = max(RADIUS, MIN_FRAMES * interval) * (1 if frame.ahead else 2)
         near = np.abs(samples[:, _TIME] - stats.time) <= radius
         return samples[near], int(near[:index].sum()), radius
+
+
+def _over_all_codes(curve: Floats, coding: Coding) -> Floats:
+    """Extend a curve so that codes above white move with white, and do not stay as specks."""
+    top, span = (1 << coding.depth) - 1, coding.white - coding.black
+    codes = np.linspace(0, top, 4 * LEVELS)
+    inside = ((codes - coding.black) / span).clip(0, 1)
+    moved: Floats = codes + span * (steps.looked_up(curve, inside) - inside)
+    return moved * (len(codes) - 1) / top
 
 
 def _sample(stats: FrameStats) -> Floats:
