@@ -7,7 +7,8 @@ INSTALL := $(PIP) install --quiet $(PIP_FLAGS) --editable
 SANITIZERS := -fsanitize=address,undefined
 SANITIZED := build/sanitized
 CROSS_COMPILERS := x86_64-w64-mingw32-gcc aarch64-linux-gnu-gcc
-WINDOWS_TESTS ?= tests/cli tests/jobs/batch tests/jobs/test_file.py tests/service
+WINDOWS_TESTS ?= tests/cli tests/jobs/batch tests/jobs/chunks tests/jobs/test_file.py \
+	tests/jobs/test_outputs.py tests/service tests/ext --ignore tests/ext/test_cpu_levels.py
 FUZZ := png jpeg tiff heif mp4 streams text
 FUZZ_SECONDS ?= 600
 

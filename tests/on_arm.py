@@ -11,18 +11,20 @@ import pytest
 from tests.tools import COMMAND, ROOT
 
 
-def enhanced(command, mode, output, **environment):
-    flags = ["--mode", mode, "--duration", "0.3", "--lossless", "-o", output]
+def enhanced(command, settings, output, **environment):
+    flags = [*settings.split(), "--duration", "0.3", "--lossless", "-o", output]
     command = [*command, "enhance", ROOT / "samples/faults.mp4", *flags]
     subprocess.run(command, cwd=output.parent, env=os.environ | environment, check=True)
     with av.open(output) as container:
         return np.array([frame.to_ndarray() for frame in container.decode(video=0)], int)
 
 
-@pytest.mark.parametrize("mode", ["standard", "night"])
-def test_a_job_gives_the_pixels_of_this_machine(tmp_path, mode):
+@pytest.mark.parametrize(
+    "settings", ["--mode standard", "--mode night", "--mode restore --panel miniled"]
+)
+def test_a_job_gives_the_pixels_of_this_machine(tmp_path, settings):
     on_arm = [*shlex.split(os.environ["ARM_PYTHON"]), "-m", "videohe"]
-    there = enhanced(on_arm, mode, tmp_path / "arm.mkv", VIDEOHE_CPU="neon")
-    here = enhanced(COMMAND, mode, tmp_path / "native.mkv")
+    there = enhanced(on_arm, settings, tmp_path / "arm.mkv", VIDEOHE_CPU="neon")
+    here = enhanced(COMMAND, settings, tmp_path / "native.mkv")
     assert len(here) == 9
     np.testing.assert_array_equal(there, here)

@@ -40,9 +40,10 @@ jobs:
           python-version: "3.13"
       - run: ${{ matrix.ffmpeg }}
       - run: python -m pip install --editable ".[test]"
-      # What `make test-windows` runs, and the kernels as this system's compiler built them.
+      # What `make test-windows` runs.
       - run: >-
-          python -m pytest -n auto tests/cli tests/jobs/batch tests/jobs/test_file.py tests/service
+          python -m pytest -n auto tests/cli tests/jobs/batch tests/jobs/chunks
+          tests/jobs/test_file.py tests/jobs/test_outputs.py tests/service
           tests/ext --ignore tests/ext/test_cpu_levels.py
 
   wheels:
