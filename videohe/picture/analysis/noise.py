@@ -179,9 +179,10 @@ def _by_level(means: Singles, evidence: Singles) -> Singles:
     order = np.argsort(means, kind="stable")
     groups = order[: len(order) // _GROUPS * _GROUPS].reshape(_GROUPS, -1)
     # Texture inflates the first estimate and motion the second, and rarely in the same group.
-    logs = np.log(np.sort(evidence[:, groups])[..., groups.shape[1] // 5] + CODE)
+    # In single precision, NumPy's logarithms and powers differ from one CPU to the next.
+    logs = np.log(np.sort(evidence[:, groups])[..., groups.shape[1] // 5] + CODE, dtype=np.float64)
     logs[:, 1:] = np.minimum.accumulate(logs[:, 1:], axis=1)
     logs = (logs - logs.mean(axis=1, keepdims=True)).mean(axis=0)
     levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs)
-    factors: Singles = np.exp(levels.clip(-1, 1), dtype=np.float32)
+    factors: Singles = np.exp(levels.clip(-1, 1)).astype(np.float32)
     return factors
