@@ -55,7 +55,7 @@ CALLS = {
 RECORDS = {
     "Progress": "frames seconds fraction elapsed fps",
     "Report": "source output width height codec frames seconds elapsed fps backlight warnings "
-    "dropped source_bytes output_bytes suggested_mode corrections noisy",
+    "dropped source_bytes output_bytes suggested_mode corrections noisy conversions",
     "FrameInfo": "time cut bars noise histogram curve points lift dehaze white_balance shadows "
     "deflicker noise_reduction deband sharpen",
     "Outcome": "source state output report error",

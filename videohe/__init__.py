@@ -1,4 +1,6 @@
-"""Real-time video enhancement: low light, haze, underwater colour, flicker and contrast.
+"""Real-time video enhancement: low light, noise, haze, underwater colour, flicker and contrast.
+
+It also tone-maps HDR, deinterlaces, and makes copies to share.
 
 The names in `__all__` are the public interface; so is `vapoursynth`, which needs an extra.
 Every other submodule but `metrics` is private.

@@ -81,7 +81,9 @@ class Settings:
     )
     local: float = _amount("Local contrast, 0 to 1.", title="Local contrast", in_lut=False)
     saturation: float = _amount(
-        "0 leaves chroma alone, 1 holds saturation, 2 adds colour.", 1.0, limits=(0, 2)
+        "0 adds no colour, 1 keeps colour in step with the contrast, 2 adds more.",
+        1.0,
+        limits=(0, 2),
     )
     lift: float = _amount("Brighten dark footage, 0 to 1.", corrects=True)
     dehaze: float = _amount("Remove the veil of fog or haze, 0 to 1.", corrects=True)
@@ -93,7 +95,7 @@ class Settings:
     temperature: float = _setting(0.0, "From -1 (cooler) to 1 (warmer).", limits=(-1, 1))
     tint: float = _setting(0.0, "From -1 (greener) to 1 (more magenta).", limits=(-1, 1))
     selective: float = _amount("At 1, correct only shots that plainly need it.")
-    guard: bool = _setting(False, "Bound a named method's slope and keep the mean.")
+    guard: bool = _setting(False, "Keep a --method from looking harsh or changing the brightness.")
     deflicker: float = _amount(
         "Remove the source's flicker, 0 to 1.", group=CLEAN_UP, corrects=True, in_lut=False
     )

@@ -37,3 +37,7 @@ def test_an_oleds_figures_speak_of_power(tmp_path):
     assert figures["peak_nits"] == pytest.approx(max(peaks), rel=1e-4)
     assert f"mean power {figures['power']:.0%}" in done.stderr
     assert "backlight" not in done.stderr
+
+
+def test_the_list_fits_a_terminal():
+    assert max(map(len, videohe("displays").stdout.splitlines())) <= 80

@@ -150,6 +150,26 @@ def test_the_summary_names_the_flags_for_fields_and_hdr(run_main, tmp_path):
     assert "stays" not in line
 
 
+def test_the_summary_names_only_the_conversions_that_found_work(run_main, tmp_path, clip):
+    options = f"{WOVEN},pad=iw:ih+32:0:16 {HLG} -c:v ffv1 -metadata location=+48.85+002.29/"
+    source = make_clip(tmp_path / "tape.mkv", options, rate=50, seconds=0.2)
+    _, lines = run_main("enhance", source, "--share", "--crop", "auto", "--deinterlace", "tff")
+    assert "; deinterlaced, cropped, tone-mapped, location removed" in lines[-1]
+    _, lines = run_main("enhance", clip, "--deinterlace", "film")
+    assert "; film frames restored" in lines[-1]
+    _, lines = run_main("enhance", clip, "--share", "--crop", "auto", "--overwrite")
+    assert not re.search("deinterlaced|film frames|cropped|tone-mapped|location", lines[-1])
+
+
+@pytest.mark.parametrize(("luma", "is_dark"), [("16+(val-80)/6", True), ("2*val-100", False)])
+def test_hdr_is_judged_as_it_looks(run_main, tmp_path, luma, is_dark):
+    options = f"-vf hue=s=0,lutyuv=y={luma} {HLG} -c:v ffv1"
+    source = make_clip(tmp_path / "hlg.mkv", options, seconds=0.08)
+    _, (line,) = run_main("enhance", source)
+    assert ("it looks dark" in line) == is_dark
+    assert ("--mode night\n" in videohe("compare", source).stdout) == is_dark
+
+
 def test_the_summary_of_an_upright_excerpt(run_main, clip):
     ffmpeg("-i", clip, "-c", "copy", "-metadata:s:v", "rotate=90", turned := clip.with_stem("90"))
     _, (line,) = run_main("enhance", turned, "--duration", "0.2")

@@ -135,6 +135,36 @@ def test_a_slow_consumer_drops_frames_and_says_so(peers, tmp_path, monkeypatch):
     assert f"dropped {report.dropped} frames" in report.warnings[-1]
 
 
+@pytest.mark.parametrize(
+    ("slow_frame", "warnings"),
+    [(0, ()), (1, ("dropped 1 frame to keep up; try a smaller --scale",))],
+)
+def test_low_latency_warns_of_drops_only_after_the_start(
+    peers, tmp_path, monkeypatch, slow_frame, warnings
+):
+    class DropsOnce(FrameQueue):
+        """Counts one drop at a chosen frame, and has none by chance."""
+
+        def __init__(self, info, **options):
+            super().__init__(info, blocking=True)
+
+        def __iter__(self):
+            for index, frame in enumerate(super().__iter__()):
+                if index == slow_frame:
+                    until(lambda: len(steps) >= slow_frame)
+                    self.dropped += 1
+                yield frame
+
+    monkeypatch.setattr("videohe.jobs.live.FrameQueue", DropsOnce)
+    source, steps = make_clip(tmp_path / "in.mp4", seconds=0.2), []
+    url, encoding = (
+        f"udp://127.0.0.1:{peers.port()}",
+        Encoding(low_latency=True, preset="ultrafast"),
+    )
+    report = videohe.enhance(source, url, encoding=encoding, progress=steps.append)
+    assert (report.dropped, report.warnings) == (1, warnings)
+
+
 @repeated_after_a_stall
 def test_a_camera_that_stalls_is_called_again(peers, tmp_path, caplog):
     port = peers.port()

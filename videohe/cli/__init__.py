@@ -22,7 +22,8 @@ from videohe.media.urls import redact
 
 _EXAMPLES = """Examples:
 videohe enhance holiday.mp4
-videohe enhance fog.mov --mode fog -o clear.mp4"""
+videohe enhance fog.mov --mode fog -o clear.mp4
+videohe enhance iphone.mov --share"""
 
 # Each is a function in a module of its name, beside its EXAMPLES.
 COMMANDS = (
@@ -83,7 +84,11 @@ def _root(
         plain_flag("--version", about="Show the version.", callback=_print_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Enhance video in real time: low light, haze, underwater colour, flicker and contrast."""
+    """Make poor video look good, in real time.
+
+    Mend low light, noise, haze, underwater colour, flicker and weak contrast.
+    Tone-map HDR, deinterlace, and make a copy to share.
+    """
 
 
 def _report_unexpected(error: VideoHEError, verbose: bool | None) -> None:

@@ -17,6 +17,9 @@ videohe displays
 videohe displays /sys/class/drm/card0-eDP-1/edid"""
 
 _COLUMNS = ("nits", "contrast", "gamma", "white", "gamut", "managed", "reflect", "bits", "full")
+_NOTES = """The presets are typical of their kind, and not any one product.
+Change any figure as in --panel laptop:nits=400,gamut=bt709.
+Zones also take columns and rows."""
 
 
 def displays(
@@ -38,15 +41,19 @@ def displays(
         listed = [{"name": name, "about": ABOUT[name], **each} for name, each in panels.items()]
         print(json.dumps({"displays": listed, "rooms": ROOMS}))
         return
-    print(f"{'':10}", *(f"{key:>8}" for key in _COLUMNS))
-    for name, figures in panels.items():
-        print(f"{name:10}", *(_cell(figures.get(key, "-")) for key in _COLUMNS), "", ABOUT[name])
-    print("\nThe presets are typical of their kind, and not any one product.")
-    print(
-        "Change any figure as in --panel laptop:nits=400,gamut=bt709. Zones take columns and rows."
-    )
-    print("Rooms:", ", ".join(f"{name} ({lux:,.0f} lux)" for name, lux in ROOMS.items()))
+    for name in panels:
+        print(f"{name:10}{ABOUT[name]}")
+    rows = {"": _COLUMNS} | {
+        name: tuple(_cell(figures.get(key, "-")) for key in _COLUMNS)
+        for name, figures in panels.items()
+    }
+    widths = [max(map(len, column)) for column in zip(*rows.values(), strict=True)]
+    print()
+    for name, cells in rows.items():
+        print(f"{name:9}", *map(str.rjust, cells, widths), sep="  ")
+    rooms = ", ".join(f"{name} {lux:,.0f}" for name, lux in ROOMS.items())
+    print(f"\n{_NOTES}\nRooms, in lux: {rooms}")
 
 
 def _cell(value: float | str) -> str:
-    return f"{value:>8}" if isinstance(value, str) else f"{value:8g}"
+    return value if isinstance(value, str) else f"{value:g}"

@@ -40,7 +40,11 @@ def _encoding(
     crop: _Crop = None,
     scale: _Scale = None,
     max_size: Annotated[
-        str | None, _output(metavar="BYTES", about="Stay under this size, such as 25MB.")
+        str | None,
+        _output(
+            metavar="BYTES",
+            about="Fill most of this size, such as 25MB, and stay under it. A small video grows.",
+        ),
     ] = None,
     no_location: Annotated[
         bool, _output("--no-location", about="Leave out where it was shot.")

@@ -36,7 +36,7 @@ from videohe.settings import Settings
 EXAMPLES = """Examples:
 videohe enhance holiday.mp4
 videohe enhance fog.mov --mode fog -o clear.mp4
-videohe enhance iphone.mov --share --max-size 25MB
+videohe enhance iphone.mov --share
 videohe enhance photo.jpg
 videohe enhance frames/%04d.png -o lapse.mp4 --fps 24
 videohe enhance recordings/ more/*.mov -o enhanced/
@@ -92,7 +92,9 @@ def enhance(
     ] = None,
     stats: Annotated[
         str | None,
-        typer.Option(metavar="FILE.csv", help="Log each frame's means, cuts and partition points."),
+        typer.Option(
+            metavar="FILE.csv", help="Log each frame's brightness, noise and corrections."
+        ),
     ] = None,
     jobs: _Jobs = None,
     scheduler: _Scheduler = None,

@@ -11,6 +11,11 @@ from videohe.settings import CORRECTIONS, Settings
 
 _FAULTS = {"night": "dark", "fog": "hazy", "underwater": "blue or green"}
 _DONE = {
+    "deinterlace": "deinterlaced",
+    "film": "film frames restored",
+    "crop": "cropped",
+    "sdr": "tone-mapped",
+    "no_location": "location removed",
     "lift": "brightened",
     "dehaze": "dehazed",
     "white_balance": "white-balanced",
@@ -43,8 +48,8 @@ def summary(report: Report, settings: Settings) -> str:
         parts.append("it stays HDR, which --sdr would tone-map")
     if report.display:
         parts.append(_display(report.display))
-    if report.corrections:
-        parts.append(_corrections(report.corrections))
+    if done := dict.fromkeys(report.conversions, 1.0) | report.corrections:
+        parts.append(_in_words(done))
     if report.noisy and not (settings.noise_reduction or settings.denoise):
         parts.append("it looks noisy, which --noise-reduction 1 would help")
     if report.suggested_mode and not any(getattr(settings, name) for name in CORRECTIONS):
@@ -53,7 +58,7 @@ def summary(report: Report, settings: Settings) -> str:
     return "; ".join(parts)
 
 
-def _corrections(shares: dict[str, float]) -> str:
+def _in_words(shares: dict[str, float]) -> str:
     return ", ".join(
         _DONE[name] + ("" if share >= 0.95 else f" ({max(share, 0.01):.0%} of frames)")
         for name, share in shares.items()

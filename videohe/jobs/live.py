@@ -122,6 +122,7 @@ class LiveRunner(Runner[Frame]):
         self._reception, self._virtual_camera = reception, virtual_camera
         self._sink: LiveSink | None = None
         self._failure: Exception | None = None  # of the source
+        self._dropped_at_start = 0
         self.may_block = not isinstance(output, Path)
 
     def open(self) -> None:
@@ -180,6 +181,10 @@ class LiveRunner(Runner[Frame]):
                 if self._sink:
                     self._sink.write(frame)
                 if result:
+                    if self.job.encoding.low_latency and not self.tracker.written.frames:
+                        # The first frame sets everything up. To keep those that came meanwhile
+                        # would only add delay, and their loss does not mean that it is too slow.
+                        self._dropped_at_start = self._queue.dropped
                     end = result.time + float(1 / self._capture.info.rate)
                     yield self.tracker.add(result, end, self._length)
         finally:
@@ -195,8 +200,8 @@ class LiveRunner(Runner[Frame]):
             self.keep_partial()
             raise self._failure
         self._publish_stats()
-        if dropped := self._queue.dropped:
-            self._warn(f"dropped {dropped} frames to keep up; try a faster --preset")
+        if (dropped := self._queue.dropped) > self._dropped_at_start:
+            self._warn(f"dropped {dropped} frame{'s' * (dropped > 1)} to keep up; {self._advice()}")
         seconds = self.tracker.written.seconds
         if self._length and seconds < self._length - _SHORTFALL:
             self._warn(f"ended after {seconds:.1f} s of {self._length:.1f} s")
@@ -214,13 +219,21 @@ class LiveRunner(Runner[Frame]):
             self.warn.told,
             dropped,
         )
-        return replace(report, interlaced=self._capture.info.interlaced, hdr=last.info.hdr)
+        capture = self._capture
+        done = replace(capture.conversion, sdr=self._settings.sdr).names(capture.first.info)
+        return replace(
+            report, interlaced=capture.info.interlaced, hdr=last.info.hdr, conversions=done
+        )
 
     def keep_partial(self) -> None:
         """A recording and its statistics keep their own names, however they end."""
         self._publish_stats()
         if isinstance(self._output, Path):
             _log_stop(self.tracker.written.seconds, self._output)
+
+    def _advice(self) -> str:
+        has_faster_preset = self._sink and self.job.encoding.preset != "ultrafast"
+        return f"try {'--preset ultrafast, or ' if has_faster_preset else ''}a smaller --scale"
 
     def _open_camera(self) -> VirtualCamera:
         camera = self.cleanup.enter_context(closing(VirtualCamera(self._enhanced_info)))

@@ -90,6 +90,8 @@ class Report:
         hdr: The output is PQ or HLG.
         corrections: By the name of each correction that acted, the share of the frames it acted on.
         noisy: Most of the source has noise that is plain to see.
+        conversions: Which of `deinterlace`, `film`, `crop`, `sdr` and `no_location` found something
+            to change.
     """
 
     source: Path | str
@@ -112,6 +114,7 @@ class Report:
     hdr: bool = False
     corrections: dict[str, float] = field(default_factory=dict, hash=False)
     noisy: bool = False
+    conversions: tuple[str, ...] = ()
 
     @property
     def fps(self) -> float:

@@ -39,7 +39,7 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
     check_fits(still, kind, str(output))
     if job.excerpt != WHOLE or has_video_choices(job.encoding):
         warn("start, duration and the encoder's settings are for video, and are ignored")
-    still = _converted(job, still, kind)
+    still, conversions = _converted(job, still, kind)
     first = still.pictures[0]
     height, width = upright(first.colour, first.tags.orientation).shape[:2]
     log.info("reading %s %dx%d, writing %s", still.format.name, width, height, kind.name)
@@ -58,7 +58,7 @@ def enhance_still(job: Job, progress: OnProgress | None = None) -> Report:
         data = encoded(replace(still, pictures=pictures), kind, job, job.source, warn)
         _write(data, job.source_file, file, tracker.stats)
     report = tracker.report(job.source_file, Path(output), (width, height), kind.codec, warn.told)
-    return replace(report, hdr=is_hdr(first))
+    return replace(report, hdr=is_hdr(first), conversions=conversions)
 
 
 def planned_still(job: Job) -> Location:
@@ -67,14 +67,17 @@ def planned_still(job: Job) -> Location:
     return _destination(job, read_still(job.source_file, job.limits, lambda _: None))[0]
 
 
-def _converted(job: Job, still: Still, kind: Format) -> Still:
-    """An animation's frames are cropped alike, and each page by itself."""
+def _converted(job: Job, still: Still, kind: Format) -> tuple[Still, tuple[str, ...]]:
+    """Also name what was done. An animation's frames are cropped alike, and each page by itself."""
     sdr = settings_for(job.settings, job.encoding, holds_hdr=kind.deep).sdr
     groups = [still.pictures] if still.animated or still.stereo else [[p] for p in still.pictures]
     converted: list[Picture] = []
+    done: list[str] = []
     for group in groups:
-        converted += map(StillConverter(job.encoding, sdr, group).convert, group)
-    return replace(still, pictures=converted)
+        converter = StillConverter(job.encoding, sdr, group)
+        converted += map(converter.convert, group)
+        done += converter.conversions
+    return replace(still, pictures=converted), tuple(dict.fromkeys(done))
 
 
 def _enhance_all(still: Still, settings: Settings) -> Iterator[tuple[Picture, FrameResult]]:

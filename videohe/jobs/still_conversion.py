@@ -23,7 +23,7 @@ from videohe.media.read.conversion import plan_geometry, visible_box
 from videohe.media.stills import exif
 from videohe.media.stills.deep import Packer, frame_of
 from videohe.media.stills.formats import AVIF, JPEG, WEBP, Format
-from videohe.media.stills.location import without_location
+from videohe.media.stills.location import has_location, without_location
 from videohe.media.stills.still import Picture, Still, Warn, as_stored, eight_bit, upright
 from videohe.media.stills.writing import encode_still
 from videohe.picture.engine import Engine
@@ -43,13 +43,22 @@ class StillConverter:
         self._encoding = encoding
         self._tone_mapper = Engine(TONE_MAP_ALONE) if sdr else None
         self._bars = _common_picture(every) if encoding.crop == "auto" else None
+        self._done: set[str] = set()
+
+    @property
+    def conversions(self) -> tuple[str, ...]:
+        """What it has changed so far, as `Report.conversions` names it."""
+        return tuple(name for name in ("crop", "sdr", "no_location") if name in self._done)
 
     def convert(self, picture: Picture) -> Picture:
         if not self._encoding.keeps_location:
+            if has_location(picture.tags):
+                self._done.add("no_location")
             picture = replace(picture, tags=without_location(picture.tags))
         if self._encoding.crop or self._encoding.scale or self._encoding.share:
             picture = self._resized(picture)
         if self._tone_mapper and is_hdr(picture):
+            self._done.add("sdr")
             colour = through_engines(picture, [self._tone_mapper])
             # In a PNG, the nameless chunks describe the colours.
             kept = [p for p in picture.tags.native if p.name not in ("", "HDR mastering data")]
@@ -66,6 +75,7 @@ class StillConverter:
             return picture
         pixels = upright(picture.packed(), tags.orientation)
         if box := conversion.crop:
+            self._done.add("crop")
             pixels = pixels[box.top : box.bottom, box.left : box.right]
             tags = replace(tags, exif=exif.without_thumbnail(tags.exif))  # it shows what was cut
         if conversion.size:

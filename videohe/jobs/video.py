@@ -25,6 +25,7 @@ from videohe.media.read.source import Source
 from videohe.media.write.captions import Captions
 from videohe.media.write.passthrough import Passthrough, with_muxer_options
 from videohe.media.write.plan import VideoPlan
+from videohe.media.write.tags import has_location
 from videohe.picture.result import FrameResult
 
 log = logging.getLogger(__name__)
@@ -86,6 +87,7 @@ def plan_output(
     output, plan = choose_output(job, source, warn, conversion)
     plan = with_rate_control(job, source, plan)
     plan = without_delay(plan) if job.encoding.low_latency else plan
+    plan = replace(plan, drops_location=not job.encoding.keeps_location and has_location(source))
     _log_plan(source, plan)
     return output, with_muxer_options(plan, source)
 
@@ -95,7 +97,8 @@ def report_of(
 ) -> Report:
     report = tracker.report(Path(job.source), output, plan.info.viewed_size, plan.codec, warnings)
     made = plan.conversion.result(plan.source)
-    return replace(report, interlaced=made.interlaced, hdr=made.hdr)
+    done = plan.conversion.names(plan.source) + ("no_location",) * plan.drops_location
+    return replace(report, interlaced=made.interlaced, hdr=made.hdr, conversions=done)
 
 
 def _log_plan(source: Source, plan: VideoPlan) -> None:

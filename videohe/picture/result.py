@@ -9,6 +9,7 @@ from videohe.methods import steps
 from videohe.packed import unpacked
 from videohe.picture.analysis.noise import NoiseMeter
 from videohe.picture.analysis.stats import FrameStats
+from videohe.picture.colour.tone_mapping import tone_mapped
 from videohe.picture.info import Bars, FrameInfo
 from videohe.picture.stage import FrameContext
 from videohe.picture.stages.display.figures import DisplayFigures
@@ -53,10 +54,9 @@ class FrameResult:
 
     @property
     def suggested_mode(self) -> str | None:
-        """The mode for a fault that the frame clearly has."""
-        if self.before.coding.hdr:
-            return None
-        return suggest_mode(rgb_thumbnail(self._picture, *THUMBNAIL))
+        """The mode for a fault that the frame clearly has. HDR is judged as it looks in SDR."""
+        thumbnail, coding = rgb_thumbnail(self._picture, *THUMBNAIL), self.before.coding
+        return suggest_mode(tone_mapped(thumbnail, coding) if coding.hdr else thumbnail)
 
     @property
     def histogram(self) -> Floats:

@@ -97,7 +97,7 @@ def test_a_still_loses_its_location_and_no_other_tag(convert, photo, name):
     assert b"WGS-84" in convert(photo, name).output.read_bytes()
     report = convert(photo, name, no_location=True)
     data = report.output.read_bytes()
-    assert report.warnings == ()
+    assert (report.warnings, report.conversions) == ((), ("no_location",))
     assert [mark in data for mark in (b"Camera", b"Dusk", b"WGS-84", b"48,51N")] == [1, 1, 0, 0]
 
 

@@ -174,7 +174,7 @@ def test_a_video_is_upright_and_names_what_it_lacks():
     assert metrics.psnr(frames_of("out.mp4")[0][:63, :47].copy(), np.rot90(image, -1).copy()) > 35
     assert report.output.stat().st_mtime == 1e9
     assert set(report.warnings) == {
-        "a video is written without the stills' EXIF",
+        "left out the stills' EXIF, which a video cannot hold",
         "the frame size changes: all are fitted to 48x64",
         "the video is like its first still, so later ones lose their transparency",
     }
@@ -186,7 +186,9 @@ def test_every_pixel_goes_through_a_lossless_video(layout):
     image = photo(channels, np.uint16 if layout.endswith("le") else np.uint8)
     tifffile.imwrite("in/0.tif", image)
     report = videohe.enhance("in/%d.tif", "out.mkv", UNTOUCHED, LOSSLESS)
-    assert report.warnings == ("a video is written without the stills' EXIF",)  # tifffile's name
+    assert report.warnings == (
+        "left out the stills' EXIF, which a video cannot hold",
+    )  # tifffile's name
     np.testing.assert_array_equal(frames_of("out.mkv", layout)[0], image)
     assert not videohe.enhance("out.mkv", "out/%d.tif", UNTOUCHED).warnings
     error = np.atleast_3d(np.abs(tifffile.imread("out/1.tif").astype(int) - image))
@@ -338,3 +340,27 @@ def test_a_sequence_is_sampled_for_comparison(tmp_path):
     save("in/other.png")
     (run,) = take_sample(tmp_path / "in/%d.png").runs
     assert [frame.time for frame in run] == [0, 0.04]
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "png"])
+def test_ffmpegs_stills_keep_their_shape_and_need_no_warning(tmp_path, suffix):
+    clip = clips.make_clip(tmp_path / "a.mp4", "-vf setsar=4/3", seconds=0.08)
+    clips.ffmpeg("-i", clip, f"in/%d.{suffix}")
+    report = videohe.enhance(f"in/%d.{suffix}", "b.mp4")
+    assert report.warnings == ()
+    assert clips.probe(report.output).video["sample_aspect_ratio"] == "4:3"
+    videohe.enhance(clip, f"out/%d.{suffix}")
+    assert clips.probe(tmp_path / f"out/1.{suffix}").video["sample_aspect_ratio"] == "4:3"
+
+
+@pytest.mark.parametrize("suffix", ["jpg", "png"])
+def test_a_scan_with_half_the_dpi_across_has_wide_pixels(suffix):
+    stills([1, 2], "in/{}." + suffix, dpi=(254, 508))
+    report = videohe.enhance(f"in/%d.{suffix}", "a.mp4")
+    assert clips.probe(report.output).video["sample_aspect_ratio"] == "2:1"
+
+
+def test_a_pattern_in_the_wrong_case_is_told_so():
+    stills([1], "in/IMG_{:04d}.JPG")
+    with pytest.raises(VideoHEError, match=r"IMG_0001\.JPG differs in upper and lower case"):
+        videohe.enhance("in/IMG_%04d.jpg", "a.mp4")

@@ -156,8 +156,8 @@ def test_the_pixels_shape_is_kept_or_named(tmp_path, suffix):
         ffmpeg("-i", save(tmp_path / "in.png"), "-vf", "setsar=64/45", source)
     for to, key in [(".png", "aspect"), (".jpg", "jfif_density"), (".tif", "resolution")]:
         report = videohe.enhance(source, tmp_path / f"b{to}")
-        # FFmpeg puts the shape itself where the formats ask for densities, its inverse.
-        assert load(report.output).info[key] == ((45, 64) if suffix == ".tif" else (64, 45))
+        # In PNG and JPEG, FFmpeg puts the shape itself in place of the densities, its inverse.
+        assert load(report.output).info[key] == ((45, 64) if to == ".tif" else (64, 45))
     assert "aspect ratio" in videohe.enhance(source, tmp_path / "b.webp").warnings[-1]
 
 

@@ -52,6 +52,10 @@ class StillsSource:
             raise VideoHEError(f"{pattern}: none of its stills can be read")
         self.first = first
 
+    @property
+    def conversions(self) -> tuple[str, ...]:
+        return self._converter.conversions
+
     def enhanced(self) -> Iterator[Enhanced]:
         return self._enhance(prefetched(chain([self.first], self._frames), self._cleanup))
 
@@ -109,7 +113,11 @@ def _find(pattern: Pattern, warn: Warn) -> dict[int, Path]:
         raise VideoHEError(f"{pattern}: a still must be {READABLE_NAMES}; convert them first")
     files, others = pattern.find()
     if not files:
-        hint = f"; {others[0].name} is padded otherwise, and %d takes any padding" if others else ""
+        hint = ""
+        if others:
+            hint = f"; {others[0].name} is padded otherwise, and %d takes any padding"
+        elif similar := pattern.in_any_case():
+            hint = f"; {similar.name} differs in upper and lower case"
         raise VideoHEError(f"{pattern}: no such file, and no still is numbered so{hint}")
     if others:
         more = f" and {len(others) - 1} more" * (len(others) > 1)

@@ -32,6 +32,7 @@ class VideoSource:
 
     Attributes:
         length: Seconds to expect, if the file says.
+        conversions: As `Report.conversions` names them.
     """
 
     def __init__(self, job: Job, warn: Warn, stop: Event, cleanup: ExitStack) -> None:
@@ -42,6 +43,7 @@ class VideoSource:
         conversion = interruptibly(lambda: plan_conversion(job, self._source, warn))
         self._conversion = replace(conversion, sdr=job.settings.sdr and self._source.info.hdr)
         self._info = self._conversion.result(self._source.info)
+        self.conversions = self._conversion.names(self._source.info)
 
     def enhanced(self) -> Iterator[Enhanced]:
         if lost := _losses(self._source, self._info, self._job.encoding):

@@ -79,7 +79,7 @@ class VideoSink:
         tags = picture.tags
         held = {"EXIF": tags.exif, "XMP": tags.xmp} | {part.name: True for part in tags.native}
         if lost := [name for name, data in held.items() if name and data]:
-            self._warn(f"a video is written without the stills' {', '.join(lost)}")
+            self._warn(f"left out the stills' {', '.join(lost)}, which a video cannot hold")
         has_gamma = still.format == PNG and not tags.profile and describes_colour(tags)
         if has_gamma or (tags.profile and not any(name in tags.profile for name in _SRGB)):
             self._warn("a video holds no colour profile or gamma, so it may look different")

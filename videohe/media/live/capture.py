@@ -52,6 +52,7 @@ class Capture:
         name: The source, for messages.
         info: Of every picture: converted as `plan` says, planar, upright, with square pixels and
             a stated matrix.
+        conversion: What `plan` chose.
         first: The first connection, which tells of the source's audio, length and kind.
         duration: Of a whole file in which `seek` works, and otherwise None.
         position: Of the last picture in such a file, in seconds.
@@ -82,9 +83,9 @@ class Capture:
         self._rest = self.first.frames()
         with ExitStack() as on_failure:
             on_failure.callback(self.first.close)
-            self._conversion = plan(self.first.info, self._peek) if plan else UNCHANGED
+            self.conversion = plan(self.first.info, self._peek) if plan else UNCHANGED
             on_failure.pop_all()
-        self.info = _for_display(self._conversion.result(self.first.info))
+        self.info = _for_display(self.conversion.result(self.first.info))
         self.duration, self.position = self._find_duration(), start
         self._sought: Connection | None = None
 
@@ -139,7 +140,7 @@ class Capture:
     def _conformed(self, connection: Connection, timeline: Timeline) -> Iterator[Frame]:
         conformer = Conformer(connection.info, self.info, self._warn, self._crop_for(connection))
         frames = self._placed(connection, timeline)
-        if weave := self._conversion.weave:
+        if weave := self.conversion.weave:
             timed = replace(self.first.info, time_base=TICK)
             frames = _deinterlaced(frames, Deinterlacer(weave, timed))
         for frame in frames:
@@ -149,7 +150,7 @@ class Capture:
         """A stream that comes back at another size is another picture."""
         first, now = self.first.info, connection.info
         is_same = (first.width, first.height) == (now.width, now.height)
-        return self._conversion.crop if is_same else None
+        return self.conversion.crop if is_same else None
 
     def _peek(self, count: int) -> list[av.VideoFrame]:
         pictures = [frame for frame in self._peeked if isinstance(frame, av.VideoFrame)]

@@ -57,6 +57,17 @@ class Conversion:
             info = replace(info, width=self.size[0], height=self.size[1], sar=Fraction(1))
         return info.as_sdr() if self.sdr else info
 
+    def names(self, source: VideoInfo) -> tuple[str, ...]:
+        """Return what it really changes in this video, as `Report.conversions` names it."""
+        weave = self.weave or Weave("prog")
+        done = {
+            "deinterlace": weave.order != "prog" and not weave.film,
+            "film": weave.film,
+            "crop": self.crop not in (None, visible_box(source)),
+            "sdr": self.sdr and source.hdr,
+        }
+        return tuple(filter(done.get, done))
+
 
 UNCHANGED = Conversion()
 

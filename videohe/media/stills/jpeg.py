@@ -48,6 +48,7 @@ _LOST = {
     b"JP": CREDENTIALS,
 }
 _GAIN_MAP = re.compile(rb"hdr-?gain-?map|iso:ts:21496", re.IGNORECASE)
+_ENCODERS_NOTE = re.compile(rb"Lavc\d|CS=ITU601")  # FFmpeg's own comments, which nobody would miss
 _COUNT, _TABLE, _ROW = 0xB001, 0xB002, 16  # MPF's tags, and the bytes that list one picture
 _PREVIEW, _VIEW = 1, 2  # MPF's classes of picture
 
@@ -172,7 +173,8 @@ def _picture(data: bytes, context: ReadContext, is_view: bool) -> Picture:
     for segment in _applications(data):
         body = segment.body
         if segment.marker == _COMMENT:
-            native += [] if OWN_CREDIT.match(body) else [Part("comment", segment.whole)]
+            if not OWN_CREDIT.match(body):
+                native.append(Part("" if _ENCODERS_NOTE.match(body) else "comment", segment.whole))
         elif (name := _look_up(body, _KEPT)) or (is_view and body.startswith(_MPF)):
             native.append(Part(name, segment.whole))
         elif body.strip(b"\0") and not body.startswith(_REWRITTEN + _HARMLESS):
@@ -217,9 +219,10 @@ def _compress(picture: Picture, still: Still) -> bytes:
     )
     if tags.dpi or tags.sar == 1:
         return data
-    # Pillow writes JFIF's density only in inches. Without a unit it is the pixels' shape.
+    # Pillow writes JFIF's density only in inches. Without a unit it is the pixels' shape,
+    # in the order that FFmpeg reads.
     at = data.index(b"JFIF\0") + 8
-    return data[:at] + struct.pack(">HH", tags.sar.denominator, tags.sar.numerator) + data[at + 4 :]
+    return data[:at] + struct.pack(">HH", tags.sar.numerator, tags.sar.denominator) + data[at + 4 :]
 
 
 def _indexed(first: bytes, rest: list[bytes]) -> bytes:

@@ -5,13 +5,18 @@ from dataclasses import replace
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
-from PIL.ExifTags import IFD, Base
+from PIL.ExifTags import GPS, IFD, Base
 
 from videohe.media.stills import exif
 from videohe.media.stills.still import Tags
 
 _PLACE = re.compile(r"gps|location|latitude|longitude|altitude|city|country|province|^state$")
 _FREE_TEXT = ("IPTC captions", "text")  # parts that may name the place, or hold a copy of the EXIF
+
+
+def has_location(tags: Tags) -> bool:
+    """Say whether the EXIF holds a position."""
+    return bool(tags.exif) and GPS.GPSLatitude in (exif.parse(tags.exif) or {}).get(IFD.GPSInfo, {})
 
 
 def without_location(tags: Tags) -> Tags:

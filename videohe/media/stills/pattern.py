@@ -60,9 +60,13 @@ class Pattern:
                 files[number] = path
         return files, others
 
-    def _scan(self) -> list[tuple[int, Path]]:
+    def in_any_case(self) -> Path | None:
+        """Return the first file that would be one of its own if letter case did not count."""
+        return min(self._scan(re.IGNORECASE), default=(0, None))[1]
+
+    def _scan(self, flags: re.RegexFlag = re.NOFLAG) -> list[tuple[int, Path]]:
         folder = self.path.parent
-        spelling = re.compile(f"{re.escape(self.before)}([0-9]+){re.escape(self.after)}")
+        spelling = re.compile(f"{re.escape(self.before)}([0-9]+){re.escape(self.after)}", flags)
         try:
             matches = map(spelling.fullmatch, os.listdir(folder))  # noqa: PTH208 (names only)
         except OSError as error:

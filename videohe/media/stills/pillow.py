@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -59,10 +60,8 @@ def tags_of(page: Image.Image) -> Tags:
     dpi = _pair(page, "dpi")
     stated = all(1 < each <= _MOST_DPI for each in dpi)
     sar = sar_of(*dpi[::-1])
-    # A density without a unit gives only the shape, and goes before a default of 72 dpi.
-    for key in ("aspect", "resolution", "jfif_density"):
-        if sar == 1 and (sar := sar_of(*_pair(page, key)[::-1])) != 1:
-            stated = False
+    if sar == 1 and (sar := _unitless_sar(page)) != 1:  # it goes before a default of 72 dpi
+        stated = False
     orientation = orientation if 1 <= orientation <= 8 else 1
     return Tags(orientation, block, xmp, profile, dpi if stated else None, sar)
 
@@ -84,6 +83,20 @@ def tag_options(tags: Tags) -> dict[str, Any]:
 
 def _bytes(value: object) -> bytes:
     return value if isinstance(value, bytes) else b""
+
+
+def _unitless_sar(page: Image.Image) -> Fraction:
+    """Return the pixels' shape from a density that has no unit.
+
+    In PNG and JPEG, FFmpeg puts the width and the height where the formats ask for the densities,
+    which are their inverse. It makes nearly all such files, so its order is the one used here.
+    """
+    if "aspect" in page.info:
+        return sar_of(*_pair(page, "aspect"))
+    if page.info.get("jfif_unit") == 0:
+        return sar_of(*_pair(page, "jfif_density"))
+    across, down = _pair(page, "resolution" if "resolution" in page.info else "jfif_density")
+    return sar_of(down, across)
 
 
 def _pair(page: Image.Image, key: str) -> tuple[float, float]:

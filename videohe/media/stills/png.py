@@ -124,8 +124,8 @@ def _tag_chunks(tags: Tags) -> Iterator[bytes]:
         yield _chunk(b"iTXt", _XMP + b"\0\0\0\0" + tags.xmp)
     if tags.dpi:
         yield _chunk(b"pHYs", struct.pack(">IIB", *(round(dpi / _INCH) for dpi in tags.dpi), 1))
-    elif tags.sar != 1:
-        yield _chunk(b"pHYs", struct.pack(">IIB", tags.sar.denominator, tags.sar.numerator, 0))
+    elif tags.sar != 1:  # in the order that FFmpeg reads
+        yield _chunk(b"pHYs", struct.pack(">IIB", tags.sar.numerator, tags.sar.denominator, 0))
     yield from (part.data for part in tags.native)
 
 

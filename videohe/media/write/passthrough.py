@@ -227,7 +227,8 @@ class Passthrough:
     def _warn_of_losses(self, source: Source) -> None:
         name, mappings = self._writer.name, self._mappings
         if extras := self._plan.info.extras:
-            self._warn(f"left out the {' and the '.join(extras)}, true only of the old picture")
+            why = "since it describes the brightness before enhancing"
+            self._warn(f"left out the {' and the '.join(extras)}, {why}")
         if len(programs := source.programs) > 1:
             names = ", ".join(map(str, programs))
             self._warn(f"merged the programs {names} into one; only the first is enhanced")

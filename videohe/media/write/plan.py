@@ -45,6 +45,7 @@ class VideoPlan:
         live: It is watched while it is made, so the encoder may hold no frames back.
         audio_bitrate: Of each track of sound, if it is to be made smaller.
         credit: The version and the settings that made it, for its tags.
+        drops_location: The source says where it was shot, and the output will not.
     """
 
     container: Container
@@ -61,6 +62,7 @@ class VideoPlan:
     live: bool = False
     audio_bitrate: int | None = None
     credit: str = ""
+    drops_location: bool = False
 
     @property
     def pixel_rate(self) -> float:

@@ -35,6 +35,12 @@ def fresh_tags(tags: Mapping[str, str], source: Source, location: bool = True) -
     }
 
 
+def has_location(source: Source) -> bool:
+    """Say whether a tag of the file or of a track tells where it was shot."""
+    tracks = [stream.metadata for stream in source.container.streams]
+    return any(_LOCATION.search(key) for tags in (source.tags, *tracks) for key in tags)
+
+
 def file_tags(source: Source, muxer: str, location: bool) -> dict[str, str]:
     tags = fresh_tags(source.tags, source, location)
     if muxer == "avi" and "creation_time" in tags:  # FFmpeg reads IDIT, but writes only ICRD

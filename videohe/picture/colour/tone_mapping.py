@@ -9,6 +9,7 @@ from videohe.gamuts import GAMUTS, Gamut, gamut_of
 from videohe.picture.colour import steps
 from videohe.picture.colour.hdr import SDR_GAMMA, WHITE_NITS, from_nits, to_nits
 from videohe.picture.colour.steps import Step
+from videohe.picture.colour.transform import transformed
 from videohe.picture.smoothing import FrameWeight
 from videohe.planes import Coding, Singles
 
@@ -21,6 +22,12 @@ _BT709 = GAMUTS["bt709"]
 class Highlights(NamedTuple):
     peak: float  # of the greatest channel, as a multiple of white; 1 at least
     share: float  # of the pixels, that lie above white
+
+    @classmethod
+    def of(cls, light: Singles) -> "Highlights":
+        """Measure samples of one frame, with white as 1."""
+        greatest = light.max(axis=0)
+        return cls(max(nearly_greatest(greatest, _ABOVE_PEAK), 1), float((greatest > 1).mean()))
 
     @property
     def knee(self) -> float:
@@ -37,9 +44,8 @@ class HighlightTracker:
 
     def follow(self, light: Singles, weight: FrameWeight) -> Highlights:
         """Take samples of the next frame, with white as 1, and return what to use for it."""
-        greatest = light.max(axis=0)
-        log_peak = math.log(max(nearly_greatest(greatest, _ABOVE_PEAK), 1))
-        share = float((greatest > 1).mean())
+        peak, share = Highlights.of(light)
+        log_peak = math.log(peak)
         if self._log_peak is None:
             self._log_peak, self._share = log_peak, share
         self._log_peak += weight.alpha() * (log_peak - self._log_peak)
@@ -64,6 +70,12 @@ class ToneMapping(NamedTuple):
         unbend = steps.inverse_knee(self.highlights.knee, self.highlights.peak)
         nits = steps.matrix(WHITE_NITS * _BT709.to(gamut_of(self.coding)))
         return [steps.power(SDR_GAMMA), unbend, nits, *from_nits(self.coding)]
+
+
+def tone_mapped(picture: Singles, coding: Coding) -> Singles:
+    """Return a small HDR picture in SDR, by its own highlights."""
+    light = transformed([*to_nits(coding), *to_sdr_light(gamut_of(coding))], picture)
+    return transformed(to_sdr_signal(Highlights.of(light)), light)
 
 
 def to_sdr_light(source: Gamut, white_nits: float = WHITE_NITS) -> list[Step]:
