@@ -114,5 +114,5 @@ def test_the_readme_runs_as_printed(tmp_path):
     readme = PAGES["README.md"]
     runs = [[*COMMAND, *c] for c in commands_in(readme) if c[0] in ("enhance", "compare")]
     runs += [[sys.executable, "-c", code] for code in blocks(readme, "python")]
-    assert len(runs) == 5
+    assert len(runs) == 6
     run_each(runs, tmp_path)

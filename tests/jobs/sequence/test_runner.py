@@ -55,7 +55,7 @@ def tagged(number, orientation=1):
 def test_the_manual_runs_as_printed(tmp_path):
     shutil.copytree(ROOT / "samples", "samples")
     page = PAGES["docs/sequences.md"]
-    for command in commands_in(page):
+    for command in reversed(commands_in(page)):  # the last makes the stills
         assert CliRunner().invoke(app, command).exit_code == 0
     exec(*blocks(page, "python"))
     count = len(names("frames"))
