@@ -221,7 +221,7 @@ def test_a_video_as_stills(tmp_path):
     videohe.enhance(plain, "out.mkv", encoding=LOSSLESS)
     for name, frame in zip(names("out"), frames_of("out.mkv"), strict=True):
         assert metrics.psnr(pixels(tmp_path / "out" / name), np.rot90(frame).copy()) > 26
-    assert load(tmp_path / "out/005.png").info["aspect"] == (2, 1)
+    assert load(tmp_path / "out/005.png").info["aspect"] == (1, 2)  # turned, in FFmpeg's order
 
 
 @pytest.mark.parametrize("output", ["a.mp4", "a.webm"])
