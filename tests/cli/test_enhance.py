@@ -39,7 +39,7 @@ def test_verbose_warnings_night_and_backlight(clip):
     assert re.search(r"mean backlight 100%, [\d.]+ to \d+ nits", done.stderr)
     assert "reading h264 96x64 yuv420p at 25 fps" in done.stderr
     assert "warning: " in done.stderr
-    assert "moves on purpose" in done.stderr
+    assert "brightened" in done.stderr
 
 
 @pytest.mark.parametrize(
