@@ -1,5 +1,6 @@
 """Decodes, enhances and encodes one chunk. It holds video alone."""
 
+import gc
 import io
 import math
 from collections import deque
@@ -29,6 +30,8 @@ from videohe.media.write.encoder import VideoEncoder
 from videohe.media.write.plan import VideoPlan
 from videohe.media.write.switches import FrameNotes, FrameWatch
 
+_WORTH_A_COLLECTION = 300  # frames, beside which a full garbage collection takes no time
+
 
 def encode_chunk(
     job: Job, plan: VideoPlan, chunk: Chunk, folder: Path, scratch: Path, progress: OnProgress
@@ -52,7 +55,9 @@ def encode_chunk(
             stats.finish()
             stats.pending.publish()
         pending.publish()
-        return summary
+    if summary.totals.frames >= _WORTH_A_COLLECTION:
+        gc.collect()  # without it, a worker's heap grows from chunk to chunk
+    return summary
 
 
 class _ChunkEncoder:
