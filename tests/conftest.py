@@ -7,6 +7,9 @@ from tests.browser import page  # noqa: F401 (a fixture)
 from tests.clips import make_clip
 from tests.peers import peers  # noqa: F401 (a fixture)
 
+# The tests start the command hundreds of times, and without bytecode a start takes twice as long.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 settings.register_profile(
     "seeded",
     derandomize=True,

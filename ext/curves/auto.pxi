@@ -54,7 +54,8 @@ cdef void blur_to_steps(double *steps, const double *histogram, const double *be
             steps[k] += bell[i] * source[k]
 
 
-cdef void pin_flat_levels(double *curve, const double *base, double *pins) noexcept nogil:
+cdef void pin_flat_levels(double *curve, const double *base, double *pins,
+                          double min_slope) noexcept nogil:
     """Bring a tile's curve back to `base` at the levels of a sky or a wall.
 
     If neighbouring tiles gave such a level different outputs, the sky would glow at the horizon.
@@ -68,8 +69,11 @@ cdef void pin_flat_levels(double *curve, const double *base, double *pins) noexc
     for k in range(1, LEVELS):
         curve[k] += (curve_at(pins, STEPS - 1, min(k / <double>STRIDE, STEPS - 1.0))
                      * (base[k] - curve[k]))
-        curve[k] = max(curve[k], curve[k - 1],
+        curve[k] = max(curve[k], curve[k - 1] + min_slope * (base[k] - base[k - 1]),
                        base[k] * (1 - MAX_DARKENING * ramp(base[k] / SHADOWS)))
+    curve[LEVELS - 1] = base[LEVELS - 1]
+    for k in range(LEVELS - 2, 0, -1):  # keeping the least slope must not push a level past white
+        curve[k] = min(curve[k], curve[k + 1] - min_slope * (base[k + 1] - base[k]))
 
 
 cdef void shape_curve(double *curve, const double *base, const double *recent, const double *plain,
@@ -104,7 +108,7 @@ cdef void shape_curve(double *curve, const double *base, const double *recent, c
     for k in range(LEVELS - 1):
         curve[k + 1] = curve[k] + slopes[k // STRIDE]
     if r.anchor:
-        pin_flat_levels(curve, base, pins)
+        pin_flat_levels(curve, base, pins, r.min_slope)
 
 
 cdef void spare_wide(double *curve, const double *base, const double *plain) noexcept nogil:

@@ -12,7 +12,7 @@ import numpy as np
 
 from tests.clips import make_clip
 from tests.edids import HEADER, summed
-from videohe import Enhancer, Settings, VideoHEError
+from videohe import Encoding, Enhancer, Settings, VideoHEError
 from videohe.cli import ffmpeg_flags, values
 from videohe.edid import parse_edid
 from videohe.encoding import parse_bitrate
@@ -60,7 +60,9 @@ def still(data, folder):
     except VideoHEError as error:
         say(str(error))
         raise
-    for kind in dict.fromkeys([default_format(read, "", False), FORMATS[len(data) % len(FORMATS)]]):
+    for kind in dict.fromkeys(
+        [default_format(read, "", Encoding()), FORMATS[len(data) % len(FORMATS)]]
+    ):
         check_fits(read, kind, "b")
         assert encode_still(read, kind, say)
 

@@ -31,7 +31,9 @@ def data(tmp_path):
 
 
 def sql(data, statement):
-    with closing(sqlite3.connect(data / "jobs.sqlite", TIMEOUT, isolation_level=None)) as database:
+    with closing(
+        sqlite3.connect(data / "jobs.sqlite", timeout=TIMEOUT, isolation_level=None)
+    ) as database:
         return database.execute(statement).fetchall()
 
 

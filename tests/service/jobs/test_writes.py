@@ -21,7 +21,9 @@ from videohe.service.jobs.store import DiskFullError, JobStore, open_store
 @contextmanager
 def reader_of(data):
     """Be another program in the middle of a query."""
-    with closing(sqlite3.connect(data / "jobs.sqlite", TIMEOUT, isolation_level=None)) as reader:
+    with closing(
+        sqlite3.connect(data / "jobs.sqlite", timeout=TIMEOUT, isolation_level=None)
+    ) as reader:
         reader.executescript("BEGIN; SELECT count(*) FROM jobs")
         yield
 

@@ -277,6 +277,7 @@ class Source:
             self._reading.release()
         with suppress(ValueError):  # raised while that thread is inside
             self._frames.close()
+        self._unread = iter(())  # a paused generator would keep this source and its codecs alive
 
     @cached_property
     def _clock(self) -> tuple[float, float]:
