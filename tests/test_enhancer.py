@@ -262,3 +262,10 @@ def test_threads_that_share_an_enhancer_spoil_no_frame():
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(Enhancer(settings).process, images * 12))
     assert max(map(apart, results, expected * 12)) == 0
+
+
+def test_last_gives_the_sources_noise_after_enhancing_in_place():
+    noisy = to_bytes(grey("coffee") + np.random.default_rng(0).normal(0, 4, COLOUR.shape[:2]))
+    enhancer = Enhancer()
+    enhancer.process(noisy, out=noisy)
+    assert enhancer.last.noise == pytest.approx(4, rel=0.25)

@@ -92,7 +92,9 @@ class ArrayAdapter:
             out = np.empty(source.shape, source.dtype)
         else:
             _check_out(out, source)
-            if not _kernels_take(out) or np.may_share_memory(source, out):
+            if np.may_share_memory(source, out):
+                source = source.copy()  # the result may yet be asked for the source's noise
+            if not _kernels_take(out):
                 out[...], result = self.run(step, source, None, order)
                 return out, result
         return out, self._fill(step, source, out, order)

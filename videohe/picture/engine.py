@@ -42,7 +42,10 @@ class Engine:
     """
 
     def __init__(self, settings: Settings, exact: bool = False, *, stills: bool = False) -> None:
-        """`stills` keeps RGB from the packed sweep, whose one chroma gain for 2x4 pixels shows."""
+        """With `stills`, RGB is always converted to planes.
+
+        The faster packed sweep shares one chroma gain among 2x4 pixels, which shows in a still.
+        """
         self.settings, self._exact = settings, exact
         self._is_auto = choose_method(settings.method)[0].is_auto
         is_one_curve = self._is_auto and not settings.local

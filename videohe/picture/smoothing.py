@@ -19,8 +19,8 @@ MEAN_LAG = 1 / 5  # short, because a mean that lags behind shows as a shift in b
 # from the second on they adapt at their full speed.
 _STILL, _MOVING = 0.6, 2.0
 _BLACK = 3.0  # levels; an average of frames no brighter than this says nothing of what follows
-# When the exposure is further than this from its average, as a logarithm, the averages make up
-# the rest of the way within _CATCH_UP_SECONDS, whatever `smoothing` is.
+# When the log exposure is further than this from its average, the averages speed up until it is
+# that near again. Their time constant can then fall to _CATCH_UP_SECONDS, whatever `smoothing` is.
 _MAX_EXPOSURE_ERROR, _CATCH_UP_SECONDS = 0.1, 0.12
 # A change of exposure hides a change of curve from the viewer. This relates the two.
 _MASKING = 20.0
@@ -30,10 +30,10 @@ class FrameWeight(NamedTuple):
     """How much one frame counts against those before it.
 
     Attributes:
-        elapsed: The time since the last frame, as a lag. It is 0 while the scene stands still.
+        elapsed: The seconds since the last frame, over `smoothing`. It is 0 in a still scene.
         scene_score: 0 within a shot, and 1 at a scene change, where all averages start again.
         catch_up: A further weight, which keeps the averages near the present exposure.
-        masked: The weight by which a curve could move unnoticed, as the exposure changes.
+        masked: From 0 to 1, how well this frame's change of exposure would hide a change of curve.
     """
 
     elapsed: float

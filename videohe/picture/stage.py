@@ -43,7 +43,7 @@ class FrameContext:
     is_changed: bool = False  # an earlier stage has been applied to this frame
     amounts: dict[str, float] = field(default_factory=dict)  # what was done, by setting, to 1
     noise: float | None = None  # the deviation of the source's luma noise, in 8-bit codes
-    gain: float = 1.0  # how many times the grade will magnify noise and bands
+    gain: float = 1.0  # how many times the grade and `exposure` will magnify noise and bands
     tone_map: ToneMapping | None = None  # for HDR, if it is to be tone-mapped or graded
     grade: Grade | None = None
     curves: FrameCurves | None = None
@@ -95,7 +95,11 @@ class Stage:
         """Measure `frame.source`, and decide what to do. No pixel has been changed yet."""
 
     def is_active(self, frame: FrameContext) -> bool:
-        """Say whether the stage would change this frame. All stages have planned by now."""
+        """Say whether the stage would change this frame. All stages have planned by now.
+
+        So a stage whose amount depends on later stages decides it here, and notes it in
+        `frame.amounts` for `apply`.
+        """
         return True
 
     def takes_depths(self, source: int, target: int) -> bool:

@@ -78,3 +78,9 @@ def test_the_black_sky_beside_a_planet_is_no_bar(radius):
     rows, columns = np.ogrid[:HEIGHT, :WIDTH]
     planet = np.hypot(rows - HEIGHT / 2, columns - WIDTH / 2) < radius
     assert boxes([to_bytes(60.0 * planet)]) == [(0, HEIGHT, 0, WIDTH)]
+
+
+def test_a_flash_that_covers_the_bars_is_no_cut():
+    frames = [barred(frame, LETTERBOX) for frame in pan("coffee", 8)]
+    frames[4] = np.full_like(frames[4], 255)
+    assert [result.cut for result in analysed(frames)] == [True, *[False] * 7]

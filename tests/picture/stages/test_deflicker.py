@@ -7,6 +7,7 @@ import pytest
 
 from tests.scenes import apart, frame_of, from_file, grey, live, pan, to_bytes
 from videohe import Enhancer, Settings
+from videohe.frames import enhance_ahead
 from videohe.media.frames import planes_of
 
 both_ways = pytest.mark.parametrize("run", [live, from_file])
@@ -84,3 +85,10 @@ def test_codes_above_white_are_steadied_with_the_rest():
     white, above = result[:16, :16].mean(), result[:16, 16:32].mean()
     assert white < 228
     assert above == pytest.approx(white + 2, abs=0.5)
+
+
+def test_a_repeated_timestamp_lets_no_flicker_through():
+    lumas = shaken([grey("coffee")] * 30, [0.94, 1.06] * 15)
+    frames = [frame_of(luma, index - (index == 15)) for index, luma in enumerate(lumas)]
+    means = [result.mean_out for _, result in enhance_ahead(frames, Settings(**DEFLICKER))]
+    assert np.ptp(means[10:20]) < 1

@@ -6,7 +6,18 @@ import skimage.data
 from PIL import Image
 
 import videohe
-from tests.scenes import HEIGHT, PHOTOS, WIDTH, apart, grey, live, photo, to_bytes
+from tests.scenes import (
+    HEIGHT,
+    PHOTOS,
+    WIDTH,
+    apart,
+    frame_of,
+    from_file,
+    grey,
+    live,
+    photo,
+    to_bytes,
+)
 from videohe import Enhancer, Settings
 from videohe.settings import CORRECTIONS
 
@@ -193,3 +204,19 @@ def test_restore_removes_warm_haze():
     smog = to_bytes(clear * distance + np.array([225, 200, 165]) * (1 - distance))
     restored, standard = (enhanced(smog, mode=mode) for mode in ("restore", "standard"))
     assert apart(restored, clear) < 0.85 * apart(standard, clear)
+
+
+@pytest.mark.parametrize(
+    ("run", "fault"), [(live, "fog"), (from_file, "fog"), (from_file, "night")]
+)
+def test_a_cut_from_black_is_corrected_from_its_first_frame(run, fault):
+    shot = bad(fault)[..., 1]
+    result = run([shot * 0] * 3 + [shot] * 3, mode="restore", noise_reduction=0)
+    assert apart(result[3], result[5]) < 0.5 < apart(result[3], shot) / 20
+
+
+@pytest.mark.parametrize("strength", [0.5, 1])
+def test_deep_grey_that_lies_below_black_stays_black(strength):
+    codes = np.random.default_rng(0).integers(2000, 2630, (HEIGHT, WIDTH))
+    frame = frame_of(codes, pixel_format="gray16le", color_range=1)
+    assert enhanced(frame, mode="fog", strength=strength).to_ndarray().max() <= 16 << 8

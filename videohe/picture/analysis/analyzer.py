@@ -31,7 +31,8 @@ class FrameAnalyzer:
         box = self._letterbox.box(planes)
         stats = measure(planes, box, time, settings, self._exact)
         self._scene_cuts.mark(stats)
-        if not self._exact:
+        # A flash may light up the bars too, but they are back when it is over.
+        if not (self._exact or (stats.flash and settings.smoothing)):
             if not settings.smoothing:  # each frame stands alone
                 self._letterbox = LetterboxDetector()
             is_cut = not settings.smoothing or stats.scene_score == 1

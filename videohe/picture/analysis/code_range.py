@@ -36,7 +36,7 @@ class CodeRangeFinder:
         first_above_black = np.searchsorted(codes, coding.black, "right")  # skips any bars
         codes = codes[min(first_above_black, len(codes) - 1) :]
         tail, span = int(len(codes) * _TAIL), coding.white - coding.black
-        low, high = ((int(codes[i]) - coding.black) / span for i in (tail, -1 - tail))
+        low, high = (max(int(codes[i]) - coding.black, 0) / span for i in (tail, -1 - tail))
         high = max(high, low + _MIN_CODES / span)
         low, high = self._smoothed(low, high, time, settings.smoothing)
         if not (amount := amount * ramp(high - low, *_NARROW)):

@@ -56,9 +56,10 @@ class LetterboxDetector:
         return tuple(one or other for one, other in zip(bars, clean, strict=True))
 
     def _bars(self, planes: Planes, margins: Margins, dark: int) -> Margins:
-        """A bar's edge runs from the frame's side, or from another bar, to the opposite one.
+        """Return the dark margins that end in a straight edge.
 
-        So where a dark margin is no bar, such as the sky around a planet, edges are tried again.
+        Each edge is first tested only between the two margins that cross it. If one of those
+        proves to be picture, such as the sky around a planet, it is tested over the longer span.
         """
         bars = self._with_edges(planes.luma, margins, margins, dark)
         return bars if bars == margins else self._with_edges(planes.luma, margins, bars, dark)

@@ -32,11 +32,18 @@ _TINY = 1e-3  # keeps variances above zero
 # The shares of the blocks that are measured: the flattest of a picture by itself, the flattest of a
 # video's frame, and those that have changed least since the frame before.
 _FLATTEST_OF_STILL, _FLATTEST, _CALMEST = 0.12, 0.3, 0.6
-_MAX_FROZEN = 1.5  # the variance of all noise, over that of the part which changes every frame
+# Noise is "frozen" where a codec repeats it from frame to frame, and "fresh" where it changes. The
+# variance of all noise is taken to be at most this many times that of the fresh part.
+_MAX_FROZEN = 1.5
 _SLACK = 0.9  # motion adds to the change between frames, so the cap is set a little under it
-LASTING_OF_FROZEN = 0.65  # frozen noise still changes with each key frame, and with motion
-_CODED = (0.6, 0.25)  # the fine frequencies' power over the middle ones', where a codec has cut it
-_UNSEEN_LUMA, _UNSEEN_CHROMA = 0.6, 1.0  # the share of coded noise that the flattest blocks lack
+# Averaging in time cannot remove this share of frozen noise. The rest changes with key frames and
+# with motion.
+LASTING_OF_FROZEN = 0.65
+# A ramp on the noise's power at high frequencies over that at middle ones. Compression lowers it.
+_CODED = (0.6, 0.25)
+# In compressed video the flattest blocks understate the noise, so its variance is raised by up to
+# this fraction.
+_UNSEEN_LUMA, _UNSEEN_CHROMA = 0.6, 1.0
 
 # Two halves of the coefficients but for the mean, each with some of nearly every frequency.
 _ODD_ROWS = np.arange(64) // 8 % 2 == 1
@@ -175,12 +182,16 @@ def _of_flattest(power: Singles, share: float) -> Singles:
 
 
 def _by_level(means: Singles, evidence: Singles) -> Singles:
-    """Return how the variance depends on brightness, from groups of blocks that are alike in it."""
+    """Return how the variance depends on brightness, from groups of blocks that are alike in it.
+
+    `evidence` has each block's power at fine frequencies and, in video, its change since the last
+    frame. Texture inflates the first and motion the second, so their logarithms are averaged.
+    """
     order = np.argsort(means, kind="stable")
     groups = order[: len(order) // _GROUPS * _GROUPS].reshape(_GROUPS, -1)
-    # Texture inflates the first estimate and motion the second, and rarely in the same group.
     # In single precision, NumPy's logarithms and powers differ from one CPU to the next.
     logs = np.log(np.sort(evidence[:, groups])[..., groups.shape[1] // 5] + CODE, dtype=np.float64)
+    # From the second group on, the variance may not rise with brightness.
     logs[:, 1:] = np.minimum.accumulate(logs[:, 1:], axis=1)
     logs = (logs - logs.mean(axis=1, keepdims=True)).mean(axis=0)
     levels = np.interp(np.arange(LEVELS), means[groups].mean(axis=1) / CODE, logs)

@@ -13,10 +13,11 @@ from videohe.picture.ramps import ramp
 
 _CUT = 9.0  # the distance between two signatures, in levels, that makes a cut
 _FLAT_CUT = 3.0  # the same for a featureless picture, where even a cut differs little
-_DARK = (30, 12)  # the mean at which _FLAT_CUT is halved, since all distances shrink in the dark
+# As the mean falls over this ramp, _FLAT_CUT falls to half, since all distances shrink in the dark.
+_DARK = (30, 12)
 _SUDDEN = 2.2  # times the previous distance; a pan differs as much as a cut, but on every frame
-# From this share of the threshold a frame gets a partial score, since a wrong guess at all or
-# nothing would be more visible.
+# From this share of the threshold a frame gets a partial score, since an all-or-nothing decision
+# would be more visible when it is wrong.
 _NEAR_MISS = 0.7
 _KEPT = (0.36, 0.24)  # share of the structure: with more it is the same shot, with less a new one
 _BLANK = (4, 205)  # beyond these levels, a featureless frame is a dropout or a burnt-out flash

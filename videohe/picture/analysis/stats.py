@@ -8,7 +8,7 @@ import numpy as np
 from videohe.planes import Box, Floats, Format
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class FrameStats:
     """`sample_statistics` in ext/pixels/statistics.pxi describes the three arrays in full."""
 

@@ -39,7 +39,7 @@ class Deband(Stage):
 
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         amount = frame.amounts["deband"]
-        # A deeper source has finer steps, but may have been made from 8 bits, so this is midway.
+        # A deeper source may have been made from 8 bits, so its bands are taken as half a code.
         code = CODE if frame.source.coding.unpadded().depth == 8 else CODE // 2
         distance = max(_MAX_DISTANCE * amount / max(frame.gain, 1), _MIN_DISTANCE) * code
         weight = min(2 * amount, 1)

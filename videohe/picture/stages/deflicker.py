@@ -38,7 +38,7 @@ class Deflicker(Stage):
     def __init__(self, exact: bool) -> None:
         super().__init__(exact)
         self._past: deque[Floats] = deque(maxlen=2 * MAX_FRAMES)
-        self._coming: dict[float, Floats] = {}  # the samples of the look-ahead, by their times
+        self._coming: dict[FrameStats, Floats] = {}  # the samples of the look-ahead
         self._confidence = 0.0  # how clearly the source flickers, from 0 to 1
         self._curve: Floats | None = None
 
@@ -89,15 +89,14 @@ class Deflicker(Stage):
     def _window(self, frame: FrameContext) -> tuple[Floats, int, float]:
         """Take in a frame. Return the samples around it, its index among them, and their radius."""
         stats, known = frame.stats, self._coming
-        if stats.starts_shot or (self._past and stats.time <= self._past[-1][_TIME]):
+        if stats.starts_shot or (self._past and stats.time < self._past[-1][_TIME]):
             self._past.clear()
             self._confidence = 0.0
         self._coming = {
-            each.time: known[each.time] if each.time in known else _sample(each)
-            for each in (stats, *frame.ahead)
+            each: known[each] if each in known else _sample(each) for each in (stats, *frame.ahead)
         }
         samples, index = np.array([*self._past, *self._coming.values()]), len(self._past)
-        self._past.append(self._coming[stats.time])
+        self._past.append(self._coming[stats])
         interval = _median(np.diff(samples[:, _TIME])) if len(samples) > 1 else 0.0
         radius = max(RADIUS, MIN_FRAMES * interval) * (1 if frame.ahead else 2)
         near = np.abs(samples[:, _TIME] - stats.time) <= radius

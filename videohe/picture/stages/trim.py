@@ -36,7 +36,8 @@ class Trim(Stage):
         )
 
     def plan(self, frame: FrameContext) -> None:
-        if frame.coding.transfer != PQ:  # which a gain on the light shifts, but does not stretch
+        # PQ is nearly logarithmic, so there more exposure adds an offset and magnifies no noise.
+        if frame.coding.transfer != PQ:
             frame.gain *= _signal_gain(frame.settings)
 
     def is_active(self, frame: FrameContext) -> bool:

@@ -35,11 +35,11 @@ class LutApplier:
     def __init__(self, settings: Settings, coding: Coding, exact: bool) -> None:
         method, self._values = choose_method(settings.method)
         self._settings = settings
-        self._is_paper = not method.is_auto
+        self._counts_every_pixel = not method.is_auto
         every_code = exact and method.any_depth
         self._levels = coding.white - coding.black + 1 if every_code else coding.levels
         # A paper's method with no extras keeps the paper's pixels, which have no dither.
-        self._dither = not exact and (not self._is_paper or settings.guard or settings.local > 0)
+        self._dither = not exact and (method.is_auto or settings.guard or settings.local > 0)
         self._grain = 0.0
         self._denoiser = wavelet_denoiser(settings)
 
@@ -49,7 +49,9 @@ class LutApplier:
 
     def count(self, planes: Planes) -> Floats | None:
         """Return the exact histogram that the method takes. The default method needs none."""
-        return histogram(planes.luma, planes.coding, self._levels) if self._is_paper else None
+        if not self._counts_every_pixel:
+            return None
+        return histogram(planes.luma, planes.coding, self._levels)
 
     def apply(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         self._apply_luma(source, target, curves)
@@ -120,8 +122,9 @@ class SubBinApplier(LutApplier):
 
     def _apply_luma(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         curve = curves.tables[0, 0]
-        # Each level is spread over the step that the curve takes to reach it. The identity's own
-        # step of 1 counts by the strength, and not for the first level of each partition.
+        # Each level is spread over the step that the curve takes to reach it. That width is the
+        # rise of (curve - identity) from the level before, plus `strength` for the identity's own
+        # rise of 1. The first level of each partition does not get that addition.
         rises = np.full(len(curve), curves.strength)
         rises[[0, *((round(p * (len(curve) - 1)) + 1) % len(curve) for p in curves.points)]] = 0
         widths = np.diff(curve - steps.identity(len(curve)), prepend=0) + rises

@@ -44,7 +44,7 @@ class AutoCurveFilter:
         self._shape: Floats | None = None
         self._histogram: Floats | None = None
         self._floor = self._log_exposure = 0.0
-        # The last curve, and the gain from that exposure for which it was made.
+        # The last curve returned, and that frame's exposure as a gain relative to `_log_exposure`.
         self._curve, self._gain = steps.identity(auto.LEVELS), 1.0
 
     def update(

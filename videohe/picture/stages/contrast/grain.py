@@ -13,10 +13,10 @@ _MAX_GRAIN = 3.0
 
 def measure_grain(planes: Planes) -> float:
     """Return by how many 8-bit codes grain moves a pixel, beyond what fine texture would."""
-    return min(max(_GAIN * (measure_noise(planes) - _CLEAN), 0), _MAX_GRAIN)
+    return min(max(_GAIN * (_mean_diagonal_difference(planes) - _CLEAN), 0), _MAX_GRAIN)
 
 
-def measure_noise(planes: Planes) -> float:
+def _mean_diagonal_difference(planes: Planes) -> float:
     """Return the mean of |a - b - c + d| over 2x2 blocks, which is 1.6 sigma for white noise."""
     luma = planes.luma
     if min(luma.shape) < 2:

@@ -70,7 +70,8 @@ def _forecast(now: FrameStats, ahead: list[FrameStats], changed: FrameStats) -> 
     """Return the mean statistics that the frames `ahead` will have after the earlier stages.
 
     Matching this frame's CDFs before and after those stages tells where they take each level.
-    The difference between their histograms and this frame's is mapped the same way, and added.
+    The coming frames' mean histogram, less this frame's, is mapped the same way and added to
+    `changed`.
     """
     mid_bin_cdf = now.cdf - now.histograms[0] / 2
     curve = np.interp(mid_bin_cdf, changed.cdf, np.arange(LEVELS, dtype=float))

@@ -67,7 +67,8 @@ class PlaneFilter:
     """Filters one plane.
 
     Attributes:
-        reference: The last frame, merged in time but not yet shrunk, with a margin.
+        reference: The last frame after temporal filtering and before spatial filtering, padded
+            for the motion search.
     """
 
     def __init__(self, plane: Pixels, luma: Pixels, blotches: float) -> None:

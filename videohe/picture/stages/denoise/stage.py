@@ -13,10 +13,10 @@ from videohe.picture.stages.denoise.filters import FieldFilter, Strength
 from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
 
-# The deviation of the noise as it would be seen after the grade, in 8-bit codes. With less than
-# the first pair nothing is done. `selective` goes by the second.
+# The deviation of the noise as it would be seen after the grade, in 8-bit codes. The amount ramps
+# up over _VISIBLE, or with `selective` over _CLEARLY_VISIBLE.
 _VISIBLE, _CLEARLY_VISIBLE = (0.45, 0.7), (2.0, 3.5)
-_MAGNIFIED = (1.5, 6.0)  # the grade's gain, over which a codec's own errors come into view
+_MAGNIFIED = (1.5, 6.0)  # a ramp on `frame.gain`: the higher it is, the more a codec's errors show
 _LOW_GAIN = (3.0, 1.5)  # the grade's gain, below which `selective` spares mild grain
 _CODEC_VARIANCE = 0.25  # in the source's codes, squared
 # Those errors are blocks and blotches, so most of their variance is at low frequencies.
@@ -30,7 +30,11 @@ _MAX_STEP = 0.15
 
 
 def noise_reduction(settings: Settings) -> float:
-    """Return the amount. Unless a paper's method has its wavelet step, `denoise` asks for all."""
+    """Return the amount, from 0 to 1.
+
+    The `denoise` switch sets it to full, except with a paper's method, where it turns on wavelet
+    thresholding instead.
+    """
     is_papers = choose_method(settings.method)[0].is_papers
     return settings.strength * max(settings.noise_reduction, settings.denoise and not is_papers)
 

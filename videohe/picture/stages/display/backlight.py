@@ -15,8 +15,9 @@ DIMMEST = 0.02  # a backlight's driver cannot go lower
 CELLS = 2  # along each side of a zone; the picture is measured in these
 
 _RELEASE = 0.4  # seconds for the light to fall; it rises at once
-# A zone's light is the sum of two bells. Each has a deviation, in zones, and a share of the light.
-_BELLS = ((0.5, 0.92), (1.8, 0.08))
+# A zone's point spread function is the sum of two Gaussians. Each has a deviation, in zones, and a
+# share of the light.
+_GAUSSIANS = ((0.5, 0.92), (1.8, 0.08))
 _BOOSTS = 2  # rounds in which zones make up for the light that spreads away from them
 _HEADROOM = 2  # the most that this multiplies a zone's drive by
 _LEAST_POINTS = 72  # along a side of the grid of light, so that its straight pieces do not show
@@ -82,15 +83,15 @@ def _spread(drive: Singles, down: int, across: int) -> Singles:
     """Return the sum of all zones' light, at the corners of so many equal parts of the picture."""
     rows, columns = drive.shape
     core, skirt = (
-        share * (_bell(rows, down, deviation) @ drive @ _bell(columns, across, deviation).T)
-        for deviation, share in _BELLS
+        share * (_gaussian(rows, down, deviation) @ drive @ _gaussian(columns, across, deviation).T)
+        for deviation, share in _GAUSSIANS
     )
     light: Singles = np.add(core, skirt)
     return light
 
 
 @lru_cache(maxsize=32)
-def _bell(zones: int, parts: int, deviation: float) -> Singles:
+def _gaussian(zones: int, parts: int, deviation: float) -> Singles:
     """Return each zone's share in the light at each point of a side. The shares add up to 1."""
     distances = np.linspace(0, zones, parts + 1)[:, None] - (np.arange(zones) + 0.5)
     # The floor keeps the far zones' shares from being denormal floats, which are slow.

@@ -101,7 +101,7 @@ class DisplayState:
         )
 
     def _backlight_at_samples(self) -> Singles:
-        """Return the light behind each sample, which is what a panel that leaks it all shows."""
+        """Return the backlight at each sample. With `leak=1`, the step gives the light itself."""
         shown = np.ones_like(self.samples)
         if self.backlight is not None:
             shown = transformed([steps.backlight(self.backlight, leak=1)], shown)

@@ -12,8 +12,9 @@ from videohe.settings import Settings
 # The mean to aim for. Footage with nothing bright in it was underexposed, and gets the mean of
 # daylight. Footage with lamps in it shows a night, and should still look like one.
 _DAY, _NIGHT = 0.49, 0.27
-_BURNING = 0.33  # the least that underexposed footage gets, even if its highlights then burn
-_HIGHLIGHT = 0.86  # how far up the brightest few percent may otherwise go
+# Underexposed footage is raised to at least this mean, even if its highlights then wash out. Beyond
+# that mean, the gain stops when the 97th percentile reaches _HIGHLIGHT.
+_MIN_DAY, _HIGHLIGHT = 0.33, 0.86
 # Small lamps are known by how far the brightest 0.3 % of the cells stand above the brightest tenth.
 # A lit doorway is too large for that, and is known by how far it stands above the mean.
 _SMALL_LAMPS, _OVER_TENTH = (0.2, 0.32), (1.55, 2.0)
@@ -29,9 +30,11 @@ _DARK, _NO_HIGHLIGHTS, _DIM = (0.32, 0.18), (0.7, 0.42), (0.44, 0.3)
 _DUSK = (0.12, 0.2)  # with lamps in it, a picture of this mean was exposed as it was meant to be
 
 _DARKEST = 0.03  # the share of the cells that is taken to show the sensor's black
-_TAKEN = 0.45  # of their level; the rest may be things that are merely dark
+_SUBTRACTED = 0.45  # only this share of their level, since they may show dark objects
 _NOISE_FLOOR = 0.012  # a level this low holds nothing but noise and rounding
-_EMPTY = (0.008, 0.003)  # how far above that level the darkest third of the picture reaches
+# A ramp on the 33rd percentile less the darkest cells' level. If that is small, the shadows hold no
+# detail.
+_EMPTY = (0.008, 0.003)
 _MAX_BLACK, _MAX_TINT = 0.04, 0.015
 
 
@@ -79,7 +82,9 @@ def _black_point(cells: Singles, luma: Singles, ordered: Singles, mean: float) -
     level = float(luma_of(darkest))
     # If a third of the picture lies at that level, there is nothing in it to show.
     emptiness = ramp(ordered[len(luma) // 3] - level, *_EMPTY)
-    black = max(min(_TAKEN * level, _MAX_BLACK, mean / 3), emptiness * min(level, _NOISE_FLOOR))
+    black = max(
+        min(_SUBTRACTED * level, _MAX_BLACK, mean / 3), emptiness * min(level, _NOISE_FLOOR)
+    )
     # A strong tint is the colour of a thing, and not of the sensor's black.
     tint = darkest - np.float32(level)
     point: Singles = black + tint * ramp(np.abs(tint).max(), 2 * _MAX_TINT, _MAX_TINT)
@@ -90,6 +95,6 @@ def _gain(scene: Singles, bright: float, has_lamps: float) -> float:
     means = rational_gain(scene, _GAINS[:, None]).mean(axis=1)
     # A night that is bright already, such as a city's, still gets some of the way to daylight.
     night = max(_NIGHT, (2 * float(means[0]) + _DAY) / 3)
-    for_night, least, most = np.interp((night, _BURNING, _DAY), means, _GAINS)
+    for_night, least, most = np.interp((night, _MIN_DAY, _DAY), means, _GAINS)
     for_day = min(max(gain_for(bright, _HIGHLIGHT), least), most)
     return float(for_day * (min(for_night / for_day, 1)) ** has_lamps)

@@ -25,7 +25,8 @@ _BROWN = (0.2, 0.12)  # but for smog, haze is grey or blue, and so are the shado
 _DENSE = (0.27, 0.33)  # a floor this high is a veil, even if a stretch could reach black
 _RADIUS = 3  # cells around each, among which something is taken to be black
 _BLUR = 0.08  # of the picture: so wide that no edge gets a halo
-# A dashboard or a window frame is dark, and a gap in the dark channel parts it from the fog.
+# A dark foreground, such as a dashboard, is not in the fog. Cells whose dark channel is below _NEAR
+# count as foreground if the others are brighter by _GAP, and if they cover under _MAX_NEAR_SHARE.
 _NEAR, _GAP = 0.2, (0.08, 0.16)
 _MAX_NEAR_SHARE = (0.75, 0.6)
 

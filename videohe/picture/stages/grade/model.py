@@ -40,7 +40,7 @@ class Grade:
     # falls off with the brightest channel, which keeps hue and saturation.
     hue_preservation: float = 0.0
     # Under water, red is held near green unless the source itself was red there, so that dark and
-    # bright greys do not turn red. This much more is allowed; 1 is no limit.
+    # bright greys do not turn red. Red may exceed that bound by this much, so 1 turns it off.
     red_limit: float = 1.0
     saturation: float = 1.0
     shadow_desaturation: float = 0.0  # the share of its colour that black loses

@@ -23,7 +23,9 @@ _IN_ORDER = (WaterCast, Haze, Exposure, Illuminant, Shadows)
 
 _RATE = 12  # measurements a second, which fall at the same times for any frame rate
 _MAPS_LAG = 1 / 6  # short, since the maps must keep up with things that move
-_STEADY = (0.2, 0.05)  # `FrameWeight.masked`; 0.2 is a change of exposure by 1 % a frame
+# A ramp on `FrameWeight.masked`. Unless its gain must fall quickly, the grade adapts only while the
+# exposure is steady, and holds from a change of 1 % a frame, which is 0.2 here.
+_STEADY = (0.2, 0.05)
 # By how much the measured log gain exceeds the one in use. A picture that is getting brighter and
 # still asks for much more gain is the start of a fade in, which must not be followed.
 _NO_FADE_IN = (0.5, 0.25)
@@ -52,7 +54,7 @@ class Grading(Stage):
 
     def plan(self, frame: FrameContext) -> None:
         if frame.settings.smoothing and frame.settings.lift:
-            weight = self._fade_in.weigh(frame.stats, frame.weight, self._log_gain > _LIFTED)
+            weight = self._fade_in.weigh(frame, self._log_gain > _LIFTED)
             if weight is None:
                 self._grade, self._log_gain = Grade(), 0.0
                 self._exposure.log_exposure = frame.log_exposure
@@ -77,7 +79,8 @@ class Grading(Stage):
     def apply(self, source: Planes, target: Planes, frame: FrameContext) -> None:
         assert frame.grade
         self._applier.apply(source, target, frame.grade, frame.tone_map)
-        if not source.coding.hdr:  # where the grade acts on the tone-mapped picture
+        # In HDR the grade acts on a tone-mapped copy, so its curve does not describe the output.
+        if not source.coding.hdr:
             frame.tone_curves.append(frame.grade.on_greys)
 
     def _is_due(self, time: float, weight: FrameWeight) -> bool:
