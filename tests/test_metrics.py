@@ -128,13 +128,17 @@ def test_flicker_counts_still_pixels_and_no_cuts():
     assert math.isnan(metrics.flicker(source[2:], result[2:]))
 
 
-@pytest.mark.parametrize("image", [grey([0]), grey([255] * 5), noise(9, 9, 4)[::-1, ::2]])
+@pytest.mark.parametrize(
+    "image", [grey([0]), grey([255] * 5), noise(9, 9, 4)[::-1, ::2], noise(9, 9, 1)]
+)
 def test_any_image_has_a_figure(image):
     figures = [metric(image) for metric in OF_ONE] + [metric(image, image) for metric in OF_TWO]
     assert all(type(figure) is float and figure >= 0 for figure in figures)
 
 
-@pytest.mark.parametrize("bad", [None, [[1]], np.zeros((2, 2)), grey(), noise(2, 2, 2)])
+@pytest.mark.parametrize(
+    "bad", [None, [[1]], np.zeros((2, 2)), np.zeros((2, 2), np.float32), grey(), noise(2, 2, 2)]
+)
 def test_what_is_no_image_is_refused(bad):
     for metric in OF_ONE:
         with pytest.raises(UsageError, match="an image must be"):

@@ -141,8 +141,16 @@ def flicker(befores: Iterable[Pixels], afters: Iterable[Pixels], *, order: str =
     return fmean(changes) if changes else math.nan
 
 
+def _codes(image: object) -> Pixels:
+    """The figures are defined on whole codes, so floats are refused."""
+    pixels = checked(image)
+    if pixels.dtype.kind == "f":
+        raise UsageError("an image must be uint8 or uint16 to be measured, not float32")
+    return pixels[..., 0] if pixels.shape[2:] == (1,) else pixels
+
+
 def _alike(before: object, after: object) -> tuple[Pixels, Pixels]:
-    x, y = checked(before), checked(after)
+    x, y = _codes(before), _codes(after)
     if (x.shape, x.dtype) != (y.shape, y.dtype):
         raise UsageError(f"cannot compare {x.dtype} {x.shape} with {y.dtype} {y.shape}")
     return x, y
@@ -175,7 +183,7 @@ def _without_alpha(image: Pixels) -> Pixels:
 
 
 def _luma(image: object, order: str) -> Pixels:
-    pixels, bgr = checked(image), one_of("order", order, ("rgb", "bgr")) == "bgr"
+    pixels, bgr = _codes(image), one_of("order", order, ("rgb", "bgr")) == "bgr"
     if pixels.ndim == 2:
         return pixels
     luma, *chroma = np.empty((3, *pixels.shape[:2]), pixels.dtype)

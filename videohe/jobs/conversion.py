@@ -11,6 +11,7 @@ import av
 
 from videohe.encoding import Encoding
 from videohe.jobs.job import Job
+from videohe.jobs.prefetch import interruptibly
 from videohe.media.info import VideoInfo
 from videohe.media.read.bars import find_picture
 from videohe.media.read.combing import find_weave
@@ -40,12 +41,25 @@ def settings_for(settings: Settings, encoding: Encoding | None, *, holds_hdr: bo
     )
 
 
-def plan_conversion(job: Job, source: Source, warn: Callable[[str], None]) -> Conversion:
-    """Look at as much of the source as the job's choices need."""
-    if not source.path:
-        return _plan_by_first_frames(source.info, job.encoding, source.peek, warn)
-    runs = runs_of_frames(source, job.limits, _PLACES, _RUN)
-    return _plan(source.info, job.encoding, runs, _all_frames(job, source))
+def plan_conversion(
+    job: Job,
+    source: Source,
+    warn: Callable[[str], None],
+    heartbeat: Callable[[], None] = lambda: None,
+) -> Conversion:
+    """Look at as much of the source as the job's choices need.
+
+    The search for bars may read a whole film, so it calls `heartbeat` as it goes.
+    """
+    if source.path:
+        runs = runs_of_frames(source, job.limits, _PLACES, _RUN)
+        conversion = _plan(source.info, job.encoding, runs, _all_frames(job, source, heartbeat))
+    else:
+        conversion = interruptibly(
+            lambda: _plan_by_first_frames(source.info, job.encoding, source.peek, warn)
+        )
+    conversion.check_size(job.limits)
+    return conversion
 
 
 def planner_for(
@@ -110,11 +124,12 @@ def _weave_of(info: VideoInfo, encoding: Encoding, runs: Iterable[Frames]) -> We
     return found
 
 
-def _all_frames(job: Job, source: Source) -> Iterator[av.VideoFrame]:
+def _all_frames(job: Job, source: Source, heartbeat: Callable[[], None]) -> Iterator[av.VideoFrame]:
     """A bar must be one in every shot, however short, so no frame can be skipped."""
     assert source.path
     with closing(Source.open(source.path, job.limits, job.excerpt)) as again:
         for frame in again.frames(Conformer(source.info, source.info.planar())):
             if source.stop.is_set():
                 return
+            heartbeat()
             yield frame

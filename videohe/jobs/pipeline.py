@@ -33,14 +33,15 @@ def decoded_frames(
 
 
 def enhanced_frames(
-    frames: Iterable[av.VideoFrame], plan: VideoPlan, settings: Settings
+    frames: Iterable[av.VideoFrame], plan: VideoPlan, settings: Settings, threads: int = 0
 ) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
     """Turn what `decoded_frames` yields into frames like `plan.info`."""
     settings, before = replace(settings, sdr=plan.conversion.sdr), _to_enhance(plan)
     after = replace(before.as_sdr() if settings.sdr else before, format=plan.info.format)
     conformer = Conformer(after, plan.info)
     look_ahead = not plan.encoding.low_latency
-    for frame, result in enhance_ahead(frames, settings, after.format, look_ahead=look_ahead):
+    enhanced = enhance_ahead(frames, settings, after.format, look_ahead=look_ahead, threads=threads)
+    for frame, result in enhanced:
         yield conformer.conform(frame), result
 
 

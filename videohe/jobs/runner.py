@@ -18,7 +18,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.max_size import check_size
 from videohe.jobs.outputs import PendingFile
 from videohe.jobs.prefetch import Prefetcher
-from videohe.jobs.progress import ProgressTracker
+from videohe.jobs.progress import Heartbeat, ProgressTracker
 from videohe.jobs.report import OnProgress, Progress, Report, Warnings
 from videohe.jobs.stats import open_stats
 from videohe.media.compat import reason
@@ -38,6 +38,7 @@ class Runner(Generic[Frame]):
 
     Attributes:
         stop: Set it to end the source early.
+        heartbeat: Call it during long work before the first frame, to show that the job lives.
         may_block: The sink is a pipe or a socket, on which a write can hang.
     """
 
@@ -52,6 +53,7 @@ class Runner(Generic[Frame]):
 
     def run(self, progress: OnProgress | None = None) -> Report:
         progress = progress or (lambda _: None)
+        self.heartbeat = Heartbeat(progress)
         try:
             with self.cleanup:
                 self.cleanup.callback(self.stop.set)

@@ -74,7 +74,7 @@ def _converted(job: Job, still: Still, kind: Format) -> tuple[Still, tuple[str, 
     converted: list[Picture] = []
     done: list[str] = []
     for group in groups:
-        converter = StillConverter(job.encoding, sdr, group)
+        converter = StillConverter(job.encoding, sdr, group, job.limits)
         converted += map(converter.convert, group)
         done += converter.conversions
     return replace(still, pictures=converted), tuple(dict.fromkeys(done))

@@ -17,6 +17,7 @@ from videohe.matrices import RGB, UNSPECIFIED
 from videohe.media.filters import FilterChain
 from videohe.media.frames import view_of
 from videohe.media.info import FULL, VideoInfo
+from videohe.media.limits import DEFAULT, Limits
 from videohe.media.read.bars import find_picture
 from videohe.media.read.conform import Conformer
 from videohe.media.read.conversion import plan_geometry, visible_box
@@ -39,8 +40,10 @@ class StillConverter:
     `every` are all of them. They are read only to find the bars that they have in common.
     """
 
-    def __init__(self, encoding: Encoding, sdr: bool, every: Iterable[Picture]) -> None:
-        self._encoding = encoding
+    def __init__(
+        self, encoding: Encoding, sdr: bool, every: Iterable[Picture], limits: Limits = DEFAULT
+    ) -> None:
+        self._encoding, self._limits = encoding, limits
         self._tone_mapper = Engine(TONE_MAP_ALONE) if sdr else None
         self._bars = _common_picture(every) if encoding.crop == "auto" else None
         self._done: set[str] = set()
@@ -71,6 +74,7 @@ class StillConverter:
         size, found = self._bars or (None, None)
         found = found if size == (info.width, info.height) else None
         conversion = plan_geometry(info, self._encoding, picture=found)
+        conversion.check_size(self._limits)
         if not (conversion.crop or conversion.size):
             return picture
         pixels = upright(picture.packed(), tags.orientation)

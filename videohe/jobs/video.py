@@ -43,7 +43,7 @@ class VideoRunner(Runner[av.VideoFrame]):
         job = self.job
         named_container(job)  # wrong usage is refused before anything is read
         self._source = source = self.cleanup.enter_context(closing(interruptibly(self.open_source)))
-        conversion = interruptibly(lambda: plan_conversion(job, source, self.warn))
+        conversion = plan_conversion(job, source, self.warn, self.heartbeat)
         self._output, self._plan = plan_output(job, source, self.warn, conversion)
         writer = self.open_writer(self._output, self._plan, dated_like=source.path)
         self.open_stats(self._output)
@@ -55,7 +55,7 @@ class VideoRunner(Runner[av.VideoFrame]):
         frames = self._captions.note(frames)
         if not plan.encoding.low_latency:
             frames = prefetched(frames, self.cleanup, hurry=self.stop)
-        return enhanced_frames(frames, plan, self.job.settings)
+        return enhanced_frames(frames, plan, self.job.settings, self.job.limits.threads)
 
     def write(
         self, frames: Iterable[tuple[av.VideoFrame, FrameResult | None]]

@@ -36,7 +36,7 @@ COLUMNS = (
         "histogram_flatness", "Flatness", 2, "Variance of the bins, for a mean of 1. 0 is flat."
     ),
     Column("flicker", "Flicker", 3, "Change a frame where the source is still. Lower is better."),
-    Column("milliseconds", "ms", 2, "Time for one image or frame, on one core."),
+    Column("milliseconds", "ms", 2, "Time for one image or frame."),
 )
 OF_ONE_IMAGE = ("entropy", "fuzzy_contrast", "contrast_per_pixel", "histogram_flatness")
 

@@ -111,3 +111,14 @@ def test_lossless_keeps_the_chroma_of_dv(convert, tmp_path):
     assert ffmpeg("-i", report.output, "-f", "rawvideo", "-") == ffmpeg(
         "-i", source, "-f", "rawvideo", "-"
     )
+
+
+@pytest.mark.parametrize(("layout", "bar"), [("yuv420p", 20), ("yuv422p10le", 18), ("yuv411p", 18)])
+def test_bars_that_are_cropped_off_do_not_flicker_in_the_outer_rows(
+    convert, tmp_path, video, layout, bar
+):
+    bare = filtered(video, tmp_path / "bare.mkv", f"format={layout},tinterlace=interleave_top")
+    barred = filtered(bare, tmp_path / "barred.mkv", f"pad=iw:ih+{2 * bar}:0:{bar}")
+    cropped = convert(barred, "a.mkv", deinterlace="tff", crop=f"128x96+0+{bar}", lossless=True)
+    plain = convert(bare, "b.mkv", deinterlace="tff", lossless=True)
+    assert np.array_equal(pixels(cropped.output, SHAPE), pixels(plain.output, SHAPE))

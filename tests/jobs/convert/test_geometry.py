@@ -7,11 +7,15 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
+import videohe
 from tests.boxes import exif_tags
 from tests.clips import ffmpeg, make_clip, pixels, probe
 from tests.scenes import grey, to_bytes
 from tests.tools import need
-from videohe import UsageError
+from videohe import Encoding, UsageError, VideoHEError
+from videohe.jobs.file import run
+from videohe.jobs.job import Job
+from videohe.media.limits import Limits
 from videohe.media.read.bars import find_picture
 from videohe.planes import Box
 
@@ -28,11 +32,18 @@ def scene():
     return 60 + 0.7 * grey("coffee", size=(160, 90))
 
 
-@pytest.mark.parametrize(("level", "noise"), [(0, 0), (16, 3), (30, 0)])
+@pytest.mark.parametrize(("level", "noise"), [(0, 0), (16, 3), (30, 0), (24, 7)])
 def test_black_grey_and_noisy_bars_are_found(scene, level, noise):
     framed = np.pad(scene, ((11, 15), (20, 0)), constant_values=level)
     framed += np.random.default_rng(0).normal(0, noise, framed.shape)
     assert found_in(framed) == (11, 101, 20, 180)
+
+
+def test_a_tapes_noise_hides_no_bar_and_makes_none(scene):
+    random, framed = np.random.default_rng(0), np.pad(scene, ((20, 20), (0, 0)), constant_values=20)
+    dusk = np.linspace(15, 120, 90)[:, None] + 0 * scene
+    for picture, box in ((framed, (20, 110, 0, 160)), (dusk, (0, 90, 0, 160))):
+        assert found_in(*(picture + random.normal(0, 6.5, picture.shape) for _ in range(60))) == box
 
 
 def test_only_what_is_bar_in_every_frame_goes(scene):
@@ -48,7 +59,8 @@ def test_dark_picture_is_never_cut():
     planet = 80.0 * (np.hypot(rows - 45, columns - 80) < 30)
     vignette = np.clip(0.2 * columns - 5, 0, None) + 0 * rows
     texture = np.kron(np.random.default_rng(0).normal(30, 5, (15, 20)), np.ones((6, 8)))
-    for picture in (planet, vignette, texture, 0 * planet):
+    dusk = 15 + 1.2 * rows + 0 * columns
+    for picture in (planet, vignette, dusk, texture, 0 * planet):
         assert found_in(picture) == (0, 90, 0, 160)
 
 
@@ -175,3 +187,19 @@ def test_a_crop_takes_the_thumbnail_with_it(convert, tmp_path):
     assert small.read_bytes() not in cropped.read_bytes()
     found = exif_tags(cropped)
     assert (found["IFD0:Model"], "IFD1:ThumbnailImage" in found) == ("Camera", False)
+
+
+def test_the_search_for_bars_shows_progress_before_the_first_frame(tmp_path, monkeypatch):
+    monkeypatch.setattr("videohe.jobs.progress._BEAT", 0)
+    source, steps = make_clip(tmp_path / "in.mkv", "-vf pad=96:100:0:18", seconds=0.2), []
+    videohe.enhance(source, encoding=Encoding(crop="auto"), progress=steps.append)
+    assert [step.frames for step in steps[:6]] == [0, 0, 0, 0, 0, 1]
+
+
+@pytest.mark.parametrize("name", ["in.mkv", "in.png"])
+def test_scaling_up_keeps_to_the_jobs_limit(tmp_path, name):
+    source = make_clip(tmp_path / name, "-frames:v 1")
+    job = Job(source, encoding=Encoding(scale="720p"), limits=Limits(pixels=500_000))
+    with pytest.raises(VideoHEError, match="1080x720 is over the limit"):
+        run(job)
+    assert [*tmp_path.iterdir()] == [source]

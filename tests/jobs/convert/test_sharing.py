@@ -151,3 +151,10 @@ def test_the_tags_give_the_version_and_the_latest_settings(tmp_path, photo, suff
     assert {credit, credit.encode()} & {*tags.values()}
     assert b"--mode fog" not in report.output.read_bytes()
     assert report.warnings == ()
+
+
+@pytest.mark.parametrize("sdr", [False, True])
+def test_a_sequence_reports_whether_it_stays_hdr(convert, tmp_path, sdr):
+    source = make_clip(tmp_path / "in.mkv", f"-c:v ffv1 {HLG}", seconds=0.08)
+    assert convert(source, "%d.png", sdr=sdr).hdr is not sdr
+    assert convert(tmp_path / "%d.png", "back.mkv").hdr is not sdr

@@ -69,7 +69,8 @@ class _ChunkEncoder:
         self._warn = Warnings(source.name, silent=True)
         self._tracker = ProgressTracker()
         self._tracker.stats = stats
-        self._handover = Handover(chunk, partial(enhanced_frames, plan=plan, settings=job.settings))
+        enhance = partial(enhanced_frames, plan=plan, settings=job.settings, threads=self._threads)
+        self._handover = Handover(chunk, enhance)
         self._watch, self._captions = FrameWatch(plan.source, plan), Captions()
         self._scans: deque[Scan] = deque()  # of the frames that are being enhanced
         self._notes, self._skipped, self._patched = FrameNotes(), 0, 0

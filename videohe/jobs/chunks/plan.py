@@ -60,10 +60,11 @@ def plan_chunks(
         stated = None if is_broadcast(source.container) else source.length
         if stated and chunk_count(stated, seconds) == 1:
             return OnePiece()
-        index = read_index(source, Heartbeat(progress))
+        heartbeat = Heartbeat(progress)
+        index = read_index(source, heartbeat)
         if chunk_count(index.length, seconds) == 1:
             return OnePiece()
-        conversion = conversion or interruptibly(lambda: plan_conversion(job, source, warn))
+        conversion = conversion or plan_conversion(job, source, warn, heartbeat)
         output, video = plan_output(job, source, warn, conversion)
         assert isinstance(output, Path)
         if cause := _why_not_joinable(video):

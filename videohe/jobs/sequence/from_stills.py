@@ -14,7 +14,7 @@ from videohe.jobs.job import Job
 from videohe.jobs.prefetch import prefetched
 from videohe.jobs.sequence.arrays import enhance_arrays
 from videohe.jobs.sequence.frames import Enhanced, Frame, Pool
-from videohe.jobs.still_conversion import StillConverter
+from videohe.jobs.still_conversion import StillConverter, is_hdr
 from videohe.media.read.source import Excerpt
 from videohe.media.stills.formats import OTHER_SUFFIXES, READABLE_NAMES
 from videohe.media.stills.pattern import Pattern
@@ -32,6 +32,7 @@ class StillsSource:
         files: All of the sequence, by number.
         numbers: Those of the excerpt.
         length: Seconds to expect.
+        hdr: The first still is HDR, and stays so.
     """
 
     def __init__(
@@ -46,11 +47,13 @@ class StillsSource:
             raise UsageError(f"{pattern}: has no still {job.excerpt}")
         self.length = float(len(self.numbers) / self.rate)
         _name_gaps(pattern, self.numbers, warn)
-        self._converter = StillConverter(job.encoding, job.settings.sdr, self._readable())
+        self._converter = StillConverter(
+            job.encoding, job.settings.sdr, self._readable(), job.limits
+        )
         self._frames = self._read_all(cleanup.enter_context(Pool()))
         if not (first := next(self._frames, None)):
             raise VideoHEError(f"{pattern}: none of its stills can be read")
-        self.first = first
+        self.first, self.hdr = first, is_hdr(first.picture)
 
     @property
     def conversions(self) -> tuple[str, ...]:

@@ -33,6 +33,7 @@ class VideoSource:
     Attributes:
         length: Seconds to expect, if the file says.
         conversions: As `Report.conversions` names them.
+        hdr: The stills are HDR.
     """
 
     def __init__(self, job: Job, warn: Warn, stop: Event, cleanup: ExitStack) -> None:
@@ -40,10 +41,10 @@ class VideoSource:
         opening = partial(Source.open, job.source, job.limits, job.excerpt, stop, thorough=True)
         self._source = cleanup.enter_context(closing(interruptibly(opening)))
         self.length = self._source.length
-        conversion = interruptibly(lambda: plan_conversion(job, self._source, warn))
+        conversion = plan_conversion(job, self._source, warn)
         self._conversion = replace(conversion, sdr=job.settings.sdr and self._source.info.hdr)
         self._info = self._conversion.result(self._source.info)
-        self.conversions = self._conversion.names(self._source.info)
+        self.conversions, self.hdr = self._conversion.names(self._source.info), self._info.hdr
 
     def enhanced(self) -> Iterator[Enhanced]:
         if lost := _losses(self._source, self._info, self._job.encoding):

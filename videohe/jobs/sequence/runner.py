@@ -66,7 +66,7 @@ class SequenceRunner(Runner[Frame]):
             sink.warn_of_older_stills()
         names = Path(self.job.source), sink.output
         report = self.tracker.report(*names, sink.size, sink.codec, self.warn.told)
-        report = replace(report, conversions=self._source.conversions)
+        report = replace(report, conversions=self._source.conversions, hdr=self._source.hdr)
         if isinstance(self._source, StillsSource):
             report = replace(report, source_bytes=_size_of(self._source.files.values()))
         if isinstance(sink, StillsSink):

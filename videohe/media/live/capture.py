@@ -142,7 +142,7 @@ class Capture:
         frames = self._placed(connection, timeline)
         if weave := self.conversion.weave:
             timed = replace(self.first.info, time_base=TICK)
-            frames = _deinterlaced(frames, Deinterlacer(weave, timed))
+            frames = _deinterlaced(frames, Deinterlacer(weave, timed, self.conversion.crop))
         for frame in frames:
             yield conformer.conform(frame) if isinstance(frame, av.VideoFrame) else frame
 

@@ -13,7 +13,10 @@ _LIGHTEST = 160  # of a grey bar
 _TINT = 5  # of its chroma
 _DRIFT = 2.5  # of a line's mean from the outermost line's
 _SPECK = 24  # of any one pixel, as noise and ringing reach
-_STEP = 3  # of picture from the bar, in a piece of a line
+_STEP = 3  # from one line to the next at an edge, in a piece of the lines
+# A tape's bars are noisy. There the last three grow to these many deviations of a line's mean, of a
+# pixel and of a piece's mean, for noise of up to _MAX_NOISE.
+_DRIFT_SIGMAS, _SPECK_SIGMAS, _STEP_SIGMAS, _MAX_NOISE = 7, 7, 2.6, 8
 
 _BLUR = 3  # lines over which scaling and coding smear that edge
 _STRAIGHT = 0.75  # the share of the edge along which picture must show in some frame
@@ -69,10 +72,12 @@ class _Side:
         is_grey = all(abs(plane[0].mean() / unit - 128) <= _TINT for plane in chroma)
         if not is_grey or level > _LIGHTEST * unit:
             self.depth = 0
-        lines = luma[: self.depth]
-        is_picture = np.abs(lines.mean(axis=1, dtype=np.float32) - level) > _DRIFT * unit
-        is_picture |= lines.max(axis=1) > level + _SPECK * unit
-        is_picture |= lines.min(axis=1) < level - _SPECK * unit
+        lines, noise = luma[: self.depth], _noise_of(luma[0], unit)
+        drift = max(_DRIFT * unit, _DRIFT_SIGMAS * noise / luma.shape[1] ** 0.5)
+        speck = max(_SPECK * unit, _SPECK_SIGMAS * noise)
+        is_picture = np.abs(lines.mean(axis=1, dtype=np.float32) - level) > drift
+        is_picture |= lines.max(axis=1) > level + speck
+        is_picture |= lines.min(axis=1) < level - speck
         if is_picture.any():
             self.depth = int(is_picture.argmax())
 
@@ -82,12 +87,21 @@ class _Side:
         if self.depth < _THINNEST or not count:
             return
         outer = max(self.depth - _BLUR - 1, 0)
-        lines = luma[[0, outer, *range(self.depth, min(self.depth + _BLUR + 1, len(luma)))]]
+        lines = luma[[0, outer, *range(self.depth - 1, min(self.depth + _BLUR + 1, len(luma)))]]
         pieces = lines[:, : count * _PIECE].reshape(len(lines), count, _PIECE).mean(axis=2)
-        is_stained = np.abs(pieces[:2] - pieces[0].mean()) > _STEP * unit
-        is_step = np.abs(pieces[2:] - pieces[1]) > _STEP * unit
+        step = max(_STEP * unit, _STEP_SIGMAS * _noise_of(luma[0], unit) / _PIECE**0.5)
+        is_stained = np.abs(pieces[:2] - pieces[0].mean()) > step
+        # A sky that brightens evenly also leaves the bar's level, but never in one step.
+        is_step = np.abs(np.diff(pieces[2:], axis=0)) > step
         if is_stained.any(axis=0).mean() <= _STAINED and is_step.any(axis=0).mean() >= _STRAIGHT:
             self._edge = self.depth
+
+
+def _noise_of(line: Pixels, unit: int) -> float:
+    """Return the deviation of a line's noise. The median keeps the edges of things out of it."""
+    steps = np.abs(np.diff(line.astype(np.float32), prepend=line[0]))
+    # For Gaussian noise, the median step between neighbours is very nearly its deviation.
+    return min(float(np.median(steps)), _MAX_NOISE * unit)
 
 
 def _from_each_side(plane: Pixels) -> tuple[Pixels, ...]:

@@ -55,7 +55,7 @@ class Conformer:
         warn: Callable[[str], None] = lambda text: None,
         crop: Box | None = None,
     ) -> None:
-        self._source, self._target, self._warn, self._crop = source, target, warn, crop
+        self._source, self._target, self._warn, self.crop = source, target, warn, crop
         is_stated = source.colorspace not in (0, 3) and not source.layout.rgb
         self._assumed_matrix = source.matrix if is_stated else target.matrix
         self._rotation = source.display_matrix if target.display_matrix is None else None
@@ -87,8 +87,8 @@ class Conformer:
         else:
             self._warn(f"the frame size changes: all are fitted to {target.width}x{target.height}")
         shape, filters = sar or self._source.sar or Fraction(1), []
-        if self._crop:
-            left, top, size = self._cropped(self._crop, *size)
+        if self.crop:
+            left, top, size = self._cropped(self.crop, *size)
             filters += [f"crop={size[0]}:{size[1]}:{left}:{top}:exact=1"]
         if is_sideways(self._rotation):
             size, shape = (size[1], size[0]), 1 / shape

@@ -7,7 +7,7 @@ from videohe.encoding import Encoding, parse_crop, parse_scale
 from videohe.errors import UsageError
 from videohe.matrices import BT601_MATRICES, BT709, UNSPECIFIED, assumed_matrix
 from videohe.media.info import VideoInfo
-from videohe.media.limits import MAX_SIDE
+from videohe.media.limits import MAX_SIDE, Limits
 from videohe.media.read.conform import is_sideways, signs_of
 from videohe.media.read.deinterlace import Weave
 from videohe.media.scan import Scan
@@ -31,6 +31,11 @@ class Conversion:
     crop: Box | None = None
     size: tuple[int, int] | None = None
     sdr: bool = False
+
+    def check_size(self, limits: Limits) -> None:
+        """A small source may not be enlarged beyond what the job could have read."""
+        if self.size:
+            limits.check_size("the scaled picture", *self.size)
 
     def unscaled(self, source: VideoInfo) -> VideoInfo:
         """Return what the video is like once it is deinterlaced and cropped."""

@@ -13,9 +13,11 @@ from videohe.media.filters import FIELD_MATCH, FilterChain
 from videohe.media.frames import coarse_luma
 from videohe.media.info import VideoInfo
 from videohe.media.scan import Fields
+from videohe.planes import Box
 
 _CYCLE = 5  # frames of NTSC video, which hold four of film
 _NTSC_RATES = (29, 31)
+_FEWEST_ROWS = 8  # that bwdif takes, where chroma has half of them
 
 
 class Weave(NamedTuple):
@@ -42,11 +44,15 @@ class Deinterlacer:
     """Takes a video's frames in order. The new ones fill the same time, so nothing loses sync.
 
     `origin` is the time in the whole video at which the frames' clock reads 0. Film is decimated
-    in cycles that count from there, so an excerpt has the same frames as the whole.
+    in cycles that count from there, so an excerpt has the same frames as the whole. `crop` is the
+    part that will be kept. The frames keep their size, but rows outside it may come out black.
     """
 
-    def __init__(self, weave: Weave, source: VideoInfo, origin: Fraction = Fraction(0)) -> None:
+    def __init__(
+        self, weave: Weave, source: VideoInfo, crop: Box | None, origin: Fraction = Fraction(0)
+    ) -> None:
         self._weave, self._rate = weave, source.rate
+        self._crop, self._height = crop, source.height
         self._tick, self._origin = weave.time_base(source), origin
         self._ratio = weave.frames_per_frame(source.rate)
         self._spans: deque[tuple[Fraction, Fraction]] = deque()  # of the frames to come
@@ -85,12 +91,27 @@ class Deinterlacer:
         if order == "prog":
             return ["setfield=prog"]
         if not film:
-            return [f"bwdif=mode=send_field:parity={order}:deint=all"]
+            return self._within_crop(f"bwdif=mode=send_field:parity={order}:deint=all", like)
         # An edit leaves fields that have no partner. The matcher flags those frames.
         orphans = f"bwdif=mode=send_frame:parity={order}:deint=interlaced"
         # Its test for combing misreads its own 8-bit copy if the frames are deeper.
         combs = "full" if like.format.components[0].bits <= 8 else "none"
         return ["setfield=prog", f"{FIELD_MATCH}=order={order}:combmatch={combs}", orphans]
+
+    def _within_crop(self, deinterlacer: str, like: av.VideoFrame) -> list[str]:
+        """Hide the bars from the deinterlacer.
+
+        It would blend them into the picture's outer rows in every other frame, which flickers.
+        FFmpeg's `crop` and `pad` would round a size at which chroma does not end with the luma.
+        """
+        if not self._crop or like.height != self._height or like.width % 4 or like.height % 2:
+            return [deinterlacer]
+        step = 2 * 4 // like.format.chroma_height(4)  # rows after which all planes' fields repeat
+        top = self._crop.top // step * step
+        bottom = min(self._crop.bottom + -self._crop.bottom % step, like.height)
+        if not _FEWEST_ROWS <= bottom - top < like.height:
+            return [deinterlacer]
+        return [f"crop=iw:{bottom - top}:0:{top}", deinterlacer, f"pad=iw:{like.height}:0:{top}"]
 
 
 class _Decimator:

@@ -42,6 +42,7 @@ from videohe.media.read.programs import Program
 from videohe.media.scan import Scan
 from videohe.media.side_data import DOLBY_VISION
 from videohe.media.timestamps import LONGEST_RECORDED_GAP, DiscontinuityFixer, Packet, shift
+from videohe.planes import Box
 
 _HEADERS = 150_000  # bytes of a packet that hold them; in DV they are spread over the frame
 _RETRIES = 100  # unreadable stretches in a row before the rest is given up
@@ -214,7 +215,7 @@ class Source:
         size, usual = (self.info.width, self.info.height), self.info.scan
         decoded = chain(first, self._frames)
         is_unflagged = self._has_unflagged_fields and not weave
-        for frame, scan in self._deinterlaced(decoded, weave) if weave else decoded:
+        for frame, scan in self._deinterlaced(decoded, weave, conformer.crop) if weave else decoded:
             sar = scan.sar if (frame.width, frame.height) == size else usual.sar
             watch(Decoded(frame, Scan(sar, usual.fields if is_unflagged else scan.fields)))
             yield conformer.conform(frame, scan.sar)
@@ -289,9 +290,12 @@ class Source:
         while self.early:
             deliver(self.early.pop(0))
 
-    def _deinterlaced(self, decoded: Iterator[Decoded], weave: Weave) -> Iterator[Decoded]:
+    def _deinterlaced(
+        self, decoded: Iterator[Decoded], weave: Weave, crop: Box | None
+    ) -> Iterator[Decoded]:
         origin = self.origin - (self.video.start_time or 0) * self._tick
-        deinterlacer, whole = Deinterlacer(weave, self.info, origin), Scan(self.info.sar, "prog")
+        deinterlacer = Deinterlacer(weave, self.info, crop, origin)
+        whole = Scan(self.info.sar, "prog")
         for frame, scan in decoded:
             whole = Scan(scan.sar, "prog")
             yield from (Decoded(each, whole) for each in deinterlacer.push(frame))
