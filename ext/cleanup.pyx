@@ -15,6 +15,7 @@ import numpy as np
 
 from videohe._ext.pixels import cpu_level
 
+include "cache.pxi"
 include "cleanup/dispatch.pxi"
 include "cleanup/plane.pxi"
 include "cleanup/spectra.pxi"

@@ -16,6 +16,7 @@ import numpy as np
 from videohe.errors import UsageError
 
 include "arrays.pxi"
+include "cache.pxi"
 include "pixels/dispatch.pxi"
 include "pixels/plane.pxi"
 include "pixels/picture.pxi"

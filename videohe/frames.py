@@ -20,6 +20,7 @@ from videohe.media.frames import (
 from videohe.picture.analysis.stats import FrameStats
 from videohe.picture.engine import Engine
 from videohe.picture.result import FrameResult
+from videohe.picture.slices import at_most_threads
 from videohe.planes import HDR_TRANSFERS, Planes
 from videohe.settings import Settings
 
@@ -84,17 +85,21 @@ def enhance_ahead(
     pixel_format: str | None = None,
     *,
     look_ahead: bool = True,
+    threads: int = 0,
 ) -> Iterator[tuple[av.VideoFrame, FrameResult]]:
     """Enhance planar frames, each with the knowledge of the few that follow it.
 
-    The results may have a `pixel_format` of less depth, to which they are dithered.
+    The results may have a `pixel_format` of less depth, to which they are dithered. A frame is
+    shared among at most so many `threads`, where 0 means one a core.
     """
     engine = Engine(settings)
     analyzed = ((frame, engine.analyze(planes_of(frame), _time_of(frame))) for frame in frames)
     ready = engine.look_ahead(analyzed) if look_ahead else ((*each, []) for each in analyzed)
     for frame, stats, ahead in ready:
         blank = blank_like(frame, pixel_format)
-        yield _render(engine, frame, planes_of(frame), blank, stats, ahead)
+        with at_most_threads(threads):
+            rendered = _render(engine, frame, planes_of(frame), blank, stats, ahead)
+        yield rendered
 
 
 def _time_of(frame: av.VideoFrame, given: float | None = None) -> float | None:

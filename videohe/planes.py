@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from videohe._ext.pixels import aligned_zeros
+
 Pixels = NDArray[Any]  # uint8 or uint16
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -142,7 +144,7 @@ class Planes:
         """Return new planes of this shape, to be filled."""
         coding = coding or self.coding
         sample = np.uint16 if coding.depth > 8 else np.uint8
-        luma, *chroma = (np.empty(plane.shape, sample) for plane in (self.luma, *self.chroma))
+        luma, *chroma = (aligned_zeros(plane.shape, sample) for plane in (self.luma, *self.chroma))
         return Planes(luma, tuple(chroma), coding, self.interlaced)
 
     def copy_from(self, source: "Planes") -> None:

@@ -1,34 +1,67 @@
 # A plane reduced to cells of 4x4 samples, and maps of such cells applied to the plane.
 
+ctypedef struct CellRow:
+    const uint16_t *lines[CELL + 1]  # a row of cells, and the first line of the next
+    uint16_t[CELL + 1][CELL] last  # a cell that the plane's edge cuts short, filled up
+
+
+cdef inline void find_lines(CellRow *cells, const Plane *plane, int y) noexcept nogil:
+    cdef int i
+    for i in range(CELL + 1):
+        cells.lines[i] = row(plane, min(CELL * y + i, plane.height - 1))
+
+
+cdef inline void fill_last_cell(CellRow *cells, int width) noexcept nogil:
+    """Point the lines at a copy of the last cell, in which the plane's last column is repeated."""
+    cdef int i, x
+    for i in range(CELL + 1):
+        for x in range(CELL):
+            cells.last[i][x] = cells.lines[i][min(width // CELL * CELL + x, width - 1)]
+        cells.lines[i] = cells.last[i]
+
+
+def cell_means(source):
+    """Return the mean of each cell."""
+    cdef CleanupKernels kernels = current_kernels()
+    cdef Plane src = plane_of(source)
+    result = np.empty(((src.height + CELL - 1) // CELL, (src.width + CELL - 1) // CELL), np.uint16)
+    cdef uint16_t[:, ::1] means = result
+    cdef int whole = src.width // CELL, y
+    cdef CellRow cells
+    with nogil:
+        for y in range(means.shape[0]):
+            find_lines(&cells, &src, y)
+            kernels.average_cells(&means[y, 0], cells.lines, whole)
+            if whole < means.shape[1]:
+                fill_last_cell(&cells, src.width)
+                kernels.average_cells(&means[y, whole], cells.lines, 1)
+    return result
+
+
 def reduce_plane(source, int max_step=0):
     """Return [kind, row, column]: each cell's mean, its least and its greatest sample, and the sum
     of its 32 steps between neighbours, each of which counts as `max_step` at most."""
     cdef CleanupKernels kernels = current_kernels()
     cdef Plane src = plane_of(source)
     cdef int rows = (src.height + CELL - 1) // CELL, columns = (src.width + CELL - 1) // CELL
-    cdef int whole = src.width // CELL, y, i, x
+    cdef int whole = src.width // CELL, y, i
     result = np.empty((4, rows, columns), np.uint16)
     cdef uint16_t[:, :, ::1] cells = result
-    cdef uint16_t[::1] scratch = np.empty(4 * CELL * <Py_ssize_t>columns, np.uint16)
-    cdef uint16_t[CELL + 1][CELL] last  # a cell that the plane's edge cuts short, filled up
-    cdef const uint16_t *lines[CELL + 1]
+    cdef uint16_t[::1] scratch = aligned_zeros((4 * CELL * <Py_ssize_t>columns,), np.uint16)
+    cdef CellRow band
     cdef uint16_t *outputs[4]
     max_step = clamp(max_step, 0, 2047)
     with nogil:
         for y in range(rows):
-            for i in range(CELL + 1):
-                lines[i] = row(&src, min(CELL * y + i, src.height - 1))
+            find_lines(&band, &src, y)
             for i in range(4):
                 outputs[i] = &cells[i, y, 0]
-            kernels.reduce_rows(outputs, lines, whole, max_step, &scratch[0])
+            kernels.reduce_rows(outputs, band.lines, whole, max_step, &scratch[0])
             if whole < columns:
-                for i in range(CELL + 1):
-                    for x in range(CELL):
-                        last[i][x] = lines[i][min(CELL * whole + x, src.width - 1)]
-                    lines[i] = last[i]
+                fill_last_cell(&band, src.width)
                 for i in range(4):
                     outputs[i] += whole
-                kernels.reduce_rows(outputs, lines, 1, max_step, &scratch[0])
+                kernels.reduce_rows(outputs, band.lines, 1, max_step, &scratch[0])
     return result
 
 
@@ -45,7 +78,7 @@ cdef class Enlarged:
         self.kernels, self.cells, self.upper = current_kernels(), cells, -3
         if cells.shape != ((height + CELL - 1) // CELL, (width + CELL - 1) // CELL):
             raise ValueError("the map does not fit the plane")
-        self.lines = np.empty((3, CELL * cells.shape[1]), np.int16)
+        self.lines = aligned_zeros((3, CELL * cells.shape[1]), np.int16)
 
     cdef int move_to(self, int y) noexcept nogil:
         """Set `pair` for this row, and return the lower one's share in 1/32768."""

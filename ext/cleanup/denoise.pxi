@@ -22,6 +22,13 @@ cdef void read_phases(uint16_t *phases, const Plane *plane, int y, uint16_t *lin
     kernels.split_phases(phases, line, r.pitch, r.pitch)
 
 
+cdef inline void prefetch_group(const Plane *plane, int top, int group) noexcept nogil:
+    """Fetch the columns of one group of blocks in four rows, while that group is filtered."""
+    cdef int y, x = group * LANES * BLOCK
+    for y in range(max(top, 0), min(top + HALF, plane.height) if x < plane.width else 0):
+        prefetch(row(plane, y) + x, 2 * min(LANES * BLOCK, plane.width - x))
+
+
 cdef NoiseModel model_of(noise, strength) except *:
     cdef NoiseModel m
     cdef const float[::1] precision = (1 / (noise.spectrum * POWER_SCALE)).astype(np.float32)
@@ -43,7 +50,7 @@ def denoise(source, target, noise, strength, history=None, int top=0, int bottom
     cdef Plane src = plane_of(source), dst = plane_of(target, &src), past = src, merged = dst
     cdef NoiseModel m = model_of(noise, strength)
     cdef BlockRow r
-    cdef int block_rows, y, i, half_row
+    cdef int block_rows, y, i, half_row, group
     block_rows, r.count = block_grid(src.height, src.width)
     r.pitch = r.count + 16  # one more for the shifted blocks, and whole vectors
     cdef float[:, ::1] errors_before, errors_after
@@ -57,9 +64,9 @@ def denoise(source, target, noise, strength, history=None, int top=0, int bottom
         if not np.shape(errors_before) == np.shape(errors_after) == (block_rows, r.count):
             raise ValueError("the errors do not fit the plane")
     cdef Py_ssize_t size = BLOCK * <Py_ssize_t>r.pitch
-    cdef uint16_t[:, :, ::1] rings = np.empty((3, BLOCK, size), np.uint16)
+    cdef uint16_t[:, :, ::1] rings = aligned_zeros((3, BLOCK, size), np.uint16)
     cdef uint16_t[::1] line = np.zeros(size, np.uint16), joined = np.empty(size, np.uint16)
-    cdef float[:, ::1] carried = np.zeros((2, HALF * size), np.float32)
+    cdef float[:, ::1] carried = aligned_zeros((2, HALF * size), np.float32)
     cdef float[:, ::1] spare_errors = np.zeros((2, r.count), np.float32)
     r.carried = [&carried[0, 0], &carried[1, 0]]
     r.finished = [&rings[2, 0, 0], &rings[2, HALF, 0]]
@@ -84,7 +91,13 @@ def denoise(source, target, noise, strength, history=None, int top=0, int bottom
                 r.error_after = &errors_after[half_row, 0]
             else:
                 r.error_after = &spare_errors[1, 0]
-            kernels.filter_blocks(&r, &m)
+            for group in range(r.count // LANES):
+                prefetch_group(&src, y + BLOCK, group)
+                prefetch_group(&dst, y, group)
+                if keeps_history:
+                    prefetch_group(&past, y + BLOCK, group)
+                    prefetch_group(&merged, y, group)
+                kernels.filter_blocks(&r, group * LANES, &m)
             for i in range(max(top - y, 0), min(bottom - y, HALF)):
                 if keeps_history:
                     kernels.join_phases(&joined[0], r.finished[0] + i * size, r.count, r.pitch)

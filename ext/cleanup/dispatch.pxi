@@ -28,13 +28,14 @@ cdef extern from "cleanup/kernels/kernels.h" nogil:
         void (*split_phases)(uint16_t *, const uint16_t *, int, int) nogil
         void (*join_phases)(uint16_t *, const uint16_t *, int, int) nogil
         void (*power_spectra)(Lanes *) nogil
-        void (*filter_blocks)(const BlockRow *, const NoiseModel *) nogil
+        void (*filter_blocks)(const BlockRow *, ptrdiff_t, const NoiseModel *) nogil
         int (*block_distance)(const uint16_t *, ptrdiff_t, const uint16_t *, ptrdiff_t) nogil
         void (*block_moments)(Moments *, const uint16_t *, ptrdiff_t, const uint16_t *,
                               ptrdiff_t) nogil
         void (*move_block)(uint16_t *, const uint16_t *, ptrdiff_t, int, int, const int16_t *,
                            const int16_t *) nogil
         void (*reduce_rows)(uint16_t **, const uint16_t **, int, int, uint16_t *) nogil
+        void (*average_cells)(uint16_t *, const uint16_t **, int) nogil
         void (*enlarge_row)(int16_t *, const int16_t *, int) nogil
         void (*add_rows)(uint16_t *, const uint16_t *, const int16_t **, int, int) nogil
         void (*mix_rows)(uint16_t *, const uint16_t *, const int16_t **, const int16_t **, int,

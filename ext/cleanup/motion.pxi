@@ -43,6 +43,17 @@ cdef inline int within_reach(int start, int size, int block) noexcept nogil:
     return clamp(start, 2 - MARGIN, size + MARGIN - block - 3)
 
 
+cdef inline void prefetch_band(const Plane *plane, int top, int height, int block,
+                               int width) noexcept nogil:
+    """Fetch one block's share of a band of rows, so that a row of blocks fetches all of it.
+
+    Blocks read more rows at once than the processor's own prefetcher can follow.
+    """
+    cdef int y = top + block % height, x = block // height * height * width
+    if y < plane.height and x < plane.width:
+        prefetch(row(plane, y) + x, 2 * min(height * width, plane.width - x))
+
+
 ctypedef struct Search:
     const CleanupKernels *kernels
     const uint16_t *block
@@ -111,6 +122,8 @@ def find_motion(source, reference, const float[:, :, ::1] earlier, float[:, :, :
                 y = min(down * MOTION_BLOCK, src.height - MOTION_BLOCK)
                 x = min(across * MOTION_BLOCK, src.width - MOTION_BLOCK)
                 s.block, s.y, s.tried_y, s.cost = row(&src, y) + x, INT_MAX, INT_MAX, INT_MAX
+                prefetch_band(&src, y + MOTION_BLOCK, MOTION_BLOCK, across, MOTION_BLOCK)
+                prefetch_band(&ref, y + MOTION_BLOCK + 2, MOTION_BLOCK, across, MOTION_BLOCK)
                 try_match(&s, y, x, 0)
                 vectors[down, across, 0] = vectors[down, across, 1] = 0
                 candidates[0] = &earlier[down, across, 0]
@@ -159,6 +172,8 @@ def compensate_motion(source, reference, moved, const float[:, :, ::1] vectors, 
         for down in range(max(top, 0), min(bottom, rows)):
             for across in range(columns):
                 y, x = down * block_height, across * block_width
+                prefetch_band(&ref, y + block_height + 2, block_height, across, block_width)
+                prefetch_band(&dst, y + block_height, block_height, across, block_width)
                 from_y = y + cubic_weights(down_weights, vectors[down, across, 0] * scale_y)
                 from_x = x + cubic_weights(across_weights, vectors[down, across, 1] * scale_x)
                 kernels.move_block(row(&dst, y) + x,

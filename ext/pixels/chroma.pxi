@@ -20,12 +20,13 @@ ctypedef struct Gains:
 
 cdef bytearray start_gains(Gains *g, saturation, const Picture *p):
     """Return the memory that `g` points into."""
-    cdef bytearray memory = bytearray(5 * sizeof(int16_t) * p.width)
-    g.saturation, g.row = saturation_of(saturation, &p.coding), <int16_t *><char *>memory
-    g.sites.before = g.row + p.width
-    g.sites.after = g.sites.before + p.width
-    g.sites.red = g.sites.after + p.width
-    g.sites.blue = g.sites.red + p.width
+    cdef Py_ssize_t stride = whole_lines(sizeof(int16_t) * p.width) // sizeof(int16_t)
+    cdef bytearray memory = bytearray(5 * sizeof(int16_t) * stride + CACHE_LINE)
+    g.saturation, g.row = saturation_of(saturation, &p.coding), <int16_t *>first_line(memory)
+    g.sites.before = g.row + stride
+    g.sites.after = g.sites.before + stride
+    g.sites.red = g.sites.after + stride
+    g.sites.blue = g.sites.red + stride
     return memory
 
 

@@ -95,7 +95,6 @@ cdef extern from "pixels/kernels/kernels.h" nogil:
         void (*scale_rgb)(uint8_t *, const uint8_t *, const uint8_t *, const uint8_t *,
                           const int16_t *, int, int) nogil
 
-    void prefetch(const char *, size_t)
     int init_kernels(Kernels *, const char *)
 
 cdef Kernels kernels

@@ -85,7 +85,8 @@ cdef class MapRows:
         self.cells, self.height, self.width, self.upper = cells, height, width, -2
         if not cells.size:
             raise ValueError("a map needs a cell")
-        self.rows = np.full((3, width), cells[0, 0], np.float32)
+        self.rows = aligned_zeros((3, width), np.float32)
+        self.rows[:] = cells[0, 0]
 
     cdef float *at(self, int y) noexcept nogil:
         cdef int last = self.cells.shape[0] - 1, line
@@ -112,8 +113,12 @@ cdef class MapRows:
                 x += 1
 
 
-def apply_grade(before, after, grade):
-    """Fill `after` with `before` under a `Grade`. `after` must have the working depth."""
+def apply_grade(before, after, grade, int top=0, int bottom=INT_MAX):
+    """Fill `after` with `before` under a `Grade`. `after` must have the working depth.
+
+    `top` and `bottom` count rows of chroma, or of luma for grey, so that threads can share the
+    work.
+    """
     cdef Picture src = picture_of(before), dst = picture_like(after, &src, False)
     if dst.coding.depth != WORKING_DEPTH:
         raise ValueError("a grade is written at the working depth")
@@ -124,7 +129,7 @@ def apply_grade(before, after, grade):
     cdef MapRows clearing = MapRows(grade.inverse_transmission, src.height, sites)
     cdef MapRows slope = MapRows(per_code, src.height, sites)
     cdef MapRows base = MapRows(grade.shadow_base - per_code * src.coding.black, src.height, sites)
-    cdef float[:, ::1] work = np.empty((6, sites), np.float32)
+    cdef float[:, ::1] work = aligned_zeros((6, sites), np.float32)
     cdef GradeRows r
     r.scale, r.shift, r.knee, r.offset = &work[0, 0], &work[1, 0], &work[2, 0], &work[3, 0]
     if not src.coloured:
@@ -133,15 +138,17 @@ def apply_grade(before, after, grade):
         r.graded = [<uint16_t *>&work[5, 0], <uint16_t *>&work[5, 0]]
     cdef int chroma, upper, lower, i, y
     with nogil:
-        for chroma in range(chroma_rows(&src)):
+        for chroma in range(max(top, 0), min(bottom, chroma_rows(&src))):
             upper, lower = luma_rows(&src, chroma)
             r.clearing, r.slope, r.base = clearing.at(upper), slope.at(upper), base.at(upper)
             r.luma[0], r.luma[1] = row(&src.planes[0], upper), row(&src.planes[0], lower)
             for i in range(2 * src.coloured):
                 r.chroma[i] = row(&src.planes[1 + i], chroma)
                 r.graded[i] = <uint16_t *>row(&dst.planes[1 + i], chroma)
+                prefetch_row(&src, 1 + i, chroma + 1)
             kernels.grade_sites(&r, src.width, src.halved_across, &g, &src.coding)
             for i in range(1 + (lower > upper)):
                 y = lower if i else upper
+                prefetch_row(&src, 0, y + 2)
                 kernels.grade_luma(<uint16_t *>row(&dst.planes[0], y), r.luma[i], &r, src.width,
                                    src.halved_across, g.span, &src.coding, &dst.coding)

@@ -89,12 +89,12 @@ cdef bytearray start_ring(Picture *ring, const Picture *like, int rows):
 
     `rows` is a power of two. Return the memory that `ring` points into.
     """
-    cdef Py_ssize_t stride = <Py_ssize_t>like.width << (like.coding.depth > 8)
-    cdef bytearray memory = bytearray(3 * rows * stride)
+    cdef Py_ssize_t stride = whole_lines(<Py_ssize_t>like.width << (like.coding.depth > 8))
+    cdef bytearray memory = bytearray(3 * rows * stride + CACHE_LINE)
     cdef int plane
     ring[0] = like[0]
     for plane in range(3):
-        ring.planes[plane].data = <char *>memory + plane * rows * stride
+        ring.planes[plane].data = first_line(memory) + plane * rows * stride
         ring.planes[plane].stride, ring.planes[plane].row_mask = stride, rows - 1
     return memory
 
@@ -111,6 +111,13 @@ cdef const char *luma_row(const Picture *p, int y, uint8_t *scratch) noexcept no
     else:
         return <const char *>line
     return <const char *>scratch
+
+
+cdef inline void prefetch_row(const Picture *p, int plane, int y) noexcept nogil:
+    """Start to bring a row into the cache, if there is such a row and it has memory of its own."""
+    cdef const Plane *own = &p.planes[plane]
+    if (not plane or p.coloured and p.layout == PLANAR) and y < own.height:
+        prefetch(row(own, y), <size_t>own.width * own.channels << (p.coding.depth > 8))
 
 
 cdef inline int chroma_rows(const Picture *p) noexcept nogil:

@@ -29,12 +29,11 @@ cdef inline bint takes_extremes(int serial) noexcept nogil:
     return (serial + 1) & 2 != 0  # half of the rows, from both fields
 
 
-cdef void prefetch_row(const Picture *p, int y, bint with_chroma) noexcept nogil:
+cdef void prefetch_sampled_row(const Picture *p, int y, bint with_chroma) noexcept nogil:
     """The rows lie too far apart for the processor to guess the next."""
     cdef int plane
-    for plane in range(3 if with_chroma and p.coloured and p.layout == PLANAR else 1):
-        prefetch(row(&p.planes[plane], chroma_row(p, y) if plane else y),
-                 <size_t>p.planes[plane].width * p.planes[plane].channels << (p.coding.depth > 8))
+    for plane in range(3 if with_chroma else 1):
+        prefetch_row(p, plane, chroma_row(p, y) if plane else y)
 
 
 cdef inline void tally(uint64_t *bins, const uint8_t *levels, const uint8_t *weights, int x,
@@ -152,7 +151,7 @@ def sample_statistics(planes, int grid=1, int rows=4):
                 kernels.add_columns(sums, levels, p.width)
                 ahead = sampled_row(top + span * ((i + 1) // count), span, (i + 1) % count, count,
                                     sampled + 1)
-                prefetch_row(&p, min(ahead, p.height - 1), takes_extremes(sampled + 1))
+                prefetch_sampled_row(&p, min(ahead, p.height - 1), takes_extremes(sampled + 1))
                 for tile in range(grid):
                     left = tile * p.width // grid
                     right = max((tile + 1) * p.width // grid, left + 1)

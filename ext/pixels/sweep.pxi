@@ -34,6 +34,9 @@ cdef void sweep_planes(const Picture *dst, const Picture *src, int first_row, Sw
     for chroma in range(0, chroma_rows(src), 2):
         top, bottom = chroma << src.halved_down, min(chroma + 2 << src.halved_down, src.height)
         for y in range(top, bottom):
+            # Each row fetches one of the next four rows of luma, and one of those of chroma.
+            prefetch_row(src, 0, y + SWEEP_ROWS)
+            prefetch_row(src, 1 + (y & 1), chroma + 2 + (y >> 1 & 1))
             map_row(row(&dst.planes[0], y), row(&src.planes[0], y), src, first_row + y, s)
         follow_luma(dst, src, chroma, &s.gains)
         if narrower:
@@ -95,6 +98,7 @@ cdef void sweep_rgb(const Picture *dst, const Picture *src, Sweep *s) noexcept n
                          <uint8_t *>row(&src.planes[0], top + lower), width, channels)
         kernels.chroma_gains(g.row, &g.sites, (width + 1) // 2, &g.saturation, &coding)
         for y in range(rows):
+            prefetch_row(src, 0, top + y + SWEEP_ROWS)
             kernels.scale_rgb(<uint8_t *>row(&dst.planes[0], top + y),
                               <uint8_t *>row(&src.planes[0], top + y), before + y * width,
                               after + y * width, g.row, width, channels)
@@ -115,8 +119,8 @@ def apply_smooth_curve(before, after, curve, saturation, double fineness=0):
     cdef const double *knots = doubles(curve, 2)
     cdef Sweep s
     _memory = start_gains(&s.gains, saturation, &src)
-    scratch = bytearray(2 * SWEEP_ROWS * <Py_ssize_t>src.width)
-    s.scratch = <uint8_t *><char *>scratch
+    scratch = bytearray(2 * SWEEP_ROWS * <Py_ssize_t>src.width + CACHE_LINE)
+    s.scratch = <uint8_t *>first_line(scratch)
     cdef bytes thresholds = thresholds_for(src.width, True)
     s.thresholds = thresholds
     _ring_memory = start_ring(&ring, &src, SWEEP_ROWS) if narrows else None

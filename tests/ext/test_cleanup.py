@@ -158,6 +158,7 @@ def test_cells_hold_the_mean_the_extremes_and_the_steps(random, shape, max_step)
     across[:, shape[1] // 4 * 4 - 1] *= shape[1] < 4  # no step leads into a cell that is cut short
     cells, steps = (each.reshape(rows, 4, columns, 4) for each in (filled[:-1, :-1], across + down))
     means, least, greatest, rough = cleanup.reduce_plane(source, max_step)
+    assert (cleanup.cell_means(source) == means).all()
     assert np.array_equal(means, (cells.sum((1, 3)) + 8) // 16)
     assert np.array_equal(least, cells.min((1, 3)))
     assert np.array_equal(greatest, cells.max((1, 3)))

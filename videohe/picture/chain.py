@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from videohe._ext.pixels import WORKING_BITS, convert_depth
 from videohe.picture.scratch import Scratch
+from videohe.picture.slices import in_bands
 from videohe.picture.smoothing import Smoother
 from videohe.picture.stage import FrameContext, Stage
 from videohe.picture.stages.contrast.stage import Contrast
@@ -71,7 +72,7 @@ class Chain:
 
         if not (writes_output() or stage.takes_depths(source.coding.depth, WORKING_BITS)):
             widened = self._buffer_for(source, source.coding)
-            convert_depth(source, widened)
+            in_bands(convert_depth, source, widened)
             source = widened
         if not (output and writes_output()):
             output = self._buffer_for(source, stage.output(source.coding, frame.settings))
@@ -101,7 +102,7 @@ def copy_at_depth(source: Planes, target: Planes) -> None:
     if source.coding.depth == target.coding.depth:
         target.copy_from(source)  # which works for packed layouts too
     else:
-        convert_depth(source, target)
+        in_bands(convert_depth, source, target)
 
 
 def _copy_bars(source: Planes, target: Planes, picture: Box) -> None:

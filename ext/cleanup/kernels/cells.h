@@ -43,6 +43,21 @@ static void reduce_rows(uint16_t *const cells[4], const uint16_t *const rows[CEL
     }
 }
 
+static void average_cells(uint16_t *restrict means, const uint16_t *const rows[CELL], int count)
+{
+    const uint16_t *r0 = rows[0], *r1 = rows[1], *r2 = rows[2], *r3 = rows[3];
+    for (ptrdiff_t i = 0; i < count; i++) {
+        /* A cell's four columns are added side by side in one word, which needs no shuffle. Four
+         * samples of the working depth cannot carry from one column into the next. */
+        uint64_t a, b, c, d;
+        memcpy(&a, r0 + CELL * i, sizeof a), memcpy(&b, r1 + CELL * i, sizeof b);
+        memcpy(&c, r2 + CELL * i, sizeof c), memcpy(&d, r3 + CELL * i, sizeof d);
+        const uint64_t columns = a + b + c + d, even = 0x0000ffff0000ffff;
+        const uint64_t pairs = (columns & even) + (columns >> 16 & even);
+        means[i] = (uint16_t)((pairs + (pairs >> 32) + 8) >> 4);
+    }
+}
+
 INLINE int16_t between(int16_t a, int16_t b, int16_t share)
 {
     return (int16_t)(a + share_of((int16_t)(b - a), share));

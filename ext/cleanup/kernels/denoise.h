@@ -112,24 +112,33 @@ static void add_blocks(Lanes *restrict blocks, const BlockRow *row, ptrdiff_t fi
     }
 }
 
+/* Adds up the squared differences of these coefficients, each over its noise's variance. */
+INLINE void add_differences(float *restrict sum, const Lanes *source, const Lanes *reference,
+                            int first, int end, const NoiseModel *model)
+{
+    for (int k = first; k < end; k++)
+        for (int lane = 0; lane < LANES; lane++) {
+            const float difference = source[k][lane] - reference[k][lane];
+            sum[lane] += difference * difference * model->precision[k];
+        }
+}
+
 /* Finds the weight of each new block against its reference. A block that differs from its
  * reference by more than noise explains is trusted alone, which is what prevents trails. */
 static void kalman_gains(float *restrict gains, const Lanes *source, const Lanes *reference,
                          const float *by_level, const float *error, const NoiseModel *model)
 {
-    ALIGNED Lanes sums[2] = {{0}}; /* of the squared differences, at high and at low frequencies */
-    for (int k = 0; k < COEFFICIENTS; k++) {
-        float *restrict sum = sums[k / BLOCK + k % BLOCK < LOW_FREQUENCIES];
-        for (int lane = 0; lane < LANES; lane++) {
-            const float difference = source[k][lane] - reference[k][lane];
-            sum[lane] += difference * difference * model->precision[k];
-        }
+    ALIGNED Lanes high_sum = {0}, low_sum = {0};
+    for (int row = 0; row < BLOCK; row++) {
+        const int first = row * BLOCK, first_high = first + MAX(LOW_FREQUENCIES - row, 0);
+        add_differences(low_sum, source, reference, first, first_high, model);
+        add_differences(high_sum, source, reference, first_high, first + BLOCK, model);
     }
     for (int lane = 0; lane < LANES; lane++) {
         /* In units of the noise's variance, each of these means would be 1 plus the error.
          * The mean of the low frequencies has fewer terms, so chance carries it further. */
-        const float all = (sums[0][lane] + sums[1][lane]) * by_level[lane] / COEFFICIENTS;
-        const float low = sums[1][lane] * by_level[lane] / LOW_COEFFICIENTS;
+        const float all = (high_sum[lane] + low_sum[lane]) * by_level[lane] / COEFFICIENTS;
+        const float low = low_sum[lane] * by_level[lane] / LOW_COEFFICIENTS;
         const float mismatch = most(all - 1.2f - error[lane], 0) * 0.25f +
                                most(low - 2 - error[lane], 0) * 0.3f;
         const float doubt = error[lane] + PROCESS_NOISE + mismatch;
@@ -166,23 +175,21 @@ static void merge_and_shrink(Lanes *restrict source, Lanes *restrict reference,
     }
 }
 
-static void filter_blocks(const BlockRow *row, const NoiseModel *model)
+static void filter_blocks(const BlockRow *row, ptrdiff_t first, const NoiseModel *model)
 {
     ALIGNED Lanes source[COEFFICIENTS], reference[COEFFICIENTS], by_level;
-    for (ptrdiff_t first = 0; first < row->count; first += LANES) {
-        transform_blocks(source, row->source, row, first);
-        transform_blocks(reference, row->reference, row, first);
-        INDEPENDENT
-        for (int lane = 0; lane < LANES; lane++) {
-            const int mean = (int)source[0][lane] / COEFFICIENTS;
-            const int level = mean / ((WORKING_TOP + 1) / NOISE_LEVELS);
-            by_level[lane] = model->by_level[MIN(level, NOISE_LEVELS - 1)];
-            reference[0][lane] += COEFFICIENTS * model->drift;
-        }
-        float *gains = row->error_after + first; /* a Kalman gain equals the error that is left */
-        kalman_gains(gains, source, reference, by_level, row->error_before + first, model);
-        merge_and_shrink(source, reference, gains, by_level, model);
-        add_blocks(reference, row, first, row->carried[0], row->finished[0]);
-        add_blocks(source, row, first, row->carried[1], row->finished[1]);
+    transform_blocks(source, row->source, row, first);
+    transform_blocks(reference, row->reference, row, first);
+    INDEPENDENT
+    for (int lane = 0; lane < LANES; lane++) {
+        const int mean = (int)source[0][lane] / COEFFICIENTS;
+        const int level = mean / ((WORKING_TOP + 1) / NOISE_LEVELS);
+        by_level[lane] = model->by_level[MIN(level, NOISE_LEVELS - 1)];
+        reference[0][lane] += COEFFICIENTS * model->drift;
     }
+    float *gains = row->error_after + first; /* a Kalman gain equals the error that is left */
+    kalman_gains(gains, source, reference, by_level, row->error_before + first, model);
+    merge_and_shrink(source, reference, gains, by_level, model);
+    add_blocks(reference, row, first, row->carried[0], row->finished[0]);
+    add_blocks(source, row, first, row->carried[1], row->finished[1]);
 }

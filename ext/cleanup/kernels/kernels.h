@@ -39,7 +39,7 @@ typedef struct {
     uint16_t *finished[2];
     const float *error_before; /* of each block's reference, as a share of the noise's variance */
     float *error_after;
-    int pitch, count; /* `count` blocks are filtered, which is a multiple of LANES */
+    int pitch, count; /* there are `count` blocks, which is a multiple of LANES */
     int shift;        /* samples by which they are moved right: 0, or half a block */
 } BlockRow;
 
@@ -54,7 +54,8 @@ typedef struct {
     void (*join_phases)(uint16_t *row, const uint16_t *phases, int count, int pitch);
     /* Replaces the samples of LANES blocks by the power at each frequency. */
     void (*power_spectra)(Lanes *blocks);
-    void (*filter_blocks)(const BlockRow *row, const NoiseModel *model);
+    /* Filters LANES blocks of the row, from the `first` on. */
+    void (*filter_blocks)(const BlockRow *row, ptrdiff_t first, const NoiseModel *model);
 
     /* These take a block of MOTION_BLOCK samples each way. */
     int (*block_distance)(const uint16_t *block, ptrdiff_t stride, const uint16_t *reference,
@@ -70,6 +71,8 @@ typedef struct {
      * to the next sample across and down, each of which counts as `max_step` at most. */
     void (*reduce_rows)(uint16_t *const cells[4], const uint16_t *const rows[CELL + 1], int count,
                         int max_step, uint16_t *scratch);
+    /* The means alone, from CELL rows. */
+    void (*average_cells)(uint16_t *means, const uint16_t *const rows[CELL], int count);
     /* Writes CELL * count samples by linear interpolation. Reads a cell beyond each end. */
     void (*enlarge_row)(int16_t *row, const int16_t *cells, int count);
     /* In these two, each pair of rows is first blended by `lower`, which is in 1/32768. */

@@ -14,6 +14,7 @@ static void init_portable(CleanupKernels *kernels)
     kernels->block_moments = block_moments;
     kernels->move_block = move_block;
     kernels->reduce_rows = reduce_rows;
+    kernels->average_cells = average_cells;
     kernels->enlarge_row = enlarge_row;
     kernels->add_rows = add_rows;
     kernels->mix_rows = mix_rows;

@@ -169,14 +169,6 @@ typedef struct {
                       const int16_t *gains, int width, int channels);
 } Kernels;
 
-static inline void prefetch(const char *start, size_t bytes)
-{
-#ifdef __GNUC__
-    for (size_t at = 0; at < bytes; at += 64)
-        __builtin_prefetch(start + at);
-#endif
-}
-
 /* Fills the table for "c", "avx2", "avx512" or "neon". Returns 0 if this CPU lacks the level. */
 int init_kernels(Kernels *kernels, const char *level);
 

@@ -35,12 +35,18 @@ INLINE __m256i sums_of_four(const void *upper, const void *lower, ptrdiff_t x, i
     return _mm256_add_epi32(_mm256_add_epi32(above, below), _mm256_set1_epi32(4 * 0x8000));
 }
 
+typedef __m256i Words;
 #define ADD _mm256_add_epi16
 #define SUB _mm256_sub_epi16
 #define EXCESS _mm256_subs_epu16 /* max(a - b, 0) */
 #define LEAST _mm256_min_epi16
 #define MOST _mm256_max_epi16
+#define ABS _mm256_abs_epi16
+#define PRODUCT _mm256_mullo_epi16
 #define SHARE _mm256_mulhrs_epi16
+#define SHIFT_UP _mm256_slli_epi16
+#define SHIFT_DOWN _mm256_srai_epi16
+#define BOTH _mm256_and_si256
 
 #include "avx2/floats.h"
 
@@ -59,7 +65,7 @@ void init_kernels_avx2(Kernels *kernels)
     kernels->polyline8 = polyline8_avx2;
     kernels->polyline16 = polyline16_avx2;
     kernels->site_luma = site_luma_avx2;
-    kernels->chroma_gains = chroma_gains_avx2;
+    kernels->chroma_gains = chroma_gains_x86;
     kernels->scale_chroma = scale_chroma_avx2;
     kernels->split_pairs = split_pairs_avx2;
     kernels->grade_sites = grade_sites_x86;

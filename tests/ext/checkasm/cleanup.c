@@ -54,8 +54,9 @@ static void check_filter(int count, int shift, int has_reference)
     fill_floats(model.precision, COEFFICIENTS, 1e-7f, 5e-6f, 0);
     fill_floats(model.by_level, NOISE_LEVELS, 0.5f, 2, 0);
     fill_floats(error, count, 0, 1, 0);
-    k.filter_blocks(&row, &model); /* leaves a lower half, which the next call adds to */
-    k.filter_blocks(&row, &model);
+    for (int turn = 0; turn < 2; turn++) /* the first leaves a lower half, which the next adds to */
+        for (int first = 0; first < count; first += LANES)
+            k.filter_blocks(&row, first, &model);
     report("filter_blocks", &result, sizeof result);
 }
 
@@ -89,6 +90,7 @@ static void check_cells(int width, int extreme)
             offsets[i][x] = (int16_t)(in[5 + i][x] - in[7 + i][x]);
     }
     CHECK(reduce_rows, 4, cells, rows, width, extreme ? 2047 : 100, scratch);
+    CHECK(average_cells, 1, out[0], rows, width);
     CHECK(enlarge_row, 1, (int16_t *)out[0], offsets[0] + 1, width);
     CHECK(add_rows, 1, out[0], samples(0), added, lower, width);
     CHECK(mix_rows, 1, out[0], samples(0), codes, weights, lower, width);

@@ -18,6 +18,8 @@
 #define _mm512_cvtepi32_ps(v) ((__m512)CONVERT(v, int32_t, float, 16))
 #undef _mm512_cvttps_epi32
 #define _mm512_cvttps_epi32(v) ((__m512i)CONVERT(v, float, int32_t, 16))
+#undef _mm512_srai_epi32
+#define _mm512_srai_epi32(v, bits) ((__m512i)((VECTOR(int32_t, 16))(v) >> (bits)))
 
 #define AS_DWORDS(v) CONVERT(v, uint16_t, uint32_t, 32)
 #undef _mm512_mulhi_epu16

@@ -4,12 +4,22 @@ The work is done on cells of 4x4 pixels. A cell moves to a blur of its surroundi
 smooth, and if none of its pixels is further from the blur than a band's step would be.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
-from videohe._ext.cleanup import add_cells, blur_cells, dilate_cells, mix_cells, reduce_plane
+from videohe._ext.cleanup import (
+    add_cells,
+    blur_cells,
+    cell_means,
+    dilate_cells,
+    mix_cells,
+    reduce_plane,
+)
 from videohe.picture.analysis.noise import CODE
 from videohe.picture.ramps import ramp
+from videohe.picture.slices import in_parallel
 from videohe.picture.stage import FrameContext, Stage
 from videohe.planes import Pixels, Planes
 from videohe.settings import Settings
@@ -43,10 +53,12 @@ class Deband(Stage):
         code = CODE if frame.source.coding.unpadded().depth == 8 else CODE // 2
         distance = max(_MAX_DISTANCE * amount / max(frame.gain, 1), _MIN_DISTANCE) * code
         weight = min(2 * amount, 1)
-        _deband(source.luma, target.luma, code, distance, weight)
+        # A code of chroma is a larger step to the eye, and real differences are smaller.
+        for_chroma = max(distance / 2, 0.8 * _MIN_DISTANCE * code)
+        tasks = [partial(_deband, source.luma, target.luma, code, distance, weight)]
         for plane, result in zip(source.chroma, target.chroma, strict=True):
-            # A code of chroma is a larger step to the eye, and real differences are smaller.
-            _deband(plane, result, code, max(distance / 2, 0.8 * _MIN_DISTANCE * code), weight)
+            tasks.append(partial(_deband, plane, result, code, for_chroma, weight))
+        in_parallel(tasks, source.luma.size)
 
 
 def _deband(source: Pixels, target: Pixels, code: int, distance: float, weight: float) -> None:
@@ -78,7 +90,7 @@ def _ramp(cells: Cells, off: float, on: float) -> Cells:
 
 
 def _reduced(cells: Cells) -> Cells:
-    means: Cells = reduce_plane(cells.view(np.uint16))[0].view(np.int16)
+    means: Cells = cell_means(cells.view(np.uint16)).view(np.int16)
     return means
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from videohe._ext import spatial
 from videohe._ext.pixels import (
+    WORKING_BITS,
     apply_curve,
     apply_smooth_curve,
     apply_tile_curves,
@@ -15,7 +16,7 @@ from videohe._ext.pixels import (
 )
 from videohe.methods import choose_method, steps
 from videohe.picture.ramps import ramp
-from videohe.picture.slices import in_slices
+from videohe.picture.slices import in_bands, in_slices
 from videohe.picture.stages.contrast.curves import FrameCurves
 from videohe.picture.stages.contrast.grain import measure_grain
 from videohe.picture.stages.contrast.wavelet import wavelet_denoiser
@@ -84,7 +85,13 @@ class SmoothApplier(LutApplier):
 
     def apply(self, source: Planes, target: Planes, curves: FrameCurves) -> None:
         fineness = ramp(curves.mean, *_DARK) * ramp(curves.saturation.stretch, *_STRETCHED)
-        apply_smooth_curve(source, target, curves.tables, curves.saturation, fineness)
+        sweep = partial(
+            apply_smooth_curve, curve=curves.tables, saturation=curves.saturation, fineness=fineness
+        )
+        if source.coding.depth == WORKING_BITS:
+            in_bands(sweep, source, target)
+        else:  # the source's own depth takes too little time to be worth waking a thread
+            sweep(source, target)
         if self._denoiser and self._settings.strength:
             self._denoiser.run(target, self._settings.strength, curves.weight)
 

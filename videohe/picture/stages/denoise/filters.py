@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from videohe._ext import cleanup
+from videohe._ext.pixels import aligned_zeros
 from videohe.picture.analysis.noise import CODE, Noise
-from videohe.picture.slices import in_slices
+from videohe.picture.slices import in_parallel, in_slices
 from videohe.planes import Pixels, Singles
 
 _MOTION_BLOCK = 16
@@ -57,9 +58,12 @@ class FieldFilter:
             self._vectors = vectors
         # Grain in the luma looks natural, but nobody wants coloured noise.
         for_chroma = strength._replace(grain=strength.grain**2)
-        for index, plane in enumerate(self._planes):
-            own = for_chroma if index else strength
-            plane.run(sources[index], targets[index], noises[index], own, vectors)
+        planes = zip(self._planes, sources, targets, noises, strict=True)
+        tasks = [
+            partial(plane.run, source, target, noise, for_chroma if index else strength, vectors)
+            for index, (plane, source, target, noise) in enumerate(planes)
+        ]
+        in_parallel(tasks, luma.size)
         self._has_reference = True
 
 
@@ -74,7 +78,8 @@ class PlaneFilter:
     def __init__(self, plane: Pixels, luma: Pixels, blotches: float) -> None:
         self._blotches = blotches
         margin = cleanup.REFERENCE_MARGIN
-        self.reference, self._moved = np.zeros((2, *np.add(plane.shape, 2 * margin)), np.uint16)
+        padded = tuple(side + 2 * margin for side in plane.shape)
+        self.reference, self._moved = aligned_zeros((2, *padded), np.uint16)
         self._inside = np.s_[margin:-margin, margin:-margin]
         self._errors = np.ones((2, *cleanup.block_grid(*plane.shape)), np.float32)
         self._block_height, self._block_width = (
@@ -132,7 +137,7 @@ def _remove_blotches(plane: Pixels, noise: Noise, share: float, strength: Streng
 
     There the noise is taken to be white, and as strong as at the block's lowest frequency.
     """
-    means = cleanup.reduce_plane(plane)[0]
+    means = cleanup.cell_means(plane)
     spectrum = np.full(64, share * noise.spectrum[0] / 16, np.float32)
     smooth = np.empty_like(means)
     cleanup.denoise(means, smooth, noise._replace(spectrum=spectrum), strength)

@@ -1,11 +1,14 @@
 """Applies a grade. A grade is made for SDR, so HDR takes it by way of its tone-mapped picture."""
 
+from functools import partial
+
 import numpy as np
 
 from videohe._ext.pixels import apply_grade, convert_depth
 from videohe.picture.colour.tone_mapping import ToneMapping
 from videohe.picture.colour.transform import transform
 from videohe.picture.scratch import Scratch
+from videohe.picture.slices import in_slices
 from videohe.picture.stages.grade.model import Grade
 from videohe.planes import Planes
 
@@ -19,13 +22,13 @@ class GradeApplier:
     ) -> None:
         """Fill `target`, which has the working depth. HDR needs `tone_map`, and stays HDR."""
         if not source.coding.hdr:
-            apply_grade(source, target, grade)
+            _apply_to_sdr(source, target, grade)
             return
         assert tone_map
         sdr = target.coding.as_sdr()
         plain, graded = self._plain.like(source, sdr), self._graded.like(source, sdr)
         transform(tone_map.to_sdr, source, plain)
-        apply_grade(plain, graded, grade)
+        _apply_to_sdr(plain, graded, grade)
         # Tone mapping clips the brightest glints and the purest colours. To keep them, both
         # pictures go back to HDR, and only their difference is added to the source.
         for picture in (plain, graded):
@@ -36,6 +39,11 @@ class GradeApplier:
         else:
             convert_depth(source, target)
         _add_difference(target, graded, plain)
+
+
+def _apply_to_sdr(source: Planes, target: Planes, grade: Grade) -> None:
+    rows = len(source.chroma[0] if source.chroma else source.luma)
+    in_slices(partial(apply_grade, source, target, grade), rows, source.luma.size)
 
 
 def _add_difference(target: Planes, after: Planes, before: Planes) -> None:
