@@ -11,6 +11,7 @@ from PIL import Image, ImageCms
 from PIL.ExifTags import GPS, IFD, Base
 
 import videohe
+from tests.clips import probe
 from tests.jobs.test_still import PROFILE, UNTOUCHED, XMP, camera_exif, load, photo, pixels, save
 from tests.media.stills import files
 from tests.media.stills.files import MP4, av1, box, coded_picture, encoded, heic, heif, shown
@@ -139,8 +140,9 @@ def test_crop_and_pixel_shape_and_rotation(assemble):
     source = assemble(box(b"pasp", struct.pack(">II", 2, 1)), crop, box(b"irot", b"\1"))
     report = untouched(source, "b.png")
     assert np.allclose(shown(report.output), np.rot90(whole[28:48, 8:48]), atol=1)
-    result = load(report.output)
-    assert result.info["aspect"] == ((1, 2) if result.size == (40, 20) else (2, 1))
+    stored = probe(report.output).video
+    shape = stored["width"], stored["height"], stored["sample_aspect_ratio"]
+    assert shape in [(40, 20, "2:1"), (20, 40, "1:2")]  # turned by a tag, or in its pixels
 
 
 def test_display_p3_by_number_becomes_a_profile(assemble):
