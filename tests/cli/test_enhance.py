@@ -122,7 +122,7 @@ def test_a_signal_while_the_input_is_silent(tmp_path, name):
         said, status = process.stderr.read().decode(), process.wait()
     assert output.read_bytes() == b"earlier"
     if name != "SIGKILL":
-        assert status == 130
+        assert status == 130, said
         kept = len(probe(tmp_path / "out.partial.mp4").frames) / 25
         assert f"the first {kept:.1f} s are in {tmp_path / 'out.partial.mp4'}" in said
 

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from threading import Condition, Event, Thread
+from threading import Event, Thread
 from typing import Generic, Self, TypeVar
 
-from videohe.media.live.waiting import join, wait_for
+from videohe.media.live.waiting import Changes, join
 
 Item = TypeVar("Item")
 
@@ -16,14 +16,14 @@ _TIMEOUT = 2.0  # seconds to wait for a thread that may be stuck on a pipe
 
 
 class Prefetcher(Generic[Item]):
-    """Iterates over `items` on a thread of its own. Its exceptions reach whoever iterates here.
+    """Iterates over `items` on a thread of its own. Its exceptions reach its one reader.
 
     Once `hurry` is set, a thread that goes silent is taken to have ended.
     """
 
     def __init__(self, items: Iterable[Item], hurry: Event | None = None) -> None:
         self._ready: deque[Item] = deque()
-        self._changed = Condition()
+        self._changes = Changes()
         self._ended = False
         self._error: BaseException | None = None
         self._hurry = hurry or Event()
@@ -34,21 +34,20 @@ class Prefetcher(Generic[Item]):
         return self
 
     def __next__(self) -> Item:
-        with self._changed:
-            while not self._can_go_on():
-                hurried = self._hurry.is_set()
-                if not wait_for(self._changed, self._can_go_on, _TIMEOUT) and hurried:
-                    break
-            if self._ready:
-                self._changed.notify_all()
-                return self._ready.popleft()
+        while not self._can_go_on():
+            hurried = self._hurry.is_set()
+            if not self._changes.wait_for(self._can_go_on, _TIMEOUT) and hurried:
+                break
+        if not self._ready:
             raise self._error or StopIteration
+        item = self._ready.popleft()
+        self._changes.announce()
+        return item
 
     def stop(self) -> None:
         """Ask the thread to end after the item that it is working on."""
-        with self._changed:
-            self._ended = True
-            self._changed.notify_all()
+        self._ended = True
+        self._changes.announce()
 
     def join(self, may_be_stuck: bool = False) -> None:
         join(self._thread, _TIMEOUT if may_be_stuck else math.inf)
@@ -59,12 +58,11 @@ class Prefetcher(Generic[Item]):
     def _run(self, items: Iterable[Item]) -> None:
         try:
             for item in items:
-                with self._changed:
-                    self._changed.wait_for(lambda: len(self._ready) < _DEPTH or self._ended)
-                    if self._ended:
-                        return
-                    self._ready.append(item)
-                    self._changed.notify_all()
+                self._changes.wait_for(lambda: len(self._ready) < _DEPTH or self._ended)
+                if self._ended:
+                    return
+                self._ready.append(item)
+                self._changes.announce()
         except BaseException as error:
             self._error = error
         finally:

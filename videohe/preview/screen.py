@@ -12,12 +12,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from queue import SimpleQueue
-from threading import Event, Thread
+from threading import Thread
 from typing import Any
 
 import numpy as np
 
 from videohe.errors import VideoHEError
+from videohe.media.live.waiting import Changes
 from videohe.planes import Pixels
 
 LARGEST = (3840, 2160)  # OpenCV stretches the picture in a larger window
@@ -48,8 +49,7 @@ class Screen:
         self._on_shown = on_shown
         self._events: SimpleQueue[tuple[str, Any]] = SimpleQueue()
         self._stamp: float | None = None
-        self._free = Event()
-        self._free.set()
+        self._is_free, self._changes = True, Changes()
         with ExitStack() as cleanup:
             self._log = cleanup.enter_context(tempfile.TemporaryFile())
             self._pixels, memory = _shared_memory(cleanup)
@@ -68,7 +68,7 @@ class Screen:
 
     def wait(self, timeout: float) -> bool:
         """Wait until the last picture is painted, and say whether it is."""
-        return self._free.wait(timeout)
+        return self._changes.wait_for(lambda: self._is_free, timeout)
 
     def canvas(self, width: int, height: int) -> Pixels:
         """Return the BGR pixels to draw the next picture on, once the last is painted."""
@@ -77,7 +77,7 @@ class Screen:
     def show(self, canvas: Pixels, stamp: float | None) -> None:
         assert self._process.stdin
         self._stamp = stamp
-        self._free.clear()
+        self._is_free = False
         with suppress(OSError):  # `closed` will tell
             self._process.stdin.write(f"{[canvas.shape[1], canvas.shape[0]]}\n".encode())
 
@@ -113,7 +113,8 @@ class Screen:
         if kind == "shown":
             if self._stamp is not None:
                 self._on_shown(self._stamp, time.monotonic())
-            self._free.set()
+            self._is_free = True
+            self._changes.announce()
         else:
             self._events.put((kind, value))
 

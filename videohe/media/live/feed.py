@@ -11,7 +11,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from threading import Condition, Event, Thread
+from threading import Event, Lock, Thread
 from typing import Self
 
 import av
@@ -21,7 +21,7 @@ from videohe.media.compat import reason
 from videohe.media.live.cameras import first_camera
 from videohe.media.live.capture import Capture, Planner
 from videohe.media.live.origin import Origin, origin_of
-from videohe.media.live.waiting import join, wait_for
+from videohe.media.live.waiting import Changes, join
 from videohe.reception import Reception
 
 RECONNECT_FOR_EVER = Reception(reconnect=math.inf)
@@ -85,7 +85,7 @@ class Feed:
         self.ended = False
         self.error: Exception | None = None
         self.on_audio: Callable[[av.AudioFrame], None] = lambda frame: None
-        self._changed = Condition()
+        self._changes, self._lock = Changes(), Lock()
         self._stop = Event()
         self._plan, self._held = plan, False
         self._jump = 0.0  # seconds that are yet to be sought
@@ -114,23 +114,21 @@ class Feed:
         def newer() -> LiveFrame | None:
             return self.newest if self.newest and self.newest.number > number else None
 
-        with self._changed:
-            wait_for(self._changed, lambda: newer() or self.ended, timeout)
-            if self.error and not newer():
-                raise self.error
-            return newer()
+        self._changes.wait_for(lambda: newer() or self.ended, timeout)
+        if self.error and not newer():
+            raise self.error
+        return newer()
 
     def hold(self, held: bool) -> None:
         """Keep a file at its place, or let it go on. A live source goes on regardless."""
-        with self._changed:
-            self._held = held and self.capture.first.finite
-            self._changed.notify_all()
+        self._held = held and self.capture.first.finite
+        self._changes.announce()
 
     def seek_by(self, seconds: float) -> None:
         """Jump in a file that has a `capture.duration`. Even a held one gives the frame there."""
-        with self._changed:
+        with self._lock:
             self._jump += seconds
-            self._changed.notify_all()
+        self._changes.announce()
 
     def close(self) -> None:
         self._stop.set()
@@ -157,8 +155,8 @@ class Feed:
     def _seek_or_wait(self) -> bool:
         """Wait while the feed is held. Return True if it has moved, and left this frame behind."""
         while self.newest and self.newest.seeks == self._seeks:  # else a frame is owed
-            with self._changed:
-                self._changed.wait_for(lambda: self._jump or not self._held or self.ended)
+            self._changes.wait_for(lambda: self._jump or not self._held or self.ended)
+            with self._lock:
                 jump, self._jump = self._jump, 0.0
             if not (jump and self.capture.duration):
                 break
@@ -171,16 +169,16 @@ class Feed:
 
     def _publish(self, frame: av.VideoFrame) -> None:
         number = self.newest.number + 1 if self.newest else 1
-        with self._changed:
-            times = frame.time or 0.0, time.monotonic(), self.capture.position
-            self.newest = LiveFrame(frame, number, *times, self._seeks)
-            self._changed.notify_all()
+        times = frame.time or 0.0, time.monotonic(), self.capture.position
+        self.newest = LiveFrame(frame, number, *times, self._seeks)
+        self._changes.announce()
 
     def _end(self, error: Exception | None) -> None:
-        with self._changed:
+        with self._lock:
             if not self.ended:
-                self.ended, self.error = True, error
-            self._changed.notify_all()
+                self.error = error  # first, since whoever sees the end then looks for its cause
+                self.ended = True
+        self._changes.announce()
 
 
 class FeedReader:

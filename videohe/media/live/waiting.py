@@ -4,7 +4,9 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from threading import Condition, Thread
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -12,14 +14,35 @@ Result = TypeVar("Result")
 _SLICE = 0.1  # seconds
 
 
-def wait_for(changed: Condition, is_done: Callable[[], object], timeout: float | None) -> bool:
-    """Do as `Condition.wait_for` does."""
-    deadline = time.monotonic() + (math.inf if timeout is None else timeout)
-    while not is_done():
-        if (left := deadline - time.monotonic()) <= 0:
-            return False
-        changed.wait(min(left, _SLICE))
-    return True
+class Changes:
+    """Wakes threads that wait for something. Ctrl-C may come at any step of it.
+
+    A `Condition`, and so an `Event`, takes and releases its lock in Python. An interruption between
+    two of those steps turns into a RuntimeError, or leaves the other threads waiting for ever.
+    """
+
+    def __init__(self) -> None:
+        self._waiting: set[SimpleQueue[None]] = set()
+
+    def announce(self) -> None:
+        """Call it after the change."""
+        for bell in self._waiting.copy():
+            bell.put(None)
+
+    def wait_for(self, is_done: Callable[[], object], timeout: float | None = None) -> bool:
+        """Return False at the time-out. No lock is held, so `is_done` must need none."""
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        bell: SimpleQueue[None] = SimpleQueue()
+        try:
+            self._waiting.add(bell)
+            while not is_done():
+                if (left := deadline - time.monotonic()) <= 0:
+                    return False
+                with suppress(Empty):
+                    bell.get(timeout=min(left, _SLICE))
+            return True
+        finally:
+            self._waiting.discard(bell)
 
 
 def join(thread: Thread, timeout: float = math.inf) -> None:
