@@ -43,8 +43,9 @@ class Command(_PlainHelp, TyperCommand):
         assert self.callback
         declared = inspect.signature(self.callback).parameters
         for parameter in self.params:
-            self._hide_type(parameter)
-            _read_values(parameter, _kind_of(declared[str(parameter.name)].annotation))
+            annotation = declared[str(parameter.name)].annotation
+            self._hide_type(parameter, annotation)
+            _read_values(parameter, _kind_of(annotation))
         self.params.sort(key=lambda each: getattr(each, "rich_help_panel", None) in _LAST_IN_HELP)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -61,13 +62,14 @@ class Command(_PlainHelp, TyperCommand):
             if given.count(option) > 1 and not (option.is_flag or option.multiple):
                 raise UsageError(f"{' or '.join(option.opts)} takes one value; give it only once")
 
-    def _hide_type(self, parameter: Any) -> None:
+    def _hide_type(self, parameter: Any, annotation: Any) -> None:
         """Keep Python's names, such as `<list[str]>` and `None`, out of the help."""
         if parameter.default is None:
             parameter.show_default = False
         if parameter.param_type_name == "argument":  # Typer's table of them has a column of types
             parameter.hidden = True
-            self.help = f"{self.help}\n\n{parameter.metavar}: {parameter.help}"
+            about = get_args(annotation)[1].help  # a newer Click wipes an older Typer's copy
+            self.help = f"{self.help}\n\n{parameter.metavar}: {about}"
         elif parameter.metavar is None:
             parameter.metavar = "" if parameter.is_flag else parameter.name.upper()
 
