@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,10 +6,12 @@ from hypothesis import HealthCheck, settings
 
 from tests.browser import page  # noqa: F401 (a fixture)
 from tests.clips import make_clip
+from tests.command import run_here, run_main  # noqa: F401 (fixtures)
 from tests.peers import peers  # noqa: F401 (a fixture)
 
 # The tests start the command hundreds of times, and without bytecode a start takes twice as long.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or NumPy's threads spin in every child
 
 settings.register_profile(
     "seeded",
@@ -19,6 +22,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True, optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a test often waits: for a stream, a time-out or a browser."""
+    return (yield) + 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection goes through all the libraries and all the tests
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 import textwrap
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import typer
 
 import videohe
 from tests.clips import ffmpeg
-from tests.tools import COMMAND, ROOT
+from tests.tools import ROOT
 from videohe.cli import app
 from videohe.picture import chain, stage
 from videohe.settings import MODES
@@ -86,33 +87,37 @@ RECIPES = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", PAGES["docs/recipes.md
 
 
 @pytest.mark.parametrize("title", [title for title in RECIPES if "webcam" not in title])
-def test_a_recipe_runs_as_printed(title, tmp_path):
+def test_a_recipe_runs_as_printed(run_here, title, tmp_path):
     """A webcam needs a camera, so that recipe is only parsed."""
     (tmp_path / "stills").mkdir()
     for name in ("party.mov", "tape.avi", "dive.mp4", "clip.mp4", "stills/IMG_%04d.JPG"):
         if name in RECIPES[title]:
             small = ["-t", "0.1", "-vf", "scale=160:-2"]
             ffmpeg("-i", ROOT / "samples/faults.mp4", *small, tmp_path / name)
-    runs = [[*COMMAND, *command] for command in commands_in(RECIPES[title])]
-    runs += [[sys.executable, "-c", code] for code in blocks(RECIPES[title], "python")]
+    runs = [partial(run_here, *command) for command in commands_in(RECIPES[title])]
+    runs += [partial(run_python, code) for code in blocks(RECIPES[title], "python")]
     assert runs
     run_each(runs, tmp_path)
 
 
-def run_each(commands, folder):
-    for command in commands:
-        before = set(folder.rglob("*"))
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+def run_python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
+
+
+def run_each(runs, folder):
+    for run in runs:
+        before, done = set(folder.rglob("*")), run()
+        assert done.returncode == 0, done.stderr
         assert set(folder.rglob("*")) > before
 
 
-def test_the_readme_runs_as_printed(tmp_path):
+def test_the_readme_runs_as_printed(run_here, tmp_path):
     """On small copies of the samples. The window, the service and bench have their own tests."""
     (tmp_path / "samples").mkdir()
     for sample in [*ROOT.glob("samples/*.mp4"), *ROOT.glob("samples/*.jpg")]:
         ffmpeg("-i", sample, "-t", "0.2", "-vf", "scale=160:-2", tmp_path / "samples" / sample.name)
     readme = PAGES["README.md"]
-    runs = [[*COMMAND, *c] for c in commands_in(readme) if c[0] in ("enhance", "compare")]
-    runs += [[sys.executable, "-c", code] for code in blocks(readme, "python")]
+    runs = [partial(run_here, *c) for c in commands_in(readme) if c[0] in ("enhance", "compare")]
+    runs += [partial(run_python, code) for code in blocks(readme, "python")]
     assert len(runs) == 6
     run_each(runs, tmp_path)

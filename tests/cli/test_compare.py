@@ -16,13 +16,13 @@ from videohe.methods import METHODS
 from videohe.settings import MODES
 
 
-def test_modes_are_compared_too(tmp_path):
+def test_modes_are_compared_too(run_here, tmp_path):
     source = still(tmp_path / "a.png")
-    done = videohe("compare", source, "--mode", "standard,cinema", "--mode", "vivid", "--json")
+    done = run_here("compare", source, "--mode", "standard,cinema", "--mode", "vivid", "--json")
     rows = {row["mode"]: row for row in json.loads(done.stdout)["methods"]}
     assert [row["method"] for row in rows.values()] == ["auto"] * 3
     assert 0 < rows["cinema"]["mse"] < rows["standard"]["mse"] < rows["vivid"]["mse"]
-    table = videohe("compare", source, "--mode", "night", "--method", "ghe").stdout
+    table = run_here("compare", source, "--mode", "night", "--method", "ghe").stdout
     assert table.splitlines()[2].startswith("ghe, night ")
     assert len(table.splitlines()) == 3
 
@@ -44,11 +44,11 @@ def parsed(table):
     return {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
 
 
-def test_the_page_opens_on_the_modes_and_ends_with_a_command_that_runs(tmp_path, page):
+def test_the_page_opens_on_the_modes_and_ends_with_a_command_that_runs(run_here, tmp_path, page):
     (folder := tmp_path / "-it's <b>$HOME").mkdir()
     for seed in range(2):
         still(folder / f"{seed}.png", scene(seed) // 6)
-    videohe("compare", f"./{folder.name}", "-o", "report.html", cwd=tmp_path)
+    run_here("compare", f"./{folder.name}", "-o", "report.html")
     page.goto((tmp_path / "report.html").as_uri())
     page.click("#modes >> text=1.png")
     figures = page.locator("main > :first-child figure:visible")
@@ -60,13 +60,13 @@ def test_the_page_opens_on_the_modes_and_ends_with_a_command_that_runs(tmp_path,
     )
     assert lifted > 3 * dark
     _, *arguments = shlex.split(page.inner_text("main > :last-child code"))
-    assert videohe(*arguments, cwd=tmp_path).returncode == 0
+    assert run_here(*arguments).returncode == 0
     assert np.mean(Image.open(folder / "1.enhanced.png")) == pytest.approx(lifted, abs=15)
 
 
-def test_json_is_strict_and_picture_flags_apply(tmp_path):
+def test_json_is_strict_and_picture_flags_apply(run_here, tmp_path):
     source = video(tmp_path / "a.mp4", blinking(3))
-    done = videohe("compare", source, "--json", "-q", "--strength", 0)
+    done = run_here("compare", source, "--json", "-q", "--strength", 0)
     result = json.loads(done.stdout, parse_constant=pytest.fail)
     assert [row["method"] for row in result["methods"]] == list(METHODS)
     for row in result["methods"]:
@@ -79,12 +79,12 @@ def test_json_is_strict_and_picture_flags_apply(tmp_path):
     assert done.stderr == ""
 
 
-def test_a_method_that_refuses_a_flag_is_left_out_unless_it_is_named(tmp_path):
+def test_a_method_that_refuses_a_flag_is_left_out_unless_it_is_named(run_here, tmp_path):
     source = still(tmp_path / "a.png")
-    done = videohe("compare", source, "--guard", "--json")
+    done = run_here("compare", source, "--guard", "--json")
     assert set(METHODS) - {row["method"] for row in json.loads(done.stdout)["methods"]} == {"lhe"}
     assert "left out: lhe cannot take guard" in done.stderr
-    assert videohe("compare", source, "--guard", "--method", "ghe,lhe").returncode == 2
+    assert run_here("compare", source, "--guard", "--method", "ghe,lhe").returncode == 2
 
 
 @pytest.mark.parametrize(
@@ -96,30 +96,30 @@ def test_a_method_that_refuses_a_flag_is_left_out_unless_it_is_named(tmp_path):
         (["a.png", "-o", "old.html"], 1, "already exists"),
     ],
 )
-def test_refusals(tmp_path, arguments, status, cause):
+def test_refusals(run_here, tmp_path, arguments, status, cause):
     still(tmp_path / "a.png")
     (tmp_path / "old.html").write_text("precious")
-    done = videohe("compare", *arguments, cwd=tmp_path)
+    done = run_here("compare", *arguments)
     (line,) = done.stderr.splitlines()
     assert (done.returncode, cause in line, done.stdout) == (status, True, "")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.png", "old.html"]
     assert (tmp_path / "old.html").read_text() == "precious"
 
 
-def open_report(page, source, methods):
+def open_report(run_here, page, source, methods):
     report, requests = source.parent / "report.html", []
-    assert videohe("compare", source, "--method", methods, "-o", report).returncode == 0
+    assert run_here("compare", source, "--method", methods, "-o", report).returncode == 0
     page.on("request", lambda request: requests.append(request.url))
     page.goto(report.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [report.as_uri()]
 
 
-def test_the_page_of_a_folder(tmp_path, page):
+def test_the_page_of_a_folder(run_here, tmp_path, page):
     name = "<img src=x onerror=fail()>&amp;\"'{{ 1 }}"
     (folder := tmp_path / name).mkdir()
     still(folder / f"{name}.png")
     still(folder / os.fsdecode(b"caf\xe9.png"), np.tile(np.arange(60, 80, dtype=np.uint8), (20, 1)))
-    open_report(page, folder, "ghe,rmshe:depth=2,auto")
+    open_report(run_here, page, folder, "ghe,rmshe:depth=2,auto")
     assert page.inner_text("h1") == name
     assert page.locator(".scenes button").all_inner_texts() == [f"{name}.png", "caf?.png"]
     assert page.locator("#method-2 .histogram:visible .point").count() == 3
@@ -142,9 +142,9 @@ def test_the_page_of_a_folder(tmp_path, page):
         assert errors == sorted(errors, reverse=descending)
 
 
-def test_the_page_of_a_video_shows_brightness_over_time_and_fits_a_phone(tmp_path, page):
+def test_the_page_of_a_video_shows_brightness_over_time_and_fits_a_phone(run_here, tmp_path, page):
     page.set_viewport_size({"width": 375, "height": 700})
-    open_report(page, video(tmp_path / "a.mp4", blinking(8)), "auto,ghe")
+    open_report(run_here, page, video(tmp_path / "a.mp4", blinking(8)), "auto,ghe")
     lines = page.locator(".timeline .line")
     assert [line.get_attribute("d").count(",") for line in lines.all()] == [8] * 4
     assert lines.nth(2).bounding_box() != lines.nth(3).bounding_box()
@@ -152,11 +152,11 @@ def test_the_page_of_a_video_shows_brightness_over_time_and_fits_a_phone(tmp_pat
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
-def test_displays_are_compared_with_and_without_enhancement(tmp_path, page):
+def test_displays_are_compared_with_and_without_enhancement(run_here, tmp_path, page):
     source = video(tmp_path / "a.mp4", [scene() // 5] * 4)
     (own := tmp_path / "<b>Mine, too.bin").write_bytes(edid(luminances=(82, 82, 81)))
     flags = ["--panel", "laptop,phone", "--panel", own, "--mode", "night", "--ambient", "shade"]
-    done = videohe("compare", source, *flags, "--json", "-o", tmp_path / "report.html")
+    done = run_here("compare", source, *flags, "--json", "-o", tmp_path / "report.html")
     rows = {(row["panel"], row["picture"]): row for row in json.loads(done.stdout)["displays"]}
     assert [*rows] == [
         (p, x) for p in ("laptop", "phone", str(own)) for x in ("source", "enhanced")
@@ -169,18 +169,18 @@ def test_displays_are_compared_with_and_without_enhancement(tmp_path, page):
     assert page.locator("#figures tbody tr").count() == page.locator("#power .line").count() == 6
 
 
-def test_with_one_display_methods_are_still_compared_on_it(tmp_path):
+def test_with_one_display_methods_are_still_compared_on_it(run_here, tmp_path):
     flags = ["--panel", "dimming", "--method", "auto,ghe"]
-    tables = videohe("compare", still(tmp_path / "a.png"), *flags).stdout.split("\n\n")
+    tables = run_here("compare", still(tmp_path / "a.png"), *flags).stdout.split("\n\n")
     displays, methods = ([row.split("  ")[0] for row in each.splitlines()] for each in tables)
     assert displays[1:] == [f"dimming: {x}" for x in ("source", "standard, auto", "standard, ghe")]
     assert methods == ["Method", "original", "auto", "ghe"]
 
 
-def test_the_grid_has_every_frame_upright_under_a_label(tmp_path):
+def test_the_grid_has_every_frame_upright_under_a_label(run_here, tmp_path):
     source = video(tmp_path / "a.mp4", [scene(height=480, width=640) // 5] * 3, rotation=90)
     flags = ["--panel", "oled,laptop", "--lift", "1", "--ambient", "shade"]
-    videohe("compare", source, *flags, "-o", tmp_path / "grid.mp4")
+    run_here("compare", source, *flags, "-o", tmp_path / "grid.mp4")
     with av.open(tmp_path / "grid.mp4") as file:
         frames = list(file.decode(video=0))
     assert [frame.time for frame in frames] == pytest.approx([0, 0.1, 0.2])

@@ -25,17 +25,17 @@ def test_says_one_line(clip):
     assert line.endswith("; {:.3g} kB from {:.3g} kB".format(*sizes))
 
 
-def test_json_and_quiet(clip):
-    done = videohe("enhance", clip, "--json", "--quiet", "--lossless", "--duration", "0.2")
+def test_json_and_quiet(run_here, clip):
+    done = run_here("enhance", clip, "--json", "--quiet", "--lossless", "--duration", "0.2")
     report = json.loads(done.stdout)
     assert done.stderr == ""
     assert (report["frames"], report["codec"], report["warnings"]) == (5, "ffv1", [])
     assert report["output"] == str(clip.with_name("clip.enhanced.mkv"))
 
 
-def test_verbose_warnings_night_and_backlight(clip):
+def test_verbose_warnings_night_and_backlight(run_here, clip):
     picture = ["--mode", "night", "--panel", "dimming"]
-    done = videohe("enhance", clip, "-o", clip.with_suffix(".y4m"), "-v", *picture)
+    done = run_here("enhance", clip, "-o", clip.with_suffix(".y4m"), "-v", *picture)
     assert re.search(r"mean backlight 100%, [\d.]+ to \d+ nits", done.stderr)
     assert "reading h264 96x64 yuv420p at 25 fps" in done.stderr
     assert "warning: " in done.stderr
@@ -60,8 +60,8 @@ def test_verbose_warnings_night_and_backlight(clip):
         ([], 2, "INPUT"),
     ],
 )
-def test_a_mistake_gets_one_line(clip, arguments, status, cause):
-    done = videohe("enhance", *arguments, cwd=clip.parent)
+def test_a_mistake_gets_one_line(run_here, clip, arguments, status, cause):
+    done = run_here("enhance", *arguments)
     (line,) = done.stderr.splitlines()
     assert done.returncode == status
     assert cause in line
@@ -162,12 +162,12 @@ def test_the_summary_names_only_the_conversions_that_found_work(run_main, tmp_pa
 
 
 @pytest.mark.parametrize(("luma", "is_dark"), [("16+(val-80)/6", True), ("2*val-100", False)])
-def test_hdr_is_judged_as_it_looks(run_main, tmp_path, luma, is_dark):
+def test_hdr_is_judged_as_it_looks(run_here, tmp_path, luma, is_dark):
     options = f"-vf hue=s=0,lutyuv=y={luma} {HLG} -c:v ffv1"
     source = make_clip(tmp_path / "hlg.mkv", options, seconds=0.08)
-    _, (line,) = run_main("enhance", source)
+    (line,) = run_here("enhance", source).stderr.splitlines()
     assert ("it looks dark" in line) == is_dark
-    assert ("--mode night\n" in videohe("compare", source).stdout) == is_dark
+    assert ("--mode night\n" in run_here("compare", source).stdout) == is_dark
 
 
 def test_the_summary_of_an_upright_excerpt(run_main, clip):

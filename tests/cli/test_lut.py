@@ -16,9 +16,9 @@ from videohe import Settings, enhance, metrics
 
 
 @pytest.mark.parametrize(("mode", "cast"), [("standard", 1), ("underwater", (0.4, 1, 1.1))])
-def test_ffmpeg_makes_of_it_what_videohe_makes(tmp_path, mode, cast):
+def test_ffmpeg_makes_of_it_what_videohe_makes(run_here, tmp_path, mode, cast):
     source = still(tmp_path / "a.png", to_bytes(photo("astronaut") * cast))
-    done = videohe("lut", source, "--mode", mode)
+    done = run_here("lut", source, "--mode", mode)
     assert "cannot hold local contrast, denoising or change over time" in done.stderr
     command = [need("ffmpeg"), "-v", "error", "-i", "a.png", "-vf", "lut3d=a.cube", "b.png"]
     subprocess.run(command, cwd=tmp_path, check=True)
@@ -28,20 +28,20 @@ def test_ffmpeg_makes_of_it_what_videohe_makes(tmp_path, mode, cast):
     assert metrics.psnr(theirs, own) > 40
 
 
-def test_an_hdr_still_gets_a_table_that_tone_maps(tmp_path):
+def test_an_hdr_still_gets_a_table_that_tone_maps(run_here, tmp_path):
     tags, source = PngInfo(), tmp_path / "a.png"
     tags.add(b"cICP", bytes([9, 16, 0, 1]))
     Image.fromarray(to_bytes(photo("astronaut", size=(96, 54)))).save(source, pnginfo=tags)
-    videohe("lut", source, "--sdr", "--method", "none")
+    run_here("lut", source, "--sdr", "--method", "none")
     table = ImageFilter.Color3DLUT(33, np.loadtxt(source.with_suffix(".cube"), comments=("#", "L")))
     own = enhance(source, None, Settings(sdr=True, method="none")).output
     with Image.open(source) as before, Image.open(own) as after:
         assert metrics.psnr(np.asarray(before.filter(table)), np.asarray(after)) > 35
 
 
-def test_the_file_is_one_plain_table_and_what_it_lacks_is_named(tmp_path):
+def test_the_file_is_one_plain_table_and_what_it_lacks_is_named(run_here, tmp_path):
     source = still(tmp_path / 'é"\n.png')
-    done = videohe("lut", source, "--points", 5, "--mode", "vivid", "--denoise", "-q")
+    done = run_here("lut", source, "--points", 5, "--mode", "vivid", "--denoise", "-q")
     assert done.stderr == "warning: left out, since a LUT cannot hold it: --local, --denoise\n"
     number = r"(0\.\d{6}|1\.0{6})"
     form = rf"(# .*\n)+LUT_3D_SIZE 5\n({number} {number} {number}\n){{125}}"
@@ -58,10 +58,10 @@ def test_the_file_is_one_plain_table_and_what_it_lacks_is_named(tmp_path):
         ("a.png -o old.cube", 1, "already exists"),
     ],
 )
-def test_refusals(tmp_path, arguments, status, cause):
+def test_refusals(run_here, tmp_path, arguments, status, cause):
     still(tmp_path / "a.png")
     (tmp_path / "old.cube").write_text("precious")
-    done = videohe("lut", *arguments.split(), cwd=tmp_path)
+    done = run_here("lut", *arguments.split())
     (line,) = done.stderr.splitlines()
     assert (done.returncode, cause in line) == (status, True)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.png", "old.cube"]

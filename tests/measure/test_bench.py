@@ -1,7 +1,6 @@
 """What the benchmark reports, never how fast this machine is."""
 
 import json
-import shutil
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -9,7 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from tests.tools import ROOT, need, videohe
+from tests.clips import ffmpeg
+from tests.tools import ROOT, videohe
 from videohe.frames import enhance_frame
 from videohe.measure.bench import pictures, report, stages, staging
 from videohe.measure.bench.results import Group, Results, Timing
@@ -21,8 +21,8 @@ QUICK = ["--seconds", "0.01", "--preset", "ultrafast"]
 
 
 def test_a_clip_is_timed_beside_every_peer(tmp_path):
-    need("ffmpeg")
-    clip, chart = shutil.copy(ROOT / "samples/demo.mp4", tmp_path / "<a&b>.mp4"), tmp_path / "c.svg"
+    clip, chart = tmp_path / "<a&b>.mp4", tmp_path / "c.svg"
+    ffmpeg("-i", ROOT / "samples/demo.mp4", "-t", "0.4", "-s", "320x180", clip)
     done = videohe("bench", clip, *QUICK, "--frames", "5", "--json", "-o", chart)
     assert (done.returncode, done.stderr) == (0, "")
     alone, whole, noise, detail, *_ = (
@@ -44,16 +44,17 @@ def test_a_clip_is_timed_beside_every_peer(tmp_path):
     assert "<a&b>.mp4" in "".join(ElementTree.parse(chart).getroot().itertext())
 
 
-def test_the_table_has_each_format_and_candidate_that_was_asked_for():
+def test_the_table_has_each_format_and_candidate_that_was_asked_for(run_here):
     asked = ["--size", "720p", "--depth", "8,10", "--mode", "cinema", "--method", "ghe,bbhe"]
-    table = videohe("bench", *asked, *QUICK, "--frames", "0").stdout
+    table = run_here("bench", *asked, *QUICK, "--frames", "0").stdout
     assert table.count("Enhancement alone, 1280x720") == 2
     assert table.count("videohe cinema bbhe, whole frame") == 2
     assert "Whole pipeline" not in table
 
 
-def test_the_table_says_what_each_mode_holds_at_each_size():
-    table = videohe("bench", "--size", "64x48,96x64", *QUICK, "--frames", "0", "--no-stages").stdout
+def test_the_table_says_what_each_mode_holds_at_each_size(run_here):
+    asked = ["--size", "64x48,96x64", "--frames", "0", "--no-stages"]
+    table = run_here("bench", *asked, *QUICK).stdout
     heading, *rows = table.partition("Real time")[2].split("\n\n")[0].splitlines()[1:]
     assert heading.split() == ["64x48", "8-bit", "96x64", "8-bit"]
     assert [row.split()[0] for row in rows] == [*MODES]
@@ -112,8 +113,8 @@ def test_the_built_in_frames_are_like_pictures_and_move():
         (["no.mp4"], 1, "no.mp4"),
     ],
 )
-def test_bad_input_gets_one_line(arguments, status, cause):
-    done = videohe("bench", *arguments)
+def test_bad_input_gets_one_line(run_here, arguments, status, cause):
+    done = run_here("bench", *arguments)
     assert (done.returncode, done.stderr.count("\n")) == (status, 1)
     assert cause in done.stderr
 

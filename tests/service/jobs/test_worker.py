@@ -9,7 +9,6 @@ from tests.clips import assert_same_timing, probe
 from tests.jobs.batch.library import is_gone, lengthen, worker_on
 from tests.jobs.batch.test_cluster import Dask
 from tests.service.harness import as_command, until
-from tests.tools import videohe
 
 
 def test_a_job_outlasts_its_worker_and_the_scheduler(peers, clip, tmp_path):
@@ -70,6 +69,6 @@ def test_a_job_outlasts_its_worker_and_the_scheduler(peers, clip, tmp_path):
     assert "Traceback" not in log
 
 
-def test_a_cluster_needs_a_data_folder():
-    run = videohe("serve", "--scheduler", "tcp://127.0.0.1:8786")
+def test_a_cluster_needs_a_data_folder(run_here):
+    run = run_here("serve", "--scheduler", "tcp://127.0.0.1:8786")
     assert (run.returncode, "--scheduler needs --data" in run.stderr) == (2, True)

@@ -19,12 +19,13 @@ from tests.service.page.browser import (
     poll,
     unfold,
 )
-from tests.tools import videohe
 from videohe.methods.registry import METHODS
 from videohe.settings import MODES
 
 
-def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, service, tmp_path):
+def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(
+    run_here, tab, service, tmp_path
+):
     name, clip = "<img src=x onerror=alert(1)>.avi", make_clip(tmp_path / "video.avi")
     tab.clock.install()
     tab.set_viewport_size({"width": 360, "height": 700})
@@ -52,7 +53,7 @@ def test_a_dropped_file_is_played_and_is_what_the_shown_command_makes(tab, servi
         tab.get_by_role("link", name="Download").click()
     assert download.value.suggested_filename.endswith(".enhanced.mp4")
     made = tmp_path / "made.mp4"
-    assert videohe("enhance", clip, *command[3:], "--crf", "0", "-o", made).returncode == 0
+    assert run_here("enhance", clip, *command[3:], "--crf", "0", "-o", made).returncode == 0
     assert (pixels(download.value.path(), (64, 96)) == pixels(made, (64, 96))).all()
     tab.get_by_role("button", name="Remove").click()
     let_undo_lapse(tab)
