@@ -89,16 +89,20 @@ class Probe:
 
 def probe(path):
     shown = ["-show_format", "-show_streams", "-show_chapters", "-show_frames"]
-    command = [need("ffprobe"), "-v", "error", "-of", "json", *shown, f"file:{path}"]
-    done = _probes.get(key := _content_of(Path(path)))
-    done = done or subprocess.run(command, capture_output=True, check=True)
-    if key and key == _content_of(Path(path)):  # a recording may have grown meanwhile
-        _probes[key] = done
-    found = json.loads(done.stdout.decode(errors="replace"))
+    found, errors = _ffprobe(path, *shown)
     first = next(s["index"] for s in found["streams"] if s["codec_type"] == "video")
     frames = [frame for frame in found["frames"] if frame.get("stream_index") == first]
-    errors = done.stderr.decode(errors="replace")
     return Probe(found["format"], found["streams"], found["chapters"], frames, errors)
+
+
+def _ffprobe(path, *shown):
+    """Return what it found, and its errors."""
+    command = [need("ffprobe"), "-v", "error", "-of", "json", *shown, f"file:{path}"]
+    content = _content_of(Path(path))
+    done = _probes.get((content, shown)) or subprocess.run(command, capture_output=True, check=True)
+    if content and content == _content_of(Path(path)):  # a recording may have grown meanwhile
+        _probes[content, shown] = done
+    return json.loads(done.stdout.decode(errors="replace")), done.stderr.decode(errors="replace")
 
 
 def _content_of(path):
@@ -125,11 +129,14 @@ def pixels(path, shape, pixel_format="gray", decoder=()):
 
 def packet_times(path, track):
     """Return the seconds from the first frame to each packet of a track such as `a:0`."""
+    entries = "packet=stream_index,pts_time:stream=index,codec_type"
+    found, _ = _ffprobe(path, "-show_entries", entries)
 
     def times(selected):
-        shown = ["-select_streams", selected, "-show_entries", "packet=pts_time", "-of", "json"]
-        found = json.loads(subprocess.check_output([need("ffprobe"), "-v", "error", *shown, path]))
-        return [float(packet["pts_time"]) for packet in found["packets"] if "pts_time" in packet]
+        letter, number = selected.split(":")
+        index = [s["index"] for s in found["streams"] if s["codec_type"][0] == letter][int(number)]
+        packets = (packet for packet in found["packets"] if packet["stream_index"] == index)
+        return [float(packet["pts_time"]) for packet in packets if "pts_time" in packet]
 
     first = min(times("v:0"))
     return [time - first for time in times(track)]

@@ -25,7 +25,8 @@ CURVE, POINTS, RED = (255, 196, 64), (80, 200, 255), (255, 84, 72)
 @pytest.fixture
 def stripes(tmp_path):
     """A motionless clip of grey stripes, dull enough to gain contrast, with a tone."""
-    picture = "nullsrc=s=320x180:r=15:d=4,geq='110+30*mod(floor((X+Y)/10),2)':128:128"
+    picture = "nullsrc=s=320x180:r=15,trim=end_frame=1,geq='110+30*mod(floor((X+Y)/10),2)':128:128"
+    picture += ",loop=59:1,setpts=N/15/TB"  # geq is slow, so it draws only one frame
     inputs = ["-f", "lavfi", "-i", picture, "-f", "lavfi", "-i", "sine=d=4"]
     ffmpeg(*inputs, "-qp", "0", "-preset", "ultrafast", tmp_path / "stripes.mp4")
     return tmp_path / "stripes.mp4"

@@ -157,18 +157,26 @@ def test_av1_is_silent_and_leaves_the_environment_alone(clip):
     assert (done.stdout, done.stderr) == ("None\n", "")
 
 
+@pytest.fixture(scope="module")
+def card(request, tmp_path_factory):
+    """A lossless test card in some pixel format, and its luma."""
+    path = tmp_path_factory.mktemp("card") / "in.mkv"
+    picture = ["-f", "lavfi", "-i", "testsrc2=s=640x360:r=25:d=0.6"]
+    ffmpeg(*picture, "-pix_fmt", request.param, "-c:v", "ffvhuff", path)
+    return path, pixels(path, (360, 640))
+
+
 @pytest.mark.parametrize(
-    ("codec", "pixel_format"),
+    ("codec", "card"),
     [
         *((codec, "yuv420p") for codec in ("h264", "hevc", "vp8", "vp9", "av1", "mpeg4")),
         ("h264", "yuv420p10le"),
         ("hevc", "yuv420p10le"),
     ],
+    indirect=["card"],
 )
-def test_the_ceiling_gives_way_before_a_frame_breaks_up(tmp_path, monkeypatch, codec, pixel_format):
-    source = tmp_path / "in.mkv"
-    picture = ["-f", "lavfi", "-i", "testsrc2=s=640x360:r=25:d=0.6"]
-    ffmpeg(*picture, "-pix_fmt", pixel_format, "-c:v", "ffv1", source)
+def test_the_ceiling_gives_way_before_a_frame_breaks_up(tmp_path, monkeypatch, codec, card):
+    source, luma = card
 
     def encoded(ceiling):
         monkeypatch.setattr("videohe.jobs.bitrate.ceiling_for", lambda *_: ceiling)
@@ -176,6 +184,6 @@ def test_the_ceiling_gives_way_before_a_frame_breaks_up(tmp_path, monkeypatch, c
         return videohe.enhance(source, output, Settings(strength=0), Encoding(codec=codec)).output
 
     starved, free = encoded(10_000), encoded(None)
-    errors = np.square(pixels(starved, (360, 640)) - pixels(source, (360, 640))).mean(axis=(1, 2))
+    errors = np.square(pixels(starved, (360, 640)) - luma).mean(axis=(1, 2))
     assert 10 * np.log10(255**2 / errors.max()) > 30
     assert bits(starved) < 0.8 * bits(free)
