@@ -3,11 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from playwright.sync_api import sync_playwright
 
+from tests.browser import chromium
 from tests.clips import ffmpeg
 from tests.service.harness import DEMO, TIMEOUT
-from tests.tools import need
 
 
 @pytest.fixture(autouse=True)
@@ -26,9 +25,8 @@ def browser(tmp_path_factory):
         "--deny-permission-prompts",
         "--host-resolver-rules=MAP videohe.test 127.0.0.1",
     ]
-    options = {"executable_path": need("chromium"), "args": flags}
-    with sync_playwright() as playwright, playwright.chromium.launch(**options) as chromium:
-        yield chromium
+    with chromium(*flags) as started:
+        yield started
 
 
 @pytest.fixture
