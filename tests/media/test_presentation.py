@@ -40,7 +40,8 @@ def test_the_chroma_location_is_kept(tmp_path, name, codec):
 
 
 @pytest.mark.parametrize("codec", ["h264", "hevc", "vp9", "av1", "ffv1", "prores"])
-def test_what_matroska_states_is_kept(tmp_path, codec):
+def test_what_matroska_states_is_kept(tmp_path, caplog, codec):
+    caplog.set_level("INFO")  # which says why, if a header could not be read back
     crop = {"pixel_crop_left": 8, "pixel_crop_bottom": 4}
     size = {"display_unit": 0, "display_width": 132, "display_height": 30}
     source = make_clip(tmp_path / "in.mkv", seconds=0.2)

@@ -5,6 +5,7 @@ Matroska header in memory is the way in and the way out, whatever the real conta
 """
 
 import io
+import logging
 import struct
 from collections.abc import Mapping
 from contextlib import suppress
@@ -18,6 +19,8 @@ from av.video import VideoStream
 from videohe.media import ebml
 from videohe.media.compat import ANY_TAGS
 from videohe.media.ebml import element, number
+
+log = logging.getLogger(__name__)
 
 _STEREO_MODE, _PROJECTION, _PROJECTION_TYPE = 0x53B8, 0x7670, 0x7671
 _CROP = (0x54CC, 0x54BB, 0x54DD, 0x54AA)  # left, top, right, bottom
@@ -111,16 +114,20 @@ def stereo_mode(side_data: bytes) -> int:
 
 
 def _video_element(stream: VideoStream) -> bytes:
+    refusals = []
     for add in (_add_copy, _add_stand_in):
         buffer = io.BytesIO()
-        with (
-            suppress(av.FFmpegError, ValueError),
-            av.open(buffer, "w", "matroska", container_options=_ANY_CODEC, **ANY_TAGS) as trial,
-        ):
-            add(trial, stream)
-            trial.start_encoding()
+        try:
+            with av.open(
+                buffer, "w", "matroska", container_options=_ANY_CODEC, **ANY_TAGS
+            ) as trial:
+                add(trial, stream)
+                trial.start_encoding()
+        except (av.FFmpegError, ValueError) as error:
+            refusals.append(error)
         if video := ebml.first_video(buffer.getvalue()):
             return video
+    log.info("cannot tell the video's crop, projection or chroma location: %r", refusals)
     return b""
 
 
