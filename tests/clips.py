@@ -128,13 +128,14 @@ def pixels(path, shape, pixel_format="gray", decoder=()):
 
 
 def packet_times(path, track):
-    """Return the seconds from the first frame to each packet of a track such as `a:0`."""
+    """Return the seconds from the first frame to each packet of a track such as `a:0` or `1`."""
     entries = "packet=stream_index,pts_time:stream=index,codec_type"
     found, _ = _ffprobe(path, "-show_entries", entries)
 
     def times(selected):
-        letter, number = selected.split(":")
-        index = [s["index"] for s in found["streams"] if s["codec_type"][0] == letter][int(number)]
+        letter, _, number = selected.partition(":")
+        of_type = [s["index"] for s in found["streams"] if s["codec_type"][0] == letter]
+        index = of_type[int(number)] if number else int(selected)
         packets = (packet for packet in found["packets"] if packet["stream_index"] == index)
         return [float(packet["pts_time"]) for packet in packets if "pts_time" in packet]
 
