@@ -124,10 +124,10 @@ def _video_element(stream: VideoStream) -> bytes:
                 add(trial, stream)
                 trial.start_encoding()
         except (av.FFmpegError, ValueError) as error:
-            refusals.append(error)
+            refusals.append(repr(error))  # its traceback would keep the whole job alive
         if video := ebml.first_video(buffer.getvalue()):
             return video
-    log.info("cannot tell the video's crop, projection or chroma location: %r", refusals)
+    log.info("cannot tell the video's crop, projection or chroma location: %s", refusals)
     return b""
 
 
