@@ -34,10 +34,14 @@ def head_at(data: bytes, start: int = 0) -> Head | None:
 
 
 def children(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """Yield IDs and bodies, up to the first element that is not whole."""
+    """Yield IDs and bodies, up to the first element that is not whole.
+
+    Padding and checksums are left out, since their bytes could by chance be read as elements.
+    """
     start = 0
     while (head := head_at(data, start)) and head.end is not None and head.end <= len(data):
-        yield head.id, data[head.body : head.end]
+        if head.id not in (VOID, CHECKSUM):
+            yield head.id, data[head.body : head.end]
         start = head.end
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from videohe.media import ebml
 from videohe.media.ebml import DISPLAY_HEIGHT, DISPLAY_UNIT, DISPLAY_WIDTH, element, number
 
-_REPLACED = (DISPLAY_WIDTH, DISPLAY_HEIGHT, DISPLAY_UNIT, ebml.VOID, ebml.CHECKSUM)
+_REPLACED = (DISPLAY_WIDTH, DISPLAY_HEIGHT, DISPLAY_UNIT)
 _AS_ASPECT_RATIO = 3
 
 
