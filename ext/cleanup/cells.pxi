@@ -93,13 +93,13 @@ cdef class Enlarged:
         return (2 * ((y + CELL // 2) % CELL) + 1) * 32768 // (2 * CELL)
 
 
-def add_cells(plane, offsets):
+def add_cells(plane, offsets, int top=0, int bottom=INT_MAX):
     """Add a smoothly enlarged map of int16 offsets to the plane, in place."""
     cdef Plane p = plane_of(plane)
     cdef Enlarged added = Enlarged(offsets, p.height, p.width)
     cdef int y, lower
     with nogil:
-        for y in range(p.height):
+        for y in range(max(top, 0), min(bottom, p.height)):
             lower = added.move_to(y)
             added.kernels.add_rows(row(&p, y), row(&p, y), added.pair, lower, p.width)
 

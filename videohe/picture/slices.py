@@ -39,20 +39,26 @@ def _threads_for(pixels: int) -> int:
 
 def in_parallel(tasks: Sequence[Callable[[], object]], pixels: int) -> None:
     """Run tasks on a picture of so many pixels. The longest should come first."""
-    own = 1 if _threads_for(pixels) > 1 else len(tasks)
-    handed_out = [(task, _pool(os.getpid()).submit(task)) for task in tasks[own:]]
-    for task in tasks[:own]:
-        task()
-    for task, future in handed_out:
-        if future.cancel():  # no thread has taken it up, so the other cores are busy
+    waiting = iter(tasks)  # each thread takes the next task when it is free
+
+    def work() -> None:
+        for task in waiting:
             task()
-        else:
-            future.result()
+
+    count = min(_threads_for(pixels), len(tasks))
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(count - 1)]
+    work()
+    for helper in helpers:
+        if not helper.cancel():  # one that has not begun would find nothing left to do
+            helper.result()
 
 
-def in_slices(work: Callable[[int, int], None], rows: int, pixels: int) -> None:
+def in_slices(
+    work: Callable[[int, int], None], rows: int, pixels: int, per_thread: int = 1
+) -> None:
     """Call `work(top, bottom)` for slices that together make these rows, of so many pixels."""
-    count = _threads_for(pixels)
+    threads = _threads_for(pixels)
+    count = threads * per_thread if threads > 1 else 1
     slices = pairwise(rows * part // count for part in range(count + 1))
     in_parallel([partial(work, *each) for each in slices], pixels)
 

@@ -54,7 +54,8 @@ class FieldFilter:
                 find = partial(
                     cleanup.find_motion, luma, reference, self._vectors, vectors, deviation
                 )
-                in_slices(find, len(vectors), luma.size)
+                # A detailed part of the picture takes much longer to search than a sky.
+                in_slices(find, len(vectors), luma.size, per_thread=4)
             self._vectors = vectors
         # Grain in the luma looks natural, but nobody wants coloured noise.
         for_chroma = strength._replace(grain=strength.grain**2)
@@ -140,5 +141,9 @@ def _remove_blotches(plane: Pixels, noise: Noise, share: float, strength: Streng
     means = cleanup.cell_means(plane)
     spectrum = np.full(64, share * noise.spectrum[0] / 16, np.float32)
     smooth = np.empty_like(means)
-    cleanup.denoise(means, smooth, noise._replace(spectrum=spectrum), strength)
-    cleanup.add_cells(plane, (smooth - means).view(np.int16))
+    white = noise._replace(spectrum=spectrum)
+    in_slices(
+        partial(cleanup.denoise, means, smooth, white, strength, None), len(means), plane.size
+    )
+    offsets = (smooth - means).view(np.int16)
+    in_slices(partial(cleanup.add_cells, plane, offsets), len(plane), plane.size)
