@@ -62,27 +62,32 @@ def lumas(name: str, frames: Iterable[av.VideoFrame]) -> Iterator[tuple[np.ndarr
     return ((r.before.luma, r.after.luma) for _, r in enhance_ahead(frames, Settings(mode=name)))
 
 
-def edges_and_grain(luma: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each 4x4 block: its steps to the next two, and the mean step along its own rows."""
+def block_steps(luma: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each 4x4 block: the steps to the next two, along its rows, and between its quarters."""
     rows, columns = luma.shape[0] // 4, luma.shape[1] // 4
     pixels = luma[: 4 * rows, : 4 * columns].astype(np.float32)
     means = cv2.resize(pixels, (columns, rows), interpolation=cv2.INTER_AREA)
     edges = np.abs(means[1:, :-1] - means[:-1, :-1]) + np.abs(means[:-1, 1:] - means[:-1, :-1])
     steps = np.abs(np.diff(pixels, append=0))
     steps[:, 3::4] = 0
-    return edges, cv2.resize(steps, (columns, rows), interpolation=cv2.INTER_AREA)[:-1, :-1]
+    fine = cv2.resize(steps, (columns, rows), interpolation=cv2.INTER_AREA)
+    quarters = cv2.resize(pixels, (2 * columns, 2 * rows), interpolation=cv2.INTER_AREA)
+    a, b, c, d = (quarters[y::2, x::2] for y in (0, 1) for x in (0, 1))
+    coarse = np.abs(a - b) + np.abs(c - d) + np.abs(a - c) + np.abs(b - d)
+    return edges, fine[:-1, :-1], coarse[:-1, :-1]
 
 
 def score_clip(name: str, path: Path, count: int | None) -> Scores:
-    shifts, detail, noise = [], np.full(2, 1e-9), np.full(2, 1e-9)
+    shifts, (detail, noise, grain) = [], np.full((3, 2), 1e-9)
 
     def measured(pairs: Iterable[tuple[np.ndarray, np.ndarray]]) -> Iterator[tuple]:
         for pair in pairs:
             shifts.append(metrics.ambe(*pair))
-            edges, grains = zip(*map(edges_and_grain, pair), strict=True)
+            edges, fine, coarse = zip(*map(block_steps, pair), strict=True)
             is_flat = edges[0] < 2
             detail[:] += [each[~is_flat].sum() for each in edges]
-            noise[:] += [each[is_flat].sum() for each in grains]
+            noise[:] += [each[is_flat].sum() for each in fine]
+            grain[:] += [each[is_flat].sum() for each in coarse]
             yield pair
 
     with av.open(path) as file:
@@ -94,6 +99,7 @@ def score_clip(name: str, path: Path, count: int | None) -> Scores:
         "shift": np.mean(shifts),
         "detail": detail[1] / detail[0],
         "noise": noise[1] / noise[0],
+        "grain": grain[1] / grain[0],
         "flicker": np.mean(changes),
         "jump": max(changes),
     }

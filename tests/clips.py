@@ -5,6 +5,7 @@ Neither shares code with the product, so they are an independent witness.
 
 import hashlib
 import json
+import re
 import shlex
 import subprocess
 from dataclasses import dataclass
@@ -30,12 +31,32 @@ def ffmpeg(*arguments, **options):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
 
 
+def turned(source, path):
+    """Copy a video with a tag that turns it by a quarter. FFmpeg 6 changed the option for that."""
+    if b"-display_rotation" in ffmpeg("-h", "long"):
+        ffmpeg("-display_rotation", "90", "-i", source, "-c", "copy", path)
+    else:
+        ffmpeg("-i", source, "-c", "copy", "-metadata:s:v", "rotate=90", path)
+    return path
+
+
+def _tagging(options):
+    """Return filters that repeat the options' colour tags, which FFmpeg 8 takes from the frames."""
+    tags = re.findall(r"-(color_trc|color_primaries) (\S+)", options)
+    return "".join(f",setparams={name}={value}" for name, value in tags)
+
+
 def make_clip(path, options="", *, size="96x64", rate=25, seconds=1, sound=False):
     """Write a clip. `options` go to ffmpeg after the picture (input 0) and the sound (input 1).
 
     They may name files in the clip's folder. The codecs are ffmpeg's defaults for the extension.
     """
-    inputs = ["-f", "lavfi", "-i", f"testsrc2=s={size}:r={rate}:d={seconds},{FLAT}"]
+    inputs = [
+        "-f",
+        "lavfi",
+        "-i",
+        f"testsrc2=s={size}:r={rate}:d={seconds},{FLAT}{_tagging(options)}",
+    ]
     inputs += ["-f", "lavfi", "-i", f"sine=r=48000:d={seconds}"] * sound
     others = {*path.parent.iterdir()} - {path}
     recipe = (*inputs, options, path.suffix)

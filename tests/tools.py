@@ -13,9 +13,12 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "videohe"]
+POSIX = os.name == "posix"
 UNDER_WINE = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
 
-needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or terminals")
+needs_posix = pytest.mark.skipif(not POSIX, reason="needs the signals, terminals or files of POSIX")
+
+finds_workers = pytest.mark.skipif(UNDER_WINE, reason="Wine hides other processes' command lines")
 
 
 def missing(reason):
@@ -43,7 +46,7 @@ def _heed_ctrl_c():
 
 # A `preexec_fn`, since a suite that runs in a shell's background passes on an ignored SIGINT.
 # Windows takes none.
-heed_ctrl_c = _heed_ctrl_c if os.name == "posix" else None
+heed_ctrl_c = _heed_ctrl_c if POSIX else None
 
 
 def videohe(*arguments, **options):

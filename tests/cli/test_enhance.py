@@ -10,8 +10,8 @@ import time
 
 import pytest
 
-from tests.clips import HLG, WOVEN, assert_same_timing, ffmpeg, make_clip, probe
-from tests.tools import COMMAND, heed_ctrl_c, videohe
+from tests.clips import HLG, WOVEN, assert_same_timing, make_clip, probe, turned
+from tests.tools import COMMAND, POSIX, heed_ctrl_c, videohe
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits and terminals")
 
@@ -45,7 +45,7 @@ def test_verbose_warnings_night_and_backlight(run_here, clip):
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [
-        (["new\nline.mp4"], 1, "new\\nline.mp4: no such file"),
+        (["new\nline.mp4"], 1, "new\\nline.mp4: " + ("no such file" if POSIX else "invalid name")),
         (["clip.mp4", "--crf", "low"], 2, "--crf"),
         (["clip.mp4", "--bitrate", "8"], 2, "such as 8M or 800k"),
         (["clip.mp4", "--start", "-1"], 2, "start must be"),
@@ -69,7 +69,7 @@ def test_a_mistake_gets_one_line(run_here, clip, arguments, status, cause):
 
 def test_help_has_examples_and_imports_no_video_library():
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], "enhance", "--help"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
     imported = {line.split()[-1] for line in done.stderr.splitlines()}
     assert "videohe enhance holiday.mp4" in done.stdout
     assert imported & {"typer", "av", "cv2"} == {"typer"}
@@ -171,8 +171,7 @@ def test_hdr_is_judged_as_it_looks(run_here, tmp_path, luma, is_dark):
 
 
 def test_the_summary_of_an_upright_excerpt(run_main, clip):
-    ffmpeg("-i", clip, "-c", "copy", "-metadata:s:v", "rotate=90", turned := clip.with_stem("90"))
-    _, (line,) = run_main("enhance", turned, "--duration", "0.2")
+    _, (line,) = run_main("enhance", turned(clip, clip.with_stem("90")), "--duration", "0.2")
     assert re.search(r"5 frames of 64x96 .*; [\d.]+ kB$", line)
 
 

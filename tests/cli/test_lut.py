@@ -11,7 +11,7 @@ from PIL.PngImagePlugin import PngInfo
 from tests.measure.inputs import still
 from tests.scenes import photo, to_bytes
 from tests.test_docs import PAGES, blocks
-from tests.tools import ROOT, need, videohe
+from tests.tools import POSIX, ROOT, need, videohe
 from videohe import Settings, enhance, metrics
 
 
@@ -40,7 +40,7 @@ def test_an_hdr_still_gets_a_table_that_tone_maps(run_here, tmp_path):
 
 
 def test_the_file_is_one_plain_table_and_what_it_lacks_is_named(run_here, tmp_path):
-    source = still(tmp_path / 'é"\n.png')
+    source = still(tmp_path / ('é"\n.png' if POSIX else "é#.png"))
     done = run_here("lut", source, "--points", 5, "--mode", "vivid", "--denoise", "-q")
     assert done.stderr == "warning: left out, since a LUT cannot hold it: --local, --denoise\n"
     number = r"(0\.\d{6}|1\.0{6})"

@@ -14,6 +14,7 @@ import pytest
 
 import videohe
 from tests.clips import assert_same_timing, make_clip, pixels, probe, track_bytes
+from tests.tools import symlink
 from videohe.jobs import video
 from videohe.jobs.file import run
 from videohe.jobs.job import Job
@@ -91,7 +92,7 @@ def test_an_output_that_appears_meanwhile_is_not_replaced(clip):
     assert output.read_bytes() == b"another's"
 
 
-@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
+@pytest.mark.parametrize("link", [symlink, Path.hardlink_to])
 def test_the_input_is_never_an_output(clip, link):
     link(alias := clip.with_name("alias.mp4"), clip)
     for outputs in [{"output": clip}, {"output": alias}, {"stats": alias}]:

@@ -1,3 +1,5 @@
+from pathlib import PureWindowsPath
+
 import pytest
 
 from videohe.media.urls import Url, is_url, redact
@@ -31,3 +33,8 @@ def test_secrets_are_hidden_and_the_rest_is_kept(peers, secret, shown):
 def test_file_names_are_left_alone(name):
     assert not is_url(name)
     assert redact(name) == name
+
+
+def test_a_url_that_became_a_windows_path_keeps_its_secrets():
+    path = PureWindowsPath("rtmp://me:hunter2@host/live/key")
+    assert redact(f"{path}: no such file") == r"rtmp:\***@host\live\***: no such file"

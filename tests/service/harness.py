@@ -17,7 +17,7 @@ from PIL import Image
 from prometheus_client.parser import text_string_to_metric_families
 from websockets.sync.client import connect
 
-from tests.tools import COMMAND, ROOT, heed_ctrl_c
+from tests.tools import COMMAND, POSIX, ROOT, heed_ctrl_c
 from videohe import Settings
 from videohe.service.app import build_app
 from videohe.service.auth import Access
@@ -28,6 +28,7 @@ from videohe.service.server import listen, make_server
 
 DEMO = ROOT / "samples" / "demo.mp4"
 TIMEOUT = 90
+KILLED = f"the worker crashed ({'killed' if POSIX else 'exit status 15'})"
 
 
 def until(condition):

@@ -261,8 +261,15 @@ def test_schemathesis_finds_no_server_error(serve, tmp_path):
     arguments = ["run", f"{service.url}/openapi.json", "--checks", checks, "--max-examples", "10"]
     arguments += ["--generation-deterministic", "--suppress-health-check", "all"]
     arguments += ["--request-timeout", str(TIMEOUT)]
-    program = [sys.executable, "-c", "from schemathesis.cli import schemathesis as s; s()"]
-    run = subprocess.run([*program, *arguments], cwd=tmp_path, capture_output=True, text=True)
+    program = [
+        sys.executable,
+        "-Xutf8",
+        "-c",
+        "from schemathesis.cli import schemathesis as s; s()",
+    ]
+    run = subprocess.run(
+        [*program, *arguments], cwd=tmp_path, capture_output=True, encoding="utf-8"
+    )
     assert run.returncode == 0, run.stdout + run.stderr
     assert service.files(), "no request was good enough to make a job"
 

@@ -20,12 +20,13 @@ from tests.service.harness import (
     slow_job,
     until,
 )
-from tests.tools import videohe
+from tests.tools import POSIX, finds_workers, needs_posix, videohe
 from videohe import VideoHEError
 from videohe.service.server import load_tls
 from videohe.service.storage import job_storage
 
 
+@needs_posix
 def test_it_serves_this_machine_without_opencv_and_cleans_up(tmp_path, clip):
     (tmp_path / "cv2.py").write_text("raise ImportError('libGL.so.1: no such file')")
     (folder := tmp_path / "temporary").mkdir()
@@ -67,11 +68,12 @@ def test_another_host_gets_a_token_and_tls_works(tmp_path, frame):
         with service.viewer(f"token={token}", ssl=trust) as viewer:
             assert ask(viewer, frame)["type"] == "frame"
         process.terminate()
-        assert process.wait() == 0
+        assert process.wait() == (0 if POSIX else 1)  # on Windows, to terminate is to kill
         assert [line.split()[0] for line in process.stderr] == ["refused", "refused"]
-    assert not list(tmp_path.glob("videohe-*"))
+    assert not (POSIX and list(tmp_path.glob("videohe-*")))
 
 
+@finds_workers
 def test_a_killed_service_leaves_no_worker_and_the_next_removes_its_files(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     with as_command(tmp_path, VIDEOHE_TOKEN="secret") as (process, printed, service):

@@ -18,7 +18,7 @@ def state():
     return dict(
         environment=dict(os.environ),
         folder=os.getcwd(),
-        signals=[signal.getsignal(number) for number in signal.Signals],
+        signals=[signal.getsignal(number) for number in signal.valid_signals()],
         threads=threading.enumerate(),
         warnings=list(warnings.filters),
         logging=[(each.level, list(each.handlers)) for each in loggers],

@@ -13,6 +13,7 @@ from websockets.exceptions import ConnectionClosed
 import videohe
 from tests.clips import ffmpeg, make_clip
 from tests.service.harness import TIMEOUT, ask, hear, jpeg_of, pixels_of, until
+from tests.tools import POSIX
 from videohe.media.live.feed import Feed
 from videohe.methods.registry import METHODS
 from videohe.service.viewer import Viewer
@@ -261,7 +262,8 @@ def test_a_lost_stream_is_told_without_its_password(serve, peers, tmp_path):
             peer.recv(4096)
             peer.sendall(b"HTTP/1.0 200 OK\r\n\r\n" + stream)
 
-    listener = sockets.create_server(("127.0.0.1", peers.port()))
+    # Windows lets no listener share the port that `peers` holds.
+    listener = sockets.create_server(("127.0.0.1", peers.port() if POSIX else 0))
     url = f"http://user:hunter2@127.0.0.1:{listener.getsockname()[1]}/stream.ts"
     Thread(target=send_once, args=(listener,), daemon=True).start()
     with Feed(url) as feed:

@@ -14,7 +14,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Lock, Thread
-from typing import Any
+from typing import Any, BinaryIO
 
 from videohe.bugs import explained
 from videohe.errors import VideoHEError
@@ -123,9 +123,12 @@ def serve() -> None:
     """Answer calls. Runs in the worker's process."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a codec prints must not pass for an answer
+    # On Windows, a library that looks at stdin as it loads would wait behind the read of it below.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     silence_libraries()
     calls: SimpleQueue[Any] = SimpleQueue()
-    Thread(target=_listen, args=(calls,), daemon=True).start()
+    Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
         function, args, kwargs = calls.get()
         try:
@@ -137,10 +140,10 @@ def serve() -> None:
             answers.flush()
 
 
-def _listen(calls: SimpleQueue[Any]) -> None:
-    """The end of stdin means that the parent is gone, however that came about."""
+def _listen(requests: BinaryIO, calls: SimpleQueue[Any]) -> None:
+    """The end of the requests means that the parent is gone, however that came about."""
     try:
         while True:
-            calls.put(pickle.load(sys.stdin.buffer))
+            calls.put(pickle.load(requests))
     finally:
         os._exit(1)

@@ -7,7 +7,11 @@ from typing import Any
 
 import av
 
+from videohe.errors import VideoHEError
+
 _IS_18 = av.__version__.startswith("18.")
+# Each system has its own words for these.
+_PLAIN_WORDS = {errno.ENOSPC: "the disk is full", errno.ENOENT: "no such file or directory"}
 
 # Tags in any encoding pass through byte for byte. PyAV 19 always does this.
 ANY_TAGS: dict[str, Any] = {"metadata_errors": "surrogateescape"} if _IS_18 else {}
@@ -25,7 +29,9 @@ def fraction(ratio: Any) -> Fraction:
 
 def reason(error: Exception) -> str:
     """Return an error's cause without its number, or the path or URL that came with it."""
-    if getattr(error, "errno", None) == errno.ENOSPC:
-        return "the disk is full"
+    if isinstance(error, VideoHEError):  # which is plain already, and may begin with a name
+        return str(error)
+    if plain := _PLAIN_WORDS.get(getattr(error, "errno", 0)):
+        return plain
     text = str(getattr(error, "strerror", None) or error)
     return text[:1].lower() + text[1:]

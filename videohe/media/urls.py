@@ -6,15 +6,14 @@ from urllib.parse import unquote, urlsplit
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
 _CREDENTIALS = re.compile(r"^([^:/]+://)([^/?#]*)@")  # as FFmpeg finds them
-_QUOTED = re.compile(
-    r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):/", re.IGNORECASE
-)  # Path() drops a slash
+# A URL that was taken for a path has lost a slash, and on Windows has backslashes for the rest.
+_QUOTED = re.compile(r"[a-z]{2,}://|\b(?:rt[sm]ps?|https?):[/\\]", re.IGNORECASE)
 _SECRETS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        r"(://?).*(?=@)",  # to the last @: people leave @, / and spaces in passwords unescaped
+        r"(:[/\\]/?).*(?=@)",  # to the last @: people leave @, / and spaces in passwords unescaped
         r"((?:pass|pwd|secret|token|key|auth|sig|credential)[\w-]*=)[^&\s]*[^&\s:]",
-        r"(rtmp\w*://?[^/\s]+/[^/\s]+/)\S*[^\s:]",  # the stream key
+        r"(rtmp\w*:[/\\]/?(?:[^/\\\s]+[/\\]){2})\S*[^\s:]",  # the stream key
     )
 ]
 

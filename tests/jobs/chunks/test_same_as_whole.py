@@ -119,7 +119,7 @@ def test_hdr_subtitles_chapters_and_tags(tmp_path):
     )
     hdr = "-pix_fmt yuv420p10le -color_trc smpte2084 -color_primaries bt2020 -colorspace bt2020nc"
     x265 = "-c:v libx265 -preset ultrafast -x265-params log-level=none:keyint=12:max-cll=900,300"
-    options = f"-i a.srt -i a.txt -map_metadata 3 {hdr} {x265}"
+    options = f"-i a.srt -i a.txt -map_metadata 3 {hdr} {x265} -c:a flac"
     whole, parts = both(
         make_clip(tmp_path / "in.mkv", options, seconds=4.5, sound=True),
         ".mkv",
@@ -129,7 +129,7 @@ def test_hdr_subtitles_chapters_and_tags(tmp_path):
     before, after = probe(whole.output), probe(parts.output)
     assert (after.format["tags"], after.chapters) == (before.format["tags"], before.chapters)
     assert (after.format["tags"]["title"], len(after.chapters)) == ("Film", 1)
-    assert after.codecs == before.codecs == ["hevc", "vorbis", "ass"]
+    assert after.codecs == before.codecs == ["hevc", "flac", "ass"]
     assert after.video["color_transfer"] == "smpte2084"
     assert after.side_data("light level")["max_content"] == 900
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import videohe
-from tests.clips import HLG, ffmpeg, make_clip
+from tests.clips import HLG, make_clip, turned
 from tests.service.harness import jpeg_of, pixels_of, refused
 from videohe.settings import MODES
 
@@ -28,9 +28,8 @@ def test_each_mode_is_what_the_library_makes_of_an_upright_still(serve, photo):
 
 def test_a_video_shows_its_middle_as_a_player_would(serve, tmp_path):
     clip = make_clip(tmp_path / "clip.mp4", "-vf fade=in:10:2,setsar=2")
-    ffmpeg("-i", clip, "-c", "copy", "-metadata:s:v", "rotate=90", turned := tmp_path / "90.mp4")
     service = serve(workers=0)
-    job = service.submit(turned.read_bytes(), keep_original="true")
+    job = service.submit(turned(clip, tmp_path / "90.mp4").read_bytes(), keep_original="true")
     frame = pixels_of(service.get(f"{job}/frame").content)
     assert frame.shape == (192, 64)
     assert frame.mean() > 60

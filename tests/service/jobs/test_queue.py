@@ -13,6 +13,7 @@ from PIL import Image
 
 from tests.clips import ffmpeg, make_clip
 from tests.service.harness import (
+    KILLED,
     begin_upload,
     in_thread,
     refused,
@@ -21,6 +22,7 @@ from tests.service.harness import (
     until,
     workers_of,
 )
+from tests.tools import finds_workers, needs_posix
 from videohe.jobs import workers
 from videohe.jobs.report import Progress
 
@@ -32,6 +34,7 @@ def answer_to(connection):
     return result
 
 
+@finds_workers
 def test_a_crash_fails_one_job_and_the_next_runs(serve_with_workers, clip_bytes):
     service = serve_with_workers()
     first, second = slow_job(service), service.submit(clip_bytes)
@@ -39,10 +42,11 @@ def test_a_crash_fails_one_job_and_the_next_runs(serve_with_workers, clip_bytes)
     assert service.get(second).json()["state"] == "queued"
     assert refused(service.get(f"{second}/result"), 409, "queued")
     running_worker().kill()
-    assert service.outcome(first)["error"] == "the worker crashed (killed)"
+    assert service.outcome(first)["error"] == KILLED
     assert service.outcome(second)["state"] == "done"
 
 
+@needs_posix
 def test_a_hung_worker_is_ended(serve_with_workers, clip_bytes, monkeypatch):
     hang = f"import signal; signal.raise_signal(signal.SIGSTOP); {workers._START}"
     monkeypatch.setattr(workers, "_START", hang)

@@ -11,8 +11,9 @@ import requests
 
 import videohe
 from tests.clips import make_clip, pixels
-from tests.service.harness import as_command, running_worker, slow_job, until, with_data
+from tests.service.harness import KILLED, as_command, running_worker, slow_job, until, with_data
 from tests.service.jobs.test_store import data, sql  # noqa: F401 (a fixture)
+from tests.tools import POSIX, finds_workers
 from videohe.jobs.chunks import encode
 from videohe.service.jobs.store import open_store
 from videohe.service.jobs.worker import LocalRunner
@@ -60,7 +61,7 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
             Timer(delay, process.kill).start()
             with suppress(requests.RequestException):
                 post(service, len(accepted) + 1)
-            assert process.wait() == -9
+            assert process.wait() == (-9 if POSIX else 1)
 
     with with_data(tmp_path / "data") as service:
         post(service, JOBS)
@@ -73,6 +74,7 @@ def test_every_accepted_job_ends_done_whenever_the_service_is_killed(tmp_path):
         assert (pixels(tmp_path / "result.mkv", (64, 96)) == pixels(direct, (64, 96))).all()
 
 
+@finds_workers
 def test_a_job_that_keeps_killing_its_worker_fails_at_the_third_time(tmp_path, frame):
     killed = []
 
@@ -88,7 +90,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_at_the_third_time(tmp_path, f
     with with_data(tmp_path, runner=LocalRunner()) as service:
         crash()
         crash()
-        assert service.outcome(job)["error"] == "the worker crashed (killed)"
+        assert service.outcome(job)["error"] == KILLED
         assert service.outcome(following)["state"] == "done"
 
 

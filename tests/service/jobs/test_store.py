@@ -15,7 +15,7 @@ from PIL import Image
 
 from tests.clips import probe
 from tests.service.harness import TIMEOUT, as_command, refused, until, with_data
-from tests.tools import ROOT
+from tests.tools import POSIX, ROOT
 from videohe import VideoHEError
 from videohe.service.jobs.store import VERSION, open_store
 
@@ -98,7 +98,8 @@ def test_a_new_database_is_as_the_manual_says(tmp_path):
     assert f"**version {sql(data, 'PRAGMA user_version')[0][0]}**" in manual
     assert f"`{sql(data, 'PRAGMA application_id')[0][0]:#x}`" in manual
     assert Path(__file__).with_name(f"version-{VERSION}").is_dir()
-    assert not any((data / name).stat().st_mode & 0o77 for name in ("jobs", "jobs.sqlite"))
+    if POSIX:  # Windows has no such modes
+        assert not any((data / name).stat().st_mode & 0o77 for name in ("jobs", "jobs.sqlite"))
 
 
 @pytest.mark.parametrize(

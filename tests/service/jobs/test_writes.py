@@ -13,6 +13,7 @@ import pytest
 
 from tests.service.harness import TIMEOUT, ThreadRunner, refused, until, with_data
 from tests.service.jobs.test_store import sql
+from tests.tools import needs_posix
 from videohe.service.jobs import sync
 from videohe.service.jobs.records import WANTED
 from videohe.service.jobs.store import DiskFullError, JobStore, open_store
@@ -110,6 +111,7 @@ def test_on_a_full_disk_a_deletion_makes_its_own_room_or_says_that_it_failed(
     assert sql(tmp_path, "SELECT id FROM jobs") == []
 
 
+@needs_posix
 def test_macos_is_asked_to_empty_the_drives_cache(tmp_path, clip, monkeypatch):
     with open_store(tmp_path / "data") as store:
         assert store._database.execute("PRAGMA fullfsync").fetchone() == (1,)
