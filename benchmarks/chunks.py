@@ -2,7 +2,8 @@
 
 usage: python benchmarks/chunks.py [workers] [cost] [memory] [seams] [--clip FILE ...]
 
-  workers  Ten minutes on one and on two one-thread Dask workers. It needs two idle cores.
+  workers  Ten minutes on one and on two one-thread Dask workers, and ffmpeg likewise.
+           It needs two idle cores.
   cost     CPU time and bytes of ten minutes in chunks, beside a single run.
   memory   Peak memory for 6 and 60 minutes, and the CPU time that no worker can share.
   seams    How far chunks of 2 s are from a single run, in three modes.
@@ -73,6 +74,19 @@ def workers(folder: Path, clips: list[Path]) -> None:
             seconds.append(time.perf_counter() - began)
     one, two = seconds
     print(f"one worker {one:.1f} s, two workers {two:.1f} s: {one / two:.2f} times as fast")
+    # Two cores of a virtual machine may do much less than twice the work of one.
+    gains = [2 * transcodes(film, 1) / transcodes(film, 2) for _ in range(3)]
+    print("two one-thread ffmpeg commands against one:", *(f"{gain:.2f}" for gain in gains))
+
+
+def transcodes(film: Path, count: int) -> float:
+    """Return the seconds that so many transcodes of the film's start take, side by side."""
+    coding = ["-t", "45", "-an", "-threads", "1", "-c:v", "libx264", "-preset", "veryfast"]
+    command = [*FFMPEG, "-threads", "1", "-i", film, *coding, "-f", "null", "-"]
+    began = time.perf_counter()
+    for process in [subprocess.Popen(command) for _ in range(count)]:
+        process.wait()
+    return time.perf_counter() - began
 
 
 def cpu_seconds(who: int) -> float:

@@ -13,6 +13,7 @@ from videohe.measure.bench.results import Timing
 from videohe.settings import Settings
 
 _TURN = 8  # frames that a contender runs before the next takes over
+_WARM_UP = 4  # frames that are not timed, since they pay for memory, threads and first measurements
 
 Contender = Callable[[int], object]  # enhances the frame at an index
 
@@ -29,7 +30,8 @@ def take_turns(
     orders = {name: cycle([*range(frames), *range(frames - 2, 0, -1)]) for name in contenders}
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for name, run in contenders.items():
-        run(next(orders[name]))  # the first call pays for memory and threads
+        for _ in range(_WARM_UP):
+            run(next(orders[name]))
     while sum(map(sum, times.values())) < seconds:
         for name, run in contenders.items():
             for _ in range(_TURN):
