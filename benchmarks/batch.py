@@ -39,16 +39,9 @@ def make_library(folder: Path, count: int) -> None:
             outputs += ["-vf", f"hue=h={number * 360 / count},lutyuv=y=val/3+{40 + number % 80}"]
             outputs += ["-frames:v", "1"] if path.suffix in (".jpg", ".png") else []
             outputs.append(path)
-        inputs = [
-            "-f",
-            "lavfi",
-            "-i",
-            "testsrc2=s=320x240:d=0.5",
-            "-f",
-            "lavfi",
-            "-i",
-            "sine=d=0.5",
-        ]
+        # At other widths, such as 320, x264's AVX-512 code gives other bytes from run to run.
+        inputs = ["-f", "lavfi", "-i", "testsrc2=s=256x240:d=0.5"]
+        inputs += ["-f", "lavfi", "-i", "sine=d=0.5"]
         subprocess.run([*FFMPEG, *inputs, *outputs], check=True)
 
 
