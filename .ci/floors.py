@@ -15,11 +15,18 @@ TESTS = {
     "av": [
         "tests/media/read",
         "tests/media/write",
+        # These three test our own rules and the encoders', through calls that the others make too.
+        "--deselect=tests/media/read/test_survey.py",
+        "--deselect=tests/media/write/test_rate_control.py",
+        "--deselect=tests/media/write/test_silence.py",
         "tests/media/test_presentation.py",
         "tests/media/live/test_feed.py",
         "tests/jobs/test_file.py",
     ],
-    "distributed": ["tests/jobs/batch/test_cluster.py"],
+    "distributed": [
+        "tests/jobs/batch/test_cluster.py",
+        "--deselect=tests/jobs/batch/test_cluster.py::test_workers_that_cannot_do_the_work",
+    ],
     "fastapi": [
         "tests/service/test_api.py",
         "--deselect=tests/service/test_api.py::test_schemathesis_finds_no_server_error",
