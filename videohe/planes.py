@@ -114,6 +114,11 @@ class Planes:
         return self.luma.shape
 
     @property
+    def chroma_rows(self) -> int:
+        """The rows that threads can share: those of the chroma, or of the luma if it is grey."""
+        return len(self.chroma[0] if self.chroma else self.luma)
+
+    @property
     def format(self) -> Format:
         chroma_size = self.chroma[0].shape if self.chroma else ()
         return Format(self.luma.shape, chroma_size, self.layout, self.coding)

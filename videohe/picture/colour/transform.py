@@ -17,7 +17,7 @@ def transform(steps: Sequence[Step], source: Planes, target: Planes) -> None:
     """Fill `target`, which may have another depth and matrix. The result is dithered."""
     whole = _between_codes(steps, source, target)
     work = partial(Transform(whole, *source.size).on_planes, source, target)
-    in_slices(work, len(source.chroma[0] if source.chroma else source.luma), source.luma.size)
+    in_slices(work, source.chroma_rows, source.luma.size)
 
 
 def transform_by_sites(steps: Sequence[Step], source: Planes, target: Planes) -> None:

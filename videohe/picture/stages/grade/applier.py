@@ -42,8 +42,7 @@ class GradeApplier:
 
 
 def _apply_to_sdr(source: Planes, target: Planes, grade: Grade) -> None:
-    rows = len(source.chroma[0] if source.chroma else source.luma)
-    in_slices(partial(apply_grade, source, target, grade), rows, source.luma.size)
+    in_slices(partial(apply_grade, source, target, grade), source.chroma_rows, source.luma.size)
 
 
 def _add_difference(target: Planes, after: Planes, before: Planes) -> None:
